@@ -1,0 +1,46 @@
+cmake_minimum_required(VERSION 3.22)
+project(headend VERSION 0.1.0 LANGUAGES CXX
+  DESCRIPTION "Segment Routing headend (PCEP client) with a simulated forwarding plane")
+
+option(HEADEND_TESTS "Build the tests and benchmarks" OFF)
+option(HEADEND_WERROR "Treat compiler warnings as errors" OFF)
+set(HEADEND_SANITIZE "" CACHE STRING "The value of -fsanitize=, such as address,undefined")
+
+include(cmake/Toolchain.cmake)
+include(cmake/Layer.cmake)
+
+find_package(absl REQUIRED)
+find_package(Boost 1.74 REQUIRED)
+find_package(CLI11 REQUIRED)
+find_package(fmt REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(OpenSSL REQUIRED)
+find_package(spdlog REQUIRED)
+find_package(Threads REQUIRED)
+find_package(yaml-cpp REQUIRED)
+find_library(PCAP_LIBRARY pcap REQUIRED)
+
+headend_layer(fib USES absl::flat_hash_map absl::flat_hash_set absl::inlined_vector absl::int128
+  fmt::fmt)
+headend_layer(verify USES fib)
+headend_layer(agent/base USES fmt::fmt)
+headend_layer(agent/pcep USES base fib)
+headend_layer(agent/session USES pcep)
+headend_layer(agent/policy USES base verify)
+headend_layer(agent/lsp USES session policy)
+headend_layer(agent/config USES lsp yaml-cpp)
+headend_layer(agent/runtime USES config Boost::headers OpenSSL::SSL spdlog::spdlog Threads::Threads
+  ${PCAP_LIBRARY})
+headend_layer(agent/api USES runtime)
+headend_layer(cli USES api CLI11::CLI11 nlohmann_json::nlohmann_json)
+
+set_source_files_properties(cli/commands/root.cpp PROPERTIES
+  COMPILE_DEFINITIONS HEADEND_VERSION="${PROJECT_VERSION}")
+
+add_executable(headend cli/main.cpp)
+target_link_libraries(headend PRIVATE cli)
+
+if(HEADEND_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,112 @@
+#include "fib/address.h"
+
+#include <arpa/inet.h>
+
+#include <algorithm>
+#include <charconv>
+
+namespace headend::fib {
+namespace {
+
+std::optional<unsigned> parse_up_to(std::string_view text, unsigned max) {
+  unsigned value = 0;
+  const char* end = text.data() + text.size();
+  const auto result = std::from_chars(text.data(), end, value);
+  if (result.ec != std::errc() || result.ptr != end || value > max) return std::nullopt;
+  return value;
+}
+
+}  // namespace
+
+Address Address::unspecified(Family family) {
+  Address address;
+  address.family_ = family;
+  return address;
+}
+
+Address Address::from_bytes(std::span<const uint8_t> bytes) {
+  Address address = unspecified(bytes.size() == 16 ? Family::v6 : Family::v4);
+  std::copy_backward(bytes.begin(), bytes.end(), address.wide_.end());
+  return address;
+}
+
+Address Address::from_number(Family family, absl::uint128 number) {
+  Address address = unspecified(family);
+  for (int i = 15; i >= 16 - address.width() / 8; --i, number >>= 8) {
+    address.wide_[i] = static_cast<uint8_t>(number);
+  }
+  return address;
+}
+
+std::optional<Address> Address::parse(std::string_view text) {
+  if (text.find('\0') != std::string_view::npos) return std::nullopt;
+  const std::string terminated(text);
+  Wide bytes{};
+  if (inet_pton(AF_INET, terminated.c_str(), bytes.data()) == 1) {
+    return from_bytes(std::span(bytes).first(4));
+  }
+  if (inet_pton(AF_INET6, terminated.c_str(), bytes.data()) == 1) return from_bytes(bytes);
+  return std::nullopt;
+}
+
+bool Address::is_loopback() const { return is_v6() ? number() == 1 : wide_[12] == 127; }
+
+absl::uint128 Address::number() const {
+  absl::uint128 number = 0;
+  for (const uint8_t byte : wide_) number = number << 8 | byte;
+  return number;
+}
+
+Address Address::masked(int length) const {
+  Address result = *this;
+  const int kept = 128 - width() + length;
+  if (kept >= 128) return result;
+  result.wide_[kept / 8] &= static_cast<uint8_t>(0xff00 >> kept % 8);
+  std::fill(result.wide_.begin() + kept / 8 + 1, result.wide_.end(), 0);
+  return result;
+}
+
+std::string Address::to_string() const {
+  if (!*this) return "";
+  std::array<char, INET6_ADDRSTRLEN> text{};
+  inet_ntop(is_v6() ? AF_INET6 : AF_INET, bytes().data(), text.data(), text.size());
+  return text.data();
+}
+
+std::optional<Prefix> Prefix::parse(std::string_view text) {
+  const size_t slash = text.find('/');
+  const auto address = Address::parse(text.substr(0, slash));
+  if (!address) return std::nullopt;
+  std::optional<unsigned> length = address->width();
+  if (slash != std::string_view::npos) length = parse_up_to(text.substr(slash + 1), *length);
+  if (!length) return std::nullopt;
+  return Prefix{*address, static_cast<uint8_t>(*length)};
+}
+
+bool Prefix::contains(const Address& other) const {
+  return other.family() == address.family() && other.masked(length) == address.masked(length);
+}
+
+std::string Prefix::to_string() const { return address.to_string() + "/" + std::to_string(length); }
+
+std::optional<SocketAddress> SocketAddress::parse(std::string_view text, uint16_t default_port) {
+  if (const auto bare = Address::parse(text)) return SocketAddress{*bare, default_port};
+
+  std::optional<unsigned> port = default_port;
+  if (const size_t colon = text.rfind(':');
+      colon != std::string_view::npos && !text.ends_with(']')) {
+    port = parse_up_to(text.substr(colon + 1), UINT16_MAX);
+    text = text.substr(0, colon);
+  }
+  const bool bracketed = text.starts_with('[') && text.ends_with(']');
+  const auto address = Address::parse(bracketed ? text.substr(1, text.size() - 2) : text);
+  if (!address || !port || address->is_v6() != bracketed) return std::nullopt;
+  return SocketAddress{*address, static_cast<uint16_t>(*port)};
+}
+
+std::string SocketAddress::to_string() const {
+  const std::string host = address.is_v6() ? "[" + address.to_string() + "]" : address.to_string();
+  return host + ":" + std::to_string(port);
+}
+
+}  // namespace headend::fib

@@ -1,0 +1,78 @@
+#pragma once
+
+#include <absl/numeric/int128.h>
+
+#include <array>
+#include <compare>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+
+namespace headend::fib {
+
+enum class Family : uint8_t { none, v4, v6 };
+
+// An IPv4 or IPv6 address, or no address.
+class Address {
+ public:
+  using Wide = std::array<uint8_t, 16>;
+
+  Address() = default;
+  static Address unspecified(Family family);
+  // Takes 4 or 16 bytes in network order.
+  static Address from_bytes(std::span<const uint8_t> bytes);
+  static Address from_number(Family family, absl::uint128 number);
+  static std::optional<Address> parse(std::string_view text);
+
+  explicit operator bool() const { return family_ != Family::none; }
+  Family family() const { return family_; }
+  bool is_v6() const { return family_ == Family::v6; }
+  bool is_unspecified() const { return wide_ == Wide{}; }
+  bool is_loopback() const;
+  int width() const { return is_v6() ? 128 : 32; }
+
+  std::span<const uint8_t> bytes() const { return std::span(wide_).last(is_v6() ? 16 : 4); }
+  // IPv4 stands in the low 32 bits, as in an originator (RFC 9256 section 2.4).
+  const Wide& wide() const { return wide_; }
+  absl::uint128 number() const;
+  Address masked(int length) const;
+  std::string to_string() const;
+
+  bool operator==(const Address&) const = default;
+  std::strong_ordering operator<=>(const Address&) const = default;
+
+  template <typename H>
+  friend H AbslHashValue(H state, const Address& address) {
+    return H::combine(H::combine_contiguous(std::move(state), address.wide_.data(), 16),
+                      address.family_);
+  }
+
+ private:
+  Family family_ = Family::none;
+  Wide wide_{};
+};
+
+struct Prefix {
+  Address address;
+  uint8_t length = 0;
+
+  // A bare address is a host prefix. Bits beyond the length are kept as written.
+  static std::optional<Prefix> parse(std::string_view text);
+  bool contains(const Address& other) const;
+  std::string to_string() const;
+  bool operator==(const Prefix&) const = default;
+};
+
+struct SocketAddress {
+  Address address;
+  uint16_t port = 0;
+
+  // "192.0.2.1", "192.0.2.1:4189", "2001:db8::1" or "[2001:db8::1]:4189".
+  static std::optional<SocketAddress> parse(std::string_view text, uint16_t default_port);
+  std::string to_string() const;
+  bool operator==(const SocketAddress&) const = default;
+};
+
+}  // namespace headend::fib

@@ -1,0 +1,21 @@
+#pragma once
+
+#include "fib/segment.h"
+
+namespace headend::fib {
+
+// Segments at rest. A plain label takes one word, and four words need no allocation.
+class PackedSegments {
+ public:
+  PackedSegments() = default;
+  explicit PackedSegments(std::span<const Segment> segments);
+
+  bool empty() const { return words_.empty(); }
+  Segments unpack() const;
+  bool operator==(const PackedSegments&) const = default;
+
+ private:
+  absl::InlinedVector<uint32_t, 4> words_;
+};
+
+}  // namespace headend::fib

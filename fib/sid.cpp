@@ -1,0 +1,50 @@
+#include "fib/sid.h"
+
+#include <charconv>
+
+namespace headend::fib {
+
+std::string_view name_of(Plane plane) { return plane == Plane::mpls ? "mpls" : "srv6"; }
+
+std::optional<Sid> Sid::parse(std::string_view text) {
+  uint32_t label = 0;
+  const char* end = text.data() + text.size();
+  if (const auto result = std::from_chars(text.data(), end, label);
+      result.ec == std::errc() && result.ptr == end) {
+    return label <= kMaxLabel ? std::optional(mpls(label)) : std::nullopt;
+  }
+  const auto prefix = Prefix::parse(text);
+  if (!prefix || prefix->length != 128) return std::nullopt;
+  return srv6(prefix->address);
+}
+
+std::string Sid::to_string() const {
+  if (!*this) return "";
+  return is_label() ? std::to_string(label()) : address().to_string();
+}
+
+Sid SidList::operator[](size_t position) const {
+  if (plane_ == Plane::mpls) return Sid::mpls(words_[position]);
+  Address::Wide bytes;
+  std::memcpy(bytes.data(), &words_[position * 4], bytes.size());
+  return Sid::srv6(Address::from_bytes(bytes));
+}
+
+std::vector<Sid> SidList::to_vector() const {
+  std::vector<Sid> sids;
+  sids.reserve(size());
+  for (size_t i = 0; i < size(); ++i) sids.push_back((*this)[i]);
+  return sids;
+}
+
+void SidList::push_back(const Sid& sid) {
+  plane_ = sid.plane();
+  if (sid.is_label()) {
+    words_.push_back(sid.label());
+    return;
+  }
+  words_.resize(words_.size() + 4);
+  std::memcpy(&words_[words_.size() - 4], sid.address().wide().data(), 16);
+}
+
+}  // namespace headend::fib
