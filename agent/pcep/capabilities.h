@@ -1,0 +1,99 @@
+#pragma once
+
+#include <cstdint>
+#include <initializer_list>
+#include <string_view>
+
+namespace headend::pcep {
+
+// Everything that an Open can switch on, whichever TLV carries it.
+enum class Capability : uint8_t {
+  stateful,
+  update,
+  instantiation,
+  triggered_resync,
+  color,
+  explicit_path,
+  transit_eligible,
+  sr_mpls,
+  sr_mpls_nai,
+  sid_verification,
+  srv6,
+  srv6_nai,
+  endpoint_sid,
+  association,
+  sr_policy,
+  priority,
+  enlp,
+  invalidation,
+  stateless,
+  multipath,
+};
+
+struct CapabilityName {
+  Capability capability;
+  std::string_view key;  // in a config; JSON has it with underscores
+  Capability parent;     // without which it cannot be advertised
+};
+
+inline constexpr CapabilityName kCapabilityNames[] = {
+    {Capability::stateful, "stateful", Capability::stateful},
+    {Capability::update, "update", Capability::stateful},
+    {Capability::instantiation, "instantiation", Capability::stateful},
+    {Capability::triggered_resync, "triggered-resync", Capability::stateful},
+    {Capability::color, "color", Capability::stateful},
+    {Capability::explicit_path, "explicit", Capability::stateful},
+    {Capability::transit_eligible, "transit-eligible", Capability::stateful},
+    {Capability::sr_mpls, "sr-mpls", Capability::sr_mpls},
+    {Capability::sr_mpls_nai, "sr-mpls-nai", Capability::sr_mpls},
+    {Capability::sid_verification, "sid-verification", Capability::sr_mpls},
+    {Capability::srv6, "srv6", Capability::srv6},
+    {Capability::srv6_nai, "srv6-nai", Capability::srv6},
+    {Capability::endpoint_sid, "endpoint-sid", Capability::srv6},
+    {Capability::association, "association", Capability::association},
+    {Capability::sr_policy, "sr-policy", Capability::association},
+    {Capability::priority, "priority", Capability::sr_policy},
+    {Capability::enlp, "enlp", Capability::sr_policy},
+    {Capability::invalidation, "invalidation", Capability::sr_policy},
+    {Capability::stateless, "stateless", Capability::sr_policy},
+    {Capability::multipath, "multipath", Capability::multipath},
+};
+
+class Capabilities {
+ public:
+  constexpr Capabilities() = default;
+  constexpr Capabilities(std::initializer_list<Capability> members) {
+    for (const Capability member : members) set(member);
+  }
+  // All but multipath, whose final text we lack.
+  static constexpr Capabilities defaults() {
+    Capabilities all;
+    for (const auto& name : kCapabilityNames) all.set(name.capability);
+    all.set(Capability::multipath, false);
+    return all;
+  }
+
+  constexpr bool has(Capability capability) const { return (bits_ & bit(capability)) != 0; }
+  constexpr void set(Capability capability, bool on = true) {
+    bits_ = on ? bits_ | bit(capability) : bits_ & ~bit(capability);
+  }
+  constexpr void drop_those_without_parent() {
+    for (const auto& name : kCapabilityNames) {
+      if (!has(name.parent)) set(name.capability, false);
+    }
+  }
+  constexpr Capabilities operator&(Capabilities other) const {
+    other.bits_ &= bits_;
+    return other;
+  }
+  bool operator==(const Capabilities&) const = default;
+
+ private:
+  static constexpr uint32_t bit(Capability capability) {
+    return 1U << static_cast<int>(capability);
+  }
+
+  uint32_t bits_ = 0;
+};
+
+}  // namespace headend::pcep

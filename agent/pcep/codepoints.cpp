@@ -1,0 +1,64 @@
+#include "agent/pcep/codepoints.h"
+
+#include <fmt/core.h>
+
+#include <bit>
+
+#include "agent/pcep/numbers.h"
+
+namespace headend::pcep {
+namespace {
+
+using C = Codepoints;
+constexpr uint32_t kAnyBit = 0xffffffff;
+
+constexpr CodepointField kFields[] = {
+    {"sr-verify-flag", &C::sr_verify_flag, "SR-ERO flags", true, 0xfff, 0x1f},
+    {"sr-verify-capability", &C::sr_verify_capability, "SR-PCE-CAPABILITY flags", true, 0xff, 0x7},
+    {"sr-verify-error", &C::sr_verify_error, "values of Error-Type 19", false, 255, 38},
+    {"policy-attribute-tlv", &C::policy_attribute_tlv, "TLV types", false, 65535, 76},
+    {"endpoint-sid-flag", &C::endpoint_sid_flag, "SRPOLICY-POL-ATTRIBUTE flags", true, kAnyBit, 0},
+    {"endpoint-sid-capability", &C::endpoint_sid_capability, "SRv6-PCE-CAPABILITY flags", true,
+     0xffff, 0x6},
+    {"transit-capability", &C::transit_capability, "STATEFUL-PCE-CAPABILITY flags", true, kAnyBit,
+     0x7fff},
+    {"explicit-capability", &C::explicit_capability, "STATEFUL-PCE-CAPABILITY flags", true, kAnyBit,
+     0x7fff},
+    {"explicit-flag", &C::explicit_flag, "LSP-EXTENDED-FLAG flags", true, kAnyBit, 0xf8000000},
+    {"transit-flag", &C::transit_flag, "LSP-EXTENDED-FLAG flags", true, kAnyBit, 0xf8000000},
+    {"explicit-error", &C::explicit_error, "values of Error-Type 10", false, 255, 45},
+    {"transit-error", &C::transit_error, "values of Error-Type 10", false, 255, 45},
+};
+
+bool is_vendor_tlv(uint32_t type) {
+  const auto tlv = static_cast<TlvType>(type);
+  return tlv == TlvType::cisco_binding ||
+         (tlv >= TlvType::juniper_policy_id && tlv <= TlvType::juniper_preference);
+}
+
+}  // namespace
+
+std::span<const CodepointField> codepoint_fields() { return kFields; }
+
+std::optional<std::string> find_collision(const Codepoints& values, const CodepointField& field) {
+  const uint32_t value = values.*field.member;
+  const std::string shown = field.is_flag ? fmt::format("{:#x}", value) : std::to_string(value);
+  if (value > field.max) return fmt::format("{} does not fit in the {}", shown, field.registry);
+  if (field.is_flag && !std::has_single_bit(value)) {
+    return fmt::format("{} is not a mask of exactly one bit", shown);
+  }
+  if (field.is_flag ? (value & field.assigned) != 0 : value <= field.assigned) {
+    return fmt::format("{} collides with an assigned value among the {}", shown, field.registry);
+  }
+  if (field.member == &C::policy_attribute_tlv && is_vendor_tlv(value)) {
+    return fmt::format("{} collides with a vendor's TLV", shown);
+  }
+  for (const CodepointField& other : kFields) {
+    if (&other != &field && other.registry == field.registry && values.*other.member == value) {
+      return fmt::format("{} collides with {}", shown, other.key);
+    }
+  }
+  return std::nullopt;
+}
+
+}  // namespace headend::pcep

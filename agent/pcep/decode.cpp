@@ -1,0 +1,212 @@
+// Splits a message into objects, and groups the objects into items. Their order within an item is
+// not checked, because deployed PCEs disagree on it.
+
+#include <fmt/core.h>
+
+#include "agent/pcep/codec.h"
+#include "agent/pcep/names.h"
+#include "agent/pcep/objects/objects.h"
+
+namespace headend::pcep {
+namespace {
+
+constexpr Departure kProcessingFlag{"RFC 8231 section 7", "an SRP or LSP object has the P flag set",
+                                    "ignored"};
+constexpr Departure kBandwidthType{"RFC 5440 section 7.7",
+                                   "a BANDWIDTH object has the unassigned type 5", "ignored"};
+constexpr uint8_t kCiscoBandwidthType = 5;
+constexpr size_t kItemsWorthKeeping = 8;
+
+struct TypeRange {
+  uint8_t supported;
+  uint8_t assigned;
+};
+
+TypeRange types_of(ObjectClass object_class) {
+  switch (object_class) {
+    case ObjectClass::end_points: return {2, 5};
+    case ObjectClass::bandwidth: return {2, 4};
+    case ObjectClass::association: return {2, 2};
+    default: return {1, 1};
+  }
+}
+
+bool is_supported(ObjectClass object_class) {
+  using enum ObjectClass;
+  return (object_class >= open && object_class <= iro) || object_class == notification ||
+         object_class == error || object_class == close ||
+         (object_class >= lsp && object_class <= vendor) || object_class == association ||
+         object_class == path_attrib;
+}
+
+class MessageReader {
+ public:
+  MessageReader(const Codepoints& codepoints, Message& message)
+      : codepoints_(codepoints), message_(message) {}
+
+  void read(Object object) {
+    if (!is_supported(object.object_class) || object.type == 0 ||
+        object.type > types_of(object.object_class).supported) {
+      skip_unknown(object);
+      return;
+    }
+    switch (object.object_class) {
+      case ObjectClass::open: read_open_object(object); break;
+      case ObjectClass::notification: read_notification(object.body); break;
+      case ObjectClass::error:
+        object.body.skip(2);
+        message_.errors.push_back({object.body.u8(), object.body.u8()});
+        break;
+      case ObjectClass::close:
+        // RFC 5440 section 7.17: the first counts.
+        object.body.skip(3);
+        if (!message_.close_reason) message_.close_reason = CloseReason{object.body.u8()};
+        break;
+      default: read_into(item_for(object.object_class), object); break;
+    }
+  }
+
+ private:
+  Item& current_item() {
+    return message_.items.empty() ? message_.items.emplace_back() : message_.items.back();
+  }
+
+  Item& item_for(ObjectClass object_class) {
+    Item& item = current_item();
+    const bool has_body = item.lsp || !item.eros.empty();
+    const bool is_head = object_class == ObjectClass::srp || object_class == ObjectClass::rp;
+    const bool begins_next = is_head ? has_body || item.srp || item.rp
+                                     : object_class == ObjectClass::lsp && item.lsp && !item.rp;
+    if (!begins_next) return item;
+    pending_attributes_.reset();
+    return message_.items.emplace_back();
+  }
+
+  void read_into(Item& item, const Object& object) {
+    Decoding decoding{codepoints_, message_, item.fault};
+    switch (object.object_class) {
+      case ObjectClass::srp:
+        if (object.processing()) decoding.note(kProcessingFlag);
+        item.srp = read_srp(object.body, decoding);
+        break;
+      case ObjectClass::lsp:
+        if (object.processing() && !item.rp) decoding.note(kProcessingFlag);
+        read_lsp(object.body, decoding, item.lsp.emplace());
+        break;
+      case ObjectClass::rp: item.rp = read_rp(object, decoding); break;
+      case ObjectClass::no_path: item.no_path = true; break;
+      case ObjectClass::end_points:
+        // RFC 5440 section 7.6: the first counts.
+        if (!item.end_points) item.end_points = read_end_points(object);
+        break;
+      case ObjectClass::association:
+        read_association(object, decoding, item.associations.emplace_back());
+        break;
+      case ObjectClass::path_attrib:
+        pending_attributes_ = read_path_attributes(object.body, decoding);
+        break;
+      case ObjectClass::ero: read_path_into(item.eros.emplace_back(), item, object); break;
+      case ObjectClass::rro: read_path_into(item.rros.emplace_back(), item, object); break;
+      case ObjectClass::vendor: read_vendor(object, decoding, item.vendor); break;
+      case ObjectClass::iro: break;  // it constrains a computation, and we do none
+      default: read_constraint(object, item.constraints); break;
+    }
+  }
+
+  void read_path_into(Path& path, Item& item, const Object& object) {
+    Decoding decoding{codepoints_, message_, item.fault};
+    std::optional<SetupType> setup_type;
+    if (item.srp) setup_type = item.srp->setup_type;
+    if (item.rp) setup_type = item.rp->setup_type;
+    path.attributes = std::exchange(pending_attributes_, std::nullopt);
+    read_path(object, setup_type, decoding, path);
+  }
+
+  void read_open_object(const Object& object) {
+    if (message_.open) throw Malformed(object.offset, "the message has two OPEN objects");
+    Decoding decoding{codepoints_, message_, message_.open_fault};
+    read_open(object.body, decoding, message_.open.emplace());
+  }
+
+  void read_notification(Reader body) {
+    body.skip(2);
+    Notification notification{body.u8(), body.u8()};
+    while (!body.done()) {
+      Tlv tlv = take_tlv(body);
+      if (tlv.type == TlvType::overloaded_duration) {
+        notification.overloaded_seconds = tlv.value.u32();
+      }
+    }
+    message_.notifications.push_back(notification);
+  }
+
+  // RFC 5440 section 7.2: the P flag says whether an object may be passed over.
+  void skip_unknown(const Object& object) {
+    const bool cisco_bandwidth =
+        object.object_class == ObjectClass::bandwidth && object.type == kCiscoBandwidthType;
+    if (!object.processing() && !cisco_bandwidth) return;
+    Decoding decoding{codepoints_, message_, current_item().fault};
+    if (cisco_bandwidth) {
+      decoding.note(kBandwidthType);
+      return;
+    }
+    ErrorCode code =
+        is_assigned(object.object_class) ? error::kUnsupportedClass : error::kUnknownClass;
+    if (is_supported(object.object_class)) {
+      const bool assigned =
+          object.type != 0 && object.type <= types_of(object.object_class).assigned;
+      code = assigned ? error::kUnsupportedType : error::kUnknownType;
+    }
+    decoding.refuse(object.offset, code, "RFC 5440 section 7.2",
+                    fmt::format("an object of class {} and type {} is marked as mandatory, and is "
+                                "not supported",
+                                static_cast<int>(object.object_class), object.type));
+  }
+
+  const Codepoints& codepoints_;
+  Message& message_;
+  std::optional<PathAttributes> pending_attributes_;
+};
+
+void reset(Message& message) {
+  message.open.reset();
+  message.items.clear();
+  if (message.items.capacity() > kItemsWorthKeeping) message.items.shrink_to_fit();
+  message.errors.clear();
+  message.notifications.clear();
+  message.close_reason.reset();
+  message.open_fault.reset();
+  message.departures.clear();
+}
+
+}  // namespace
+
+std::optional<size_t> complete_message_size(ByteView stream) {
+  if (stream.size() < kHeaderSize) return std::nullopt;
+  // RFC 5440 section 6.1.
+  if (const int version = stream[0] >> 5; version != kVersion) {
+    throw Malformed(0, fmt::format("the header has PCEP version {}, not 1", version));
+  }
+  const size_t size = stream[2] << 8 | stream[3];
+  if (size < kHeaderSize) {
+    throw Malformed(2, fmt::format("the message's length is {}, less than its header", size));
+  }
+  return size <= stream.size() ? std::optional(size) : std::nullopt;
+}
+
+void decode(ByteView bytes, const Codepoints& codepoints, Message& message) {
+  reset(message);
+  if (complete_message_size(bytes) != bytes.size()) {
+    throw Malformed(std::min<size_t>(bytes.size(), 2),
+                    fmt::format("the header does not fit a message of {} bytes", bytes.size()));
+  }
+  message.type = MessageType{bytes[1]};
+  // An unknown message need not consist of objects.
+  if (!is_supported(message.type)) return;
+
+  Reader objects(bytes.subspan(kHeaderSize), "message", kHeaderSize);
+  MessageReader reader(codepoints, message);
+  while (!objects.done()) reader.read(take_object(objects));
+}
+
+}  // namespace headend::pcep

@@ -1,0 +1,105 @@
+// Writes each message's objects in the order of its grammar (RFC 8697 section 6.3).
+
+#include "agent/pcep/codec.h"
+#include "agent/pcep/objects/objects.h"
+
+namespace headend::pcep {
+namespace {
+
+class MessageWriter {
+ public:
+  MessageWriter(Writer& out, const Codepoints& codepoints) : out_(out), codepoints_(codepoints) {}
+
+  void write(MessageType type, const Item& item) {
+    const bool stateless = type == MessageType::request || type == MessageType::reply;
+    write_head(item, stateless && item.rp && item.rp->processing);
+    if (type == MessageType::request) {
+      // RFC 5440 section 7.6 wants the P flag here.
+      if (item.end_points) write_end_points(out_, *item.end_points, true);
+      write_lsp_of(item);
+      write_constraints(out_, item.constraints);
+      write_associations(item);
+    } else {
+      write_lsp_of(item);
+      write_path_and_attributes(type, item);
+    }
+    if (item.vendor) write_vendor(out_, *item.vendor);
+  }
+
+  void write(const Message& message) {
+    if (message.type == MessageType::error || message.type == MessageType::notification) {
+      write_news(message);
+      return;
+    }
+    if (message.open) write_open(out_, *message.open, codepoints_);
+    for (const Item& item : message.items) write(message.type, item);
+    if (const auto& reason = message.close_reason) {
+      write_word(ObjectClass::close, static_cast<uint32_t>(*reason));
+    }
+  }
+
+ private:
+  void write_word(ObjectClass object_class, uint32_t word) {
+    out_.object(object_class, 1, false, [&] { out_.u32(word); });
+  }
+
+  void write_head(const Item& item, bool rp_processing) {
+    if (item.srp) write_srp(out_, *item.srp);
+    if (item.rp) write_rp(out_, *item.rp, rp_processing);
+  }
+
+  void write_lsp_of(const Item& item) {
+    if (item.lsp) write_lsp(out_, *item.lsp, codepoints_);
+  }
+
+  void write_associations(const Item& item) {
+    for (const auto& association : item.associations) {
+      write_association(out_, association, codepoints_);
+    }
+  }
+
+  void write_path_and_attributes(MessageType type, const Item& item) {
+    if (item.end_points) write_end_points(out_, *item.end_points, false);
+    if (item.no_path) write_word(ObjectClass::no_path, 0);
+    if (type != MessageType::initiate) write_associations(item);
+    for (const Path& path : item.eros) write_path(out_, ObjectClass::ero, path, codepoints_);
+    for (const Path& path : item.rros) write_path(out_, ObjectClass::rro, path, codepoints_);
+    if (type == MessageType::initiate) write_associations(item);
+    write_constraints(out_, item.constraints);
+  }
+
+  // A PCErr or a PCNtf. RFC 5440 section 7.4 wants an RP's P flag clear in both.
+  void write_news(const Message& message) {
+    for (const Item& item : message.items) write_head(item, false);
+    for (const ErrorCode code : message.errors) {
+      write_word(ObjectClass::error, code.type << 8 | code.value);
+    }
+    for (const Notification& notification : message.notifications) {
+      out_.object(ObjectClass::notification, 1, false, [&] {
+        out_.u16(0).u8(notification.type).u8(notification.value);
+        if (const auto& seconds = notification.overloaded_seconds) {
+          out_.tlv_u32(TlvType::overloaded_duration, *seconds);
+        }
+      });
+    }
+    if (message.open) write_open(out_, *message.open, codepoints_);
+    for (const Item& item : message.items) write_lsp_of(item);
+  }
+
+  Writer& out_;
+  const Codepoints& codepoints_;
+};
+
+}  // namespace
+
+void encode(const Message& message, const Codepoints& codepoints, Bytes& out) {
+  Writer writer(out);
+  writer.message(message.type, [&] { MessageWriter(writer, codepoints).write(message); });
+}
+
+void encode(MessageType type, const Item& item, const Codepoints& codepoints, Bytes& out) {
+  Writer writer(out);
+  writer.message(type, [&] { MessageWriter(writer, codepoints).write(type, item); });
+}
+
+}  // namespace headend::pcep

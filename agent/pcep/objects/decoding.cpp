@@ -1,0 +1,28 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "agent/pcep/names.h"
+#include "agent/pcep/objects/objects.h"
+
+namespace headend::pcep {
+
+void Decoding::refuse(size_t offset, ErrorCode code, std::string_view rule, std::string text) {
+  if (!fault) fault = Fault{.code = code, .rule = rule, .text = std::move(text), .offset = offset};
+}
+
+void Decoding::note(const Departure& departure) {
+  if (std::ranges::count(message.departures, &departure) == 0) {
+    message.departures.push_back(&departure);
+  }
+}
+
+bool Decoding::has_length(const Tlv& tlv, size_t length, std::string_view rule) {
+  if (tlv.value.remaining() == length) return true;
+  refuse(tlv.offset(), error::kMalformedObject, rule,
+         fmt::format("the {} TLV has length {}, not {}", name_of(tlv.type), tlv.value.remaining(),
+                     length));
+  return false;
+}
+
+}  // namespace headend::pcep

@@ -1,0 +1,52 @@
+#pragma once
+
+// The reader and the writer of each object, which stand side by side in this folder.
+
+#include "agent/pcep/codec.h"
+#include "agent/pcep/writer.h"
+
+namespace headend::pcep {
+
+// Where an object's reader puts what it finds wrong.
+struct Decoding {
+  const Codepoints& codepoints;
+  Message& message;
+  std::optional<Fault>& fault;
+
+  void refuse(size_t offset, ErrorCode code, std::string_view rule, std::string text);
+  void note(const Departure& departure);
+  // Refuses a TLV whose length is not the one that `rule` gives it.
+  bool has_length(const Tlv& tlv, size_t length, std::string_view rule);
+};
+
+void read_open(Reader body, Decoding& decoding, Open& open);
+void write_open(Writer& out, const Open& open, const Codepoints& codepoints);
+
+void read_lsp(Reader body, Decoding& decoding, LspObject& lsp);
+void write_lsp(Writer& out, const LspObject& lsp, const Codepoints& codepoints);
+
+void read_binding(Tlv tlv, Decoding& decoding, std::vector<Binding>& bindings);
+void write_binding(Writer& out, const Binding& binding);
+
+void read_association(Object object, Decoding& decoding, Association& association);
+void write_association(Writer& out, const Association& association, const Codepoints& codepoints);
+void read_vendor(Object object, Decoding& decoding, std::optional<VendorPolicy>& vendor);
+void write_vendor(Writer& out, const VendorPolicy& vendor);
+
+// An ERO or an RRO.
+void read_path(Object object, std::optional<SetupType> setup_type, Decoding& decoding, Path& path);
+void write_path(Writer& out, ObjectClass object_class, const Path& path,
+                const Codepoints& codepoints);
+PathAttributes read_path_attributes(Reader body, Decoding& decoding);
+
+Srp read_srp(Reader body, Decoding& decoding);
+void write_srp(Writer& out, const Srp& srp);
+Rp read_rp(Object object, Decoding& decoding);
+void write_rp(Writer& out, const Rp& rp, bool processing);
+EndPoints read_end_points(Object object);
+void write_end_points(Writer& out, const EndPoints& end_points, bool processing);
+// An LSPA, BANDWIDTH or METRIC object.
+void read_constraint(Object object, Constraints& constraints);
+void write_constraints(Writer& out, const Constraints& constraints);
+
+}  // namespace headend::pcep

@@ -1,0 +1,110 @@
+#pragma once
+
+// The state machine of RFC 5440 appendix A, from a connected transport onward, for either role.
+// Bytes and the time go in; bytes, a deadline and the messages for the layer above come out.
+
+#include "agent/base/time.h"
+#include "agent/pcep/codec.h"
+
+namespace headend::session {
+
+enum class Role : uint8_t { pcc, pce };
+enum class State : uint8_t { open_wait, keep_wait, up, closed };
+enum class Direction : uint8_t { received, sent };
+
+// Is told what passes on a session. Departures and faults concern the last message received.
+class Witness {
+ public:
+  virtual ~Witness() = default;
+  virtual void on_wire(Direction direction, ByteView message) = 0;
+  virtual void on_departure(const pcep::Departure& departure) = 0;
+  virtual void on_fault(const pcep::Fault& fault) = 0;
+};
+
+// Allows fewer than five events a minute (RFC 5440 sections 6.9 and 7.4.2).
+class FivePerMinute {
+ public:
+  // Counts one, and says whether it was one too many.
+  bool exceeded_by_one_at(Time now);
+
+ private:
+  std::vector<Time> recent_;
+};
+
+class Session {
+ public:
+  enum class Step : uint8_t { idle, established, message };
+
+  // Sends `local` at once.
+  Session(Role role, pcep::Open local, const pcep::Codepoints& codepoints, Witness& witness,
+          Time now);
+
+  void receive(ByteView bytes);
+  // Works through received bytes until there is something for the layer above, or nothing more.
+  // A message stays valid until the next call of step() or receive().
+  Step step(Time now);
+  const pcep::Message& message() const { return message_; }
+  ByteView message_bytes() const { return message_bytes_; }
+
+  void tick(Time now);
+  Time deadline() const;
+  // Restarts the dead timer, for a caller that holds back input but knows that the peer lives.
+  void peer_is_alive(Time now) { last_heard_ = now; }
+
+  void send(const pcep::Message& message);
+  void send(pcep::MessageType type, const pcep::Item& item);
+  void send_raw(ByteView bytes);
+  // Sends the fault's PCErr, and closes if it says so. `about` gives the SRP or RP, and the LSP.
+  void refuse(const pcep::Fault& fault, const pcep::Item* about = nullptr);
+  // Sends a Close. The caller then flushes the output and ends the transport.
+  void close(pcep::CloseReason reason, std::string cause);
+  void close_as_malformed(std::string_view rule, const std::string& cause);
+  // The caller takes what it sends out of this buffer.
+  Bytes& output() { return output_; }
+  const Bytes& output() const { return output_; }
+
+  State state() const { return state_; }
+  const std::string& close_cause() const { return close_cause_; }
+  bool closed_by_peer() const { return closed_by_peer_; }
+  const pcep::Open& local() const { return local_; }
+  const std::optional<pcep::Open>& peer() const { return peer_; }
+  pcep::Capabilities negotiated() const { return negotiated_; }
+  const pcep::Codepoints& codepoints() const { return codepoints_; }
+
+ private:
+  bool read_message();
+  void reject_malformed(const pcep::Malformed& malformed);
+  void handle_while_opening(Time now);
+  void handle_open(Time now);
+  void handle_rejection(Time now);
+  bool handle_while_up(Time now);
+  void handle_close();
+  void end(std::string cause);
+  Time dead_at() const;
+  std::string_view peer_noun() const { return role_ == Role::pcc ? "PCE" : "PCC"; }
+
+  Role role_;
+  State state_ = State::open_wait;
+  bool acknowledged_ = false;
+  bool renegotiated_ = false;
+  bool closed_by_peer_ = false;
+  pcep::Open local_;
+  std::optional<pcep::Open> peer_;
+  pcep::Capabilities negotiated_;
+  pcep::Codepoints codepoints_;
+  Witness& witness_;
+
+  Bytes input_;
+  size_t consumed_ = 0;
+  pcep::Message message_;
+  ByteView message_bytes_;
+  Bytes output_;
+
+  Time opening_deadline_;
+  Time next_keepalive_ = kNever;
+  Time last_heard_;
+  FivePerMinute unknown_messages_;
+  std::string close_cause_;
+};
+
+}  // namespace headend::session
