@@ -1,0 +1,28 @@
+#pragma once
+
+// The parts of the sockets API that Asio does not wrap.
+
+#include <sys/socket.h>
+
+#include <string>
+
+#include "fib/address.h"
+
+namespace headend::runtime {
+
+struct NativeAddress {
+  sockaddr_storage storage{};
+  socklen_t size = 0;
+};
+
+NativeAddress to_native(const fib::SocketAddress& address);
+// Throws std::runtime_error if the path is too long.
+NativeAddress unix_address(const std::string& path);
+// Empty for what is not IP.
+fib::SocketAddress from_native(const sockaddr* address);
+
+// RFC 2385. An unspecified address stands for every peer. Returns errno, or 0.
+int set_md5_key(int socket, const fib::Address& peer, const std::string& key);
+void set_option(int socket, int level, int name);
+
+}  // namespace headend::runtime

@@ -1,0 +1,37 @@
+#include <csignal>
+#include <cstdio>
+
+#include "agent/config/text_file.h"
+#include "cli/commands/commands.h"
+#include "cli/parser.h"
+#include "cli/terminal.h"
+
+namespace {
+
+int complain(const char* prefix, const std::exception& error, int status) {
+  std::fflush(stdout);
+  std::fprintf(stderr, "%s%s\n", prefix, error.what());
+  return status;
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  using namespace headend;
+  // A closed pipe or a full quota shows as an error where we write.
+  std::signal(SIGPIPE, SIG_IGN);
+  std::signal(SIGXFSZ, SIG_IGN);
+  try {
+    const cli::Command root = cli::root_command();
+    const auto [command, arguments] = cli::parse_command_line(root, argc, argv);
+    const int status = command != nullptr ? command->run(arguments) : cli::kDone;
+    cli::flush_output();
+    return status;
+  } catch (const config::BadFile& error) {
+    return complain("", error, cli::kBadUsage);
+  } catch (const cli::UsageError& error) {
+    return complain("headend: ", error, cli::kBadUsage);
+  } catch (const std::exception& error) {
+    return complain("headend: ", error, cli::kFailed);
+  }
+}

@@ -1,0 +1,64 @@
+#include "cli/table.h"
+
+#include <algorithm>
+#include <numeric>
+
+namespace headend::cli {
+namespace {
+
+constexpr size_t kRowsThatSetWidths = 1000;
+constexpr size_t kGap = 2;
+constexpr size_t kRoomForLastColumn = 24;
+
+}  // namespace
+
+Table::Table(std::vector<std::string> headings) {
+  auto& row = rows_.emplace_back();
+  for (std::string& heading : headings) row.emplace_back(std::move(heading), Tone::strong);
+}
+
+void Table::add(std::vector<Cell> row) {
+  rows_.push_back(std::move(row));
+  if (++count_ >= kRowsThatSetWidths) print_rows();
+}
+
+bool Table::finish() {
+  if (count_ > 0) print_rows();
+  return count_ > 0;
+}
+
+void Table::settle_widths() {
+  widths_.resize(rows_.front().size());
+  for (const auto& row : rows_) {
+    for (size_t i = 0; i < row.size(); ++i)
+      widths_[i] = std::max(widths_[i], width_of(row[i].text));
+  }
+  const size_t last = std::min(widths_.back(), kRoomForLastColumn);
+  widths_.pop_back();
+  const size_t room = kLineWidth - last - kGap * widths_.size();
+  while (std::accumulate(widths_.begin(), widths_.end(), size_t{0}) > room) {
+    --*std::ranges::max_element(widths_);
+  }
+}
+
+void Table::print_rows() {
+  const bool first_rows = widths_.empty();
+  if (first_rows) settle_widths();
+  for (const auto& row : rows_) {
+    std::string line;
+    size_t column = 0;
+    for (size_t i = 0; i < widths_.size(); ++i) {
+      // A later row may be wider than the first ones were; it is better crooked than cut.
+      const std::string text = shortened(row[i].text, widths_[i] + (first_rows ? 0 : 8));
+      const size_t width = std::max(widths_[i], width_of(text)) + kGap;
+      line += paint(text, row[i].tone) + std::string(width - width_of(text), ' ');
+      column += width;
+    }
+    line += paint(wrapped(row.back().text, column), row.back().tone);
+    line.erase(line.find_last_not_of(' ') + 1);
+    print_line(line);
+  }
+  rows_.clear();
+}
+
+}  // namespace headend::cli

@@ -1,0 +1,89 @@
+#include "cli/terminal.h"
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cstdio>
+#include <cstdlib>
+#include <cstring>
+#include <stdexcept>
+
+#include "agent/base/text.h"
+
+namespace headend::cli {
+namespace {
+
+bool wants_color() {
+  const char* no_color = std::getenv("NO_COLOR");
+  const char* term = std::getenv("TERM");
+  return isatty(STDOUT_FILENO) == 1 && (no_color == nullptr || *no_color == '\0') &&
+         (term == nullptr || std::string_view(term) != "dumb");
+}
+
+void check_output() {
+  if (std::ferror(stdout) == 0) return;
+  if (errno == EPIPE) std::_Exit(0);
+  throw std::runtime_error(fmt::format("cannot write the output: {}", std::strerror(errno)));
+}
+
+}  // namespace
+
+void print(std::string_view text) {
+  std::fwrite(text.data(), 1, text.size(), stdout);
+  check_output();
+}
+
+void print_line(std::string_view text) {
+  print(text);
+  print("\n");
+}
+
+void flush_output() {
+  std::fflush(stdout);
+  check_output();
+}
+
+std::string paint(std::string_view text, Tone tone) {
+  static const bool colored = wants_color();
+  constexpr std::string_view kCodes[] = {"", "1", "2", "32", "33", "31"};
+  if (!colored || tone == Tone::plain) return std::string(text);
+  return fmt::format("\x1b[{}m{}\x1b[0m", kCodes[static_cast<int>(tone)], text);
+}
+
+Tone tone_of_state(std::string_view state) {
+  for (const std::string_view good : {"up", "active", "usable", "delivered", "forward"}) {
+    if (state == good) return Tone::good;
+  }
+  for (const std::string_view middling : {"drop", "dropped", "igp", "standby", "opening"}) {
+    if (state == middling) return Tone::warning;
+  }
+  return Tone::bad;
+}
+
+size_t width_of(std::string_view text) {
+  return std::ranges::count_if(text, [](char byte) { return (byte & 0xc0) != 0x80; });
+}
+
+std::string shortened(std::string_view text, size_t width) {
+  constexpr std::string_view kEllipsis = "...";
+  if (width_of(text) <= width) return std::string(text);
+  std::string_view rest = text;
+  for (size_t kept = kEllipsis.size(); kept < width; ++kept) take_code_point(rest);
+  return fmt::format("{}{}", text.substr(0, text.size() - rest.size()), kEllipsis);
+}
+
+std::string wrapped(std::string_view text, size_t indent) {
+  const size_t room = kLineWidth - std::min(indent, kLineWidth - 20);
+  std::string lines;
+  while (text.size() > room && width_of(text.substr(0, room * 4)) > room) {
+    size_t space = text.rfind(' ', room);
+    if (space == std::string_view::npos) space = text.find(' ');
+    if (space == std::string_view::npos) break;
+    lines += fmt::format("{}\n{:{}}", text.substr(0, space), "", indent);
+    text.remove_prefix(space + 1);
+  }
+  return lines.append(text);
+}
+
+}  // namespace headend::cli

@@ -1,0 +1,31 @@
+#pragma once
+
+// Standard output. A closed pipe ends the program quietly.
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+namespace headend::cli {
+
+enum class Tone : uint8_t { plain, strong, faint, good, warning, bad };
+
+inline constexpr size_t kLineWidth = 100;
+
+void print(std::string_view text);
+void print_line(std::string_view text = "");
+// Throws std::runtime_error if the output could not be written.
+void flush_output();
+
+// Colors only on a terminal, and not under NO_COLOR.
+std::string paint(std::string_view text, Tone tone);
+// "up" is good, "drop" a warning, and so on.
+Tone tone_of_state(std::string_view state);
+
+// Columns on a terminal. The text must have no color yet.
+size_t width_of(std::string_view text);
+std::string shortened(std::string_view text, size_t width);
+// Breaks at spaces to fit kLineWidth, given that `indent` columns come before every line.
+std::string wrapped(std::string_view text, size_t indent);
+
+}  // namespace headend::cli
