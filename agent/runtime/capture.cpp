@@ -1,0 +1,125 @@
+#include "agent/runtime/capture.h"
+
+#include <netinet/in.h>
+#include <netinet/tcp.h>
+
+#include <stdexcept>
+
+namespace headend::runtime {
+namespace {
+
+constexpr uint16_t kWellKnownPort = 4189;
+// The longest PCEP message does not fit in one IP packet.
+constexpr size_t kMaxSegment = 32768;
+constexpr uint8_t kHopLimit = 64;
+
+void put(Bytes& out, uint32_t value, int size) {
+  while (size-- > 0) out.push_back(value >> (8 * size));
+}
+
+void put(Bytes& out, ByteView bytes) { out.insert(out.end(), bytes.begin(), bytes.end()); }
+
+uint32_t sum_of_words(ByteView bytes) {
+  uint32_t sum = 0;
+  for (size_t i = 0; i < bytes.size(); ++i) sum += i % 2 == 0 ? bytes[i] << 8 : bytes[i];
+  return sum;
+}
+
+// RFC 1071.
+void set_checksum(Bytes& bytes, size_t offset, uint32_t pseudo_header_sum) {
+  uint32_t sum = pseudo_header_sum + sum_of_words(bytes);
+  while (sum > 0xffff) sum = (sum >> 16) + (sum & 0xffff);
+  bytes[offset] = ~sum >> 8;
+  bytes[offset + 1] = ~sum;
+}
+
+Bytes tcp_segment(const Capture::End& from, const Capture::End& to, uint8_t flags,
+                  ByteView payload) {
+  const bool syn = (flags & TH_SYN) != 0;
+  Bytes out;
+  put(out, from.address.port, 2);
+  put(out, to.address.port, 2);
+  put(out, from.sequence, 4);
+  put(out, (flags & TH_ACK) != 0 ? to.sequence : 0, 4);
+  put(out, (syn ? 6 : 5) << 4, 1);
+  put(out, flags, 1);
+  put(out, 0xffff, 2);
+  put(out, 0, 4);
+  // The largest window, or Wireshark would take a long burst for a stalled receiver.
+  if (syn) put(out, Bytes{TCPOPT_NOP, TCPOPT_WINDOW, TCPOLEN_WINDOW, TCP_MAX_WINSHIFT});
+  put(out, payload);
+  set_checksum(out, 16,
+               sum_of_words(from.address.address.bytes()) +
+                   sum_of_words(to.address.address.bytes()) + IPPROTO_TCP + out.size());
+  return out;
+}
+
+Bytes ip_packet(const fib::Address& from, const fib::Address& to, ByteView segment) {
+  Bytes out;
+  if (from.is_v6()) {
+    put(out, 0x60000000, 4);
+    put(out, segment.size(), 2);
+    put(out, Bytes{IPPROTO_TCP, kHopLimit});
+  } else {
+    put(out, 0x4500, 2);
+    put(out, 20 + segment.size(), 2);
+    put(out, 0x4000, 4);  // No identification, don't fragment.
+    put(out, Bytes{kHopLimit, IPPROTO_TCP, 0, 0});
+  }
+  put(out, from.bytes());
+  put(out, to.bytes());
+  if (!from.is_v6()) set_checksum(out, 10, 0);
+  put(out, segment);
+  return out;
+}
+
+}  // namespace
+
+Capture::Capture(const std::string& path, std::function<void(const std::string&)> warn)
+    : file_(std::in_place, path, PcapFile::Link::raw_ip), warn_(std::move(warn)) {}
+
+Capture::Flow Capture::open_flow(const fib::SocketAddress& local,
+                                 const fib::SocketAddress& remote) {
+  // New sequence numbers keep a reconnection from a fixed port apart from the session before it.
+  const uint32_t first = ++flows_ * 0x9e3779b1;
+  Flow flow{{local, first}, {{remote.address, kWellKnownPort}, ~first}};
+  if (local.address.family() != remote.address.family()) {
+    flow.local.address.address = fib::Address::unspecified(remote.address.family());
+  }
+  write_segment(flow.local, flow.remote, TH_SYN, {});
+  write_segment(flow.remote, flow.local, TH_SYN | TH_ACK, {});
+  write_segment(flow.local, flow.remote, TH_ACK, {});
+  return flow;
+}
+
+void Capture::record(Flow& flow, session::Direction direction, ByteView message) {
+  const bool sent = direction == session::Direction::sent;
+  End& from = sent ? flow.local : flow.remote;
+  const End& to = sent ? flow.remote : flow.local;
+  while (file_ && !message.empty()) {
+    const ByteView part = message.first(std::min(message.size(), kMaxSegment));
+    write_segment(from, to, TH_PUSH | TH_ACK, part);
+    message = message.subspan(part.size());
+  }
+}
+
+void Capture::flush() { with_file(&PcapFile::flush); }
+
+void Capture::write_segment(End& from, const End& to, uint8_t flags, ByteView payload) {
+  const Bytes packet =
+      ip_packet(from.address.address, to.address.address, tcp_segment(from, to, flags, payload));
+  with_file([&](PcapFile& file) { file.write(packet); });
+  from.sequence += (flags & TH_SYN) != 0 ? 1 : payload.size();
+}
+
+void Capture::with_file(const std::function<void(PcapFile&)>& action) {
+  if (!file_) return;
+  try {
+    action(*file_);
+  } catch (const std::runtime_error& error) {
+    file_.reset();
+    warn_(std::string(error.what()) + "; the capture ends here");
+  }
+}
+
+}  // namespace headend::runtime

@@ -1,0 +1,45 @@
+#pragma once
+
+// Writes PCEP messages into a pcap file as the TCP packets that would have carried them in clear
+// text. It needs no privilege and shows TLS sessions too, but the packets are made up: the real
+// segment boundaries and retransmissions are not in them.
+
+#include <functional>
+#include <optional>
+
+#include "agent/runtime/pcap_file.h"
+#include "agent/session/session.h"
+#include "fib/address.h"
+
+namespace headend::runtime {
+
+class Capture {
+ public:
+  struct End {
+    fib::SocketAddress address;
+    uint32_t sequence = 0;
+  };
+  struct Flow {
+    End local;
+    End remote;
+  };
+
+  // Throws std::runtime_error if the file cannot be created. A later failure to write is told to
+  // `warn`, once, and ends the capture.
+  Capture(const std::string& path, std::function<void(const std::string&)> warn);
+
+  // `remote` is the PCE. Its port is written as 4189, by which Wireshark knows PCEP.
+  Flow open_flow(const fib::SocketAddress& local, const fib::SocketAddress& remote);
+  void record(Flow& flow, session::Direction direction, ByteView message);
+  void flush();
+
+ private:
+  void write_segment(End& from, const End& to, uint8_t flags, ByteView payload);
+  void with_file(const std::function<void(PcapFile&)>& action);
+
+  std::optional<PcapFile> file_;
+  std::function<void(const std::string&)> warn_;
+  uint32_t flows_ = 0;
+};
+
+}  // namespace headend::runtime
