@@ -1,0 +1,47 @@
+#pragma once
+
+// A traced packet: a UDP datagram under any stack of MPLS labels and SRv6 encapsulations.
+
+#include "fib/topology.h"
+
+namespace headend::fib {
+
+inline constexpr uint8_t kInitialTtl = 255;
+
+// A label, or an outer IPv6 header with its SRH.
+struct Header {
+  Sid active;  // the label, or the destination address
+  uint8_t ttl = kInitialTtl;
+  Address source;
+  std::vector<Address> segments;  // the SRH's Segment List, last segment first; empty: no SRH
+  size_t segments_left = 0;
+
+  size_t size() const;
+};
+
+struct Packet {
+  Address source;
+  Address destination;
+  uint32_t flow = 0;  // sets the UDP source port and the IPv6 flow label
+  uint8_t ttl = kInitialTtl;
+  std::vector<Header> headers;  // innermost first
+
+  // TTLs follow the uniform model: each header takes over that of the one before it.
+  uint8_t& outer_ttl() { return headers.empty() ? ttl : headers.back().ttl; }
+  void push_labels(std::span<const Sid> labels);
+  // H.Encaps or H.Encaps.Red (RFC 8986 section 5). A single segment needs no SRH.
+  void encapsulate(const Address& from, std::span<const Sid> sids, bool reduced);
+  void pop();
+
+  // In bytes, without the Ethernet header.
+  size_t size() const;
+  // False for more than a jumbo frame or an SRH can hold.
+  bool fits() const;
+  // "16004 2 IPv6", or in RFC 8986's notation "fc00:2:: (fc00:4::, fc00:2::; SL=1) IPv4".
+  std::string to_string() const;
+};
+
+// The packet as an Ethernet frame. A node's MAC address is 02:00 and its place in the table.
+std::vector<uint8_t> frame_of(const Packet& packet, NodeId from, NodeId to);
+
+}  // namespace headend::fib
