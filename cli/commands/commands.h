@@ -8,5 +8,7 @@ namespace headend::cli {
 Command root_command();
 
 // Each is defined in the file of its name.
+Command decode_command();
+Command import_command();
 
 }  // namespace headend::cli

@@ -1,0 +1,113 @@
+#include "agent/pcep/dissect/dissect.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "agent/pcep/dissect/walk.h"
+
+namespace headend::pcep::dissect {
+namespace {
+
+// Those that a message needs in any state of any session.
+std::optional<Fault> find_missing_object(const Message& message, const Item& item) {
+  using enum MessageType;
+  const auto missing = [&](ErrorCode code, std::string_view rule, std::string_view object) {
+    return Fault{.code = code,
+                 .rule = rule,
+                 .text = fmt::format("the {} lacks {}", name_of(message.type), object)};
+  };
+  const MessageType type = message.type;
+  const std::string_view stateful_rule =
+      type == initiate ? "RFC 8281 section 5.1" : "RFC 8231 section 6";
+  if (type == open && !message.open) {
+    return missing(error::kInvalidOpen, "RFC 5440 section 6.2", "an OPEN object");
+  }
+  if ((type == request || type == reply) && !item.rp) {
+    return missing(error::kNoRp, "RFC 5440 section 7.4", "an RP object");
+  }
+  if ((type == update || type == initiate) && !item.srp) {
+    return missing(error::kNoSrp, stateful_rule, "an SRP object");
+  }
+  if ((type == update || type == initiate || type == report) && !item.lsp) {
+    return missing(error::kNoLsp, stateful_rule, "an LSP object");
+  }
+  return std::nullopt;
+}
+
+std::vector<Fault> faults_of(const Message& message) {
+  if (!is_supported(message.type)) {
+    return {{.code = error::kNotSupported,
+             .rule = "RFC 5440 section 6.9",
+             .text = fmt::format("{} is not supported", name_of(message.type)),
+             .offset = 1}};
+  }
+  std::vector<Fault> faults;
+  if (message.open_fault) faults.push_back(*message.open_fault);
+  const Item nothing;
+  for (const Item& item : message.items.empty() ? std::span(&nothing, 1) : message.items) {
+    if (auto fault = item.fault ? item.fault : find_missing_object(message, item)) {
+      faults.push_back(std::move(*fault));
+    }
+  }
+  return faults;
+}
+
+std::vector<Problem> find_problems(ByteView bytes, const Codepoints& codepoints) {
+  Message message;
+  decode(bytes, codepoints, message);
+  std::vector<Problem> problems;
+  for (const Fault& fault : faults_of(message)) {
+    problems.push_back({Problem::Kind::fault, fault.offset, fault.text, fault.rule,
+                        describe(fault.code, codepoints)});
+  }
+  for (const Departure* departure : message.departures) {
+    problems.push_back(
+        {Problem::Kind::departure, std::nullopt, std::string(departure->text), departure->rule});
+  }
+  return problems;
+}
+
+std::vector<Node> walk_message(ByteView bytes, const Codepoints& codepoints) {
+  Node root;
+  Context context{codepoints};
+  Walk walk(Reader(bytes, "message"), root, context);
+  walk.read_all({number("version", 3), flags(5), number("message type", 8, name_as<MessageType>),
+                 number("length", 16)});
+  walk_objects(walk);
+  return std::move(root.children);
+}
+
+}  // namespace
+
+bool Dissection::is_valid() const {
+  return std::ranges::all_of(
+      problems, [](const Problem& problem) { return problem.kind == Problem::Kind::departure; });
+}
+
+Dissection dissect(ByteView message, const Codepoints& codepoints) {
+  Dissection result;
+  try {
+    if (message.size() < kHeaderSize) {
+      throw Malformed(message.size(), "the bytes end inside a message's header");
+    }
+    const bool whole = complete_message_size(message).has_value();
+    result.type = name_of(MessageType{message[1]});
+    result.nodes = walk_message(message, codepoints);
+    if (!whole) {
+      throw Malformed(message.size(), fmt::format("the header claims {} bytes, but there are {}",
+                                                  message[2] << 8 | message[3], message.size()));
+    }
+    result.problems = find_problems(message, codepoints);
+  } catch (const Malformed& malformed) {
+    const bool in_header = malformed.offset() < kHeaderSize || malformed.offset() == message.size();
+    result.problems.push_back({Problem::Kind::malformed, malformed.offset(), malformed.what(),
+                               in_header ? "RFC 5440 section 6.1" : "RFC 5440 section 7"});
+  }
+  if (result.nodes.empty()) {
+    result.nodes.push_back({Node::Kind::hex, "undecoded", 0, message.size(), to_hex(message)});
+  }
+  return result;
+}
+
+}  // namespace headend::pcep::dissect
