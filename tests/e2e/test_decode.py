@@ -131,6 +131,7 @@ def test_json_has_each_field_in_its_place():
     (message(11, SRP, "20100006 00000000"), "malformed", 24, "multiple of 4"),
     (message(11, SRP, lsp(""), obj(7, "24080009 00003000")), "fault", 36, "implicit null"),
     (message(11, lsp("")), "fault", 0, "lacks an SRP object"),
+    (message(1, open_object("00220005 00000001 01000000")), "fault", 12, "without an SR-PCE"),
     (message(99), "fault", 1, "type 99 is not supported"),
     (CLOSE[:8], "malformed", 8, "claims 12 bytes, but there are 8"),
     (b"\x40\x02\x00\x04", "malformed", 0, "version 2"),
@@ -143,9 +144,13 @@ def test_a_bad_message_is_explained_and_the_next_is_shown(data, kind, offset, ca
     assert (good["type"], good["line"], good["valid"]) == ("PCErr", 2, True)
 
 
-def test_a_departure_leaves_the_message_valid():
-    [update] = messages(message(11, SRP, lsp(""), obj(7, "05080009 03e82000")))
-    assert [problem["kind"] for problem in update["problems"]] == ["departure"]
+@pytest.mark.parametrize("data", [
+    message(11, SRP, lsp(""), obj(7, "05080009 03e82000")),
+    message(1, open_object("001a0004 00000020 00220005 00000001 01000000")),
+], ids=["SR-ERO type 5", "SR capability outside its list"])
+def test_a_departure_leaves_the_message_valid(data):
+    [found] = messages(data)
+    assert [problem["kind"] for problem in found["problems"]] == ["departure"]
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])

@@ -9,6 +9,9 @@ namespace {
 constexpr Departure kPaddingCounted{
     "RFC 8408 section 3", "the length of PATH-SETUP-TYPE-CAPABILITY counts its final padding",
     "accepted"};
+constexpr Departure kCapabilityOutside{
+    "RFC 8664 section 5.1", "SR-PCE-CAPABILITY stands beside PATH-SETUP-TYPE-CAPABILITY, not in it",
+    "accepted"};
 
 struct FlagBit {
   Capability capability;
@@ -69,7 +72,8 @@ void read_srv6_capability(Reader value, const Codepoints& codepoints, Open& open
 }
 
 // RFC 8408 section 3. Throws Malformed if the TLV's parts do not add up.
-void read_setup_types(Tlv tlv, Decoding& decoding, Open& open) {
+void read_setup_types(Tlv tlv, const std::optional<Tlv>& top_level_sr, Decoding& decoding,
+                      Open& open) {
   const size_t start = tlv.offset();
   Reader& value = tlv.value;
   value.skip(3);
@@ -95,7 +99,11 @@ void read_setup_types(Tlv tlv, Decoding& decoding, Open& open) {
   }
   if (content_end != value.offset()) decoding.note(kPaddingCounted);
 
-  if (lists(SetupType::sr_mpls) && !open.capabilities.has(Capability::sr_mpls)) {
+  const bool lacks_sr = lists(SetupType::sr_mpls) && !open.capabilities.has(Capability::sr_mpls);
+  if (lacks_sr && top_level_sr) {
+    decoding.note(kCapabilityOutside);
+    read_sr_capability(top_level_sr->value, decoding.codepoints, open);
+  } else if (lacks_sr) {
     decoding.refuse(start, error::kNoSrCapability, "RFC 8664 section 5.1",
                     "the Open lists SR-MPLS without an SR-PCE-CAPABILITY sub-TLV");
   }
@@ -203,12 +211,12 @@ void read_open(Reader body, Decoding& decoding, Open& open) {
   open.lists_setup_types = setup_types.has_value();
   open.top_level_sr_capability = top_level_sr.has_value();
   try {
-    if (setup_types) read_setup_types(*setup_types, decoding, open);
+    if (setup_types) read_setup_types(*setup_types, top_level_sr, decoding, open);
   } catch (const Malformed& malformed) {
     decoding.refuse(malformed.offset(), error::kMalformedObject, "RFC 8408 section 3",
                     std::string("PATH-SETUP-TYPE-CAPABILITY is malformed: ") + malformed.what());
   }
-  // RFC 8664 appendix A: the older form counts only where it stands alone.
+  // RFC 8664 appendix A: the older form, standing alone.
   if (top_level_sr && !setup_types) {
     read_sr_capability(top_level_sr->value, decoding.codepoints, open);
   }
