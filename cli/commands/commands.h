@@ -10,5 +10,6 @@ Command root_command();
 // Each is defined in the file of its name.
 Command decode_command();
 Command import_command();
+Command pce_command();
 
 }  // namespace headend::cli

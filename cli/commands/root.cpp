@@ -26,7 +26,7 @@ Command root_command() {
                   {"--version", "", "Print the version"}},
       .examples = {"headend demo", "headend run --pce 192.0.2.9", "headend show policy --detail"},
       .run = run_without_command,
-      .subcommands = {decode_command(), import_command()},
+      .subcommands = {decode_command(), import_command(), pce_command()},
   };
 }
 
