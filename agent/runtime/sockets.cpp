@@ -26,7 +26,7 @@ using Socket = asio::basic_stream_socket<Protocol, Executor>;
 // Shorter than RFC 5440's minute: a fresh attempt beats the kernel's ever rarer SYNs.
 constexpr auto kConnectTimeout = 5s;
 constexpr auto kLinger = 1s;
-// An idle connection holds a small buffer, and a busy one earns a larger.
+// A connection holds only a small buffer. When that fills, the rest is read on the stack.
 constexpr size_t kSmallestRead = 1024;
 constexpr size_t kLargestRead = 64 << 10;
 
@@ -173,8 +173,12 @@ class SocketStream final : public Stream, public std::enable_shared_from_this<So
 
   void on_read(const error_code& error, size_t size) {
     if (error) return fail(in_words(error));
-    if (!closed_ && handlers_.on_data) handlers_.on_data({buffer_.data(), size});
-    if (size == buffer_.size() && size < kLargestRead) buffer_.resize(size * 4);
+    std::array<uint8_t, kLargestRead> bytes;
+    std::copy_n(buffer_.begin(), size, bytes.begin());
+    // After an error here, the next read fails too.
+    error_code ignored;
+    if (size == buffer_.size()) size += socket_.read_some(asio::buffer(bytes) + size, ignored);
+    if (!closed_ && handlers_.on_data) handlers_.on_data({bytes.data(), size});
     read_pending_ = false;
     read();
   }

@@ -15,6 +15,7 @@ using std::chrono::seconds;
 namespace error = pcep::error;
 
 constexpr seconds kOpeningWait{60};  // RFC 5440 section 6.2: OpenWait and KeepWait
+constexpr size_t kInputWorthKeeping = 1024;
 constexpr std::string_view kOpeningRule = "RFC 5440 section 6.2";
 constexpr pcep::Departure kSecondOpen{kOpeningRule, "an Open arrived on an established session",
                                       "ignored"};
@@ -55,6 +56,12 @@ Session::Step Session::step(Time now) {
       handle_while_opening(now);
       if (state_ == State::up) return Step::established;
     }
+  }
+  // Thousands of idle sessions must not each keep the buffer of their last burst.
+  if (consumed_ > kInputWorthKeeping) {
+    message_bytes_ = {};
+    input_ = Bytes(input_.begin() + static_cast<ptrdiff_t>(consumed_), input_.end());
+    consumed_ = 0;
   }
   return Step::idle;
 }

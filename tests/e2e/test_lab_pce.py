@@ -297,6 +297,20 @@ def test_load_keeps_to_its_window_and_counts_the_answers(lab):
     assert 0 < result["latency_seconds"]["p50"] <= result["latency_seconds"]["max"]
 
 
+def test_a_pcc_holds_no_memory_after_its_burst(lab):
+    def resident():
+        return int(pathlib.Path(f"/proc/{lab.process.pid}/statm").read_text().split()[1]) * 4096
+
+    if b"__asan_init" in pathlib.Path(BINARY).read_bytes():
+        pytest.skip("AddressSanitizer holds on to freed memory")
+    count = 100
+    lab.start("steps: [delete: all, say: done, wait: forever]", "--pccs", str(count))
+    before = resident()
+    for _ in range(count):
+        lab.connect().open(report(1, "x" * 200) * 400).take(PCINITIATE)
+    assert (resident() - before) / count < 30_000
+
+
 def test_a_failed_command_fails_the_scenario(lab):
     lab.start("steps:\n- run: show ; touch made\n- say: too far").connect().open()
     status, output, errors = lab.end()
