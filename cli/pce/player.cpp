@@ -100,6 +100,7 @@ void Player::begin() {
     }
   }
   phase_ = Phase::playing;
+  end_is_in_scenario_ = !connection_.was_established();
   waiting_since_.reset();
   heard_since_expectation_ = false;
 }
@@ -118,7 +119,7 @@ void Player::advance() {
   finish();
 }
 
-// A scenario has not gone well if a request is left unanswered, or refused unnoticed.
+// A scenario has not gone well if a request is unanswered, or a refusal or a close went unnoticed.
 void Player::finish() {
   if (!view_.all_answered() && !connection_.is_closed()) {
     if (!has_time(stage_.scenario.timeout)) fail_waiting("an answer to every request");
@@ -127,6 +128,7 @@ void Player::finish() {
   const auto errors = view_.describe_unclaimed(MessageType::error);
   if (!errors.empty())
     return fail(fmt::format("no step expected {}", fmt::join(errors, "\n  or ")));
+  if (!end_is_in_scenario_ && !require_session()) return;
   phase_ = Phase::finished;
   events_.on_finished();
 }
@@ -204,6 +206,8 @@ bool Player::play(const step::Wait& wait) {
 }
 
 bool Player::play(const step::Close& close) {
+  if (!end_is_in_scenario_ && !require_session()) return false;
+  end_is_in_scenario_ = true;
   connection_.close(close.reason, "the scenario closed it");
   return true;
 }
@@ -274,6 +278,7 @@ bool Player::play(const Expectation& expectation) {
   }
   if (is_met(expectation)) {
     heard_since_expectation_ = false;
+    end_is_in_scenario_ |= expectation.kind == Kind::close;
     return true;
   }
   if (!has_time(current().timeout))

@@ -64,6 +64,7 @@ class Player : private Connection::Owner {
   std::optional<Time> waiting_since_;
   uint32_t next_srp_id_ = 1;
   bool heard_since_expectation_ = false;
+  bool end_is_in_scenario_ = false;  // a step closed the session, or expected it to end
   std::unique_ptr<LoadRun> load_;
   std::shared_ptr<std::optional<CommandResult>> command_;
 };

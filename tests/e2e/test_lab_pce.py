@@ -231,6 +231,37 @@ def test_an_error_must_be_expected(lab, last_step, status):
     assert (result, "PCErr 23/1" in errors) == (status, status == 1)
 
 
+@pytest.mark.parametrize("last_step, status", [("expect: close", 0), ("say: unanswered", 1)])
+def test_a_lost_session_must_be_expected(lab, last_step, status):
+    pcc = lab.start(f"steps:\n- initiate: {GOLD}\n- {last_step}").connect().open()
+    pcc.take(PCINITIATE)
+    pcc.close()
+    result, _, errors = lab.end()
+    assert (result, "the session has ended" in errors) == (status, status == 1)
+
+
+@pytest.mark.parametrize("how, last_words", [
+    ("3", message(CLOSE, obj(15, words(3)))), ("abruptly", b"")], ids=["reason", "abruptly"])
+def test_close(lab, how, last_words):
+    pcc = lab.start(f"steps: [close: {how}]").connect().open()
+    assert pcc.input.read() == message(KEEPALIVE) + last_words
+    assert lab.end()[0] == 0
+
+
+def test_silence_and_resynchronization_can_be_expected(lab):
+    pcc = lab.start("""steps:
+  - expect: {message: nothing, timeout: 0.02}
+  - resync: all
+  - expect: synchronized
+  - expect: {name: old, state: down}
+  - expect: nothing
+""").connect().open(report(5, "old", flags=0xB))
+    pcc.take(PCUPD)
+    pcc.send(report(5, "old", DOWN, srp_id=1, flags=0xB) + END_OF_SYNC + report(6, "new"))
+    status, _, errors = lab.end()
+    assert status == 1 and "s.yaml:6: expected no message\n  instead: PCRpt srp=0 plsp=6" in errors
+
+
 def test_replies_notifications_and_raw_bytes(lab):
     pcc = lab.start("""steps:
   - expect: {message: request, endpoint: 192.0.2.5}
