@@ -101,9 +101,13 @@ PackedSegments::PackedSegments(std::span<const Segment> segments) {
 
 Segments PackedSegments::unpack() const {
   Segments segments;
+  unpack(segments);
+  return segments;
+}
+
+void PackedSegments::unpack(Segments& segments) const {
   const uint32_t* word = words_.data();
   while (word != words_.data() + words_.size()) take(word, segments.emplace_back());
-  return segments;
 }
 
 }  // namespace headend::fib

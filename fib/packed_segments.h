@@ -12,6 +12,7 @@ class PackedSegments {
 
   bool empty() const { return words_.empty(); }
   Segments unpack() const;
+  void unpack(Segments& segments) const;
   bool operator==(const PackedSegments&) const = default;
 
  private:

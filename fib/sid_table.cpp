@@ -15,7 +15,8 @@ void insert_descending(std::vector<int>& lengths, int length) {
   if (place == lengths.end() || *place != length) lengths.insert(place, length);
 }
 
-// The locator ends with a 16-bit node ID, and the function is the 16-bit groups in use after it.
+}  // namespace
+
 SidStructure usual_structure(const Address& sid, const Node& node, Compression compression) {
   const int locator = node.locator ? node.locator->length : 48;
   const int block = std::max(locator - kNextCsidBits, 0);
@@ -26,8 +27,6 @@ SidStructure usual_structure(const Address& sid, const Node& node, Compression c
   return {static_cast<uint8_t>(block), static_cast<uint8_t>(locator - block),
           static_cast<uint8_t>(length - locator), static_cast<uint8_t>(argument)};
 }
-
-}  // namespace
 
 SidTable::SidTable(Topology topology)
     : topology_(std::move(topology)),

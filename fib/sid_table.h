@@ -23,6 +23,10 @@ struct SidEntry {
   SidStructure structure;
 };
 
+// The locator ends with a 16-bit node ID, and the function is the 16-bit groups in use after it.
+SidStructure usual_structure(const Address& sid, const Node& node,
+                             Compression compression = Compression::none);
+
 class SidTable {
  public:
   // The topology must be free of conflicts, as the config loader leaves it.

@@ -1,0 +1,38 @@
+#pragma once
+
+// Which policy holds which binding SID (RFC 9256 section 6). A value is held from the moment that
+// any of a policy's paths names it, so that two policies never share one.
+
+#include <absl/container/flat_hash_map.h>
+
+#include "agent/policy/model.h"
+#include "fib/sid_table.h"
+
+namespace headend::policy {
+
+// Why the node `self` cannot use this value whoever asks; empty if it can.
+std::string why_not_bindable(const fib::Sid& sid, const fib::SidTable* table, fib::NodeId self);
+
+class BindingTable {
+ public:
+  PolicyId holder(const fib::Sid& sid) const;
+  // Neither does anything if another policy holds the value.
+  void hold(const fib::Sid& sid, PolicyId policy);
+  void release(const fib::Sid& sid, PolicyId policy);
+
+  // A free value of our own choosing, outside the SRLB; none if there is none.
+  fib::Sid choose(fib::Plane plane, const fib::SidTable* table, fib::NodeId self) const;
+
+ private:
+  struct Holder {
+    PolicyId policy = kNoPolicy;
+    uint32_t uses = 0;
+  };
+
+  absl::flat_hash_map<fib::Sid, Holder> holders_;
+  // What the last search learned, for each plane, so that filling a range is not quadratic.
+  mutable std::array<uint32_t, 2> cursor_{};
+  mutable std::array<bool, 2> exhausted_{};
+};
+
+}  // namespace headend::policy

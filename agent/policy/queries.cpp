@@ -1,0 +1,201 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "agent/policy/selection.h"
+#include "agent/policy/store.h"
+
+namespace headend::policy {
+
+class Store::BindingsSeenFrom : public verify::OwnBindings {
+ public:
+  BindingsSeenFrom(const Store& store, PolicyId viewer) : store_(store), viewer_(viewer) {}
+
+  std::optional<Target> find(const fib::Sid& sid) const override {
+    const PolicyId holder = store_.bindings_.holder(sid);
+    if (holder == kNoPolicy) return std::nullopt;
+    return Target{store_.policy(holder).key.endpoint, obstacle(sid, holder)};
+  }
+
+ private:
+  verify::Cause obstacle(const fib::Sid& sid, PolicyId holder) const {
+    if (const auto cause = look_for_loop(holder); cause != verify::Cause::none) return cause;
+    const Policy& policy = store_.policy(holder);
+    if (policy.state != State::up || policy.active == kNoPath || !store_.bound_to(sid)) {
+      return verify::Cause::binding_down;
+    }
+    Transit transit = store_.local_.transit;
+    if (policy.rules) transit = policy.rules->transit.value_or(transit);
+    const bool allowed = transit == Transit::any || (transit == Transit::eligible &&
+                                                     store_.path(policy.active).transit_eligible);
+    return allowed ? verify::Cause::none : verify::Cause::binding_restricted;
+  }
+
+  verify::Cause look_for_loop(PolicyId start) const {
+    constexpr size_t kMostPoliciesBehindOneSid = 32;
+    absl::InlinedVector<PolicyId, 8> reached{start};
+    for (size_t next = 0; next < reached.size(); ++next) {
+      if (reached[next] == viewer_) return verify::Cause::binding_loop;
+      const auto targets = store_.leads_into_.find(reached[next]);
+      if (targets == store_.leads_into_.end()) continue;
+      for (const PolicyId target : targets->second) {
+        if (std::ranges::count(reached, target) == 0) reached.push_back(target);
+      }
+      if (reached.size() > kMostPoliciesBehindOneSid) return verify::Cause::binding_too_deep;
+    }
+    return verify::Cause::none;
+  }
+
+  const Store& store_;
+  PolicyId viewer_;
+};
+
+PolicyId Store::find(const PolicyKey& key) const {
+  const auto found = by_key_.find(key);
+  return found == by_key_.end() ? kNoPolicy : *found;
+}
+
+PathId Store::find_path(std::string_view name) const {
+  const auto found = by_name_.find(name);
+  return found == by_name_.end() ? kNoPath : *found;
+}
+
+PathId Store::find_path(PolicyId policy, const PathIdentity& identity) const {
+  PathId id = policies_[policy].first;
+  while (id != kNoPath && paths_[id].identity != identity) id = paths_[id].next;
+  return id;
+}
+
+verify::Rules Store::rules_for(const CandidatePath& path, const PolicyKey& key,
+                               PolicyId policy) const {
+  static const PolicyRules none;
+  const PolicyRules& own =
+      policy != kNoPolicy && policies_[policy].rules ? *policies_[policy].rules : none;
+  verify::Rules rules{key.endpoint, local_.msd(path.plane)};
+  rules.verify_all = path.verify_always.value_or(own.verify_always.value_or(local_.verify_always));
+  if (path.plane == fib::Plane::mpls) {
+    const bool is_set = path.explicit_null != fib::ExplicitNull::unset;
+    rules.explicit_null =
+        is_set ? path.explicit_null : own.explicit_null.value_or(local_.explicit_null);
+    return rules;
+  }
+  const EndpointSid local = own.endpoint_sid.value_or(local_.endpoint_sid);
+  const bool local_decides = local >= EndpointSid::always_include || !path.include_endpoint_sid;
+  rules.exclude_endpoint_sid =
+      local_decides ? local == EndpointSid::exclude || local == EndpointSid::always_exclude
+                    : !*path.include_endpoint_sid;
+  return rules;
+}
+
+verify::Resolution Store::resolve(std::span<const fib::Segment> segments, const CandidatePath& path,
+                                  const PolicyKey& key, PolicyId policy) const {
+  const BindingsSeenFrom bindings(*this, policy);
+  return verify::resolve(segments, {network_, self_, &bindings}, rules_for(path, key, policy));
+}
+
+bool Store::drops_upon_invalid(const Path& path) const {
+  const auto& rules = policies_[path.policy].rules;
+  return path.drop_upon_invalid || (rules && rules->drop_upon_invalid);
+}
+
+// RFC 9256 section 6.2: the active path's, and a policy keeps one while that path names none.
+std::vector<fib::Sid> Store::bindings_of(PolicyId id) const {
+  const Policy& policy = policies_[id];
+  std::vector<fib::Sid> sids;
+  if (!policy.has_bindings) return sids;
+  const auto take = [&](const std::vector<fib::Sid>& named) {
+    for (const fib::Sid& sid : named) {
+      if (bindings_.holder(sid) == id && std::ranges::count(sids, sid) == 0) sids.push_back(sid);
+    }
+  };
+  if (policy.active != kNoPath) take(paths_[policy.active].bindings);
+  if (policy.rules) take(policy.rules->bindings);
+  for (PathId path = policy.first; path != kNoPath && sids.empty(); path = paths_[path].next) {
+    take(paths_[path].bindings);
+  }
+  return sids;
+}
+
+std::vector<PathId> Store::ranked_paths(PolicyId id) const {
+  std::vector<PathId> ids;
+  for (PathId path = policies_[id].first; path != kNoPath; path = paths_[path].next) {
+    ids.push_back(path);
+  }
+  std::ranges::sort(ids, [&](PathId one, PathId other) {
+    return compare(paths_[one], paths_[other], nullptr).first_wins;
+  });
+  return ids;
+}
+
+std::string Store::name_of(PolicyId id) const {
+  const Policy& policy = policies_[id];
+  if (policy.rules && !policy.rules->name.empty()) return policy.rules->name;
+  const std::vector<PathId> ranked = ranked_paths(id);
+  for (const PathId path : ranked) {
+    if (!paths_[path].policy_name.empty()) return paths_[path].policy_name;
+  }
+  return policy.rules || ranked.empty() ? "" : paths_[ranked.front()].name;
+}
+
+std::string Store::why_not_active(PathId id) const {
+  const Path& path = paths_[id];
+  const Policy& policy = policies_[path.policy];
+  if (path.valid()) {
+    if (policy.active == id || policy.active == kNoPath) return "";
+    return explain_loss(path, paths_[policy.active], local_.prefer_installed);
+  }
+  const SegmentList* list = path.worst_list();
+  if (list == nullptr || !path.administratively_up) return verify::explain(path.reason(), nullptr);
+  std::string why = verify::explain(list->reason, table_.get(), list->segments.unpack());
+  if (path.lists.size() == 1) return why;
+  return fmt::format("no segment list is valid; list {}, {}", list - path.lists.data() + 1, why);
+}
+
+std::vector<std::string> Store::describe_hops(std::span<const fib::Segment> segments) const {
+  const BindingsSeenFrom bindings(*this, kNoPolicy);
+  return verify::describe_hops(segments, {network_, self_, &bindings});
+}
+
+std::vector<const Event*> Store::history_of(PolicyId id, size_t most) const {
+  std::vector<const Event*> events;
+  for (const Event* event = history_.find(policies_[id].last_event);
+       event != nullptr && events.size() < most; event = history_.find(event->previous)) {
+    events.insert(events.begin(), event);
+  }
+  return events;
+}
+
+std::optional<fib::InstalledPolicy> Store::if_installed(PolicyId id) const {
+  if (id == kNoPolicy || policies_[id].state == State::down) return std::nullopt;
+  const Policy& policy = policies_[id];
+  return fib::InstalledPolicy{id, policy.key.color, policy.key.endpoint, &policy.installed};
+}
+
+std::optional<fib::InstalledPolicy> Store::installed(uint32_t color,
+                                                     const fib::Address& endpoint) const {
+  return if_installed(find({color, endpoint}));
+}
+
+// Only a traced packet of color-only type 2 asks this, so it may scan.
+std::optional<fib::InstalledPolicy> Store::installed_to_any(uint32_t color,
+                                                            fib::Family family) const {
+  PolicyId best = kNoPolicy;
+  policies_.for_each_id([&](PolicyId id) {
+    const Policy& policy = policies_[id];
+    if (policy.key.color == color && policy.key.endpoint.family() == family &&
+        policy.state != State::down && (best == kNoPolicy || policy.key < policies_[best].key)) {
+      best = id;
+    }
+  });
+  return if_installed(best);
+}
+
+std::optional<fib::InstalledPolicy> Store::bound_to(const fib::Sid& binding_sid) const {
+  const PolicyId holder = bindings_.holder(binding_sid);
+  if (holder == kNoPolicy || std::ranges::count(bindings_of(holder), binding_sid) == 0) {
+    return std::nullopt;
+  }
+  return if_installed(holder);
+}
+
+}  // namespace headend::policy

@@ -1,0 +1,199 @@
+// Verify, select, install. A path is announced only after its policy's forwarding entry stands.
+
+#include "agent/policy/selection.h"
+#include "agent/policy/store.h"
+
+namespace headend::policy {
+namespace {
+
+// Each round carries a change one binding SID further. Real nesting ends long before this.
+constexpr int kMostRounds = 256;
+
+Validity validity_of(const Path& path) {
+  if (!path.administratively_up) return Validity::administratively_down;
+  // RFC 9256 section 5.1: a path is valid while any of its lists is.
+  for (const SegmentList& list : path.lists) {
+    if (!list.reason) return Validity::valid;
+  }
+  const SegmentList* worst = path.worst_list();
+  if (worst == nullptr) return Validity::no_path;
+  return worst->reason.verification ? Validity::unverified : Validity::unusable;
+}
+
+}  // namespace
+
+void Store::settle(Time now) {
+  for (int round = 0; round < kMostRounds; ++round) {
+    queue_woken();
+    if (queued_paths_.empty() && queued_policies_.empty()) return;
+    for (const PathId id : queued_paths_) {
+      if (paths_.contains(id) && paths_[id].queued) verify_path(id, now);
+    }
+    queued_paths_.clear();
+    for (const PolicyId id : queued_policies_) select(id, now);
+    queued_policies_.clear();
+  }
+}
+
+// Whether a binding SID closes a loop depends on every policy behind it, so waking spreads.
+void Store::queue_woken() {
+  for (size_t next = 0; next < woken_.size(); ++next) {
+    const PathId id = woken_[next];
+    if (!paths_.contains(id) || paths_[id].queued) continue;
+    queue_path(id);
+    const PolicyId policy = paths_[id].policy;
+    if (!leads_into_.empty() && policies_[policy].active == id) wake_users_of(policy);
+  }
+  woken_.clear();
+}
+
+void Store::wake_users_of(PolicyId id) {
+  const Policy& policy = policies_[id];
+  if (!policy.has_bindings) return;
+  absl::flat_hash_set<fib::Sid> sids;
+  const auto wake = [&](const std::vector<fib::Sid>& named) {
+    for (const fib::Sid& sid : named) {
+      if (sids.insert(sid).second) dependencies_.collect_users(sid, woken_);
+    }
+  };
+  if (policy.rules) wake(policy.rules->bindings);
+  for (PathId path = policy.first; path != kNoPath; path = paths_[path].next) {
+    wake(paths_[path].bindings);
+  }
+}
+
+void Store::verify_path(PathId id, Time now) {
+  Path& path = paths_[id];
+  Policy& policy = policies_[path.policy];
+  path.queued = false;
+  dependencies_.forget(id);
+  bool lists_changed = false;
+  for (SegmentList& list : path.lists) {
+    verify::Resolution resolution = resolve(list.segments.unpack(), path, policy.key, path.policy);
+    if (list.weight == 0) resolution.reason = {verify::Cause::zero_weight};
+    lists_changed |= static_cast<bool>(list.reason) != static_cast<bool>(resolution.reason);
+    list.reason = resolution.reason;
+    for (const fib::SidId sid : resolution.checked_sids) {
+      dependencies_.add(id, sid, network_.status(table_->entries()[sid], self_));
+    }
+    for (const fib::Sid& sid : resolution.possible_bindings) dependencies_.add(id, sid);
+  }
+
+  const Validity before = path.validity;
+  set_validity(path, validity_of(path));
+  const Path::News news = std::exchange(path.news, Path::News::none);
+  if (news != Path::News::none) {
+    using enum Event::Kind;
+    record(news == Path::News::added ? path_added : path_changed, policy, &path, now);
+    wake_users_of(path.policy);
+  } else if (path.validity != before) {
+    record(path.valid() ? Event::Kind::path_valid : Event::Kind::path_invalid, policy, &path, now);
+  }
+  if (path.validity != before || (lists_changed && path.valid())) listener_.on_path_state(id);
+  policy.reinstall |= policy.active == id;
+  queue_policy(path.policy);
+}
+
+void Store::set_validity(Path& path, Validity validity) {
+  if (!path.valid()) --census_.invalid_paths;
+  path.validity = validity;
+  if (!path.valid()) ++census_.invalid_paths;
+}
+
+// The best valid path, or else the best that can hold the drop state (RFC 9862 section 5.2.3.1).
+PathId Store::best_path(const Policy& policy, bool valid) const {
+  const bool sticks = valid && local_.prefer_installed && policy.state == State::up;
+  const Path* installed = sticks && policy.active != kNoPath ? &paths_[policy.active] : nullptr;
+  PathId best = kNoPath;
+  for (PathId id = policy.first; id != kNoPath; id = paths_[id].next) {
+    const Path& path = paths_[id];
+    const bool competes =
+        valid ? path.valid() : path.administratively_up && drops_upon_invalid(path);
+    if (competes && (best == kNoPath || compare(path, paths_[best], installed).first_wins))
+      best = id;
+  }
+  return best;
+}
+
+void Store::select(PolicyId id, Time now) {
+  Policy& policy = policies_[id];
+  policy.queued = false;
+  if (policy.first == kNoPath && !policy.rules) return discard(id, now);
+
+  PathId chosen = best_path(policy, true);
+  State state = State::up;
+  if (chosen == kNoPath) {
+    chosen = best_path(policy, false);
+    const bool drops = chosen != kNoPath || (policy.rules && policy.rules->drop_upon_invalid);
+    state = drops ? State::drop : State::down;
+  }
+  const PathId former = std::exchange(policy.active, chosen);
+  const State former_state = std::exchange(policy.state, state);
+  const bool switched = former != chosen || former_state != state;
+  if (!std::exchange(policy.reinstall, false) && !switched) return;
+  if (!install(id) && !switched) return;
+
+  --census_.by_state[static_cast<size_t>(former_state)];
+  ++census_.by_state[static_cast<size_t>(state)];
+  if (former_state != state || (switched && state == State::up)) {
+    record(Event::Kind::policy_state, policy, state == State::up ? &paths_[chosen] : nullptr, now);
+  }
+  if (chosen != kNoPath) listener_.on_path_state(chosen);
+  if (former != kNoPath && former != chosen) listener_.on_path_state(former);
+  wake_users_of(id);
+}
+
+// Returns whether the forwarding entry changed.
+bool Store::install(PolicyId id) {
+  Policy& policy = policies_[id];
+  fib::ForwardingEntry entry;
+  std::vector<PolicyId> targets;
+  if (policy.state == State::drop) entry.action = fib::Action::drop;
+  if (policy.active != kNoPath) entry.plane = paths_[policy.active].plane;
+  if (policy.state == State::up) {
+    const Path& path = paths_[policy.active];
+    entry.action = fib::Action::forward;
+    entry.explicit_null = rules_for(path, policy.key, id).explicit_null;
+    for (const SegmentList& list : path.lists) {
+      if (list.reason) continue;
+      verify::Resolution resolution = resolve(list.segments.unpack(), path, policy.key, id);
+      entry.lists.emplace_back(std::move(resolution.installed)).weight = list.weight;
+      for (const fib::Sid& sid : resolution.possible_bindings) {
+        if (bindings_.holder(sid) != kNoPolicy) targets.push_back(bindings_.holder(sid));
+      }
+    }
+  }
+  if (!targets.empty()) {
+    leads_into_[id] = std::move(targets);
+  } else if (!leads_into_.empty()) {
+    leads_into_.erase(id);
+  }
+  if (entry == policy.installed) return false;
+  policy.installed = std::move(entry);
+  return true;
+}
+
+void Store::discard(PolicyId id, Time now) {
+  Policy& policy = policies_[id];
+  --census_.by_state[static_cast<size_t>(std::exchange(policy.state, State::down))];
+  record(Event::Kind::policy_removed, policy, nullptr, now);
+  if (policy.key.color != 0) by_key_.erase(id);
+  leads_into_.erase(id);
+  policies_.remove(id);
+}
+
+void Store::record(Event::Kind kind, Policy& policy, const Path* path, Time now) {
+  Event& event = history_.next();
+  event.at = now;
+  event.kind = kind;
+  event.state = policy.state;
+  event.key = policy.key;
+  event.path = path != nullptr ? std::string_view(path->shown_name()) : "";
+  event.reason =
+      path != nullptr && kind != Event::Kind::path_removed ? path->reason() : verify::Reason{};
+  event.table = event.reason ? table_ : nullptr;
+  event.previous = std::exchange(policy.last_event, history_.last());
+  listener_.on_event(event);
+}
+
+}  // namespace headend::policy

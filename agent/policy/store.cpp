@@ -1,0 +1,120 @@
+// Taking changes in. settle.cpp works them through, and queries.cpp answers questions.
+
+#include "agent/policy/store.h"
+
+namespace headend::policy {
+
+Store::Store(const fib::Network& network, StoreListener& listener)
+    : network_(network),
+      listener_(listener),
+      table_(network.shared_table()),
+      by_key_(0, ByKey{&policies_}, ByKey{&policies_}),
+      by_name_(0, ByName{&paths_}, ByName{&paths_}) {}
+
+PolicyId Store::find_or_add(const PolicyKey& key) {
+  const auto add_policy = [&] {
+    const PolicyId id = policies_.add();
+    policies_[id].key = key;
+    ++census_.by_state[static_cast<size_t>(State::down)];
+    return id;
+  };
+  if (key.color == 0) return add_policy();
+  return *by_key_.lazy_emplace(key, [&](const auto& construct) { construct(add_policy()); });
+}
+
+PathId Store::add(const PolicyKey& key, CandidatePath&& wanted) {
+  const PolicyId policy_id = find_or_add(key);
+  Policy& policy = policies_[policy_id];
+  const PathId id = paths_.add();
+  Path& path = paths_[id];
+  static_cast<CandidatePath&>(path) = std::move(wanted);
+  path.policy = policy_id;
+  path.next = std::exchange(policy.first, id);
+  path.news = Path::News::added;
+  ++policy.path_count;
+  ++census_.invalid_paths;
+  by_name_.insert(id);
+  hold_bindings(path.bindings, policy_id);
+  queue_path(id);
+  return id;
+}
+
+void Store::change(PathId id, CandidatePath&& wanted) {
+  Path& path = paths_[id];
+  if (wanted == path) return;
+  hold_bindings(wanted.bindings, path.policy);
+  release_bindings(path.bindings, path.policy);
+  static_cast<CandidatePath&>(path) = std::move(wanted);
+  if (path.news == Path::News::none) path.news = Path::News::changed;
+  queue_path(id);
+}
+
+void Store::remove(PathId id, Time now) {
+  const Path& path = paths_[id];
+  Policy& policy = policies_[path.policy];
+  record(Event::Kind::path_removed, policy, &path, now);
+  PathId* link = &policy.first;
+  while (*link != id) link = &paths_[*link].next;
+  *link = path.next;
+  --policy.path_count;
+  if (policy.active == id) policy.active = kNoPath;
+  if (!path.valid()) --census_.invalid_paths;
+  queue_policy(path.policy);
+  release_bindings(path.bindings, path.policy);
+  dependencies_.forget(id);
+  by_name_.erase(id);
+  paths_.remove(id);
+}
+
+void Store::set_rules(const PolicyKey& key, std::shared_ptr<const PolicyRules> rules) {
+  const PolicyId id = find_or_add(key);
+  Policy& policy = policies_[id];
+  if (policy.rules) release_bindings(policy.rules->bindings, id);
+  if (rules) hold_bindings(rules->bindings, id);
+  policy.rules = std::move(rules);
+  queue_policy(id);
+  queue_paths_of(id);
+  wake_users_of(id);
+}
+
+void Store::set_surroundings(const LocalRules& rules, fib::NodeId self) {
+  if (rules == local_ && self == self_ && table_ == network_.shared_table()) return;
+  local_ = rules;
+  self_ = self;
+  table_ = network_.shared_table();
+  dependencies_.forget_table();
+  paths_.for_each_id([&](PathId id) { queue_path(id); });
+}
+
+void Store::failures_changed() { dependencies_.collect_changed(network_, self_, woken_); }
+
+void Store::hold_bindings(const std::vector<fib::Sid>& sids, PolicyId id) {
+  for (const fib::Sid& sid : sids) {
+    bindings_.hold(sid, id);
+    policies_[id].has_bindings = true;
+    dependencies_.collect_users(sid, woken_);
+  }
+}
+
+void Store::release_bindings(const std::vector<fib::Sid>& sids, PolicyId id) {
+  for (const fib::Sid& sid : sids) {
+    bindings_.release(sid, id);
+    dependencies_.collect_users(sid, woken_);
+  }
+}
+
+void Store::queue_path(PathId id) {
+  if (!std::exchange(paths_[id].queued, true)) queued_paths_.push_back(id);
+}
+
+void Store::queue_policy(PolicyId id) {
+  if (!std::exchange(policies_[id].queued, true)) queued_policies_.push_back(id);
+}
+
+void Store::queue_paths_of(PolicyId id) {
+  for (PathId path = policies_[id].first; path != kNoPath; path = paths_[path].next) {
+    queue_path(path);
+  }
+}
+
+}  // namespace headend::policy

@@ -1,0 +1,141 @@
+#pragma once
+
+// One headend's policies. Changes are queued, and settle() carries them through verification,
+// selection and installation, touching only what they concern. The store knows nothing of PCEP.
+
+#include <absl/container/flat_hash_set.h>
+
+#include "agent/base/ring.h"
+#include "agent/base/slab.h"
+#include "agent/policy/binding_table.h"
+#include "agent/policy/dependencies.h"
+#include "agent/policy/event.h"
+#include "verify/resolve.h"
+
+namespace headend::policy {
+
+class StoreListener {
+ public:
+  virtual ~StoreListener() = default;
+  // Its validity, its role in the policy or its installed SIDs have changed.
+  virtual void on_path_state(PathId path) = 0;
+  virtual void on_event(const Event& event) = 0;
+};
+
+struct Census {
+  std::array<size_t, 3> by_state{};
+  size_t invalid_paths = 0;
+
+  size_t count(State state) const { return by_state[static_cast<size_t>(state)]; }
+};
+
+class Store : public fib::ForwardingTable {
+ public:
+  Store(const fib::Network& network, StoreListener& listener);
+  Store(const Store&) = delete;
+  Store& operator=(const Store&) = delete;
+
+  // The caller has checked that names, identities and binding SIDs are free.
+  PathId add(const PolicyKey& key, CandidatePath&& wanted);
+  void change(PathId id, CandidatePath&& wanted);
+  void remove(PathId id, Time now);
+  // A policy with rules exists even without paths. Null takes its rules away.
+  void set_rules(const PolicyKey& key, std::shared_ptr<const PolicyRules> rules);
+  // Call also when the network has a new table.
+  void set_surroundings(const LocalRules& rules, fib::NodeId self);
+  void failures_changed();
+  void settle(Time now);
+
+  const Slab<Policy>& policies() const { return policies_; }
+  const Slab<Path>& paths() const { return paths_; }
+  const Policy& policy(PolicyId id) const { return policies_[id]; }
+  const Path& path(PathId id) const { return paths_[id]; }
+  const Census& census() const { return census_; }
+  const fib::Network& network() const { return network_; }
+  const LocalRules& local_rules() const { return local_; }
+  const BindingTable& binding_table() const { return bindings_; }
+  fib::NodeId self() const { return self_; }
+  PolicyId find(const PolicyKey& key) const;
+  PathId find_path(std::string_view name) const;
+  PathId find_path(PolicyId policy, const PathIdentity& identity) const;
+
+  // What a list of `path` comes to in the policy `key`, which is `policy` if it exists yet.
+  verify::Resolution resolve(std::span<const fib::Segment> segments, const CandidatePath& path,
+                             const PolicyKey& key, PolicyId policy) const;
+  verify::Rules rules_for(const CandidatePath& path, const PolicyKey& key, PolicyId policy) const;
+  bool drops_upon_invalid(const Path& path) const;
+  // Those that steer into the policy now.
+  std::vector<fib::Sid> bindings_of(PolicyId id) const;
+
+  std::vector<PathId> ranked_paths(PolicyId id) const;
+  std::string name_of(PolicyId id) const;
+  // One sentence on why a path is not the active one; empty if it is.
+  std::string why_not_active(PathId id) const;
+  std::vector<std::string> describe_hops(std::span<const fib::Segment> segments) const;
+  // Oldest first.
+  std::vector<const Event*> history_of(PolicyId id, size_t most) const;
+
+  std::optional<fib::InstalledPolicy> installed(uint32_t color,
+                                                const fib::Address& endpoint) const override;
+  std::optional<fib::InstalledPolicy> installed_to_any(uint32_t color,
+                                                       fib::Family family) const override;
+  std::optional<fib::InstalledPolicy> bound_to(const fib::Sid& binding_sid) const override;
+
+ private:
+  class BindingsSeenFrom;
+
+  // The indexes hold ids alone, and look their keys up in the slabs.
+  template <typename Record, typename Key, auto Member>
+  struct ByMember {
+    using is_transparent = void;
+    const Slab<Record>* slab;
+
+    Key key(uint32_t id) const { return (*slab)[id].*Member; }
+    static Key key(Key given) { return given; }
+    size_t operator()(const auto& one) const { return absl::HashOf(key(one)); }
+    bool operator()(const auto& one, const auto& other) const { return key(one) == key(other); }
+  };
+  using ByKey = ByMember<Policy, const PolicyKey&, &Policy::key>;
+  using ByName = ByMember<Path, std::string_view, &Path::name>;
+
+  PolicyId find_or_add(const PolicyKey& key);
+  void hold_bindings(const std::vector<fib::Sid>& sids, PolicyId id);
+  void release_bindings(const std::vector<fib::Sid>& sids, PolicyId id);
+  void queue_path(PathId id);
+  void queue_policy(PolicyId id);
+  void queue_paths_of(PolicyId id);
+  void wake_users_of(PolicyId id);
+  void queue_woken();
+
+  void verify_path(PathId id, Time now);
+  void set_validity(Path& path, Validity validity);
+  void select(PolicyId id, Time now);
+  PathId best_path(const Policy& policy, bool valid) const;
+  bool install(PolicyId id);
+  void discard(PolicyId id, Time now);
+  void record(Event::Kind kind, Policy& policy, const Path* path, Time now);
+  std::optional<fib::InstalledPolicy> if_installed(PolicyId id) const;
+
+  const fib::Network& network_;
+  StoreListener& listener_;
+  LocalRules local_;
+  fib::NodeId self_ = fib::kNoNode;
+  std::shared_ptr<const fib::SidTable> table_;  // that the paths were verified against
+
+  Slab<Policy> policies_;
+  Slab<Path> paths_;
+  absl::flat_hash_set<PolicyId, ByKey, ByKey> by_key_;
+  absl::flat_hash_set<PathId, ByName, ByName> by_name_;
+  BindingTable bindings_;
+  // The policies that each one's installed lists lead into by a binding SID.
+  absl::flat_hash_map<PolicyId, std::vector<PolicyId>> leads_into_;
+  Dependencies dependencies_;
+  Census census_;
+  Ring<Event, 4096> history_;
+
+  std::vector<PathId> queued_paths_;
+  std::vector<PolicyId> queued_policies_;
+  std::vector<PathId> woken_;
+};
+
+}  // namespace headend::policy
