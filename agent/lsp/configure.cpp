@@ -1,0 +1,174 @@
+#include "agent/lsp/configure.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "agent/base/text.h"
+#include "agent/lsp/delegation.h"
+#include "agent/lsp/reports.h"
+
+namespace headend::lsp {
+namespace {
+
+struct Configured {
+  policy::PolicyKey key;
+  const ConfiguredPath* path;
+};
+
+using PathsByName =
+    absl::flat_hash_map<std::string_view, Configured, std::hash<std::string_view>, std::equal_to<>>;
+using RulesByKey = absl::flat_hash_map<policy::PolicyKey, const policy::PolicyRules*>;
+
+PathsByName paths_of(const Settings& settings) {
+  PathsByName paths;
+  for (const ConfiguredPolicy& policy : settings.policies) {
+    for (const ConfiguredPath& path : policy.paths) paths[path.path.name] = {policy.key, &path};
+  }
+  return paths;
+}
+
+RulesByKey rules_of(const Settings& settings) {
+  RulesByKey rules;
+  for (const ConfiguredPolicy& policy : settings.policies) rules[policy.key] = policy.rules.get();
+  return rules;
+}
+
+// An LSP's identifiers never change (RFC 9862 sections 4.1 and 4.2): other ones make a new LSP.
+bool is_same_lsp(const Configured& one, const Configured& other) {
+  return one.key == other.key && one.path->dynamic == other.path->dynamic &&
+         one.path->path.identity == other.path->path.identity &&
+         one.path->path.plane == other.path->path.plane;
+}
+
+void alert(Database& database, const std::string& text) {
+  database.observer.on_notice({Notice::Kind::alert, "", text});
+}
+
+void mark_policy_stale(Database& database, const policy::PolicyKey& key) {
+  const policy::Store& store = database.store;
+  for (PathId id = store.policy(store.find(key)).first; id != kNoPath; id = store.path(id).next) {
+    database.mark_stale(id);
+  }
+}
+
+// Everything that goes is released first, so that a binding SID can move to another policy.
+void remove_what_is_gone(Database& database, const Settings& before, const PathsByName& paths,
+                         const RulesByKey& rules) {
+  for (const ConfiguredPolicy& policy : before.policies) {
+    for (const ConfiguredPath& path : policy.paths) {
+      const PathId id = database.store.find_path(path.path.name);
+      if (id == kNoPath || database.lsp(id).initiated) continue;
+      const auto successor = paths.find(path.path.name);
+      if (successor == paths.end() || !is_same_lsp(successor->second, {policy.key, &path})) {
+        withdraw(database, id);
+      } else if (successor->second.path->path.bindings != path.path.bindings) {
+        policy::CandidatePath unbound = database.store.path(id);
+        unbound.bindings.clear();
+        database.store.change(id, std::move(unbound));
+      }
+    }
+    const auto successor = rules.find(policy.key);
+    if (successor == rules.end() || *successor->second != *policy.rules) {
+      database.store.set_rules(policy.key, nullptr);
+      mark_policy_stale(database, policy.key);
+    }
+  }
+}
+
+void add_path(Database& database, const policy::PolicyKey& key, const ConfiguredPath& wanted) {
+  if (database.next_plsp_id() == 0) {
+    return alert(database,
+                 fmt::format("path {} is left out: no PLSP-ID is free", wanted.path.name));
+  }
+  const PathId id = database.add(key, policy::CandidatePath(wanted.path), false);
+  database.lsp(id).dynamic = wanted.dynamic;
+  database.lsp(id).set_extras({wanted.constraints});
+}
+
+// A dynamic path keeps the segments and the binding SIDs that its PCE gave it.
+void change_path(Database& database, PathId id, const ConfiguredPath& wanted) {
+  Lsp& lsp = database.lsp(id);
+  const policy::Path& present = database.store.path(id);
+  policy::CandidatePath path = wanted.path;
+  Lsp::Extras extras{wanted.constraints};
+  if (wanted.dynamic) {
+    path.lists = present.lists;
+    path.plane = present.plane;
+    path.include_endpoint_sid = present.include_endpoint_sid;
+    if (lsp.extras) extras.bindings = lsp.extras->bindings;
+    for (const pcep::Binding& binding : extras.bindings) {
+      if (std::ranges::count(path.bindings, binding.sid) == 0) path.bindings.push_back(binding.sid);
+    }
+  }
+  lsp.set_extras(std::move(extras));
+  database.store.change(id, std::move(path));
+  database.mark_stale(id);
+}
+
+void apply_path(Database& database, const policy::PolicyKey& key, const ConfiguredPath& wanted,
+                const PathsByName& before) {
+  const PathId id = database.store.find_path(wanted.path.name);
+  if (id == kNoPath) return add_path(database, key, wanted);
+  if (database.lsp(id).initiated) {
+    return alert(database, fmt::format("path {} is left out: a PCE has created a path of that name",
+                                       printable(wanted.path.name)));
+  }
+  if (*before.at(wanted.path.name).path != wanted) change_path(database, id, wanted);
+}
+
+// RFC 9256 section 6.2: a binding SID that is not available raises an alert.
+void check_bindings(Database& database, const policy::PolicyKey& key,
+                    const std::vector<fib::Sid>& sids) {
+  const policy::Store& store = database.store;
+  for (const fib::Sid& sid : sids) {
+    const policy::PolicyId holder = store.binding_table().holder(sid);
+    if (holder == policy::kNoPolicy || store.policy(holder).key == key) continue;
+    alert(database,
+          fmt::format("policy {} goes without binding SID {}: policy {} holds it", key.to_string(),
+                      sid.to_string(), store.policy(holder).key.to_string()));
+  }
+}
+
+bool lacks_a_binding(const policy::Store& store, const policy::PolicyRules& rules) {
+  return std::ranges::any_of(rules.bindings, [&](const fib::Sid& sid) {
+    return store.binding_table().holder(sid) == policy::kNoPolicy;
+  });
+}
+
+}  // namespace
+
+void apply_policies(Database& database, const Settings& before) {
+  const Settings& settings = *database.settings;
+  const PathsByName old_paths = paths_of(before);
+  const RulesByKey old_rules = rules_of(before);
+  remove_what_is_gone(database, before, paths_of(settings), rules_of(settings));
+  for (const ConfiguredPolicy& policy : settings.policies) {
+    const auto old = old_rules.find(policy.key);
+    if (old == old_rules.end() || *old->second != *policy.rules ||
+        lacks_a_binding(database.store, *policy.rules)) {
+      database.store.set_rules(policy.key, policy.rules);
+      mark_policy_stale(database, policy.key);
+    }
+    check_bindings(database, policy.key, policy.rules->bindings);
+    for (const ConfiguredPath& path : policy.paths) {
+      apply_path(database, policy.key, path, old_paths);
+      check_bindings(database, policy.key, path.path.bindings);
+    }
+  }
+}
+
+void revert_to_config(Database& database, const std::vector<PathId>& ids) {
+  if (ids.empty()) return;
+  const PathsByName paths = paths_of(*database.settings);
+  for (const PathId id : ids) {
+    const ConfiguredPath& wanted = *paths.at(database.store.path(id).name).path;
+    if (wanted.path != database.store.path(id)) database.mark_stale(id);
+    database.store.change(id, policy::CandidatePath(wanted.path));
+    database.lsp(id).set_extras({wanted.constraints});
+    database.lsp(id).was_requested = false;
+    place(database, id);
+  }
+}
+
+}  // namespace headend::lsp

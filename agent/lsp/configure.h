@@ -1,0 +1,14 @@
+#pragma once
+
+// The config's policies as LSPs. Only the difference from the last config is applied.
+
+#include "agent/lsp/database.h"
+
+namespace headend::lsp {
+
+// `database.settings` is already the new one.
+void apply_policies(Database& database, const Settings& before);
+// Forgets what PCEs have set on these dynamic paths.
+void revert_to_config(Database& database, const std::vector<PathId>& ids);
+
+}  // namespace headend::lsp

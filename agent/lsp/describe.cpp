@@ -1,0 +1,258 @@
+#include "agent/lsp/describe.h"
+
+#include <algorithm>
+
+namespace headend::lsp {
+namespace {
+
+using pcep::Capability;
+using pcep::Operational;
+
+bool applies(When when, bool negotiated) {
+  return when == When::always || (when == When::negotiated && negotiated);
+}
+
+std::optional<pcep::AssociationType> association_for(const Peer& peer) {
+  switch (peer.settings.dialect.association()) {
+    case AssociationForm::always: return pcep::AssociationType::sr_policy;
+    case AssociationForm::juniper: return pcep::AssociationType::juniper;
+    case AssociationForm::never: return std::nullopt;
+    case AssociationForm::cisco: return peer.talk->uses_association;
+    case AssociationForm::negotiated: break;
+  }
+  // RFC 9862 section 5.1 wants both capabilities; most PCEs in use list only the type.
+  if (peer.has(Capability::association) &&
+      (peer.has(Capability::sr_policy) || !peer.settings.strict)) {
+    return pcep::AssociationType::sr_policy;
+  }
+  return peer.talk->uses_association;
+}
+
+class Describer {
+ public:
+  Describer(const Database& database, const Peer& peer, PathId id)
+      : database_(database),
+        store_(database.store),
+        peer_(peer),
+        id_(id),
+        lsp_(database.lsp(id)),
+        path_(store_.path(id)),
+        policy_(store_.policy(path_.policy)),
+        rules_(store_.rules_for(path_, policy_.key, path_.policy)) {}
+
+  void describe_lsp(pcep::LspObject& object) const {
+    object.plsp_id = lsp_.plsp_id;
+    object.name = path_.name;
+    object.delegate = lsp_.owner == peer_.id;
+    object.create = lsp_.initiated;
+    object.administrative = path_.administratively_up;
+    object.operational = operational_state(store_, id_);
+    object.error = error_code_of(path_);
+    // One LSP ID for life: PCEs take a new one for a second path.
+    object.identifiers =
+        pcep::LspIdentifiers{source(), lsp_.destination, 1, static_cast<uint16_t>(lsp_.plsp_id)};
+    describe_attributes(object);
+    if (policy_.has_bindings) describe_bindings(object.bindings);
+  }
+
+  void describe_policy(pcep::Item& item) const {
+    if (policy_.key.color == 0) return;
+    const Dialect& dialect = peer_.settings.dialect;
+    if (const auto type = association_for(peer_))
+      associate(item.associations.emplace_back(), *type);
+    // RFC 9863 section 2: who advertises the association never sends the TLV for an SR path.
+    const bool advertises_association =
+        peer_.session().local().capabilities.has(Capability::association);
+    if (applies(dialect.color_tlv(), peer_.has(Capability::color) && !advertises_association)) {
+      item.lsp->color = policy_.key.color;
+    }
+    if (applies(dialect.vendor_color(), peer_.talk->uses_vendor_color)) {
+      item.vendor = pcep::VendorPolicy{policy_.key.color, path_.preference};
+    }
+  }
+
+  void describe_paths(pcep::Item& item) const {
+    if (path_.lists.empty()) item.eros.emplace_back();
+    const bool is_installed = policy_.active == id_ && policy_.state == policy::State::up;
+    const policy::SegmentList* only = only_list();
+    const fib::InstalledList* installed = policy_.installed.lists.data();
+    for (const policy::SegmentList& list : path_.lists) {
+      if (only != nullptr && only != &list) continue;
+      pcep::Path& ero = item.eros.emplace_back();
+      ero.legacy_subobjects = peer_.talk->uses_legacy_subobjects;
+      list.segments.unpack(ero.segments);
+      if (only == nullptr) {
+        const Operational state = list.reason ? Operational::down : item.lsp->operational;
+        ero.attributes = {.id = list.id, .operational = state, .weight = list.weight};
+      }
+      adapt_ero(ero.segments);
+      if (is_installed && !list.reason) record(ero, installed++->sids, item.rros.emplace_back());
+    }
+  }
+
+ private:
+  fib::Address source() const {
+    return lsp_.source ? lsp_.source : database_.own_address(policy_.key.endpoint, peer_);
+  }
+
+  // RFC 9862 section 5.1: each TLV goes only to a PCE that advertised it.
+  void describe_attributes(pcep::LspObject& object) const {
+    if (peer_.has(Capability::priority)) object.priority = path_.priority;
+    if (peer_.has(Capability::enlp) && rules_.explicit_null != fib::ExplicitNull::unset) {
+      object.explicit_null = static_cast<uint8_t>(rules_.explicit_null);
+    }
+    if (peer_.has(Capability::invalidation)) {
+      const bool dropping = policy_.state == policy::State::drop && policy_.active == id_;
+      object.invalidation = pcep::Invalidation{dropping, store_.drops_upon_invalid(path_)};
+    }
+    const bool takes_explicit = peer_.has(Capability::explicit_path);
+    const bool takes_transit = peer_.has(Capability::transit_eligible);
+    if (takes_explicit || takes_transit) {
+      object.extended_flags = pcep::ExtendedFlags{takes_explicit && path_.explicit_path,
+                                                  takes_transit && path_.transit_eligible};
+    }
+  }
+
+  void describe_bindings(std::vector<pcep::Binding>& bindings) const {
+    const BindingForm form = peer_.settings.dialect.binding();
+    if (form == BindingForm::none) return;
+    if (lsp_.extras) bindings = lsp_.extras->bindings;
+    const auto add_configured = [&](const std::vector<fib::Sid>& sids) {
+      for (const fib::Sid& sid : sids) {
+        if (store_.binding_table().holder(sid) == path_.policy &&
+            std::ranges::count(bindings, sid, &pcep::Binding::sid) == 0) {
+          bindings.push_back(binding_for(sid, store_));
+        }
+      }
+    };
+    add_configured(path_.bindings);
+    if (policy_.rules) add_configured(policy_.rules->bindings);
+    for (pcep::Binding& binding : bindings) {
+      if (form == BindingForm::as_received || !binding.sid.is_label()) continue;
+      binding.type =
+          form == BindingForm::cisco ? pcep::BindingType::cisco : pcep::BindingType::label_entry;
+    }
+  }
+
+  void associate(pcep::Association& association, pcep::AssociationType type) const {
+    const policy::PathIdentity& identity = path_.identity;
+    association.type = type;
+    association.source = source();
+    association.policy = pcep::PolicyIdentifier{policy_.key.color, policy_.key.endpoint};
+    association.path = pcep::PathIdentifier{identity.origin, identity.originator.asn,
+                                            identity.originator.address, identity.discriminator};
+    association.preference = path_.preference;
+    if (type != pcep::AssociationType::sr_policy) return;
+    association.path_name = path_.title;
+    association.policy_name =
+        path_.policy_name.empty() && policy_.rules ? policy_.rules->name : path_.policy_name;
+    if (path_.plane == fib::Plane::srv6 && peer_.has(Capability::endpoint_sid)) {
+      association.include_endpoint_sid = !rules_.exclude_endpoint_sid;
+    }
+  }
+
+  // The list to report where no PATH-ATTRIB is sent; null if all are reported with one.
+  const policy::SegmentList* only_list() const {
+    if (path_.lists.empty()) return nullptr;
+    const policy::SegmentList& first = path_.lists.front();
+    const bool is_plain = path_.lists.size() == 1 && first.id == 0 && first.weight == 1;
+    if (peer_.has(Capability::multipath) && !is_plain) return nullptr;
+    const auto valid =
+        std::ranges::find_if(path_.lists, [](const auto& list) { return !list.reason; });
+    return valid != path_.lists.end() ? &*valid : &first;
+  }
+
+  void adapt_ero(fib::Segments& segments) const {
+    const bool takes_verify = peer_.has(Capability::sid_verification);
+    for (fib::Segment& segment : segments) {
+      if (segment.plane == fib::Plane::mpls) {
+        segment.verify = takes_verify && (segment.verify || rules_.verify_all);
+      }
+    }
+    if (peer_.settings.dialect.strips_nai()) strip_nai(segments);
+  }
+
+  // For a PCE that reads only a SID with at most a node's NAI.
+  void strip_nai(fib::Segments& segments) const {
+    const verify::Resolution resolved = store_.resolve(segments, path_, policy_.key, path_.policy);
+    for (size_t i = 0; i < segments.size(); ++i) {
+      fib::Segment& segment = segments[i];
+      if (!segment.sid && !resolved.reason && i < resolved.installed.sids.size()) {
+        segment.sid = resolved.installed.sids[i];
+        segment.index.reset();
+      }
+      if (segment.sid && segment.nai.is_adjacency()) segment.nai = {};
+    }
+  }
+
+  // RFC 8664 section 4.4: the RRO is the SID list that was applied.
+  static void record(const pcep::Path& ero, const fib::SidList& sids, pcep::Path& rro) {
+    rro.attributes = ero.attributes;
+    rro.legacy_subobjects = ero.legacy_subobjects;
+    for (size_t i = 0; i < sids.size(); ++i) {
+      fib::Segment& hop = i < ero.segments.size() ? rro.segments.emplace_back(ero.segments[i])
+                                                  : rro.segments.emplace_back();
+      hop.sid = sids[i];
+      hop.index.reset();
+      hop.loose = false;
+      hop.verify = false;
+    }
+  }
+
+  const Database& database_;
+  const policy::Store& store_;
+  const Peer& peer_;
+  PathId id_;
+  const Lsp& lsp_;
+  const policy::Path& path_;
+  const policy::Policy& policy_;
+  verify::Rules rules_;
+};
+
+}  // namespace
+
+void describe_state(const Database& database, const Peer& peer, PathId id, pcep::Item& item) {
+  const Describer describer(database, peer, id);
+  // RFC 8408 section 5: every report has an SRP, for the path setup type.
+  item.srp = pcep::Srp{.setup_type = pcep::setup_type_of(database.store.path(id).plane)};
+  describer.describe_lsp(item.lsp.emplace());
+  describer.describe_policy(item);
+  describer.describe_paths(item);
+  if (const auto& extras = database.lsp(id).extras) item.constraints = extras->constraints;
+}
+
+void describe_policy(const Database& database, const Peer& peer, PathId id, pcep::Item& item) {
+  Describer(database, peer, id).describe_policy(item);
+}
+
+Operational operational_state(const policy::Store& store, PathId id) {
+  const policy::Path& path = store.path(id);
+  const bool is_chosen = store.policy(path.policy).active == id;
+  if (path.valid()) return is_chosen ? Operational::active : Operational::up;
+  // RFC 9862 section 5.2.3: the path that holds the drop state is up.
+  return is_chosen ? Operational::up : Operational::down;
+}
+
+std::optional<pcep::LspError> error_code_of(const policy::Path& path) {
+  switch (path.validity) {
+    case policy::Validity::administratively_down: return pcep::LspError::administratively_down;
+    case policy::Validity::unverified: return pcep::LspError::verification_failed;
+    case policy::Validity::unusable: return pcep::LspError::unacceptable_parameters;
+    default: return std::nullopt;
+  }
+}
+
+// RFC 9604 section 5 recommends the form with behavior and structure.
+pcep::Binding binding_for(const fib::Sid& sid, const policy::Store& store) {
+  if (sid.is_label()) return {.sid = sid};
+  const fib::SidTable* table = store.network().table();
+  if (table == nullptr || store.self() == fib::kNoNode || !table->node(store.self()).locator) {
+    return {.type = pcep::BindingType::srv6, .sid = sid};
+  }
+  return {.type = pcep::BindingType::srv6_with_structure,
+          .sid = sid,
+          .behavior = fib::Behavior::end_b6_encaps,
+          .structure = fib::usual_structure(sid.address(), table->node(store.self()))};
+}
+
+}  // namespace headend::lsp

@@ -1,0 +1,69 @@
+#include "agent/lsp/dialect.h"
+
+#include <algorithm>
+
+namespace headend::lsp {
+
+const SwitchInfo& info_of(Switch which) {
+  static const std::array<SwitchInfo, kSwitchCount> table = {{
+      {"sr-capability", {"standard", "also-top-level"}},
+      {"association", {"negotiated", "always", "never", "juniper", "cisco"}},
+      {"vendor-color", {"negotiated", "always", "never"}},
+      {"color-tlv", {"negotiated", "always", "never"}},
+      {"binding-tlv", {"as-received", "label-entry", "cisco", "none"}},
+      {"unsolicited-reports", {"send", "withhold", "as-sync"}},
+      {"empty-ero-reports", {"send", "withhold"}},
+      {"ero-nai", {"keep", "strip"}},
+      {"srp-in-errors", {"send", "omit"}},
+      {"path-requests", {"negotiated", "always", "never"}},
+      {"admin-flag", {"honor", "ignore"}},
+  }};
+  return table[static_cast<size_t>(which)];
+}
+
+std::span<const NamedDialect> named_dialects() {
+  using enum Switch;
+  // Pola multiplies our keepalive by four into one byte.
+  constexpr uint8_t kPolaKeepalive = 63;
+  static const std::vector<NamedDialect> table = {
+      {"standard"},
+      {"pola",
+       {{association, "always"},
+        {unsolicited_reports, "withhold"},
+        {empty_ero_reports, "withhold"},
+        {ero_nai, "strip"},
+        {srp_in_errors, "omit"},
+        {path_requests, "never"}},
+       kPolaKeepalive},
+      {"opendaylight",
+       {{sr_capability, "also-top-level"},
+        {association, "never"},
+        {binding_tlv, "label-entry"},
+        {path_requests, "always"}}},
+      {"cisco-legacy",
+       {{sr_capability, "also-top-level"},
+        {association, "cisco"},
+        {vendor_color, "always"},
+        {binding_tlv, "cisco"},
+        {path_requests, "always"}}},
+      {"juniper-legacy", {{sr_capability, "also-top-level"}, {association, "juniper"}}},
+  };
+  return table;
+}
+
+std::vector<std::string_view> dialect_names() {
+  std::vector<std::string_view> names;
+  for (const NamedDialect& dialect : named_dialects()) names.push_back(dialect.name);
+  return names;
+}
+
+Dialect NamedDialect::switches() const {
+  Dialect dialect;
+  for (const auto& [which, value] : settings) {
+    const auto& values = info_of(which).values;
+    dialect.set(which, std::ranges::find(values, value) - values.begin());
+  }
+  return dialect;
+}
+
+}  // namespace headend::lsp

@@ -1,0 +1,271 @@
+#include "agent/lsp/headend.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "agent/base/text.h"
+#include "agent/lsp/configure.h"
+#include "agent/lsp/delegation.h"
+#include "agent/lsp/path_requests.h"
+#include "agent/lsp/reports.h"
+#include "agent/lsp/requests.h"
+#include "agent/pcep/names.h"
+#include "agent/pcep/summary.h"
+#include "agent/session/negotiation.h"
+
+namespace headend::lsp {
+namespace {
+
+using pcep::MessageType;
+using Step = session::Session::Step;
+
+// A turn ends at either, so that one PCE cannot starve the timers or the others.
+constexpr size_t kOutputPerTurn = 32 << 10;
+constexpr size_t kPathsPerTurn = 20'000;
+
+const PeerSettings* find_settings(const Settings& settings, const std::string& name) {
+  const auto found = std::ranges::find(settings.peers, name, &PeerSettings::name);
+  return found == settings.peers.end() ? nullptr : &*found;
+}
+
+bool has_binding_tlv(const pcep::Message& message) {
+  return std::ranges::any_of(message.items, [](const pcep::Item& item) {
+    return item.lsp && !item.lsp->bindings.empty();
+  });
+}
+
+}  // namespace
+
+void Headend::configure(std::shared_ptr<const Settings> settings, Identity identity, Time now) {
+  database_.now = now;
+  const auto before = std::exchange(database_.settings, std::move(settings));
+  const policy::LocalRules& rules = database_.settings->rules;
+  // These show in a report even where no path's state changes.
+  const bool reports_differ = identity.addresses != database_.identity.addresses ||
+                              rules.verify_always != before->rules.verify_always ||
+                              rules.endpoint_sid != before->rules.endpoint_sid ||
+                              rules.explicit_null != before->rules.explicit_null;
+  database_.identity = std::move(identity);
+  database_.store.set_surroundings(rules, database_.identity.node);
+  configure_peers();
+  apply_policies(database_, *before);
+  database_.store.settle(now);
+  database_.store.paths().for_each_id([&](PathId id) {
+    if (reports_differ) database_.mark_stale(id);
+    if (database_.lsp(id).dynamic) place(database_, id);
+  });
+}
+
+void Headend::configure_peers() {
+  auto& peers = database_.peers;
+  for (auto& peer : peers) {
+    if (!peer || find_settings(*database_.settings, peer->settings.name) != nullptr) continue;
+    redelegate(database_, *peer);
+    peer.reset();
+  }
+  size_t position = 0;
+  for (const PeerSettings& wanted : database_.settings->peers) {
+    auto slot = std::ranges::find_if(
+        peers, [&](const auto& peer) { return peer && peer->settings.name == wanted.name; });
+    if (slot == peers.end()) {
+      slot = std::ranges::find_if(peers, [](const auto& peer) { return !peer; });
+      if (slot == peers.end()) slot = peers.insert(slot, nullptr);
+      *slot = std::make_unique<Peer>(slot - peers.begin(), database_.findings, database_.observer,
+                                     database_.now);
+    }
+    (*slot)->settings = wanted;
+    (*slot)->position = position++;
+  }
+}
+
+// RFC 8664 section 5.1: what an Open has said can change only with a new session.
+bool Headend::outlives(PeerId peer, const Settings& settings, const Identity& identity) const {
+  const Settings& present = *database_.settings;
+  const PeerSettings& now = database_.peers[peer]->settings;
+  const PeerSettings* then = find_settings(settings, now.name);
+  return then != nullptr && then->address == now.address && then->dialect == now.dialect &&
+         settings.codepoints == present.codepoints &&
+         open_for(settings, *then, identity) == open_for(present, now, database_.identity);
+}
+
+void Headend::failures_changed(Time now) {
+  database_.now = now;
+  database_.store.failures_changed();
+  database_.store.settle(now);
+}
+
+void Headend::tick(Time now) {
+  database_.now = now;
+  database_.for_each_peer([&](Peer& peer) {
+    if (peer.talk) peer.session().tick(now);
+    time_out_requests(database_, peer);
+    if (peer.redelegate_at <= now) redelegate(database_, peer);
+  });
+  if (database_.next_expiry <= now) expire_state(database_);
+  database_.store.settle(now);
+}
+
+Time Headend::deadline() const {
+  Time first = database_.next_expiry;
+  database_.for_each_peer([&](const Peer& peer) {
+    first = std::min({first, peer.redelegate_at, request_deadline(peer),
+                      peer.talk ? peer.session().deadline() : kNever});
+  });
+  return first;
+}
+
+void Headend::connect(PeerId peer_id, const fib::Address& local_address, Time now) {
+  database_.now = now;
+  Peer& peer = *database_.peers[peer_id];
+  pcep::Open open = open_for(*database_.settings, peer.settings, database_.identity);
+  open.session_id = static_cast<uint8_t>(peer.statistics.sessions);
+  peer.talk =
+      std::make_unique<Conversation>(std::move(open), database_.settings->codepoints, peer, now);
+  peer.talk->local_address = local_address;
+}
+
+void Headend::receive(PeerId peer, ByteView bytes) {
+  Conversation& talk = *database_.peers[peer]->talk;
+  talk.session.receive(bytes);
+  talk.has_input = true;
+}
+
+void Headend::take_turn(PeerId peer_id, Time now) {
+  database_.now = now;
+  Peer& peer = *database_.peers[peer_id];
+  Conversation& talk = *peer.talk;
+  // Half of the turn is for reports, so that neither they nor a flood of requests can hog it.
+  pull_reports(database_, peer, kOutputPerTurn / 2);
+  size_t paths_touched = 0;
+  while (talk.has_input && paths_touched < kPathsPerTurn &&
+         talk.session.output().size() < kOutputPerTurn) {
+    if (talk.next_item && peer.is_up()) {
+      paths_touched += handle_next_item(peer);
+    } else {
+      talk.has_input = begin_next_message(peer);
+    }
+  }
+  pull_reports(database_, peer, talk.session.output().size() + kOutputPerTurn / 2);
+  send_requests(database_, peer);
+}
+
+bool Headend::has_work(PeerId peer_id) const {
+  const Peer& peer = *database_.peers[peer_id];
+  return peer.talk->has_input || has_reports(peer) || can_send_requests(peer);
+}
+
+// Returns false once the input is used up.
+bool Headend::begin_next_message(Peer& peer) {
+  session::Session& session = peer.session();
+  const Step step = session.step(database_.now);
+  if (step == Step::established) on_established(peer);
+  if (step != Step::message) return step != Step::idle;
+
+  const pcep::Message& message = session.message();
+  const bool is_request =
+      message.type == MessageType::update || message.type == MessageType::initiate;
+  if (!is_request && has_binding_tlv(message)) {
+    session.close_as_malformed("RFC 9604 section 5",
+                               name_of(message.type) + " carries a binding TLV");
+  } else if (!is_request && message.type != MessageType::reply) {
+    handle_news(peer, message);
+  } else if (!is_request || !reject_whole_for_binding(database_, peer, message)) {
+    peer.retry.on_request();
+    peer.talk->next_item = 0;
+  }
+  return true;
+}
+
+size_t Headend::handle_next_item(Peer& peer) {
+  static const pcep::Item nothing;
+  const pcep::Message& message = peer.session().message();
+  const size_t position = (*peer.talk->next_item)++;
+  if (position + 1 >= message.items.size()) peer.talk->next_item.reset();
+  const pcep::Item& item = message.items.empty() ? nothing : message.items[position];
+  if (message.type != MessageType::reply)
+    return handle_request(database_, peer, message.type, item);
+  handle_reply(database_, peer, item);
+  return 1;
+}
+
+// A PCErr or a PCNtf (RFC 5440 sections 7.14 and 7.15).
+void Headend::handle_news(Peer& peer, const pcep::Message& message) {
+  const std::string words = summarize(message, peer.session().codepoints());
+  peer.heard.next() = words;
+  peer.notify(Notice::Kind::from_pce, "sent " + words);
+  bool ends_requests = message.type == MessageType::error;
+  if (ends_requests) {
+    ++peer.statistics.errors_received;
+    peer.last_error = "the PCE sent " + words;
+  }
+  auto& overloaded_until = peer.talk->requests.overloaded_until;
+  for (const auto& [type, value, seconds] : message.notifications) {
+    if (type == 2 && value == 2) overloaded_until.reset();
+    if (type == 2 && value == 1) {
+      overloaded_until = seconds ? database_.now + std::chrono::seconds(*seconds) : kNever;
+    }
+    ends_requests |= (type == 1 && value == 2) || (type == 2 && value == 1);
+  }
+  for (const pcep::Item& item : message.items) {
+    if (ends_requests && item.rp) abandon_request(database_, peer, item.rp->id);
+  }
+}
+
+void Headend::on_established(Peer& peer) {
+  const pcep::Open& open = *peer.session().peer();
+  bool is_twin = false;
+  database_.for_each_peer([&](const Peer& other) {
+    is_twin |=
+        &other != &peer && other.is_up() && other.session().peer()->speaker_id == open.speaker_id;
+  });
+  if (is_twin && !open.speaker_id.empty() && !session::is_echo(peer.session().local(), open)) {
+    return peer.refuse({pcep::error::kInvalidSpeakerId, "RFC 8232 section 3.3.2",
+                        fmt::format("speaker entity ID \"{}\" is that of another live session",
+                                    printable(open.speaker_id.substr(0, kLongestTitle))),
+                        true});
+  }
+  peer.talk->established_at = database_.now;
+  ++peer.statistics.sessions;
+  peer.retry.on_established();
+  peer.notify(Notice::Kind::session_up, "session up");
+  on_session_up(database_, peer);
+  begin_synchronization(database_, peer);
+  pull_reports(database_, peer, kOutputPerTurn);
+}
+
+void Headend::made_progress(PeerId peer, Time now) {
+  if (has_input(peer)) database_.peers[peer]->session().peer_is_alive(now);
+}
+
+void Headend::close(PeerId peer, std::string cause, Time now) {
+  database_.now = now;
+  database_.peers[peer]->session().close(pcep::CloseReason::unexplained, std::move(cause));
+}
+
+bool Headend::has_ended(PeerId peer) const {
+  return database_.peers[peer]->session().state() == session::State::closed;
+}
+
+Duration Headend::disconnect(PeerId peer_id, const std::string& cause, bool by_peer, Time now) {
+  database_.now = now;
+  Peer& peer = *database_.peers[peer_id];
+  const bool ended = peer.talk && has_ended(peer_id);
+  const auto talk = std::move(peer.talk);
+  const bool was_up = talk && talk->established_at;
+  if (ended) by_peer = talk->session.closed_by_peer();
+  if (ended && by_peer) peer.heard.next() = talk->session.close_cause();
+  peer.retry.on_lost(was_up && by_peer, ended && !by_peer, now);
+
+  std::string error = (ended ? talk->session.close_cause() : cause) + peer.retry.hint();
+  if (was_up) {
+    peer.notify(Notice::Kind::session_down, "session down: " + error);
+    on_session_lost(database_, peer);
+  } else if (error != peer.last_error) {
+    peer.notify(Notice::Kind::alert, "no session: " + error);
+  }
+  peer.last_error = std::move(error);
+  return peer.retry.delay();
+}
+
+}  // namespace headend::lsp

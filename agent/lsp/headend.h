@@ -1,0 +1,52 @@
+#pragma once
+
+// One headend, whole, with no sockets and no clock: bytes and the time go in, and bytes and a
+// deadline come out. After any call, its driver gives each peer a turn for as long as has_work()
+// holds and the socket has room, sends the output, and disconnects a peer that has_ended().
+
+#include "agent/lsp/database.h"
+
+namespace headend::lsp {
+
+class Headend {
+ public:
+  Headend(const fib::Network& network, Observer& observer) : database_(network, observer) {}
+
+  // Call also when the network has a new table. Peers that outlives() denies must have been
+  // disconnected. A peer keeps its PeerId for as long as its name stays in the settings.
+  void configure(std::shared_ptr<const Settings> settings, Identity identity, Time now);
+  // Whether the peer's session can go on under new settings.
+  bool outlives(PeerId peer, const Settings& settings, const Identity& identity) const;
+  void failures_changed(Time now);
+  void tick(Time now);
+  Time deadline() const;
+
+  void connect(PeerId peer, const fib::Address& local_address, Time now);
+  void receive(PeerId peer, ByteView bytes);
+  // A bounded slice of the peer's requests and reports.
+  void take_turn(PeerId peer, Time now);
+  bool has_work(PeerId peer) const;
+  // While it holds, the driver should read no more.
+  bool has_input(PeerId peer) const { return database_.peers[peer]->talk->has_input; }
+  // The driver sends this, and clears it.
+  Bytes& output(PeerId peer) { return database_.peers[peer]->session().output(); }
+  // The PCE is reading, though we are too far behind to read its Keepalives.
+  void made_progress(PeerId peer, Time now);
+  void close(PeerId peer, std::string cause, Time now);
+  bool has_ended(PeerId peer) const;
+  // Also for a connection that never came up. Returns how long to wait before the next.
+  Duration disconnect(PeerId peer, const std::string& cause, bool by_peer, Time now);
+
+  const Database& database() const { return database_; }
+
+ private:
+  void configure_peers();
+  void on_established(Peer& peer);
+  bool begin_next_message(Peer& peer);
+  size_t handle_next_item(Peer& peer);
+  void handle_news(Peer& peer, const pcep::Message& message);
+
+  Database database_;
+};
+
+}  // namespace headend::lsp

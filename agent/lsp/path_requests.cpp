@@ -1,0 +1,166 @@
+#include "agent/lsp/path_requests.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "agent/lsp/delegation.h"
+#include "agent/lsp/describe.h"
+#include "agent/lsp/plan.h"
+
+namespace headend::lsp {
+namespace {
+
+namespace error = pcep::error;
+
+constexpr size_t kMostPending = 64;
+// Where no PCE takes the delegation, asking again is the only way to get a path.
+constexpr std::chrono::seconds kAskAgainAfter{60};
+
+pcep::Item request_for(const Database& database, const Peer& peer, PathId id, uint32_t request_id) {
+  const Lsp& lsp = database.lsp(id);
+  const policy::Path& path = database.store.path(id);
+  pcep::Item item;
+  item.rp = pcep::Rp{request_id, pcep::flag::kRpLoose, true, pcep::setup_type_of(path.plane)};
+  item.end_points = pcep::EndPoints{database.own_address(lsp.destination, peer), lsp.destination};
+  item.lsp = pcep::LspObject{.plsp_id = lsp.plsp_id, .administrative = true, .name = path.name};
+  if (lsp.extras) item.constraints = lsp.extras->constraints;
+  describe_policy(database, peer, id, item);
+  // RFC 8231 section 6.4.
+  if (!peer.has(pcep::Capability::stateful)) item.lsp.reset();
+  return item;
+}
+
+// The LSP that the request was for, if it still waits for this PCE.
+PathId take_pending(Database& database, Peer& peer, uint32_t request_id) {
+  auto& pending = peer.talk->requests.pending;
+  const auto found = std::ranges::find(pending, request_id, &PathRequests::Pending::id);
+  if (found == pending.end()) return kNoPath;
+  const PathId id = database.find(found->plsp_id);
+  pending.erase(found);
+  return id != kNoPath && database.lsp(id).asked == peer.id ? id : kNoPath;
+}
+
+void conclude(Database& database, PathId id) {
+  Lsp& lsp = database.lsp(id);
+  lsp.asked = kNoPeer;
+  lsp.was_requested = true;
+  place(database, id);
+  if (lsp.owner == kNoPeer && !database.store.path(id).has_segments()) {
+    database.start_state_timer(id, kAskAgainAfter);
+  }
+}
+
+// RFC 5440 section 7.4. A second or a late reply to a request of ours is dropped in silence.
+bool check_reference(Peer& peer, const pcep::Item& item, Time now) {
+  PathRequests& requests = peer.talk->requests;
+  if (!item.rp) {
+    peer.refuse({error::kNoRp, "RFC 5440 section 6.5", "a PCRep has no RP object"});
+    return false;
+  }
+  if (item.rp->id != 0 && item.rp->id <= requests.last_id) return true;
+  peer.refuse({error::kUnknownRequest, "RFC 5440 section 7.4.2",
+               fmt::format("a PCRep answers request {}, which we never sent", item.rp->id)},
+              &item);
+  if (requests.unknown_replies.exceeded_by_one_at(now)) {
+    peer.session().close(pcep::CloseReason::unknown_replies,
+                         "five replies to unknown requests arrived within a minute");
+  }
+  return false;
+}
+
+void take_reply(Database& database, Peer& peer, const pcep::Item& item, PathId id) {
+  if (!item.rp->processing) {
+    return peer.refuse(
+        {error::kProcessingFlag, "RFC 5440 section 7.4", "a PCRep's RP object lacks the P flag"},
+        &item);
+  }
+  if (item.no_path) {
+    return peer.notify(Notice::Kind::from_pce, "has no path for " + database.store.path(id).name);
+  }
+  if (item.eros.empty()) {
+    return peer.refuse(
+        {error::kNoEro, "RFC 5440 section 6.5", "a PCRep has neither an ERO nor NO-PATH"}, &item);
+  }
+  Plan plan;
+  Planner(database, peer, item, Operation::reply, id, plan).run();
+  if (!accept(plan, peer, item)) return;
+  database.store.change(id, std::move(plan.path));
+  database.mark_stale(id);
+  database.store.settle(database.now);
+}
+
+}  // namespace
+
+bool takes_requests(const Peer& peer, fib::Plane plane) {
+  if (!peer.is_up() || !peer.has(pcep::capability_of(plane))) return false;
+  const When when = peer.settings.dialect.path_requests();
+  return when == When::always ||
+         (when == When::negotiated && peer.has(pcep::Capability::stateless));
+}
+
+void queue_request(Database& database, Peer& peer, PathId id) {
+  database.lsp(id).asked = peer.id;
+  peer.talk->requests.waiting.push_back(database.lsp(id).plsp_id);
+}
+
+// Not before the end of synchronization (RFC 8231 section 5.6), nor to an overloaded PCE.
+bool can_send_requests(const Peer& peer) {
+  if (!peer.is_up() || peer.talk->left_to_synchronize) return false;
+  const PathRequests& requests = peer.talk->requests;
+  return !requests.waiting.empty() && requests.pending.size() < kMostPending &&
+         !requests.overloaded_until;
+}
+
+void send_requests(Database& database, Peer& peer) {
+  while (can_send_requests(peer)) {
+    PathRequests& requests = peer.talk->requests;
+    const uint32_t plsp_id = requests.waiting.front();
+    requests.waiting.pop_front();
+    const PathId id = database.find(plsp_id);
+    if (id == kNoPath || database.lsp(id).asked != peer.id) continue;
+    const uint32_t request_id = ++requests.last_id;
+    requests.pending.push_back(
+        {request_id, plsp_id, database.now + database.settings->timers.request});
+    peer.retry.on_sent(Suspect::path_request, database.now);
+    peer.session().send(pcep::MessageType::request, request_for(database, peer, id, request_id));
+  }
+}
+
+void handle_reply(Database& database, Peer& peer, const pcep::Item& item) {
+  if (!check_reference(peer, item, database.now)) return;
+  const PathId id = take_pending(database, peer, item.rp->id);
+  if (id == kNoPath) return;
+  take_reply(database, peer, item, id);
+  conclude(database, id);
+}
+
+void abandon_request(Database& database, Peer& peer, uint32_t request_id) {
+  if (const PathId id = take_pending(database, peer, request_id); id != kNoPath) {
+    conclude(database, id);
+  }
+}
+
+Time request_deadline(const Peer& peer) {
+  if (!peer.is_up()) return kNever;
+  const PathRequests& requests = peer.talk->requests;
+  return std::min(requests.pending.empty() ? kNever : requests.pending.front().deadline,
+                  requests.overloaded_until.value_or(kNever));
+}
+
+void time_out_requests(Database& database, Peer& peer) {
+  if (!peer.is_up()) return;
+  PathRequests& requests = peer.talk->requests;
+  if (requests.overloaded_until <= database.now) requests.overloaded_until.reset();
+  while (!requests.pending.empty() && requests.pending.front().deadline <= database.now) {
+    const uint32_t request_id = requests.pending.front().id;
+    // RFC 5440 section 7.14: the PCC cancels a pending request.
+    pcep::Message cancel{.type = pcep::MessageType::notification, .notifications = {{1, 1}}};
+    cancel.items.emplace_back().rp = pcep::Rp{.id = request_id};
+    peer.session().send(cancel);
+    peer.notify(Notice::Kind::alert, fmt::format("did not answer request {} in time", request_id));
+    abandon_request(database, peer, request_id);
+  }
+}
+
+}  // namespace headend::lsp

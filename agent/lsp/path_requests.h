@@ -1,0 +1,22 @@
+#pragma once
+
+// PCReq and PCRep for dynamic paths (RFC 5440, RFC 9862 section 5.3). A path is asked for once.
+// Whatever the outcome it is then delegated, and the PCE updates it when it has something better.
+
+#include "agent/lsp/database.h"
+
+namespace headend::lsp {
+
+bool takes_requests(const Peer& peer, fib::Plane plane);
+void queue_request(Database& database, Peer& peer, PathId id);
+bool can_send_requests(const Peer& peer);
+void send_requests(Database& database, Peer& peer);
+
+void handle_reply(Database& database, Peer& peer, const pcep::Item& item);
+// A PCErr or PCNtf has ended the request, if it is one of ours.
+void abandon_request(Database& database, Peer& peer, uint32_t request_id);
+
+Time request_deadline(const Peer& peer);
+void time_out_requests(Database& database, Peer& peer);
+
+}  // namespace headend::lsp

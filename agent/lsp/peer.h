@@ -1,0 +1,127 @@
+#pragma once
+
+// One configured PCE: what lasts across its sessions, and the session of the moment.
+
+#include <absl/container/flat_hash_map.h>
+
+#include <deque>
+
+#include "agent/base/ring.h"
+#include "agent/lsp/findings.h"
+#include "agent/lsp/observer.h"
+#include "agent/lsp/retry.h"
+#include "agent/lsp/settings.h"
+
+namespace headend::lsp {
+
+// A bit for each peer.
+using PeerSet = uint16_t;
+
+struct RecordedMessage {
+  Time at;
+  session::Direction direction = session::Direction::sent;
+  Bytes bytes;
+};
+
+struct Statistics {
+  uint64_t sessions = 0;
+  uint64_t messages_received = 0;
+  uint64_t messages_sent = 0;
+  uint64_t requests = 0;
+  uint64_t refusals = 0;
+  uint64_t errors_received = 0;
+  std::optional<Duration> time_to_synchronize;
+  // From our report of a failure to the PCE's update of that path.
+  uint64_t reactions = 0;
+  Duration last_reaction{};
+  Duration longest_reaction{};
+  Duration total_reaction{};
+};
+
+struct PathRequests {
+  struct Pending {
+    uint32_t id;
+    uint32_t plsp_id;
+    Time deadline;
+  };
+
+  std::deque<uint32_t> waiting;  // PLSP-IDs
+  std::vector<Pending> pending;
+  uint32_t last_id = 0;
+  std::optional<Time> overloaded_until;
+  session::FivePerMinute unknown_replies;
+};
+
+// Everything that ends with the connection.
+struct Conversation {
+  Conversation(pcep::Open open, const pcep::Codepoints& codepoints, session::Witness& witness,
+               Time now)
+      : session(session::Role::pcc, std::move(open), codepoints, witness, now) {}
+
+  session::Session session;
+  fib::Address local_address;
+  std::optional<Time> established_at;
+  std::optional<size_t> next_item;  // of a message that is partly carried out
+  bool has_input = false;
+
+  std::deque<policy::PathId> report_queue;
+  std::optional<size_t> left_to_synchronize;  // entries of the queue before the end marker
+  Time synchronizing_since;
+  uint32_t resync_srp_id = 0;
+  absl::flat_hash_map<policy::PathId, std::vector<pcep::Binding>> reported_bindings;
+  absl::flat_hash_map<uint32_t, Time> reported_failures;  // by PLSP-ID
+  PathRequests requests;
+
+  // Forms that the PCE has used, and is answered in.
+  bool uses_legacy_subobjects = false;
+  bool uses_vendor_color = false;
+  std::optional<pcep::AssociationType> uses_association;
+};
+
+class Peer : public session::Witness {
+ public:
+  // `clock` is the headend's idea of now.
+  Peer(PeerId slot, Findings& findings, Observer& observer, const Time& clock)
+      : id(slot), findings_(findings), observer_(observer), clock_(clock) {}
+
+  PeerSet bit() const { return static_cast<PeerSet>(1U << id); }
+  session::Session& session() const { return talk->session; }
+  bool is_up() const { return talk && talk->session.state() == session::State::up; }
+  bool has(pcep::Capability capability) const { return session().negotiated().has(capability); }
+  bool takes_reports_of(fib::Plane plane) const {
+    return is_up() && has(pcep::Capability::stateful) && has(pcep::capability_of(plane));
+  }
+  bool is_preferred_to(const Peer& other) const {
+    return std::pair(settings.precedence, position) <
+           std::pair(other.settings.precedence, other.position);
+  }
+
+  void refuse(const pcep::Fault& fault, const pcep::Item* about = nullptr);
+  void notify(Notice::Kind kind, std::string_view text) const;
+
+  void on_wire(session::Direction direction, ByteView message) override;
+  void on_departure(const pcep::Departure& departure) override;
+  void on_fault(const pcep::Fault& fault) override;
+
+  const PeerId id;
+  PeerSettings settings;
+  size_t position = 0;  // in the config
+  std::unique_ptr<Conversation> talk;
+  Time redelegate_at = kNever;
+  Retry retry;
+  std::string last_error;
+  Statistics statistics;
+  Ring<RecordedMessage, 64> dialogue;
+  Ring<std::string, 8> heard;  // its PCErr, PCNtf and Close messages, in words
+
+ private:
+  ByteView evidence() const { return talk ? talk->session.message_bytes() : ByteView(); }
+
+  Findings& findings_;
+  Observer& observer_;
+  const Time& clock_;
+};
+
+pcep::Open open_for(const Settings& settings, const PeerSettings& peer, const Identity& identity);
+
+}  // namespace headend::lsp

@@ -1,0 +1,67 @@
+#include "agent/lsp/plan.h"
+
+namespace headend::lsp {
+namespace {
+
+const pcep::LspObject& object_of(const pcep::Item& item, Operation operation) {
+  // A PCRep gives a path, and sets none of the LSP's attributes.
+  static const pcep::LspObject plain{.administrative = true};
+  return operation == Operation::reply ? plain : *item.lsp;
+}
+
+}  // namespace
+
+Planner::Planner(const Database& database, const Peer& peer, const pcep::Item& item,
+                 Operation operation, PathId existing, Plan& plan)
+    : database_(database),
+      store_(database.store),
+      peer_(peer),
+      item_(item),
+      object_(object_of(item, operation)),
+      operation_(operation),
+      existing_(existing),
+      plan_(plan) {}
+
+void Planner::run() {
+  plan_.fault = item_.fault;
+  if (plan_.fault) return;
+  if (!creating()) start_from_existing();
+  if (!take_setup_type() || !take_name() || !take_lists() || !take_policy()) return;
+  take_attributes();
+  if (take_bindings()) check_resolution();
+}
+
+void Planner::start_from_existing() {
+  const Lsp& lsp = database_.lsp(existing_);
+  const policy::Path& path = store_.path(existing_);
+  policy_ = path.policy;
+  plan_.key = store_.policy(policy_).key;
+  plan_.path = static_cast<const policy::CandidatePath&>(path);
+  plan_.source = lsp.source;
+  plan_.destination = lsp.destination;
+  if (lsp.extras) plan_.extras = *lsp.extras;
+}
+
+bool Planner::refuse(pcep::ErrorCode code, std::string_view rule, std::string text, bool closes) {
+  plan_.fault = pcep::Fault{code, rule, std::move(text), closes};
+  return false;
+}
+
+bool accept(const Plan& plan, Peer& peer, const pcep::Item& item) {
+  for (const pcep::Departure* departure : plan.departures) peer.on_departure(*departure);
+  if (plan.fault) {
+    peer.refuse(*plan.fault, &item);
+    return false;
+  }
+  for (const pcep::Fault& fault : plan.ignored_flags) peer.refuse(fault, &item);
+  Conversation& talk = *peer.talk;
+  if (plan.association) talk.uses_association = plan.association;
+  talk.uses_vendor_color |= plan.has_vendor_color;
+  if (!item.eros.empty() && !item.eros.front().segments.empty() &&
+      plan.path.plane == fib::Plane::mpls) {
+    talk.uses_legacy_subobjects = item.eros.front().legacy_subobjects;
+  }
+  return true;
+}
+
+}  // namespace headend::lsp

@@ -1,0 +1,246 @@
+// Which policy a path belongs to, and who it is within it (RFC 9862 section 4).
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "agent/base/text.h"
+#include "agent/lsp/plan.h"
+
+namespace headend::lsp {
+namespace {
+
+using pcep::AssociationType;
+using pcep::Capability;
+using pcep::Departure;
+namespace error = pcep::error;
+
+constexpr std::string_view kEndpointSidRule =
+    "draft-all-pce-srv6-policy-sid-list-optimization section 6";
+constexpr Departure kNoPolicyCapability{
+    "RFC 9862 section 5.1", "an SR Policy Association is sent without SRPOLICY-CAPABILITY",
+    "accepted"};
+constexpr Departure kNoAssociation{
+    "RFC 9862 section 4",
+    "a path is created without an SR Policy Association, though both sides list that type",
+    "accepted"};
+constexpr Departure kJuniperAssociation{
+    "RFC 9862 section 4", "the association is of Juniper's type 65505, not type 6", "accepted"};
+constexpr Departure kOrigin{"RFC 9862 section 4.5.2", "a PCInitiate's Protocol-Origin is not 10",
+                            "accepted as sent"};
+constexpr Departure kUnprintable{
+    "RFC 9862 section 4.5", "a policy or candidate path name is not printable ASCII", "accepted"};
+constexpr Departure kColorNotNegotiated{"RFC 9863 section 2",
+                                        "the COLOR TLV is sent without the color capability",
+                                        "used if no association gives the color"};
+constexpr Departure kColorBesideAssociation{
+    "RFC 9863 section 2", "the COLOR TLV is sent by a PCE that advertises the association too",
+    "used if no association gives the color"};
+constexpr Departure kEndpointSidNotNegotiated{
+    kEndpointSidRule, "the I flag is set without the endpoint SID capability", "ignored"};
+constexpr Departure kEndpointSidChanged{kEndpointSidRule,
+                                        "an update changes a candidate path's I flag",
+                                        "answered with LSP-ERROR-CODE 4; nothing changed"};
+
+policy::PathIdentity identity_of(const pcep::PathIdentifier& identifier) {
+  return {{identifier.asn, identifier.originator}, identifier.discriminator, identifier.origin};
+}
+
+// Juniper's association may come with an identifier of all zeros.
+bool identifies_path(const pcep::Association& association) {
+  return association.path &&
+         (association.type == AssociationType::sr_policy || association.path->origin != 0);
+}
+
+}  // namespace
+
+bool Planner::take_policy() {
+  if (creating()) {
+    // Where no association says otherwise (RFC 9256 sections 2.4 and 2.5).
+    plan_.path.identity.originator.address = peer_.settings.address.address.wide();
+    plan_.path.identity.discriminator =
+        existing_ == kNoPath ? database_.next_plsp_id() : database_.lsp(existing_).plsp_id;
+  }
+  if (object_.color && !peer_.has(Capability::color)) {
+    note(kColorNotNegotiated);
+  } else if (object_.color && peer_.session().peer()->capabilities.has(Capability::association)) {
+    note(kColorBesideAssociation);
+  }
+  const pcep::Association* association = nullptr;
+  if (!find_association(association)) return false;
+  if (!(association != nullptr ? take_association(*association) : take_loose_color())) return false;
+  return !creating() || (take_end_points() && check_room());
+}
+
+bool Planner::find_association(const pcep::Association*& found) {
+  const bool supported = peer_.session().local().capabilities.has(Capability::association);
+  const bool takes_juniper =
+      !peer_.settings.strict || peer_.settings.dialect.association() == AssociationForm::juniper;
+  for (const pcep::Association& association : item_.associations) {
+    const bool standard = association.type == AssociationType::sr_policy;
+    if (standard ? !supported : association.type != AssociationType::juniper || !takes_juniper) {
+      return refuse(
+          error::kAssociationType, "RFC 8697 section 6.4",
+          fmt::format("association type {} is not supported", static_cast<int>(association.type)));
+    }
+    if (found != nullptr && found->type == association.type) {
+      return refuse(error::kCannotJoin, "RFC 9862 section 4",
+                    "a request joins two SR Policy Associations");
+    }
+    if (found == nullptr || standard) found = &association;
+  }
+  return true;
+}
+
+bool Planner::check_association(const pcep::Association& association) {
+  const bool standard = association.type == AssociationType::sr_policy;
+  if (!standard) {
+    note(kJuniperAssociation);
+  } else if (!peer_.has(Capability::sr_policy)) {
+    if (peer_.settings.strict) {
+      return refuse(error::kNoPolicyCapability, kNoPolicyCapability.rule,
+                    std::string(kNoPolicyCapability.text), true);
+    }
+    note(kNoPolicyCapability);
+  }
+  if (!association.policy || (standard && !association.path)) {
+    return refuse(error::kNoPolicyTlv, "RFC 9862 section 4.5",
+                  association.policy ? "the association has no SRPOLICY-CPATH-ID TLV"
+                                     : "the association has no Extended Association ID TLV");
+  }
+  const auto mismatch = [&](std::string text) {
+    return refuse(error::kPolicyIdMismatch, "RFC 9862 section 4.4", std::move(text));
+  };
+  if (standard && association.id != 1) {
+    return mismatch(fmt::format("the association's ID is {}, not 1", association.id));
+  }
+  if (association.policy->color == 0) return mismatch("the association's color is 0");
+  const auto& ours = database_.identity.addresses;
+  if (!ours.empty() && std::ranges::count(ours, association.source) == 0) {
+    return mismatch(fmt::format("the association's source {} is not an address of this headend",
+                                association.source.to_string()));
+  }
+  return true;
+}
+
+bool Planner::take_association(const pcep::Association& association) {
+  if (!check_association(association)) return false;
+  const policy::PolicyKey key{association.policy->color, association.policy->endpoint};
+  policy::CandidatePath& path = plan_.path;
+  if (association.remove && operation_ == Operation::update) {
+    return key == plan_.key ? refuse(error::kNoAssociation, "RFC 9862 section 4",
+                                     "an update takes a candidate path out of its policy")
+                            : refuse(error::kUnknownAssociation, "RFC 8697 section 6.4",
+                                     "an update leaves an association that the path is not in");
+  }
+  if (creating()) {
+    plan_.key = key;
+    plan_.source = association.source;
+    if (identifies_path(association)) path.identity = identity_of(*association.path);
+    if (path.identity.origin != policy::kOriginPcep) note(kOrigin);
+  } else if (key != plan_.key || (database_.identity.addresses.empty() && plan_.source &&
+                                  plan_.source != association.source)) {
+    return refuse(error::kPolicyIdMismatch, "RFC 9862 section 4.1",
+                  fmt::format("a path of policy {} is moved to {} at {}", plan_.key.to_string(),
+                              key.to_string(), association.source.to_string()));
+  } else if (identifies_path(association) && identity_of(*association.path) != path.identity) {
+    return refuse(error::kPathIdMismatch, "RFC 9862 section 4.2",
+                  "an update changes the candidate path's identifier");
+  }
+  plan_.association = association.type;
+  path.preference = association.preference.value_or(path.preference);
+  const auto take_title = [&](const std::string& given, std::string& kept) {
+    if (!is_printable_ascii(given)) note(kUnprintable);
+    if (!given.empty()) kept.assign(given, 0, kLongestTitle);
+  };
+  take_title(association.policy_name, path.policy_name);
+  take_title(association.path_name, path.title);
+  take_endpoint_sid(association);
+  return true;
+}
+
+void Planner::take_endpoint_sid(const pcep::Association& association) {
+  policy::CandidatePath& path = plan_.path;
+  const auto& include = association.include_endpoint_sid;
+  if (!include || path.plane != fib::Plane::srv6) return;
+  if (!peer_.has(Capability::endpoint_sid)) {
+    if (*include) note(kEndpointSidNotNegotiated);
+    return;
+  }
+  if (!creating() && (path.include_endpoint_sid || store_.path(existing_).has_segments())) {
+    // A PCE may also repeat what we reported, which differs where local policy overrides it.
+    const bool reported = !store_.rules_for(path, plan_.key, policy_).exclude_endpoint_sid;
+    plan_.changes_endpoint_sid = include != path.include_endpoint_sid && *include != reported;
+    if (plan_.changes_endpoint_sid) note(kEndpointSidChanged);
+    return;
+  }
+  path.include_endpoint_sid = include;
+}
+
+// With no association: the COLOR TLV, else Cisco's vendor object, else no color.
+bool Planner::take_loose_color() {
+  if (creating() && peer_.has(Capability::association)) {
+    if (peer_.has(Capability::sr_policy) || peer_.settings.strict) {
+      return refuse(error::kNoAssociation, kNoAssociation.rule, std::string(kNoAssociation.text));
+    }
+    note(kNoAssociation);
+  }
+  const pcep::VendorPolicy vendor = item_.vendor.value_or(pcep::VendorPolicy{});
+  plan_.has_vendor_color = vendor.color.has_value();
+  plan_.path.preference = vendor.preference.value_or(plan_.path.preference);
+  const auto color = object_.color ? object_.color : vendor.color;
+  if (!color) return true;
+  if (creating() && object_.color == 0U) {
+    return refuse(error::kInvalidColor, "RFC 9863 section 2", "an SR Policy cannot have color 0");
+  }
+  if (!creating() && *color != plan_.key.color) {
+    return refuse(error::kInvalidColor, "RFC 9863 section 2",
+                  fmt::format("an update gives color {} to a path of policy {}", *color,
+                              plan_.key.to_string()));
+  }
+  plan_.key.color = *color;
+  return true;
+}
+
+// RFC 9862 section 4.4: the LSP's destination may differ from the policy's endpoint.
+bool Planner::take_end_points() {
+  pcep::EndPoints ends{{}, plan_.key.endpoint};
+  if (object_.identifiers && !object_.identifiers->endpoint.is_unspecified()) {
+    ends = {object_.identifiers->sender, object_.identifiers->endpoint};
+  }
+  ends = item_.end_points.value_or(ends);
+  if (!ends.destination) {
+    return refuse(error::kNoEndPoints, "RFC 9862 section 4.4",
+                  "a path is created with neither an association nor END-POINTS");
+  }
+  plan_.destination = ends.destination;
+  if (!plan_.key.endpoint) plan_.key.endpoint = ends.destination;
+  if (!plan_.source && !ends.source.is_unspecified()) plan_.source = ends.source;
+  return true;
+}
+
+bool Planner::check_room() {
+  const Limits& limits = database_.settings->limits;
+  if (existing_ == kNoPath &&
+      (database_.initiated_count() >= limits.paths || database_.next_plsp_id() == 0)) {
+    return refuse(error::kLimitReached, "RFC 8281 section 5.3",
+                  fmt::format("the limit of {} PCE-initiated paths is reached", limits.paths));
+  }
+  if (plan_.key.color != 0) policy_ = store_.find(plan_.key);
+  if (existing_ != kNoPath && store_.policy(store_.path(existing_).policy).key == plan_.key) {
+    policy_ = store_.path(existing_).policy;
+  } else if (policy_ != policy::kNoPolicy &&
+             store_.policy(policy_).path_count >= limits.paths_per_policy) {
+    return refuse(error::kAssociationFull, "RFC 8697 section 6.4",
+                  fmt::format("policy {} has reached the limit of {} candidate paths",
+                              plan_.key.to_string(), limits.paths_per_policy));
+  }
+  const PathId twin =
+      policy_ == policy::kNoPolicy ? kNoPath : store_.find_path(policy_, plan_.path.identity);
+  if (twin == kNoPath || twin == existing_) return true;
+  return refuse(error::kPathIdMismatch, "RFC 9862 section 4.2",
+                fmt::format("path \"{}\" of policy {} already has this candidate path identifier",
+                            printable(store_.path(twin).name), plan_.key.to_string()));
+}
+
+}  // namespace headend::lsp

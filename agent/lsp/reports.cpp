@@ -1,0 +1,193 @@
+#include "agent/lsp/reports.h"
+
+#include <algorithm>
+
+#include "agent/lsp/describe.h"
+
+namespace headend::lsp {
+namespace {
+
+constexpr size_t kMostFailuresTimed = 4096;
+
+bool has_awkward_nai(const pcep::Path& ero) {
+  return std::ranges::any_of(
+      ero.segments, [](const fib::Segment& hop) { return hop.nai.is_adjacency() || !hop.sid; });
+}
+
+void send_report(Peer& peer, const pcep::Item& item, Time now) {
+  const pcep::LspObject& lsp = *item.lsp;
+  const auto suspect_if = [&](bool condition, Suspect kind) {
+    if (condition) peer.retry.on_sent(kind, now);
+  };
+  if (!lsp.remove) {
+    suspect_if(true, Suspect::any_report);
+    suspect_if(!item.associations.empty(), Suspect::association);
+    suspect_if(!lsp.bindings.empty(), Suspect::binding);
+    suspect_if(has_awkward_nai(item.eros.front()), Suspect::nai);
+    suspect_if(lsp.plsp_id != 0 && item.eros.front().segments.empty(), Suspect::empty_ero);
+  }
+  suspect_if(lsp.plsp_id != 0 && !lsp.sync && item.srp->id == 0, Suspect::unsolicited_report);
+  peer.session().send(pcep::MessageType::report, item);
+}
+
+// RFC 9604 section 5: a binding stands until it is reported with the R flag.
+void add_withdrawn_bindings(Conversation& talk, PathId id, std::vector<pcep::Binding>& bindings) {
+  if (bindings.empty() && talk.reported_bindings.empty()) return;
+  const std::vector<pcep::Binding> before = std::exchange(talk.reported_bindings[id], bindings);
+  if (bindings.empty()) talk.reported_bindings.erase(id);
+  for (pcep::Binding old : before) {
+    if (old.type == pcep::BindingType::cisco ||
+        std::ranges::count(bindings, old.sid, &pcep::Binding::sid) > 0) {
+      continue;
+    }
+    old.remove = true;
+    bindings.insert(bindings.begin(), old);
+  }
+}
+
+void time_failure(Conversation& talk, const pcep::LspObject& lsp, Time now) {
+  if (!lsp.error || !lsp.delegate) {
+    if (!talk.reported_failures.empty()) talk.reported_failures.erase(lsp.plsp_id);
+    return;
+  }
+  if (talk.reported_failures.size() == kMostFailuresTimed) talk.reported_failures.clear();
+  talk.reported_failures.emplace(lsp.plsp_id, now);
+}
+
+// Applies the dialect to a report that answers no request. Returns whether to send it.
+bool prepare_unrequested(const Peer& peer, pcep::Item& item) {
+  const Dialect& dialect = peer.settings.dialect;
+  item.srp->id = item.lsp->sync ? peer.talk->resync_srp_id : 0;
+  if (dialect.withholds_empty_ero() && item.eros.front().segments.empty()) return false;
+  if (dialect.unsolicited_reports() == Unsolicited::as_sync) item.lsp->sync = true;
+  return item.lsp->sync || dialect.unsolicited_reports() == Unsolicited::send;
+}
+
+void report(Database& database, Peer& peer, PathId id, std::optional<uint32_t> srp_id,
+            std::optional<pcep::LspError> error = std::nullopt) {
+  Lsp& lsp = database.lsp(id);
+  lsp.stale &= ~peer.bit();
+  pcep::Item item;
+  describe_state(database, peer, id, item);
+  // RFC 8231 section 7.3: S is set on every report until the end marker.
+  item.lsp->sync = peer.talk->left_to_synchronize.has_value();
+  if (srp_id) {
+    item.srp->id = *srp_id;
+  } else if (!prepare_unrequested(peer, item)) {
+    return;
+  }
+  time_failure(*peer.talk, *item.lsp, database.now);
+  if (error) item.lsp->error = error;
+  add_withdrawn_bindings(*peer.talk, id, item.lsp->bindings);
+  lsp.known |= peer.bit();
+  send_report(peer, item, database.now);
+}
+
+void report_removal(Database& database, Peer& peer, PathId id, std::optional<uint32_t> srp_id) {
+  pcep::Item item;
+  describe_state(database, peer, id, item);
+  pcep::LspObject& lsp = *item.lsp;
+  lsp.remove = true;
+  lsp.sync = peer.talk->left_to_synchronize.has_value();
+  lsp.operational = pcep::Operational::down;
+  lsp.error.reset();
+  lsp.invalidation.reset();
+  item.rros.clear();
+  database.lsp(id).known &= ~peer.bit();
+  peer.talk->reported_bindings.erase(id);
+  peer.talk->reported_failures.erase(lsp.plsp_id);
+  if (srp_id) {
+    // RFC 8281 section 5.4.
+    item.srp->id = *srp_id;
+    item.srp->remove = true;
+  } else if (!prepare_unrequested(peer, item)) {
+    return;
+  }
+  send_report(peer, item, database.now);
+}
+
+void end_synchronization(Database& database, Peer& peer) {
+  Conversation& talk = *peer.talk;
+  pcep::Item marker;
+  // RFC 8232 section 6.2.
+  if (talk.resync_srp_id != 0) marker.srp = pcep::Srp{.id = talk.resync_srp_id};
+  const fib::Address zero = fib::Address::unspecified(fib::Family::v4);
+  marker.lsp.emplace().identifiers = pcep::LspIdentifiers{zero, zero};
+  marker.eros.emplace_back();
+  send_report(peer, marker, database.now);
+  talk.left_to_synchronize.reset();
+  talk.resync_srp_id = 0;
+  peer.statistics.time_to_synchronize = database.now - talk.synchronizing_since;
+}
+
+void report_next(Database& database, Peer& peer) {
+  Conversation& talk = *peer.talk;
+  const PathId id = talk.report_queue.front();
+  talk.report_queue.pop_front();
+  if (talk.left_to_synchronize) --*talk.left_to_synchronize;
+  Lsp& lsp = database.lsp(id);
+  lsp.queued &= ~peer.bit();
+  if ((lsp.stale & peer.bit()) == 0) return;
+  if (peer.takes_reports_of(database.store.path(id).plane)) {
+    report(database, peer, id, std::nullopt);
+  } else if ((lsp.known & peer.bit()) != 0) {
+    // It has moved to a data plane that this PCE lacks.
+    lsp.known &= ~peer.bit();
+    answer_absent(peer, lsp.plsp_id, {});
+  }
+}
+
+}  // namespace
+
+void begin_synchronization(Database& database, Peer& peer, uint32_t srp_id) {
+  if (!peer.has(pcep::Capability::stateful)) return;
+  Conversation& talk = *peer.talk;
+  // RFC 8231 section 7.2: the newer SRP-ID also answers a trigger that it overtakes.
+  database.store.paths().for_each_id([&](PathId id) { database.mark_stale(id, peer); });
+  talk.left_to_synchronize = talk.report_queue.size();
+  talk.synchronizing_since = database.now;
+  talk.resync_srp_id = srp_id;
+}
+
+void pull_reports(Database& database, Peer& peer, size_t enough) {
+  while (has_reports(peer) && peer.session().output().size() < enough) {
+    if (peer.talk->left_to_synchronize == 0U) {
+      end_synchronization(database, peer);
+    } else {
+      report_next(database, peer);
+    }
+  }
+}
+
+bool has_reports(const Peer& peer) {
+  return peer.is_up() && (!peer.talk->report_queue.empty() || peer.talk->left_to_synchronize);
+}
+
+void answer(Database& database, Peer& peer, PathId id, uint32_t srp_id,
+            std::optional<pcep::LspError> error) {
+  report(database, peer, id, srp_id, error);
+}
+
+void answer_absent(Peer& peer, uint32_t plsp_id, const pcep::Srp& srp) {
+  pcep::Item item;
+  item.srp = pcep::Srp{.id = srp.id, .remove = srp.remove, .setup_type = srp.setup_type};
+  item.lsp = pcep::LspObject{
+      .plsp_id = plsp_id, .sync = peer.talk->left_to_synchronize.has_value(), .remove = true};
+  item.eros.emplace_back();
+  peer.session().send(pcep::MessageType::report, item);
+}
+
+// A removal is not queued, so its PLSP-ID is free at once. What this adds to a slow PCE's output
+// is bounded by the number of LSPs that it has been told of.
+void withdraw(Database& database, PathId id, Peer* requester, uint32_t srp_id) {
+  database.for_each_peer([&](Peer& peer) {
+    if (&peer == requester) {
+      report_removal(database, peer, id, srp_id);
+    } else if (peer.is_up() && (database.lsp(id).known & peer.bit()) != 0) {
+      report_removal(database, peer, id, std::nullopt);
+    }
+  });
+  database.remove(id);
+}
+
+}  // namespace headend::lsp

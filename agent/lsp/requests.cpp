@@ -1,0 +1,308 @@
+#include "agent/lsp/requests.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "agent/base/text.h"
+#include "agent/lsp/delegation.h"
+#include "agent/lsp/plan.h"
+#include "agent/lsp/reports.h"
+
+namespace headend::lsp {
+namespace {
+
+using pcep::Capability;
+using pcep::MessageType;
+namespace error = pcep::error;
+
+constexpr pcep::Departure kReservedSrpId{"RFC 8231 section 7.2", "a request has a reserved SRP-ID",
+                                         "accepted"};
+constexpr pcep::Departure kDeleteWithPath{
+    "RFC 8281 section 5.1", "a delete carries more than an SRP and an LSP object", "accepted"};
+constexpr pcep::Departure kUpdateWithoutEro{
+    "RFC 8231 section 6.2", "a PCUpd that changes no path has no ERO, not even an empty one",
+    "accepted"};
+
+class Request {
+ public:
+  Request(Database& database, Peer& peer, const pcep::Item& item)
+      : database_(database), store_(database.store), peer_(peer), item_(item) {}
+
+  size_t handle(MessageType type) {
+    if (!check_frame(type)) return 1;
+    if (type == MessageType::update) {
+      handle_update();
+    } else if (item_.srp->remove) {
+      handle_delete();
+    } else {
+      item_.lsp->plsp_id == 0 ? handle_create() : handle_take_over();
+    }
+    return cost_;
+  }
+
+ private:
+  bool refuse(pcep::ErrorCode code, std::string_view rule, std::string text, bool closes = false) {
+    peer_.refuse({code, rule, std::move(text), closes}, &item_);
+    return false;
+  }
+
+  bool check_frame(MessageType type) {
+    const bool update = type == MessageType::update;
+    if (update && !peer_.has(Capability::stateful)) {
+      return refuse(error::kNotStateful, "RFC 8231 section 5.4",
+                    "a PCUpd is sent, but stateful PCEP was not negotiated", true);
+    }
+    if (!update && !peer_.has(Capability::instantiation)) {
+      return refuse(error::kNotSupported, "RFC 8281 section 4",
+                    "a PCInitiate is sent, but instantiation was not negotiated");
+    }
+    // An object that we had to understand spoils any request; other faults only one with a path.
+    const bool unknown_object =
+        item_.fault && item_.fault->code.type <= error::kUnsupportedClass.type;
+    if (unknown_object) {
+      peer_.refuse(*item_.fault, &item_);
+      return false;
+    }
+    const std::string_view rule = update ? "RFC 8231 section 6.2" : "RFC 8281 section 5.1";
+    if (!item_.srp) return refuse(error::kNoSrp, rule, "a request has no SRP object");
+    if (!item_.lsp) return refuse(error::kNoLsp, rule, "a request has no LSP object");
+    if (item_.srp->id == 0 || item_.srp->id == UINT32_MAX) peer_.on_departure(kReservedSrpId);
+    return true;
+  }
+
+  PathId find_lsp(std::string_view rule) {
+    const PathId id = database_.find(item_.lsp->plsp_id);
+    if (id != kNoPath && peer_.takes_reports_of(store_.path(id).plane)) {
+      cost_ = store_.policy(store_.path(id).policy).path_count;
+      return id;
+    }
+    refuse(error::kUnknownPlspId, rule, fmt::format("PLSP-ID {} is not known", item_.lsp->plsp_id));
+    return kNoPath;
+  }
+
+  std::string name_of(PathId id) const { return "\"" + printable(store_.path(id).name) + "\""; }
+
+  bool check_owner(PathId id, std::string_view rule) {
+    return database_.lsp(id).owner == peer_.id ||
+           refuse(error::kNotDelegated, rule, name_of(id) + " is not delegated to this PCE");
+  }
+
+  bool check_initiated(PathId id) {
+    return database_.lsp(id).initiated || refuse(error::kNotPceInitiated, "RFC 8281 section 5.4",
+                                                 name_of(id) + " was not created by a PCE");
+  }
+
+  bool check_ero(std::string_view rule) {
+    return !item_.eros.empty() || refuse(error::kNoEro, rule, "a request has no ERO");
+  }
+
+  template <typename Visit>
+  void scan(Visit visit) {
+    cost_ = store_.paths().id_limit() + 1;
+    store_.paths().for_each_id(visit);
+  }
+
+  void claim(PathId id) {
+    database_.lsp(id).adoptable = false;
+    delegate(database_, id, &peer_);
+  }
+
+  void finish(PathId id, Plan& plan) {
+    Lsp& lsp = database_.lsp(id);
+    lsp.source = plan.source;
+    lsp.destination = plan.destination;
+    lsp.set_extras(std::move(plan.extras));
+    claim(id);
+    store_.settle(database_.now);
+    cost_ = store_.policy(store_.path(id).policy).path_count;
+    answer(database_, peer_, id, item_.srp->id);
+  }
+
+  // RFC 8281 section 5.3: a name may be used again only while its LSP waits for a lost PCE.
+  bool may_adopt(PathId id) const {
+    const Lsp& lsp = database_.lsp(id);
+    return lsp.adoptable &&
+           (lsp.owner == kNoPeer || lsp.owner == peer_.id || !database_.peers[lsp.owner]->is_up());
+  }
+
+  void handle_create() {
+    if (!check_ero("RFC 8281 section 5.3")) return;
+    PathId id = store_.find_path(item_.lsp->name);
+    if (id != kNoPath && !may_adopt(id)) {
+      refuse(error::kNameInUse, "RFC 8281 section 5.3", "the name " + name_of(id) + " is in use");
+      return;
+    }
+    Plan plan;
+    Planner(database_, peer_, item_, Operation::create, id, plan).run();
+    if (!accept(plan, peer_, item_)) return;
+    if (id != kNoPath && store_.policy(store_.path(id).policy).key == plan.key) {
+      store_.change(id, std::move(plan.path));
+      database_.mark_stale(id);
+    } else {
+      if (id != kNoPath) withdraw(database_, id);
+      id = database_.add(plan.key, std::move(plan.path), true);
+    }
+    finish(id, plan);
+  }
+
+  // RFC 8281 section 6: just an SRP and an LSP object, with the PLSP-ID of an orphan.
+  void handle_take_over() {
+    const PathId known = database_.find(item_.lsp->plsp_id);
+    if (known != kNoPath && may_adopt(known) && can_control(database_, peer_, known)) {
+      claim(known);
+      return answer(database_, peer_, known, item_.srp->id);
+    }
+    constexpr std::string_view kRule = "RFC 8281 section 6";
+    if (item_.eros.empty()) {
+      const PathId id = find_lsp(kRule);
+      if (id == kNoPath || !check_initiated(id) || !check_owner(id, kRule)) return;
+    }
+    refuse(error::kNonZeroPlspId, "RFC 8281 section 5.3",
+           fmt::format("a create has PLSP-ID {}, not 0", item_.lsp->plsp_id));
+  }
+
+  void handle_delete() {
+    constexpr std::string_view kRule = "RFC 8281 section 5.4";
+    if (!item_.eros.empty() || item_.end_points) peer_.on_departure(kDeleteWithPath);
+    if (item_.lsp->plsp_id == 0) {
+      delete_all();
+    } else if (const PathId id = find_lsp(kRule);
+               id != kNoPath && check_initiated(id) && check_owner(id, kRule)) {
+      withdraw(database_, id, &peer_, item_.srp->id);
+    }
+    store_.settle(database_.now);
+  }
+
+  void delete_all() {
+    bool answered = false;
+    scan([&](PathId id) {
+      const Lsp& lsp = database_.lsp(id);
+      if (!lsp.initiated || lsp.owner != peer_.id) return;
+      withdraw(database_, id, &peer_, item_.srp->id);
+      answered = true;
+    });
+    if (!answered) answer_absent(peer_, 0, *item_.srp);
+  }
+
+  void handle_update() {
+    const pcep::LspObject& object = *item_.lsp;
+    // RFC 8741 sections 3 and 4: the C flag yields to D and to R.
+    const bool asks_control = item_.srp->control_request && !object.delegate && !item_.srp->remove;
+    const bool changes_path = object.delegate && !object.sync;
+    if (changes_path && !check_ero("RFC 8231 section 6.2")) return;
+    if (item_.eros.empty()) peer_.on_departure(kUpdateWithoutEro);
+    if (object.sync) return handle_resync();
+    if (asks_control) return handle_control_request();
+
+    const PathId id = find_lsp("RFC 8231 section 5.8.3");
+    if (id == kNoPath || !check_owner(id, "RFC 8231 section 5.7")) return;
+    if (!peer_.has(Capability::update)) {
+      refuse(error::kNotDelegated, "RFC 8231 section 5.4", "updates were not negotiated");
+    } else if (changes_path) {
+      update_path(id);
+    } else {
+      // RFC 8231 section 5.7.3: whatever else it holds, this returns the delegation.
+      take_back(database_, id, peer_);
+      answer(database_, peer_, id, item_.srp->id);
+    }
+  }
+
+  void update_path(PathId id) {
+    Plan plan;
+    Planner(database_, peer_, item_, Operation::update, id, plan).run();
+    if (!accept(plan, peer_, item_)) return;
+    if (plan.changes_endpoint_sid) {
+      return answer(database_, peer_, id, item_.srp->id, pcep::LspError::unacceptable_parameters);
+    }
+    time_reaction();
+    if (plan.path != store_.path(id) || !item_.constraints.empty()) database_.mark_stale(id);
+    store_.change(id, std::move(plan.path));
+    finish(id, plan);
+  }
+
+  void time_reaction() {
+    const auto failure = peer_.talk->reported_failures.extract(item_.lsp->plsp_id);
+    if (!failure) return;
+    Statistics& statistics = peer_.statistics;
+    ++statistics.reactions;
+    statistics.last_reaction = database_.now - failure.mapped();
+    statistics.longest_reaction = std::max(statistics.longest_reaction, statistics.last_reaction);
+    statistics.total_reaction += statistics.last_reaction;
+  }
+
+  // RFC 8232 section 6.2.
+  void handle_resync() {
+    const uint32_t plsp_id = item_.lsp->plsp_id;
+    const PathId id = database_.find(plsp_id);
+    if (!peer_.has(Capability::triggered_resync)) {
+      refuse(error::kResyncNotNegotiated, "RFC 8232 section 6.2",
+             "a PCUpd has the S flag, but triggered resynchronization was not negotiated");
+    } else if (plsp_id == 0) {
+      cost_ = store_.paths().id_limit() + 1;
+      begin_synchronization(database_, peer_, item_.srp->id);
+    } else if (id != kNoPath && peer_.takes_reports_of(store_.path(id).plane)) {
+      answer(database_, peer_, id, item_.srp->id);
+    } else {
+      answer_absent(peer_, plsp_id, *item_.srp);
+    }
+  }
+
+  // RFC 8741 section 4. Of a request for all, only what is granted is answered.
+  void handle_control_request() {
+    if (item_.lsp->plsp_id == 0) {
+      scan([&](PathId id) {
+        if (grant_control(database_, id, peer_)) answer(database_, peer_, id, item_.srp->id);
+      });
+    } else if (const PathId id = find_lsp("RFC 8741 section 4"); id != kNoPath) {
+      grant_control(database_, id, peer_);
+      answer(database_, peer_, id, item_.srp->id);
+    }
+  }
+
+  Database& database_;
+  policy::Store& store_;
+  Peer& peer_;
+  const pcep::Item& item_;
+  size_t cost_ = 1;
+};
+
+std::optional<pcep::Fault> find_binding_fault(const Database& database, const Peer& peer,
+                                              MessageType type, const pcep::Item& item) {
+  const auto is_about_binding = [](const std::optional<pcep::Fault>& fault) {
+    return fault && fault->rule.starts_with("RFC 9604");
+  };
+  if (is_about_binding(item.fault)) return item.fault;
+  if (!item.srp || !item.lsp || item.lsp->bindings.empty() || item.srp->remove) return std::nullopt;
+  const bool update = type == MessageType::update;
+  const PathId id =
+      update ? database.find(item.lsp->plsp_id) : database.store.find_path(item.lsp->name);
+  if (update && (id == kNoPath || !item.lsp->delegate)) return std::nullopt;
+  Plan plan;
+  Planner(database, peer, item, update ? Operation::update : Operation::create, id, plan).run();
+  return is_about_binding(plan.fault) ? plan.fault : std::nullopt;
+}
+
+}  // namespace
+
+size_t handle_request(Database& database, Peer& peer, MessageType type, const pcep::Item& item) {
+  ++peer.statistics.requests;
+  return Request(database, peer, item).handle(type);
+}
+
+bool reject_whole_for_binding(Database& database, Peer& peer, const pcep::Message& message) {
+  if (message.items.size() < 2) return false;
+  for (const pcep::Item& item : message.items) {
+    auto fault = find_binding_fault(database, peer, message.type, item);
+    if (!fault) continue;
+    const bool closes = std::exchange(fault->closes, false);
+    for (const pcep::Item& each : message.items) {
+      fault->closes = closes && &each == &message.items.back();
+      peer.refuse(*fault, &each);
+    }
+    return true;
+  }
+  return false;
+}
+
+}  // namespace headend::lsp

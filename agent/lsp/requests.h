@@ -1,0 +1,17 @@
+#pragma once
+
+// PCInitiate and PCUpd (RFC 8231, RFC 8281). One request gets one answer.
+
+#include "agent/lsp/database.h"
+
+namespace headend::lsp {
+
+// Returns roughly how many paths it had to look at.
+size_t handle_request(Database& database, Peer& peer, pcep::MessageType type,
+                      const pcep::Item& item);
+
+// RFC 9604 section 5: one bad binding TLV rejects every request of its message. Returns whether
+// it did.
+bool reject_whole_for_binding(Database& database, Peer& peer, const pcep::Message& message);
+
+}  // namespace headend::lsp

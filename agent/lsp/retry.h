@@ -1,0 +1,50 @@
+#pragma once
+
+// When to connect again, and what to suspect of a PCE that keeps hanging up.
+
+#include <string>
+
+#include "agent/base/time.h"
+
+namespace headend::lsp {
+
+// Kinds of message that some PCE is known to choke on, the likeliest culprit first.
+enum class Suspect : uint8_t {
+  error_with_srp,
+  path_request,
+  empty_ero,
+  unsolicited_report,
+  nai,
+  binding,
+  // Every session has these, so they weigh less.
+  association,
+  any_report,
+};
+
+class Retry {
+ public:
+  void on_established() { failures_ = 0; }
+  void on_sent(Suspect kind, Time now);
+  // A PCE that goes on to make a request has survived what we sent before.
+  void on_request();
+  // `hung_up`: the PCE ended an established session. `ended_by_us`: we did, over a fault of its.
+  void on_lost(bool hung_up, bool ended_by_us, Time now);
+
+  Duration delay() const;
+  // Empty unless the PCE keeps closing after one kind of message.
+  std::string hint() const;
+
+ private:
+  using Suspects = uint8_t;  // a bit for each
+
+  Suspects recent_ = 0;
+  Suspects common_ = 0;  // to the last `streak_` sessions
+  Time last_sent_;
+  Time last_fault_;
+  bool took_requests_ = false;
+  int streak_ = 0;
+  int faults_ = 0;
+  int failures_ = 0;
+};
+
+}  // namespace headend::lsp

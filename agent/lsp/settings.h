@@ -1,0 +1,77 @@
+#pragma once
+
+// What a config tells a headend. All headends of a fleet share one Settings.
+
+#include "agent/base/time.h"
+#include "agent/lsp/dialect.h"
+#include "agent/pcep/codepoints.h"
+#include "agent/pcep/message.h"
+#include "agent/policy/model.h"
+
+namespace headend::lsp {
+
+inline constexpr size_t kMostPeers = 16;
+// These keep every report within PCEP's 65535 bytes.
+inline constexpr size_t kLongestName = 1024;
+inline constexpr size_t kLongestTitle = 255;  // RFC 9862 section 4.5.1
+inline constexpr size_t kMostLists = 16;
+inline constexpr size_t kMostHops = 256;  // in all lists of a path
+inline constexpr size_t kMostBindings = 8;
+
+struct PeerSettings {
+  std::string name;
+  fib::SocketAddress address;
+  uint32_t precedence = 100;  // the lowest wins
+  uint8_t keepalive = 30;
+  uint8_t dead_timer = 120;
+  bool strict = false;
+  std::string dialect_name = "standard";
+  Dialect dialect;
+
+  bool operator==(const PeerSettings&) const = default;
+};
+
+struct ConfiguredPath {
+  policy::CandidatePath path;
+  bool dynamic = false;
+  pcep::Constraints constraints;
+
+  bool operator==(const ConfiguredPath&) const = default;
+};
+
+struct ConfiguredPolicy {
+  policy::PolicyKey key;
+  std::shared_ptr<const policy::PolicyRules> rules;
+  std::vector<ConfiguredPath> paths;
+};
+
+struct Timers {
+  Duration redelegation = std::chrono::seconds(30);
+  std::optional<Duration> state = std::chrono::seconds(120);  // none: for ever
+  Duration request = std::chrono::seconds(30);
+};
+
+struct Limits {
+  uint32_t paths = 1'000'000;  // initiated by PCEs
+  uint32_t paths_per_policy = 10'000;
+};
+
+struct Settings {
+  policy::LocalRules rules;
+  pcep::Capabilities capabilities = pcep::Capabilities::defaults();
+  pcep::Codepoints codepoints;
+  Timers timers;
+  Limits limits;
+  std::vector<PeerSettings> peers;
+  std::vector<ConfiguredPolicy> policies;
+};
+
+// What sets one headend apart.
+struct Identity {
+  std::string name;
+  std::string speaker_id;
+  std::vector<fib::Address> addresses;  // empty: whatever the PCE calls us
+  fib::NodeId node = fib::kNoNode;
+};
+
+}  // namespace headend::lsp
