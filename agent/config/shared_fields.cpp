@@ -44,6 +44,14 @@ void check_segment(const Field& field, const fib::Segment& segment) {
 
 }  // namespace
 
+std::optional<std::string> read_name(const Field& field, size_t longest) {
+  auto name = field.text();
+  if (!name || (!name->empty() && name->size() <= longest && printable(*name) == *name))
+    return name;
+  field.fail(fmt::format("it must have 1 to {} bytes, and no control characters", longest));
+  return std::nullopt;
+}
+
 std::optional<fib::Behavior> read_behavior(const Field& field) {
   const auto text = field.text();
   if (!text) return std::nullopt;

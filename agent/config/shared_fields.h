@@ -9,6 +9,8 @@
 
 namespace headend::config {
 
+// Text of 1 to `longest` bytes, with no control characters.
+std::optional<std::string> read_name(const Field& field, size_t longest);
 std::optional<fib::Behavior> read_behavior(const Field& field);
 // [block, node, function, argument], or a mapping with those keys.
 std::optional<fib::SidStructure> read_structure(const Field& field);

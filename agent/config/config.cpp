@@ -1,0 +1,132 @@
+#include "agent/config/config.h"
+
+#include <fmt/core.h>
+
+#include "agent/config/sections.h"
+#include "agent/config/shared_fields.h"
+#include "agent/config/sid_table_file.h"
+
+namespace headend::config {
+namespace {
+
+constexpr uint16_t kMetricsPort = 9189;
+
+// Returns whether the table, if there is one, could be read.
+bool read_table(const Field& field, const Sources& sources, Config& config) {
+  const auto path = sources.sid_table.empty() ? field.path() : sources.sid_table;
+  if (!path) return true;
+  try {
+    config.table = std::make_shared<fib::SidTable>(load_topology(*path));
+    return true;
+  } catch (const BadFile& bad) {
+    for (const Mistake& mistake : bad.mistakes()) {
+      const bool is_our_line = mistake.line == 0 && sources.sid_table.empty();
+      is_our_line ? field.fail(mistake.to_string()) : field.document().add(mistake);
+    }
+    return false;
+  }
+}
+
+policy::LocalRules read_local_rules(const Field& root) {
+  policy::LocalRules rules;
+  const Field msd = root["headend"]["msd"];
+  if (msd.is_mapping()) {
+    msd.allow({"mpls", "srv6"});
+    set_if_given(rules.mpls_msd, msd["mpls"].number<uint8_t>(1));
+    set_if_given(rules.srv6_msd, msd["srv6"].number<uint8_t>(1));
+  } else if (const auto both = msd.number<uint8_t>(1)) {
+    rules.mpls_msd = rules.srv6_msd = *both;
+  }
+  set_if_given(rules.verify_always, read_verify(root["verify"]));
+  set_if_given(rules.endpoint_sid, read_endpoint_sid(root["endpoint-sid"]));
+  set_if_given(rules.transit, read_transit(root["transit"]));
+  set_if_given(rules.explicit_null, read_explicit_null(root["explicit-null"]));
+  set_if_given(rules.prefer_installed, root["prefer-installed"].boolean());
+  return rules;
+}
+
+// RFC 8231 section 5.7.2.2: the state timer is no shorter than the redelegation timer.
+lsp::Timers read_timers(const Field& field) {
+  field.allow({"redelegation", "state", "request"});
+  lsp::Timers timers;
+  set_if_given(timers.request, field["request"].seconds());
+  const auto redelegation = field["redelegation"].seconds();
+  set_if_given(timers.redelegation, redelegation);
+  if (field["state"].is_word("never")) {
+    timers.state.reset();
+  } else if (const auto state = field["state"].seconds()) {
+    if (redelegation && *state < *redelegation) {
+      field["state"].fail("it may not be shorter than the redelegation timer");
+    }
+    timers.state = state;
+    timers.redelegation = std::min(timers.redelegation, *state);
+  } else {
+    timers.state = std::max(*timers.state, timers.redelegation);
+  }
+  return timers;
+}
+
+lsp::Limits read_limits(const Field& field) {
+  field.allow({"paths", "paths-per-policy"});
+  lsp::Limits limits;
+  set_if_given(limits.paths, field["paths"].number<uint32_t>());
+  set_if_given(limits.paths_per_policy, field["paths-per-policy"].number<uint32_t>(1));
+  return limits;
+}
+
+// A port, or an address with an optional port. It is on loopback unless an address is given.
+std::optional<fib::SocketAddress> read_metrics(const Field& field) {
+  if (field.is_mapping()) field.allow({"listen"});
+  const Field listen = field.is_mapping() ? field.required("listen") : field;
+  const auto text = listen.text();
+  if (!text) return std::nullopt;
+  const auto address = parse_metrics_address(*text);
+  if (!address) listen.fail(fmt::format("\"{}\" is not a port, or an address and a port", *text));
+  return address;
+}
+
+}  // namespace
+
+std::optional<fib::SocketAddress> parse_metrics_address(const std::string& text) {
+  const bool is_port = text.find_first_not_of(":0123456789") == std::string::npos &&
+                       text.find(':', 1) == std::string::npos;
+  const std::string whole =
+      !is_port ? text : (text.starts_with(':') ? "127.0.0.1" : "127.0.0.1:") + text;
+  return fib::SocketAddress::parse(whole, kMetricsPort);
+}
+
+Config read_config(Document& document, const Sources& sources) {
+  const Field root = document.root();
+  if (!root) root.fail("the file is empty");
+  root.allow({"headend", "sid-table", "verify", "endpoint-sid", "explicit-null", "transit",
+              "prefer-installed", "pces", "timers", "limits", "capabilities", "codepoints",
+              "policies", "routes", "fleet", "metrics"});
+  Config config;
+  lsp::Settings settings{.rules = read_local_rules(root),
+                         .codepoints = read_codepoints(root["codepoints"]),
+                         .timers = read_timers(root["timers"]),
+                         .limits = read_limits(root["limits"])};
+  read_capabilities(root["capabilities"], settings.capabilities);
+  if (!settings.capabilities.has(pcep::Capability::sr_mpls) &&
+      !settings.capabilities.has(pcep::Capability::srv6)) {
+    root["capabilities"].fail("sr-mpls and srv6 cannot both be off");
+  }
+  const bool table_is_good = read_table(root["sid-table"], sources, config);
+  read_pces(root["pces"], sources, settings.peers, config.transports);
+  read_members(root, sources, table_is_good, config);
+  settings.policies = read_policies(root["policies"], config);
+  config.routes = read_routes(root["routes"]);
+  config.metrics = read_metrics(root["metrics"]);
+  set_if_given(config.metrics, sources.metrics);
+  document.finish();
+  config.settings = std::make_shared<lsp::Settings>(std::move(settings));
+  return config;
+}
+
+Config load(const Sources& sources) {
+  Document document =
+      sources.file.empty() ? Document("{}", "command line") : Document::load(sources.file);
+  return read_config(document, sources);
+}
+
+}  // namespace headend::config

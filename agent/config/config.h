@@ -1,0 +1,49 @@
+#pragma once
+
+// A checked config, with its SID table.
+
+#include "agent/config/document.h"
+#include "agent/config/transport.h"
+#include "agent/lsp/settings.h"
+#include "fib/sid_table.h"
+
+namespace headend::config {
+
+inline constexpr uint32_t kLargestFleet = 100'000;
+
+// One of the headends that a config describes.
+struct Member {
+  lsp::Identity identity;
+  fib::Address source;  // in a fleet, in place of each PCE's source-address
+};
+
+struct Config {
+  std::shared_ptr<const lsp::Settings> settings;
+  std::vector<Transport> transports;           // one for each of the settings' peers
+  std::shared_ptr<const fib::SidTable> table;  // may be null
+  std::vector<fib::Route> routes;
+  std::vector<Member> members;
+  bool is_fleet = false;
+  double connections_per_second = 1000;
+  std::optional<fib::SocketAddress> metrics;
+};
+
+// The command line, which overrides the file. Empty parts are not given.
+struct Sources {
+  std::string file;
+  std::vector<fib::SocketAddress> pces;  // in place of the file's
+  std::string dialect;                   // for those
+  fib::Address source_address;           // likewise
+  std::string sid_table;
+  std::string name;
+  std::optional<fib::SocketAddress> metrics;
+};
+
+// A port alone is on loopback.
+std::optional<fib::SocketAddress> parse_metrics_address(const std::string& text);
+
+// Both throw BadFile, with every mistake.
+Config load(const Sources& sources);
+Config read_config(Document& document, const Sources& sources);
+
+}  // namespace headend::config
