@@ -12,19 +12,20 @@ std::string action_of(const pcep::Fault& fault) {
 
 // Returns an entry to fill in, if this is its first occurrence.
 Finding* Findings::count(const std::string& pce, const pcep::Departure* departure,
-                         std::string_view rule, pcep::ErrorCode code) {
+                         std::string_view rule, pcep::ErrorCode code, uint64_t times) {
   for (Finding& known : findings_) {
     if (known.departure == departure && known.code == code && known.rule == rule &&
         known.pce == pce) {
-      ++known.count;
+      known.count += times;
       return nullptr;
     }
   }
   if (findings_.size() == kMost) {
-    ++overflow_;
+    overflow_ += times;
     return nullptr;
   }
-  findings_.push_back({.pce = pce, .rule = rule, .count = 1, .departure = departure, .code = code});
+  findings_.push_back(
+      {.pce = pce, .rule = rule, .count = times, .departure = departure, .code = code});
   return &findings_.back();
 }
 
@@ -45,6 +46,14 @@ const Finding* Findings::add(const std::string& pce, const pcep::Fault& fault, B
   finding->action = action_of(fault);
   finding->message.assign(message.begin(), message.end());
   return finding;
+}
+
+void Findings::merge(const Findings& other) {
+  overflow_ += other.overflow_;
+  for (const Finding& theirs : other.findings_) {
+    Finding* ours = count(theirs.pce, theirs.departure, theirs.rule, theirs.code, theirs.count);
+    if (ours != nullptr) *ours = theirs;
+  }
 }
 
 }  // namespace headend::lsp

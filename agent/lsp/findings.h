@@ -27,13 +27,15 @@ class Findings {
   const Finding* add(const std::string& pce, const pcep::Departure& departure, ByteView message);
   const Finding* add(const std::string& pce, const pcep::Fault& fault, ByteView message);
 
+  void merge(const Findings& other);
+
   const std::vector<Finding>& all() const { return findings_; }
   // Occurrences that found the list full.
   uint64_t overflow() const { return overflow_; }
 
  private:
   Finding* count(const std::string& pce, const pcep::Departure* departure, std::string_view rule,
-                 pcep::ErrorCode code);
+                 pcep::ErrorCode code, uint64_t times = 1);
 
   std::vector<Finding> findings_;
   uint64_t overflow_ = 0;

@@ -106,7 +106,7 @@ void queue_request(Database& database, Peer& peer, PathId id) {
 
 // Not before the end of synchronization (RFC 8231 section 5.6), nor to an overloaded PCE.
 bool can_send_requests(const Peer& peer) {
-  if (!peer.is_up() || peer.talk->left_to_synchronize) return false;
+  if (!peer.is_synchronized()) return false;
   const PathRequests& requests = peer.talk->requests;
   return !requests.waiting.empty() && requests.pending.size() < kMostPending &&
          !requests.overloaded_until;

@@ -87,6 +87,7 @@ class Peer : public session::Witness {
   PeerSet bit() const { return static_cast<PeerSet>(1U << id); }
   session::Session& session() const { return talk->session; }
   bool is_up() const { return talk && talk->session.state() == session::State::up; }
+  bool is_synchronized() const { return is_up() && !talk->left_to_synchronize; }
   bool has(pcep::Capability capability) const { return session().negotiated().has(capability); }
   bool takes_reports_of(fib::Plane plane) const {
     return is_up() && has(pcep::Capability::stateful) && has(pcep::capability_of(plane));

@@ -7,6 +7,7 @@
 
 #include <cstring>
 
+#include "agent/config/text_file.h"
 #include "agent/session/start_tls.h"
 
 namespace headend::runtime {
@@ -209,8 +210,8 @@ TlsContext::TlsContext(const config::TlsFiles& files, session::Role role)
 
   const auto check = [](int result, std::string_view what, const std::string& path) {
     if (result == 1) return;
-    throw std::runtime_error(
-        fmt::format("{}: cannot be used as the TLS {}: {}", path, what, take_openssl_error()));
+    throw config::BadFile(
+        path, 0, fmt::format("cannot be used as the TLS {}: {}", what, take_openssl_error()));
   };
   check(SSL_CTX_load_verify_locations(context, files.ca.c_str(), nullptr), "CA", files.ca);
   if (files.cert.empty()) return;

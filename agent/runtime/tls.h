@@ -14,7 +14,7 @@ namespace headend::runtime {
 // Loaded certificates, for any number of streams.
 class TlsContext {
  public:
-  // Throws std::runtime_error, naming the file and the cause.
+  // Throws config::BadFile.
   TlsContext(const config::TlsFiles& files, session::Role role);
 
   // A stream that is ready once the peer has proved who it is.

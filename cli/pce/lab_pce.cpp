@@ -11,11 +11,7 @@ LabPce::LabPce(runtime::EventLoop& loop, Scenario scenario, Settings settings, H
     : stage_{loop, std::move(scenario), settings, std::move(hooks)},
       tidy_timer_(loop, [this] { tidy_up(); }) {
   stage_.settings.quiet |= stage_.scenario.has_load();
-  try {
-    if (stage_.scenario.tls) tls_.emplace(*stage_.scenario.tls, session::Role::pce);
-  } catch (const std::runtime_error& error) {
-    throw config::BadFile(stage_.scenario.file, 0, error.what());
-  }
+  if (stage_.scenario.tls) tls_.emplace(*stage_.scenario.tls, session::Role::pce);
   listener_.emplace(loop, settings.listen, stage_.scenario.md5_key,
                     [this](runtime::StreamPtr stream) { accept(std::move(stream)); });
   address_ = listener_->address();

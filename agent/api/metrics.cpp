@@ -1,0 +1,102 @@
+// Prometheus's text format. A fleet is summed by PCE, so that the number of series stays small.
+
+#include <fmt/core.h>
+
+#include "agent/api/routes.h"
+#include "agent/base/text.h"
+
+namespace headend::api {
+namespace {
+
+struct SessionMetric {
+  std::string_view name;
+  std::string_view help;
+  uint64_t (*value)(const lsp::Peer&);
+};
+
+using lsp::Peer;
+constexpr SessionMetric kSessionMetrics[] = {
+    {"sessions_configured", "Sessions that the config asks for.",
+     [](const Peer&) { return uint64_t{1}; }},
+    {"sessions_up", "Sessions that are up.", [](const Peer& p) { return uint64_t{p.is_up()}; }},
+    {"sessions_synchronized", "Sessions that have finished state synchronization.",
+     [](const Peer& p) { return uint64_t{p.is_synchronized()}; }},
+    {"sessions_established_total", "Times that a session came up.",
+     [](const Peer& p) { return p.statistics.sessions; }},
+    {"messages_received_total", "PCEP messages received.",
+     [](const Peer& p) { return p.statistics.messages_received; }},
+    {"messages_sent_total", "PCEP messages sent.",
+     [](const Peer& p) { return p.statistics.messages_sent; }},
+    {"requests_total", "PCInitiate and PCUpd requests received.",
+     [](const Peer& p) { return p.statistics.requests; }},
+    {"refusals_total", "Messages and requests that were refused.",
+     [](const Peer& p) { return p.statistics.refusals; }},
+    {"errors_received_total", "PCErr messages received.",
+     [](const Peer& p) { return p.statistics.errors_received; }},
+};
+
+std::string label(std::string_view name, std::string_view value) {
+  std::string escaped;
+  for (const char c : printable(value)) {
+    if (c == '\\' || c == '"') escaped += '\\';
+    escaped += c;
+  }
+  return fmt::format("{{{}=\"{}\"}}", name, escaped);
+}
+
+// Samples are keyed by their labels.
+void write_family(std::string& out, std::string_view name, std::string_view help,
+                  const std::map<std::string, uint64_t>& samples) {
+  out += fmt::format("# HELP headend_{0} {1}\n# TYPE headend_{0} {2}\n", name, help,
+                     name.ends_with("_total") ? "counter" : "gauge");
+  for (const auto& [labels, value] : samples)
+    out += fmt::format("headend_{}{} {}\n", name, labels, value);
+}
+
+template <typename Value>
+std::map<std::string, uint64_t> sum_by_pce(const Drivers& drivers, Value value) {
+  std::map<std::string_view, uint64_t> sums;
+  for (const auto& driver : drivers) {
+    driver->database().for_each_peer(
+        [&](const Peer& peer) { sums[peer.settings.name] += value(*driver, peer); });
+  }
+  std::map<std::string, uint64_t> samples;
+  for (const auto& [name, sum] : sums) samples[label("pce", name)] = sum;
+  return samples;
+}
+
+uint64_t count_findings(const Driver& driver, const Peer& peer) {
+  uint64_t count = 0;
+  for (const lsp::Finding& finding : driver.database().findings.all()) {
+    if (finding.pce == peer.settings.name) count += finding.count;
+  }
+  return count;
+}
+
+}  // namespace
+
+HttpResponse get_metrics(const Call& call) {
+  HttpResponse response{.content_type = "text/plain; version=0.0.4; charset=utf-8"};
+  std::string& out = response.body;
+  const Drivers& drivers = call.agent.drivers();
+  const runtime::Totals totals = call.agent.totals();
+  write_family(out, "headends", "Headends in this process.", {{"", drivers.size()}});
+  std::map<std::string, uint64_t> policies;
+  for (const auto state : {policy::State::up, policy::State::drop, policy::State::down}) {
+    policies[label("state", name_of(state))] = totals.census.count(state);
+  }
+  write_family(out, "policies", "SR Policies, by state.", policies);
+  write_family(out, "candidate_paths", "Candidate paths, by validity.",
+               {{label("state", "valid"), totals.paths - totals.census.invalid_paths},
+                {label("state", "invalid"), totals.census.invalid_paths}});
+  for (const SessionMetric& metric : kSessionMetrics) {
+    write_family(
+        out, metric.name, metric.help,
+        sum_by_pce(drivers, [&](const Driver&, const Peer& peer) { return metric.value(peer); }));
+  }
+  write_family(out, "findings_total", "Departures from the specifications.",
+               sum_by_pce(drivers, count_findings));
+  return response;
+}
+
+}  // namespace headend::api

@@ -1,0 +1,161 @@
+#include "agent/api/policy_cursor.h"
+#include "agent/api/replies.h"
+#include "agent/api/routes.h"
+#include "agent/lsp/describe.h"
+#include "agent/pcep/names.h"
+
+namespace headend::api {
+namespace {
+
+using policy::PathId;
+using policy::PolicyId;
+
+constexpr size_t kHistoryShown = 12;
+
+class PolicyWriter {
+ public:
+  PolicyWriter(JsonWriter& json, const Driver& driver, bool detail)
+      : json_(json), database_(driver.database()), store_(database_.store), detail_(detail) {}
+
+  void write(PolicyId id, bool in_fleet) {
+    const policy::Policy& policy = store_.policy(id);
+    json_.begin_object();
+    if (in_fleet) json_.field("headend", database_.identity.name);
+    json_.field("color", policy.key.color == 0 ? std::nullopt : std::optional(policy.key.color));
+    json_.field("endpoint", policy.key.endpoint.to_string());
+    json_.text_or_null("name", store_.name_of(id));
+    json_.field("state", name_of(policy.state));
+    const std::vector<fib::Sid> bindings = store_.bindings_of(id);
+    write_sid(json_.key("binding_sid"), bindings.empty() ? fib::Sid() : bindings.front());
+    write_sids(json_.key("binding_sids"), bindings);
+    write_installed(policy.installed);
+    json_.key("candidate_paths").begin_array();
+    for (const PathId path : store_.ranked_paths(id)) write_path(path, policy);
+    json_.end_array();
+    if (detail_) write_history(id);
+    json_.end_object();
+  }
+
+ private:
+  void write_installed(const fib::ForwardingEntry& entry) {
+    bool excluded = false;
+    json_.key("installed").begin_array();
+    for (const fib::InstalledList& list : entry.lists) {
+      write_sids(json_, list.sids.to_vector());
+      excluded |= list.endpoint_sid_excluded;
+    }
+    json_.end_array().field("endpoint_sid_excluded", excluded);
+  }
+
+  void write_path(PathId id, const policy::Policy& policy) {
+    const policy::Path& path = store_.path(id);
+    const lsp::Lsp& lsp = database_.lsp(id);
+    json_.begin_object().field("name", path.shown_name()).field("symbolic_name", path.name);
+    json_.field("plsp_id", lsp.plsp_id).field("preference", path.preference);
+    json_.field("origin", policy::origin_name(path.identity.origin));
+    json_.field("originator", path.identity.originator.to_string());
+    json_.field("discriminator", path.identity.discriminator);
+    json_.field("active", policy.active == id && path.valid()).field("valid", path.valid());
+    json_.field("dropping", policy.active == id && !path.valid());
+    json_.text_or_null("reason", store_.why_not_active(id));
+    json_.field("explicit", path.explicit_path).field("transit_eligible", path.transit_eligible);
+    json_.field("data_plane", name_of(path.plane));
+    json_.text_or_null("delegated_to",
+                       lsp.owner == lsp::kNoPeer ? "" : database_.peers[lsp.owner]->settings.name);
+    if (detail_) write_path_detail(path, lsp, policy);
+    json_.end_object();
+  }
+
+  void write_path_detail(const policy::Path& path, const lsp::Lsp& lsp,
+                         const policy::Policy& policy) {
+    constexpr std::string_view kNulls[] = {"", "ipv4", "ipv6", "both", "neither"};
+    const verify::Rules rules = store_.rules_for(path, policy.key, path.policy);
+    const auto code = lsp::error_code_of(path);
+    json_.field("protocol_origin", path.identity.origin);
+    json_.field("pce_initiated", lsp.initiated).field("dynamic", lsp.dynamic);
+    json_.field("error_code", code ? std::optional(static_cast<uint32_t>(*code)) : std::nullopt);
+    json_.field("administratively_up", path.administratively_up);
+    json_.field("drop_upon_invalid", store_.drops_upon_invalid(path));
+    json_.field("priority", path.priority.value_or(policy::kDefaultPriority));
+    json_.text_or_null("explicit_null", kNulls[static_cast<int>(rules.explicit_null)]);
+    json_.text_or_null("endpoint_sid", path.plane == fib::Plane::mpls ? ""
+                                       : rules.exclude_endpoint_sid   ? "exclude"
+                                                                      : "include");
+    const bool expires = lsp.expires != kNever && (lsp.initiated || path.has_segments());
+    json_.text_or_null("expires_at", expires ? timestamp(lsp.expires) : "");
+    write_sids(json_.key("binding_sids"), path.bindings);
+    write_constraints(lsp.extras ? lsp.extras->constraints : pcep::Constraints{});
+    json_.key("segment_lists").begin_array();
+    for (const policy::SegmentList& list : path.lists) write_list(list, rules.verify_all);
+    json_.end_array();
+  }
+
+  void write_constraints(const pcep::Constraints& constraints) {
+    json_.field("bandwidth", std::optional<double>(constraints.bandwidth));
+    json_.key("metrics").begin_array();
+    for (const pcep::Metric& metric : constraints.metrics) {
+      json_.begin_object().field("type", name_of(metric.type)).field("bound", metric.bound);
+      json_.field("value", double{metric.value}).end_object();
+    }
+    json_.end_array().key("lspa");
+    if (const auto& lspa = constraints.lspa) {
+      json_.begin_object()
+          .field("exclude_any", lspa->exclude_any)
+          .field("include_any", lspa->include_any);
+      json_.field("include_all", lspa->include_all).field("setup_priority", lspa->setup_priority);
+      json_.field("holding_priority", lspa->holding_priority).end_object();
+    } else {
+      json_.null();
+    }
+  }
+
+  void write_list(const policy::SegmentList& list, bool verify_all) {
+    const fib::Segments segments = list.segments.unpack();
+    const std::vector<std::string> meanings = store_.describe_hops(segments);
+    json_.begin_object().field("weight", list.weight).field("valid", !list.reason);
+    json_.text_or_null("reason", explain(list.reason, store_.network().table(), segments));
+    json_.key("hops").begin_array();
+    for (size_t i = 0; i < segments.size(); ++i) {
+      const fib::Segment& hop = segments[i];
+      write_sid(json_.begin_object().key("sid"), hop.sid);
+      json_.field("index", hop.index).text_or_null("nai", hop.nai ? hop.nai.to_string() : "");
+      json_.field("verify", hop.verify || verify_all).field("loose", hop.loose);
+      json_.text_or_null("meaning", meanings[i]).end_object();
+    }
+    json_.end_array().end_object();
+  }
+
+  void write_history(PolicyId id) {
+    json_.key("history").begin_array();
+    for (const policy::Event* event : store_.history_of(id, kHistoryShown)) {
+      json_.begin_object().field("time", timestamp(event->at)).field("event", event->kind_name());
+      json_.field("text", event->sentence()).end_object();
+    }
+    json_.end_array();
+  }
+
+  JsonWriter& json_;
+  const lsp::Database& database_;
+  const policy::Store& store_;
+  bool detail_;
+};
+
+}  // namespace
+
+HttpResponse get_policies(const Call& call) {
+  const auto state = call.choice("state", {"up", "down", "drop"});
+  const bool detail = call.flag("detail");
+  const bool in_fleet = call.agent.config().is_fleet;
+  auto next = [=, cursor =
+                      PolicyCursor(call.drivers(), PolicyFilter(call))](JsonWriter& json) mutable {
+    return cursor.step([&](const Driver& driver, PolicyId id) {
+      if (state && state != name_of(driver.database().store.policy(id).state)) return;
+      PolicyWriter(json, driver, detail).write(id, in_fleet);
+    });
+  };
+  return list_reply("policies", std::move(next), [&](JsonWriter& json) {
+    write_fleet(json.field("sid_table", call.agent.network().table() != nullptr), call);
+  });
+}
+
+}  // namespace headend::api

@@ -1,0 +1,104 @@
+#include "agent/api/replies.h"
+
+#include <fmt/core.h>
+
+#include <ctime>
+
+namespace headend::api {
+namespace {
+
+// A part ends at either, so that a long list starves nothing.
+constexpr size_t kBytesPerPart = 64 << 10;
+constexpr int kStepsPerPart = 4096;
+
+}  // namespace
+
+HttpResponse object_reply(const std::function<void(JsonWriter&)>& write) {
+  HttpResponse response;
+  JsonWriter json(response.body);
+  write(json.begin_object());
+  json.end_object();
+  response.body += '\n';
+  return response;
+}
+
+HttpResponse list_reply(std::string_view name, NextItem next,
+                        const std::function<void(JsonWriter&)>& head) {
+  HttpResponse response;
+  JsonWriter opening(response.body);
+  opening.begin_object();
+  if (head) head(opening);
+  opening.key(name).begin_array();
+  response.pull = [next = std::move(next),
+                   separator = std::string_view("\n")](std::string& out) mutable {
+    for (int step = 0; step < kStepsPerPart && out.size() < kBytesPerPart; ++step) {
+      const size_t start = out.size();
+      out += separator;
+      JsonWriter json(out);
+      const bool has_more = next(json);
+      if (out.size() == start + separator.size()) {
+        out.resize(start);
+      } else {
+        separator = ",\n";
+      }
+      if (!has_more) {
+        out += "\n]}\n";
+        return false;
+      }
+    }
+    return true;
+  };
+  return response;
+}
+
+void write_sid(JsonWriter& json, const fib::Sid& sid) {
+  if (!sid) {
+    json.null();
+  } else if (sid.is_label()) {
+    json.value(sid.label());
+  } else {
+    json.value(sid.to_string());
+  }
+}
+
+void write_sids(JsonWriter& json, const std::vector<fib::Sid>& sids) {
+  json.begin_array();
+  for (const fib::Sid& sid : sids) write_sid(json, sid);
+  json.end_array();
+}
+
+std::string timestamp(Time time) {
+  using namespace std::chrono;
+  const auto wall = system_clock::now() - (runtime::EventLoop::now() - time);
+  const auto since_epoch = round<milliseconds>(wall.time_since_epoch()).count();
+  const std::time_t whole = since_epoch / 1000;
+  std::tm utc{};
+  gmtime_r(&whole, &utc);
+  return fmt::format("{}-{:02}-{:02}T{:02}:{:02}:{:02}.{:03}Z", utc.tm_year + 1900, utc.tm_mon + 1,
+                     utc.tm_mday, utc.tm_hour, utc.tm_min, utc.tm_sec, since_epoch % 1000);
+}
+
+void write_totals(JsonWriter& json, const runtime::Agent& agent) {
+  const runtime::Totals totals = agent.totals();
+  json.field("headends", agent.drivers().size());
+  json.key("sessions")
+      .begin_object()
+      .field("total", totals.sessions)
+      .field("up", totals.sessions_up);
+  json.field("synchronized", totals.synchronized).end_object();
+  json.key("policies").begin_object();
+  for (const auto state : {policy::State::up, policy::State::drop, policy::State::down}) {
+    json.field(name_of(state), totals.census.count(state));
+  }
+  json.end_object();
+  json.key("paths").begin_object().field("total", totals.paths);
+  json.field("invalid", totals.census.invalid_paths).end_object();
+}
+
+void write_fleet(JsonWriter& json, const Call& call) {
+  if (!call.agent.config().is_fleet || call.text("headend")) return;
+  write_totals(json.key("fleet").begin_object(), call.agent);
+  json.end_object();
+}
+
+}  // namespace headend::api

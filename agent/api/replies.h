@@ -1,0 +1,29 @@
+#pragma once
+
+// The shapes that replies share.
+
+#include "agent/api/call.h"
+
+namespace headend::api {
+
+// {...}, with the members that `write` adds.
+HttpResponse object_reply(const std::function<void(JsonWriter&)>& write);
+
+// Writes one item or none, and returns false once there are no more.
+using NextItem = std::function<bool(JsonWriter&)>;
+
+// {"NAME":[...]}, made as the client reads. Each item is on a line of its own, so that a client
+// can take them one by one. `head` may add members before the list.
+HttpResponse list_reply(std::string_view name, NextItem next,
+                        const std::function<void(JsonWriter&)>& head = nullptr);
+
+// A label as a number, an SRv6 SID as text, no SID as null.
+void write_sid(JsonWriter& json, const fib::Sid& sid);
+void write_sids(JsonWriter& json, const std::vector<fib::Sid>& sids);
+// RFC 3339, in UTC.
+std::string timestamp(Time time);
+// Adds "fleet": the totals, to a reply that covers a whole fleet.
+void write_fleet(JsonWriter& json, const Call& call);
+void write_totals(JsonWriter& json, const runtime::Agent& agent);
+
+}  // namespace headend::api

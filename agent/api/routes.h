@@ -1,0 +1,25 @@
+#pragma once
+
+// The handlers of the control API. server.cpp has their table.
+
+#include "agent/api/call.h"
+
+namespace headend::api {
+
+HttpResponse get_status(const Call& call);
+HttpResponse get_sessions(const Call& call);
+HttpResponse get_policies(const Call& call);
+HttpResponse get_sids(const Call& call);
+HttpResponse get_findings(const Call& call);
+HttpResponse get_events(const Call& call);
+HttpResponse get_metrics(const Call& call);
+HttpResponse wait_for_session(const Call& call);
+HttpResponse wait_for_policy(const Call& call);
+HttpResponse post_fail(const Call& call);
+HttpResponse post_restore(const Call& call);
+HttpResponse post_reload(const Call& call);
+
+// The PCE of that name or address. Throws a Refusal if there is none.
+lsp::PeerId find_peer(const Driver& driver, const std::string& name);
+
+}  // namespace headend::api

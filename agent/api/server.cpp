@@ -1,0 +1,107 @@
+#include "agent/api/server.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "agent/api/routes.h"
+#include "agent/base/text.h"
+
+namespace headend::api {
+namespace {
+
+struct Route {
+  std::string_view method;
+  std::string_view path;
+  HttpResponse (*handle)(const Call&);
+  std::vector<std::string_view> parameters;  // besides `headend`
+};
+
+// The first is the only one that is served over TCP.
+std::span<const Route> routes() {
+  static const std::vector<Route> table = {
+      {"GET", "/metrics", get_metrics},
+      {"GET", "/v1/status", get_status},
+      {"GET", "/v1/sessions", get_sessions, {"name", "messages"}},
+      {"GET", "/v1/policies", get_policies, {"color", "endpoint", "name", "state", "detail"}},
+      {"GET", "/v1/sids", get_sids},
+      {"GET", "/v1/findings", get_findings},
+      {"GET", "/v1/events", get_events},
+      {"GET", "/v1/wait/session", wait_for_session, {"name", "state", "timeout"}},
+      {"GET",
+       "/v1/wait/policy",
+       wait_for_policy,
+       {"color", "endpoint", "name", "state", "timeout"}},
+      {"POST", "/v1/fail", post_fail, {"node", "link", "sid", "session"}},
+      {"POST", "/v1/restore", post_restore, {"node", "link", "sid", "session", "all"}},
+      {"POST", "/v1/reload", post_reload},
+  };
+  return table;
+}
+
+const Route& find_route(std::span<const Route> offered, const runtime::HttpRequest& request) {
+  const auto route = std::ranges::find(offered, request.path, &Route::path);
+  if (route == offered.end()) {
+    std::vector<std::string_view> paths;
+    for (const Route& known : offered) paths.push_back(known.path);
+    throw Refusal(kNotFound, "there is no such route; try " + list_choices(paths));
+  }
+  if (route->method != request.method)
+    throw Refusal(405, fmt::format("{} takes {}", route->path, route->method));
+  for (const auto& [name, value] : request.parameters) {
+    if (name == "headend" || std::ranges::count(route->parameters, name) > 0) continue;
+    throw Refusal(kBadRequest, fmt::format("{} has no parameter \"{}\"{}", route->path,
+                                           printable(name.substr(0, 80)),
+                                           did_you_mean(name, route->parameters)));
+  }
+  return *route;
+}
+
+runtime::HttpServer::Handler handler_for(runtime::Agent& agent, std::span<const Route> offered) {
+  return [&agent, offered](const runtime::HttpRequest& request) {
+    try {
+      return find_route(offered, request).handle(Call(agent, request));
+    } catch (const Refusal& refusal) {
+      return runtime::http_error(refusal.status(), refusal.what());
+    } catch (const config::BadFile& bad) {
+      return runtime::http_error(kBadFile, bad.what());
+    } catch (const std::runtime_error& error) {
+      return runtime::http_error(500, error.what());
+    }
+  };
+}
+
+}  // namespace
+
+Server::Server(runtime::Agent& agent, const std::string& socket_path)
+    : agent_(agent),
+      control_(agent.loop(), handler_for(agent, routes())),
+      read_only_(agent.loop(), handler_for(agent, routes().first(1))),
+      socket_(agent.loop(), socket_path,
+              [this](auto stream) { control_.serve(std::move(stream)); }) {
+  follow_metrics_address();
+  agent.after_reload([this] {
+    try {
+      follow_metrics_address();
+    } catch (const std::runtime_error& error) {
+      agent_.news().log().warn(fmt::format("metrics: {}", error.what()));
+    }
+  });
+}
+
+Server::~Server() { agent_.after_reload(nullptr); }
+
+void Server::follow_metrics_address() {
+  const auto& wanted = agent_.config().metrics;
+  if (wanted == metrics_address_) return;
+  metrics_listener_.reset();
+  metrics_address_.reset();
+  if (!wanted) return;
+  metrics_listener_.emplace(agent_.loop(), *wanted, "",
+                            [this](auto stream) { read_only_.serve(std::move(stream)); });
+  metrics_address_ = wanted;
+  agent_.news().log().info(
+      fmt::format("metrics on http://{}/metrics", metrics_listener_->address().to_string()));
+}
+
+}  // namespace headend::api

@@ -1,0 +1,28 @@
+#pragma once
+
+// The control API on its Unix socket, and /metrics alone on an optional TCP port.
+
+#include "agent/runtime/agent.h"
+#include "agent/runtime/control_socket.h"
+#include "agent/runtime/http.h"
+
+namespace headend::api {
+
+class Server {
+ public:
+  // Throws std::runtime_error if it cannot listen.
+  Server(runtime::Agent& agent, const std::string& socket_path);
+  ~Server();
+
+ private:
+  void follow_metrics_address();
+
+  runtime::Agent& agent_;
+  runtime::HttpServer control_;
+  runtime::HttpServer read_only_;
+  runtime::ControlSocket socket_;
+  std::optional<fib::SocketAddress> metrics_address_;
+  std::optional<runtime::Listener> metrics_listener_;
+};
+
+}  // namespace headend::api

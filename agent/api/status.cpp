@@ -1,0 +1,44 @@
+#include <algorithm>
+
+#include "agent/api/replies.h"
+#include "agent/api/routes.h"
+
+namespace headend::api {
+namespace {
+
+constexpr size_t kMostCauses = 10;
+
+// Why sessions are not up, each cause with how many it holds for.
+void write_causes(JsonWriter& json, const runtime::Agent& agent) {
+  std::map<std::pair<std::string, std::string>, size_t> counts;
+  for (const auto& driver : agent.drivers()) {
+    driver->database().for_each_peer([&](const lsp::Peer& peer) {
+      if (!peer.is_up()) ++counts[{peer.settings.name, peer.last_error}];
+    });
+  }
+  std::vector<std::pair<std::pair<std::string, std::string>, size_t>> causes(counts.begin(),
+                                                                             counts.end());
+  std::ranges::stable_sort(causes, std::greater<>(),
+                           [](const auto& cause) { return cause.second; });
+  causes.resize(std::min(causes.size(), kMostCauses));
+  json.key("not_up").begin_array();
+  for (const auto& [cause, count] : causes) {
+    json.begin_object().field("pce", cause.first).field("count", count);
+    json.text_or_null("last_error", cause.second).end_object();
+  }
+  json.end_array();
+}
+
+}  // namespace
+
+HttpResponse get_status(const Call& call) {
+  return object_reply([&](JsonWriter& json) {
+    json.field("fleet", call.agent.config().is_fleet);
+    json.field("sid_table", call.agent.network().table() != nullptr);
+    json.text_or_null("first_headend", call.agent.drivers().front()->name());
+    write_totals(json, call.agent);
+    write_causes(json, call.agent);
+  });
+}
+
+}  // namespace headend::api

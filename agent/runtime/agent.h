@@ -1,0 +1,56 @@
+#pragma once
+
+// The running process: its config, its network, and a driver for each of its headends.
+
+#include "agent/runtime/driver.h"
+
+namespace headend::runtime {
+
+// Throws config::BadFile.
+TlsContexts load_tls(const config::Config& config);
+
+struct Totals {
+  size_t sessions = 0;
+  size_t sessions_up = 0;
+  size_t synchronized = 0;
+  size_t paths = 0;
+  policy::Census census;
+};
+
+class Agent {
+ public:
+  // Nothing connects before the loop runs. Throws config::BadFile or std::runtime_error.
+  Agent(EventLoop& loop, config::Sources sources, bool silent = false);
+
+  // Throws std::runtime_error.
+  void capture_to(const std::string& path);
+  // Reads the files again. Throws as the constructor does, and then nothing has changed.
+  void reload();
+  void after_reload(std::function<void()> hook) { after_reload_ = std::move(hook); }
+  void set_failures(fib::Failures failures);
+  void stop();
+
+  EventLoop& loop() { return commons_.loop; }
+  News& news() { return commons_.news; }
+  const config::Config& config() const { return config_; }
+  const fib::Network& network() const { return commons_.network; }
+  const std::vector<std::shared_ptr<Driver>>& drivers() const { return drivers_; }
+  Totals totals() const;
+
+ private:
+  void apply(config::Config config);
+  std::vector<std::shared_ptr<Driver>> match_drivers(const config::Config& config);
+  void warn_of_blind_spots();
+  void report_progress();
+
+  config::Sources sources_;
+  config::Config config_;
+  Commons commons_;
+  std::vector<std::shared_ptr<Driver>> drivers_;  // one for each of the config's members
+  std::function<void()> after_reload_;
+  std::string last_warning_;
+  std::string last_progress_;
+  Timer progress_timer_;
+};
+
+}  // namespace headend::runtime

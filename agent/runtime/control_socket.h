@@ -1,0 +1,30 @@
+#pragma once
+
+// Where the control socket lives, and who may take that place.
+
+#include <sys/types.h>
+
+#include "agent/runtime/sockets.h"
+
+namespace headend::runtime {
+
+// `given` (from --socket), else HEADEND_SOCKET, else a place of the user's own.
+std::string control_socket_path(const std::optional<std::string>& given);
+
+// A connected socket's descriptor, or -1 with errno set.
+int connect_to_control_socket(const std::string& path);
+
+// Listens at a path, replacing a stale socket but never a live one, and removes it at the end.
+class ControlSocket {
+ public:
+  // Throws std::runtime_error.
+  ControlSocket(EventLoop& loop, std::string path, Listener::OnAccept on_accept);
+  ~ControlSocket();
+
+ private:
+  std::string path_;
+  std::optional<Listener> listener_;
+  ino_t inode_ = 0;
+};
+
+}  // namespace headend::runtime

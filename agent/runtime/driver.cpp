@@ -1,0 +1,210 @@
+#include "agent/runtime/driver.h"
+
+#include <algorithm>
+
+#include "agent/runtime/sockets.h"
+
+namespace headend::runtime {
+namespace {
+
+using lsp::PeerId;
+
+// With this much unsent, we stop reading the PCE's requests and stop pulling reports.
+constexpr size_t kMostBacklog = 1 << 20;
+constexpr size_t kOutputWorthKeeping = 128 << 10;
+
+config::Transport transport_of(const config::Config& config, const config::Member& member,
+                               size_t position) {
+  config::Transport transport = config.transports[position];
+  if (member.source) transport.source.address = member.source;
+  return transport;
+}
+
+}  // namespace
+
+Time Commons::take_connection_slot(Time now) {
+  const Time slot = std::max(next_connection, now);
+  next_connection = slot + connection_interval;
+  return slot;
+}
+
+Driver::Driver(Commons& commons)
+    : commons_(commons),
+      headend_(commons.network, *this),
+      timer_(commons.loop, [this] { on_timer(); }) {}
+
+void Driver::prepare(const config::Config& config, const config::Member& member) {
+  const auto& wanted = config.settings->peers;
+  database().for_each_peer([&](const lsp::Peer& peer) {
+    const auto successor = std::ranges::find(wanted, peer.settings.name, &lsp::PeerSettings::name);
+    Link& link = links_[peer.id];
+    if (headend_.outlives(peer.id, *config.settings, member.identity) &&
+        link.transport == transport_of(config, member, successor - wanted.begin())) {
+      return;
+    }
+    hang_up(peer.id, "its settings were changed by a reload");
+    link = {.held = link.held && successor != wanted.end()};
+  });
+}
+
+void Driver::configure(const config::Config& config, const config::Member& member,
+                       const TlsContexts& tls) {
+  const Time now = EventLoop::now();
+  headend_.configure(config.settings, member.identity, now);
+  links_.resize(database().peers.size());
+  database().for_each_peer([&](const lsp::Peer& peer) {
+    Link& link = links_[peer.id];
+    link.transport = transport_of(config, member, peer.position);
+    link.tls = tls[peer.position];
+    if (!std::exchange(link.configured, true) && !link.held) link.connect_at = now;
+  });
+  pump();
+}
+
+void Driver::failures_changed() {
+  headend_.failures_changed(EventLoop::now());
+  pump();
+}
+
+void Driver::hold(PeerId peer, bool held) {
+  Link& link = links_[peer];
+  if (std::exchange(link.held, held) == held) return;
+  if (held) drop(peer, "cut by hand with `headend fail session`", false);
+  link.connect_at = held ? kNever : EventLoop::now();
+  pump();
+}
+
+void Driver::stop() {
+  stopped_ = true;
+  timer_.set(kNever);
+  for (PeerId peer = 0; peer < link_count(); ++peer) {
+    // Not through drop(): going over every path to start timers that will never end takes time.
+    if (links_[peer].ready) {
+      headend_.close(peer, "the headend is stopping", EventLoop::now());
+      links_[peer].stream->send(headend_.output(peer));
+    }
+    links_[peer].ready = false;
+    links_[peer].stream.reset();
+  }
+}
+
+std::string_view Driver::session_state(PeerId peer) const {
+  const Link& link = links_[peer];
+  if (link.ready) return database().peers[peer]->is_up() ? "up" : "opening";
+  return link.stream ? "connecting" : "down";
+}
+
+void Driver::on_timer() {
+  const Time now = EventLoop::now();
+  for (PeerId peer = 0; peer < link_count(); ++peer) {
+    Link& link = links_[peer];
+    if (link.connect_at <= now && !std::exchange(link.has_slot, true)) {
+      link.connect_at = commons_.take_connection_slot(now);
+    }
+    if (link.connect_at <= now) dial(peer);
+  }
+  headend_.tick(now);
+  pump();
+}
+
+void Driver::dial(PeerId peer) {
+  Link& link = links_[peer];
+  link.connect_at = kNever;
+  link.has_slot = false;
+  link.stream = connect(commons_.loop, link.transport);
+  if (link.tls) link.stream = link.tls->secure(commons_.loop, std::move(link.stream));
+  link.stream->start(
+      {.on_ready = [this, peer] { on_ready(peer); },
+       .on_data =
+           [this, peer](ByteView bytes) {
+             headend_.receive(peer, bytes);
+             pump();
+           },
+       .on_drained =
+           [this, peer] {
+             if (links_[peer].ready) headend_.made_progress(peer, EventLoop::now());
+             pump();
+           },
+       .on_closed = [this, peer](const std::string& cause) { on_closed(peer, cause); }});
+}
+
+void Driver::on_ready(PeerId peer) {
+  Link& link = links_[peer];
+  link.ready = true;
+  if (commons_.capture)
+    link.flow = commons_.capture->open_flow(link.stream->local(), link.stream->remote());
+  headend_.connect(peer, link.stream->local().address, EventLoop::now());
+  pump();
+}
+
+void Driver::on_closed(PeerId peer, const std::string& cause) {
+  const bool by_peer = cause.starts_with(kClosedByPeer);
+  drop(peer, by_peer ? "the PCE closed the connection" + cause.substr(kClosedByPeer.size()) : cause,
+       by_peer);
+  pump();
+}
+
+void Driver::hang_up(PeerId peer, const std::string& cause) {
+  if (!links_[peer].ready) return;
+  headend_.close(peer, cause, EventLoop::now());
+  flush(peer);
+}
+
+void Driver::drop(PeerId peer, const std::string& cause, bool by_peer) {
+  const Time now = EventLoop::now();
+  Link& link = links_[peer];
+  link.ready = false;
+  link.stream.reset();
+  link.connect_at = now + headend_.disconnect(peer, cause, by_peer, now);
+}
+
+bool Driver::wants_turn(PeerId peer) const {
+  const Link& link = links_[peer];
+  return link.ready && link.stream->backlog() < kMostBacklog && headend_.has_work(peer);
+}
+
+// One turn for each PCE. If there is more to do, the rest of the process goes first.
+void Driver::pump() {
+  if (stopped_) return;
+  for (PeerId peer = 0; peer < link_count(); ++peer) {
+    if (wants_turn(peer)) headend_.take_turn(peer, EventLoop::now());
+  }
+  for (PeerId peer = 0; peer < link_count(); ++peer) flush(peer);
+  if (commons_.capture) commons_.capture->flush();
+
+  Time next = headend_.deadline();
+  bool has_more = false;
+  for (PeerId peer = 0; peer < link_count(); ++peer) {
+    next = std::min(next, links_[peer].connect_at);
+    has_more |= wants_turn(peer);
+  }
+  timer_.set_no_later_than(next);
+  if (!has_more || std::exchange(pump_posted_, true)) return;
+  commons_.loop.post([weak = weak_from_this()] {
+    if (const auto self = weak.lock()) {
+      self->pump_posted_ = false;
+      self->pump();
+    }
+  });
+}
+
+void Driver::flush(PeerId peer) {
+  Link& link = links_[peer];
+  if (!link.ready) return;
+  Bytes& output = headend_.output(peer);
+  link.stream->send(output);
+  output.clear();
+  if (output.capacity() > kOutputWorthKeeping) output.shrink_to_fit();
+  if (headend_.has_ended(peer)) return drop(peer, "", false);
+  link.stream->set_reading(!headend_.has_input(peer));
+}
+
+void Driver::on_policy_event(const policy::Event& event) { commons_.news.publish(name(), event); }
+
+void Driver::on_notice(const lsp::Notice& notice) { commons_.news.publish(name(), notice); }
+
+void Driver::on_wire(PeerId peer, session::Direction direction, ByteView message) {
+  if (commons_.capture) commons_.capture->record(links_[peer].flow, direction, message);
+}
+
+}  // namespace headend::runtime

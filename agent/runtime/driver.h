@@ -1,0 +1,87 @@
+#pragma once
+
+// Gives one headend its sockets and its clock. The headend decides, and the driver acts.
+
+#include "agent/config/config.h"
+#include "agent/lsp/headend.h"
+#include "agent/runtime/capture.h"
+#include "agent/runtime/news.h"
+#include "agent/runtime/tls.h"
+
+namespace headend::runtime {
+
+// What all drivers of a process share.
+struct Commons {
+  Commons(EventLoop& event_loop, bool silent) : loop(event_loop), news(event_loop, silent) {}
+
+  // The earliest time at which one more connection may start.
+  Time take_connection_slot(Time now);
+
+  EventLoop& loop;
+  News news;
+  fib::Network network;
+  std::optional<Capture> capture;
+  Duration connection_interval{};
+  Time next_connection;
+};
+
+// By the PCE's position in the config; null for one without TLS.
+using TlsContexts = std::vector<std::shared_ptr<const TlsContext>>;
+
+class Driver : public std::enable_shared_from_this<Driver>, private lsp::Observer {
+ public:
+  explicit Driver(Commons& commons);
+
+  // Ends the sessions that cannot go on under the new config. Comes before the table changes.
+  void prepare(const config::Config& config, const config::Member& member);
+  void configure(const config::Config& config, const config::Member& member,
+                 const TlsContexts& tls);
+  void failures_changed();
+  // A held session is cut without a word, and stays down until it is released.
+  void hold(lsp::PeerId peer, bool held);
+  void stop();
+
+  const lsp::Database& database() const { return headend_.database(); }
+  const std::string& name() const { return database().identity.name; }
+  // "up", "opening", "connecting" or "down".
+  std::string_view session_state(lsp::PeerId peer) const;
+  bool is_held(lsp::PeerId peer) const { return links_[peer].held; }
+  const config::Transport& transport(lsp::PeerId peer) const { return links_[peer].transport; }
+
+ private:
+  struct Link {
+    config::Transport transport;
+    std::shared_ptr<const TlsContext> tls;
+    StreamPtr stream;
+    Capture::Flow flow;
+    Time connect_at = kNever;
+    bool configured = false;
+    bool has_slot = false;
+    bool ready = false;
+    bool held = false;
+  };
+
+  void on_timer();
+  void dial(lsp::PeerId peer);
+  void on_ready(lsp::PeerId peer);
+  void on_closed(lsp::PeerId peer, const std::string& cause);
+  void hang_up(lsp::PeerId peer, const std::string& cause);
+  void drop(lsp::PeerId peer, const std::string& cause, bool by_peer);
+  void pump();
+  void flush(lsp::PeerId peer);
+  bool wants_turn(lsp::PeerId peer) const;
+  lsp::PeerId link_count() const { return static_cast<lsp::PeerId>(links_.size()); }
+
+  void on_policy_event(const policy::Event& event) override;
+  void on_notice(const lsp::Notice& notice) override;
+  void on_wire(lsp::PeerId peer, session::Direction direction, ByteView message) override;
+
+  Commons& commons_;
+  lsp::Headend headend_;
+  std::vector<Link> links_;  // by PeerId
+  Timer timer_;
+  bool pump_posted_ = false;
+  bool stopped_ = false;
+};
+
+}  // namespace headend::runtime

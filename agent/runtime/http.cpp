@@ -1,0 +1,191 @@
+#include "agent/runtime/http.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>  // Boost 1.74 uses std::exchange without including it
+
+#include <boost/beast/http/parser.hpp>
+#include <boost/beast/http/status.hpp>
+#include <boost/beast/http/string_body.hpp>
+
+#include "agent/base/json_writer.h"
+
+namespace headend::runtime {
+namespace {
+
+namespace http = boost::beast::http;
+using namespace std::chrono_literals;
+
+constexpr uint32_t kLargestHead = 8 << 10;
+constexpr uint32_t kLargestBody = 64 << 10;
+constexpr size_t kMostConnections = 256;
+constexpr size_t kMostFeedBacklog = 1 << 20;
+constexpr auto kRequestTimeout = 10s;
+
+std::string percent_decoded(std::string_view text) {
+  std::string decoded;
+  for (size_t i = 0; i < text.size(); ++i) {
+    const auto byte = text[i] == '%' ? from_hex(text.substr(i + 1, 2)) : std::nullopt;
+    if (byte && byte->size() == 1) {
+      decoded += static_cast<char>(byte->front());
+      i += 2;
+    } else {
+      decoded += text[i] == '+' ? ' ' : text[i];
+    }
+  }
+  return decoded;
+}
+
+void add_parameters(std::string_view form, HttpRequest& request) {
+  while (!form.empty()) {
+    const std::string_view pair = form.substr(0, form.find('&'));
+    form.remove_prefix(std::min(pair.size() + 1, form.size()));
+    const size_t equals = std::min(pair.find('='), pair.size());
+    if (pair.empty()) continue;
+    request.parameters.emplace(percent_decoded(pair.substr(0, equals)),
+                               percent_decoded(pair.substr(std::min(equals + 1, pair.size()))));
+  }
+}
+
+HttpRequest request_from(const http::request<http::string_body>& message) {
+  const std::string target(message.target());
+  const size_t question = target.find('?');
+  HttpRequest request{std::string(message.method_string()), target.substr(0, question)};
+  if (question != std::string::npos)
+    add_parameters(std::string_view(target).substr(question + 1), request);
+  add_parameters(message.body(), request);
+  return request;
+}
+
+}  // namespace
+
+HttpResponse http_error(int status, std::string_view text) {
+  HttpResponse response{status};
+  JsonWriter(response.body).begin_object().field("error", text).end_object();
+  response.body += '\n';
+  return response;
+}
+
+class HttpServer::Connection : public HttpFeed, public std::enable_shared_from_this<Connection> {
+ public:
+  Connection(HttpServer& server, StreamPtr stream)
+      : server_(server),
+        stream_(std::move(stream)),
+        timer_(server.loop_, [this] { on_timeout(); }) {
+    parser_.header_limit(kLargestHead);
+    parser_.body_limit(kLargestBody);
+    parser_.eager(true);
+  }
+
+  void start() {
+    timer_.set_in(kRequestTimeout);
+    stream_->start({.on_data = [this](ByteView bytes) { shared_from_this()->on_data(bytes); },
+                    .on_drained = [this] { shared_from_this()->advance(); },
+                    .on_closed = [this](const std::string&) { shared_from_this()->end(); }});
+  }
+
+  bool is_silent() const { return !responding_; }
+
+  void respond(HttpResponse response) {
+    timer_.set(kNever);
+    responding_ = true;
+    const bool is_whole = !response.pull && !response.attach;
+    const auto reason = http::obsolete_reason(http::int_to_status(response.status));
+    unsent_ = fmt::format(
+        "HTTP/1.1 {} {}\r\nContent-Type: {}\r\nConnection: close\r\n{}\r\n{}", response.status,
+        std::string(reason), response.content_type,
+        is_whole ? fmt::format("Content-Length: {}\r\n", response.body.size()) : "", response.body);
+    pull_ = std::move(response.pull);
+    finished_ = is_whole;
+    // A client may close its sending side once it has asked. Only a feed must notice it leave.
+    stream_->set_reading(static_cast<bool>(response.attach));
+    if (response.attach) attachment_ = response.attach(*this);
+    advance();
+  }
+
+  bool has_room() const override { return unsent_.size() < kMostFeedBacklog; }
+  void send(std::string_view text) override {
+    unsent_ += text;
+    advance_soon();
+  }
+  void finish() override {
+    finished_ = true;
+    advance_soon();
+  }
+
+ private:
+  void on_data(ByteView bytes) {
+    if (responding_) return;
+    input_ += text_of(bytes);
+    boost::system::error_code error;
+    for (size_t taken = 1; taken > 0 && !error && !input_.empty() && !parser_.is_done();) {
+      taken = parser_.put(boost::asio::buffer(input_), error);
+      input_.erase(0, taken);
+    }
+    if (error == http::error::header_limit || input_.size() > kLargestBody) {
+      respond(http_error(431, "the request's head is larger than 8 KiB"));
+    } else if (error == http::error::body_limit ||
+               (parser_.is_header_done() && parser_.content_length().value_or(0) > kLargestBody)) {
+      respond(http_error(413, "the request's body is larger than 64 KiB"));
+    } else if (error && error != http::error::need_more) {
+      respond(http_error(400, "this is not an HTTP request: " + error.message()));
+    } else if (parser_.is_done()) {
+      respond(server_.handler_(request_from(parser_.get())));
+    }
+  }
+
+  void on_timeout() {
+    shared_from_this()->respond(http_error(408, "no whole request came in 10 s"));
+  }
+
+  void advance_soon() {
+    if (std::exchange(advance_posted_, true)) return;
+    server_.loop_.post([weak = weak_from_this()] {
+      if (const auto self = weak.lock()) {
+        self->advance_posted_ = false;
+        self->advance();
+      }
+    });
+  }
+
+  // One part at a time, and none while the last is still unsent.
+  void advance() {
+    if (stream_->backlog() > 0) return;
+    if (pull_ && !finished_) finished_ = !pull_(unsent_);
+    stream_->send(bytes_of(unsent_));
+    unsent_.clear();
+    if (stream_->backlog() > 0) return;
+    if (finished_) return end();
+    if (pull_) advance_soon();
+  }
+
+  void end() { server_.connections_.remove(shared_from_this()); }
+
+  HttpServer& server_;
+  StreamPtr stream_;
+  Timer timer_;
+  http::request_parser<http::string_body> parser_;
+  std::string input_;
+  std::string unsent_;
+  std::function<bool(std::string&)> pull_;
+  std::shared_ptr<void> attachment_;
+  bool responding_ = false;
+  bool finished_ = false;
+  bool advance_posted_ = false;
+};
+
+HttpServer::HttpServer(EventLoop& loop, Handler handler)
+    : loop_(loop), handler_(std::move(handler)) {}
+HttpServer::~HttpServer() = default;
+
+void HttpServer::serve(StreamPtr stream) {
+  // Stalled clients must not lock the owner out, so the oldest makes room: a silent one if any.
+  if (connections_.size() == kMostConnections) {
+    const auto silent = std::ranges::find_if(connections_, &Connection::is_silent);
+    connections_.erase(silent != connections_.end() ? silent : connections_.begin());
+  }
+  connections_.emplace_back(std::make_shared<Connection>(*this, std::move(stream)))->start();
+}
+
+}  // namespace headend::runtime

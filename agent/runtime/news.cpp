@@ -1,0 +1,38 @@
+#include "agent/runtime/news.h"
+
+#include <fmt/core.h>
+
+namespace headend::runtime {
+
+using Kind = lsp::Notice::Kind;
+
+std::string News::prefix(std::string_view headend) const {
+  return is_fleet_ && !headend.empty() ? fmt::format("{}: ", headend) : "";
+}
+
+void News::publish(std::string_view headend, const policy::Event& event) {
+  for (Watcher* watcher : watchers_) watcher->on_policy_event(headend, event);
+  if (!log_.admits(Log::Topic::policies, event.at)) return;
+  const std::string line =
+      fmt::format("{}policy {}: {}", prefix(headend), event.key.to_string(), event.sentence());
+  const bool is_bad =
+      (event.reason && event.reason.cause != verify::Cause::no_path) ||
+      (event.kind == policy::Event::Kind::policy_state && event.state != policy::State::up);
+  is_bad ? log_.warn(line) : log_.info(line);
+}
+
+void News::publish(std::string_view headend, const lsp::Notice& notice) {
+  for (Watcher* watcher : watchers_) watcher->on_notice(headend, notice);
+  if (is_fleet_ && notice.kind == Kind::session_up) return;
+  const bool is_per_message = notice.kind == Kind::refusal || notice.kind == Kind::from_pce;
+  if (!log_.admits(is_per_message ? Log::Topic::refusals : Log::Topic::sessions, EventLoop::now()))
+    return;
+  const std::string line = prefix(headend) +
+                           (notice.pce.empty() ? "" : fmt::format("PCE {}: ", notice.pce)) +
+                           std::string(notice.text);
+  notice.kind == Kind::session_up || notice.kind == Kind::info ? log_.info(line) : log_.warn(line);
+}
+
+void News::announce(std::string_view text) { publish("", {Kind::info, "", text}); }
+
+}  // namespace headend::runtime

@@ -1,0 +1,42 @@
+#pragma once
+
+// Carries what the headends have to say to the log and to whoever watches.
+
+#include <set>
+
+#include "agent/lsp/observer.h"
+#include "agent/runtime/log.h"
+
+namespace headend::runtime {
+
+class Watcher {
+ public:
+  virtual ~Watcher() = default;
+  virtual void on_policy_event(std::string_view headend, const policy::Event& event) = 0;
+  virtual void on_notice(std::string_view headend, const lsp::Notice& notice) = 0;
+};
+
+class News {
+ public:
+  News(EventLoop& loop, bool silent) : log_(loop, silent) {}
+
+  Log& log() { return log_; }
+  // In a fleet, each line names its headend, and sessions that come up are only counted.
+  void set_fleet(bool is_fleet) { is_fleet_ = is_fleet; }
+  void add(Watcher& watcher) { watchers_.insert(&watcher); }
+  void remove(Watcher& watcher) { watchers_.erase(&watcher); }
+
+  void publish(std::string_view headend, const policy::Event& event);
+  void publish(std::string_view headend, const lsp::Notice& notice);
+  // What the operator did to the agent as a whole.
+  void announce(std::string_view text);
+
+ private:
+  std::string prefix(std::string_view headend) const;
+
+  Log log_;
+  bool is_fleet_ = false;
+  std::set<Watcher*> watchers_;
+};
+
+}  // namespace headend::runtime
