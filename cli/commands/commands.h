@@ -8,8 +8,20 @@ namespace headend::cli {
 Command root_command();
 
 // Each is defined in the file of its name.
+Command check_command();
 Command decode_command();
+Command demo_command();
+Command fail_command();
 Command import_command();
 Command pce_command();
+Command reload_command();
+Command restore_command();
+Command run_command();
+Command show_findings_command();
+Command show_policy_command();
+Command show_session_command();
+Command show_sid_command();
+Command wait_command();
+Command watch_command();
 
 }  // namespace headend::cli

@@ -15,6 +15,15 @@ int run_without_command(const Arguments& arguments) {
   return kDone;
 }
 
+Command show_command() {
+  return {.name = "show",
+          .summary = "Show the state of a running headend",
+          .examples = {"headend show session", "headend show policy --detail",
+                       "headend show sid --json"},
+          .subcommands = {show_session_command(), show_policy_command(), show_sid_command(),
+                          show_findings_command()}};
+}
+
 }  // namespace
 
 Command root_command() {
@@ -26,7 +35,9 @@ Command root_command() {
                   {"--version", "", "Print the version"}},
       .examples = {"headend demo", "headend run --pce 192.0.2.9", "headend show policy --detail"},
       .run = run_without_command,
-      .subcommands = {decode_command(), import_command(), pce_command()},
+      .subcommands = {demo_command(), run_command(), check_command(), show_command(),
+                      fail_command(), restore_command(), wait_command(), watch_command(),
+                      reload_command(), decode_command(), import_command(), pce_command()},
   };
 }
 

@@ -1,0 +1,185 @@
+#include "cli/client.h"
+
+#include <fmt/core.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+#include <array>
+#include <cstring>
+
+#include "agent/base/text.h"
+#include "agent/runtime/control_socket.h"
+#include "cli/terminal.h"
+
+namespace headend::cli {
+namespace {
+
+constexpr timeval kPatience{.tv_sec = 60};
+constexpr std::string_view kEndOfList = "]}";
+
+class Connection {
+ public:
+  Connection(const std::string& path, bool patient)
+      : descriptor_(runtime::connect_to_control_socket(path)) {
+    if (descriptor_ < 0 && (errno == ENOENT || errno == ECONNREFUSED)) {
+      throw NoAgent(
+          fmt::format("no agent is running on {}\nStart one with `headend run --pce ADDRESS`, or "
+                      "name its socket with --socket.",
+                      path));
+    }
+    if (descriptor_ < 0) {
+      throw std::runtime_error(
+          fmt::format("cannot reach the agent on {}: {}{}", path, std::strerror(errno),
+                      errno == EACCES ? "; only the user who runs it may" : ""));
+    }
+    if (!patient) setsockopt(descriptor_, SOL_SOCKET, SO_RCVTIMEO, &kPatience, sizeof kPatience);
+  }
+  Connection(const Connection&) = delete;
+  Connection& operator=(const Connection&) = delete;
+  ~Connection() { close(descriptor_); }
+
+  // A failure shows as a missing reply.
+  void send_all(std::string_view text) const {
+    send(descriptor_, text.data(), text.size(), MSG_NOSIGNAL);
+  }
+
+  // Without its end; nothing once the agent has closed. It stays valid until the next call.
+  std::optional<std::string_view> next_line() {
+    size_t end = buffer_.find('\n', start_);
+    while (end == std::string::npos) {
+      buffer_.erase(0, std::exchange(start_, 0));
+      const size_t searched = buffer_.size();
+      if (!fill()) return std::nullopt;
+      end = buffer_.find('\n', searched);
+    }
+    const size_t start = std::exchange(start_, end + 1);
+    return std::string_view(buffer_).substr(start, end - start);
+  }
+
+ private:
+  bool fill() {
+    std::array<char, 65536> block;
+    ssize_t size = 0;
+    do {
+      size = read(descriptor_, block.data(), block.size());
+    } while (size < 0 && errno == EINTR);
+    if (size < 0 && errno == EAGAIN)
+      throw std::runtime_error("the agent has not answered for 60 s");
+    if (size > 0) buffer_.append(block.data(), size);
+    return size > 0;
+  }
+
+  int descriptor_;
+  std::string buffer_;
+  size_t start_ = 0;
+};
+
+std::string percent_encoded(std::string_view text) {
+  std::string encoded;
+  for (const unsigned char c : text) {
+    encoded +=
+        std::isalnum(c) != 0 ? std::string(1, static_cast<char>(c)) : fmt::format("%{:02X}", c);
+  }
+  return encoded;
+}
+
+[[noreturn]] void throw_refusal(uint64_t status, std::string_view body) {
+  const std::string text = Reply::parse(body)["error"].lines();
+  if (status == 422) throw UsageError("nothing was reloaded:\n" + text);
+  if (status == 400) throw UsageError(text);
+  throw std::runtime_error(text);
+}
+
+}  // namespace
+
+Client::Client(const Arguments& arguments, std::string path)
+    : socket_(runtime::control_socket_path(arguments.text("--socket"))), target_(std::move(path)) {
+  with_if("headend", arguments.text("--headend"));
+}
+
+Client& Client::with(std::string_view name, std::string_view value) {
+  const char separator = target_.find('?') == std::string::npos ? '?' : '&';
+  target_ += fmt::format("{}{}={}", separator, name, percent_encoded(value));
+  return *this;
+}
+
+Client& Client::with_if(std::string_view name, const std::optional<std::string>& value) {
+  return value ? with(name, *value) : *this;
+}
+
+Client& Client::with_if(std::string_view name, const std::optional<uint64_t>& value) {
+  return value ? with(name, std::to_string(*value)) : *this;
+}
+
+Client& Client::with_if(std::string_view name, const std::optional<fib::Address>& value) {
+  return value ? with(name, value->to_string()) : *this;
+}
+
+Client& Client::without_timeout() {
+  patient_ = true;
+  return *this;
+}
+
+void Client::exchange(std::string_view method, const std::function<void(std::string_view)>& take) {
+  Connection connection(socket_, patient_);
+  connection.send_all(fmt::format("{} {} HTTP/1.0\r\nContent-Length: 0\r\n\r\n", method, target_));
+  auto line = connection.next_line();
+  if (!line) throw std::runtime_error("the agent closed the connection without an answer");
+  const auto status = line->size() > 12 && line->starts_with("HTTP/")
+                          ? parse_unsigned(line->substr(9, 3))
+                          : std::nullopt;
+  if (!status)
+    throw std::runtime_error(fmt::format("what listens on {} is not a headend agent", socket_));
+  while (line && line != "\r") line = connection.next_line();
+  while ((line = connection.next_line())) {
+    if (status != 200U) throw_refusal(*status, *line);
+    take(*line);
+  }
+}
+
+std::string Client::get() {
+  std::string body;
+  for_each_line([&](std::string_view line) { body.append(line) += '\n'; });
+  if (body.empty()) throw std::runtime_error("the agent stopped before it answered");
+  return body;
+}
+
+std::string Client::post() {
+  std::string body;
+  exchange("POST", [&](std::string_view line) { body.append(line) += '\n'; });
+  return body;
+}
+
+void Client::for_each_line(const std::function<void(std::string_view)>& take) {
+  exchange("GET", take);
+}
+
+void Client::read_list(const std::function<void(std::string_view, bool)>& take) {
+  bool begun = false;
+  bool ended = false;
+  for_each_line([&](std::string_view line) {
+    ended = line == kEndOfList;
+    take(line, std::exchange(begun, true) && !ended);
+  });
+  if (!ended) throw std::runtime_error("the agent stopped before the end of the list");
+}
+
+Reply Client::for_each_item(const std::function<void(const Reply&)>& take) {
+  std::string frame;
+  read_list([&](std::string_view line, bool is_item) {
+    if (line.ends_with(',')) line.remove_suffix(1);
+    is_item ? take(Reply::parse(line)) : void(frame += line);
+  });
+  return Reply::parse(frame);
+}
+
+size_t Client::print_list() {
+  size_t items = 0;
+  read_list([&](std::string_view line, bool is_item) {
+    print_line(line);
+    if (is_item) ++items;
+  });
+  return items;
+}
+
+}  // namespace headend::cli

@@ -1,0 +1,63 @@
+#include <fmt/core.h>
+
+#include "agent/base/text.h"
+#include "agent/config/sid_table_file.h"
+#include "agent/runtime/agent.h"
+#include "cli/commands/commands.h"
+#include "cli/pce/scenario.h"
+#include "cli/terminal.h"
+
+namespace headend::cli {
+namespace {
+
+std::string describe_table(const fib::SidTable& table) {
+  return fmt::format("{}, {}, {}", counted(table.topology().nodes.size(), "node", "nodes"),
+                     counted(table.topology().links.size(), "link", "links"),
+                     counted(table.entries().size(), "SID", "SIDs"));
+}
+
+std::string check_table(config::Document& document) {
+  fib::Topology topology = config::read_topology(document.root());
+  document.finish();
+  return "a SID table with " + describe_table(fib::SidTable(std::move(topology)));
+}
+
+std::string check_config(config::Document& document) {
+  const config::Config config = config::read_config(document, {});
+  runtime::load_tls(config);
+  std::string text =
+      fmt::format("a config with {}, {}, {}", counted(config.transports.size(), "PCE", "PCEs"),
+                  counted(config.settings->policies.size(), "policy", "policies"),
+                  counted(config.routes.size(), "route", "routes"));
+  if (config.is_fleet) text += ", " + counted(config.members.size(), "headend", "headends");
+  return text +
+         (config.table ? "; its SID table has " + describe_table(*config.table) : "; no SID table");
+}
+
+int check_file(const Arguments& arguments) {
+  const std::string path = *arguments.text("FILE");
+  const std::string bytes = config::read_file(path);
+  config::Document document(bytes, path);
+  std::string verdict;
+  if (document.root()["steps"].is_given()) {
+    verdict = "a scenario with " +
+              counted(pce::parse_scenario(bytes, path).steps.size(), "step", "steps");
+  } else {
+    verdict = config::looks_like_sid_table(document.root()) ? check_table(document)
+                                                            : check_config(document);
+  }
+  print_line(fmt::format("{}: {}", paint("ok", Tone::good), wrapped(verdict, 4)));
+  return kDone;
+}
+
+}  // namespace
+
+Command check_command() {
+  return {.name = "check",
+          .summary = "List every mistake in a config, a SID table or a scenario",
+          .operands = {{"FILE", "The file; nothing is started"}},
+          .examples = {"headend check headend.yaml", "headend check sids.yaml"},
+          .run = check_file};
+}
+
+}  // namespace headend::cli

@@ -1,0 +1,109 @@
+// The files of examples/, played by the lab PCE to a real headend over loopback TCP.
+
+#include <fmt/core.h>
+
+#include <csignal>
+#include <filesystem>
+#include <fstream>
+
+#include "agent/api/server.h"
+#include "cli/commands/commands.h"
+#include "cli/pce/lab_pce.h"
+#include "cli/terminal.h"
+#include "demo_files.h"
+
+namespace headend::cli {
+namespace {
+
+namespace fs = std::filesystem;
+
+// The agent reads files and needs a place for its socket, so the demo brings a folder of its own.
+class Scratch {
+ public:
+  Scratch() {
+    std::error_code ignored;
+    for (const fs::path& base : {fs::temp_directory_path(ignored), fs::path("/tmp")}) {
+      // A socket's path cannot be long.
+      std::string pattern = base / "headend-demo-XXXXXX";
+      if (!base.empty() && pattern.size() < 90 && mkdtemp(pattern.data()) != nullptr) {
+        folder_ = pattern;
+        return;
+      }
+    }
+    throw std::runtime_error("cannot make a temporary folder; set TMPDIR to one that is writable");
+  }
+  Scratch(const Scratch&) = delete;
+  Scratch& operator=(const Scratch&) = delete;
+  ~Scratch() {
+    std::error_code ignored;
+    fs::remove_all(folder_, ignored);
+  }
+
+  std::string path(std::string_view name) const { return folder_ / name; }
+  void write(std::string_view name, std::string_view text) const {
+    std::ofstream(path(name)) << text;
+  }
+
+ private:
+  fs::path folder_;
+};
+
+void print_step(const pce::Line& line) {
+  constexpr size_t kIndent = 13;
+  switch (line.kind) {
+    case pce::LineKind::narration:
+      print_line("\n" + paint(wrapped(line.text, 0), Tone::strong));
+      break;
+    case pce::LineKind::sent:
+      print_line(paint("  PCE      > " + wrapped(line.text, kIndent), Tone::faint));
+      break;
+    case pce::LineKind::received:
+      print_line(paint("  headend  > " + wrapped(line.text, kIndent), Tone::faint));
+      break;
+    case pce::LineKind::command: print_line("$ " + line.text); break;
+    case pce::LineKind::output: print_line(line.text); break;
+    case pce::LineKind::status: break;
+  }
+  flush_output();
+}
+
+int run_demo(const Arguments& /*arguments*/) {
+  const Scratch scratch;
+  scratch.write("headend.yaml", kDemoConfig);
+  scratch.write("sids.yaml", kDemoSidTable);
+  const std::string socket = scratch.path("headend.sock");
+
+  runtime::EventLoop loop;
+  pce::CommandRunner runner(loop, socket);
+  std::optional<runtime::Agent> agent;
+  std::optional<std::string> failure;
+  pce::LabPce lab(loop, pce::parse_scenario(kDemoScenario, "scenario.yaml"),
+                  {.listen = *fib::SocketAddress::parse("127.0.0.1", 0)},
+                  {.on_line = print_step,
+                   .run = std::bind_front(&pce::CommandRunner::run, &runner),
+                   .on_done = [&](const auto& outcome) {
+                     failure = outcome;
+                     agent->stop();
+                     loop.finish();
+                   }});
+  agent.emplace(
+      loop, config::Sources{.file = scratch.path("headend.yaml"), .pces = {lab.address()}}, true);
+  const api::Server server(*agent, socket);
+  for (const int number : {SIGINT, SIGTERM}) loop.on_signal(number, [&] { lab.stop(); });
+  print_line(fmt::format("A lab PCE on {} and the headend pe1 talk PCEP over TCP.",
+                         lab.address().to_string()));
+  loop.run();
+  if (failure) throw std::runtime_error(*failure);
+  return kDone;
+}
+
+}  // namespace
+
+Command demo_command() {
+  return {.name = "demo",
+          .summary = "Watch a lab PCE and a headend at work, on loopback",
+          .examples = {"headend demo"},
+          .run = run_demo};
+}
+
+}  // namespace headend::cli

@@ -1,0 +1,95 @@
+#include <fmt/core.h>
+
+#include <csignal>
+
+#include "agent/api/server.h"
+#include "agent/base/text.h"
+#include "cli/commands/commands.h"
+
+namespace headend::cli {
+namespace {
+
+config::Sources sources_of(const Arguments& arguments) {
+  config::Sources sources{
+      .file = arguments.text("--config").value_or(""),
+      .dialect = arguments.choice("--dialect", lsp::dialect_names()).value_or(""),
+      .source_address = arguments.address("--source-address").value_or(fib::Address()),
+      .sid_table = arguments.text("--sid-table").value_or(""),
+      .name = arguments.text("--name").value_or("")};
+  for (const std::string& text : arguments.all("--pce")) {
+    const fib::SocketAddress pce =
+        sources.pces.emplace_back(parse_socket_address("--pce", text, pcep::kPort));
+    if (pce.port == 0) throw UsageError("--pce: the port cannot be 0");
+    if (sources.source_address && sources.source_address.family() != pce.address.family()) {
+      throw UsageError("--source-address is not of the PCE's address family");
+    }
+  }
+  if (sources.file.empty() && sources.pces.empty()) {
+    throw UsageError(
+        "give a PCE with --pce ADDRESS, or a config with -c FILE\nTry `headend run --help`.");
+  }
+  if (sources.pces.empty() && (!sources.dialect.empty() || sources.source_address)) {
+    throw UsageError(
+        "--dialect and --source-address go with --pce; in a config, each PCE has its own");
+  }
+  if (const auto metrics = arguments.text("--metrics")) {
+    sources.metrics = config::parse_metrics_address(*metrics);
+    if (!sources.metrics)
+      throw UsageError(fmt::format("--metrics: \"{}\" is not [ADDR:]PORT", printable(*metrics)));
+  }
+  return sources;
+}
+
+void reload_on_signal(runtime::Agent& agent) {
+  try {
+    agent.reload();
+  } catch (const std::runtime_error&) {
+    // The agent has logged the cause, and goes on as it was.
+  }
+}
+
+int run_agent(const Arguments& arguments) {
+  const config::Sources sources = sources_of(arguments);
+  const std::string socket = runtime::control_socket_path(arguments.text("--socket"));
+  runtime::EventLoop loop;
+  std::optional<runtime::Agent> agent;
+  // Set first, so that a signal during a long start waits for the loop.
+  for (const int number : {SIGINT, SIGTERM}) {
+    loop.on_signal(number, [&] {
+      agent->news().announce("stopping");
+      agent->stop();
+      loop.finish();
+    });
+  }
+  loop.on_signal(SIGHUP, [&] { reload_on_signal(*agent); });
+  agent.emplace(loop, sources);
+  const api::Server server(*agent, socket);
+  // Only now that no other agent runs here, whose capture this could be.
+  if (const auto pcap = arguments.text("--pcap")) agent->capture_to(*pcap);
+  agent->news().announce("running; the control socket is " + socket);
+  loop.run();
+  return kDone;
+}
+
+}  // namespace
+
+Command run_command() {
+  return {
+      .name = "run",
+      .summary = "Run the headend, in the foreground",
+      .options = {{"--config", "FILE", "The config", "-c"},
+                  {"--pce", "ADDR[:PORT]", "A PCE, in place of the config's; may be repeated", "",
+                   true},
+                  {"--dialect", "NAME",
+                   "With --pce: pola, opendaylight, cisco-legacy, juniper-legacy"},
+                  {"--source-address", "ADDR", "With --pce: the address to connect from"},
+                  {"--sid-table", "FILE", "The SID table, in place of the config's"},
+                  {"--name", "NAME", "This headend's node in the SID table"},
+                  {"--pcap", "FILE", "Write the sessions to a file for Wireshark"},
+                  {"--metrics", "[ADDR:]PORT", "Serve /metrics over TCP, on loopback by default"}},
+      .examples = {"headend run --pce 192.0.2.9", "headend run -c headend.yaml --pcap lab.pcap",
+                   "headend run --pce 192.0.2.9 --dialect pola --sid-table sids.yaml --name pe1"},
+      .run = run_agent};
+}
+
+}  // namespace headend::cli

@@ -1,0 +1,90 @@
+#include <fmt/core.h>
+
+#include "agent/base/text.h"
+#include "cli/commands/commands.h"
+#include "cli/detail.h"
+
+namespace headend::cli {
+namespace {
+
+// The text is already free of control characters.
+std::string xml_escaped(std::string_view text) {
+  std::string escaped;
+  for (const char c : text) {
+    const bool is_markup = std::string_view("<>&\"'").find(c) != std::string_view::npos;
+    escaped += is_markup ? fmt::format("&#{};", static_cast<int>(c)) : std::string(1, c);
+  }
+  return escaped;
+}
+
+std::string outcome_of(const Reply& finding) {
+  return fmt::format("{}; seen {}", finding["action"].text(),
+                     counted(finding["count"].count(), "time", "times"));
+}
+
+void print_junit(const std::vector<Reply>& findings) {
+  print_line(R"(<?xml version="1.0" encoding="UTF-8"?>)");
+  print_line(fmt::format(R"(<testsuite name="headend findings" tests="{}" failures="{}">)",
+                         std::max<size_t>(findings.size(), 1), findings.size()));
+  if (findings.empty()) print_line(R"(  <testcase classname="headend" name="no departures"/>)");
+  for (const Reply& finding : findings) {
+    const auto field = [&](std::string_view key) { return xml_escaped(finding[key].text()); };
+    print_line(fmt::format(R"(  <testcase classname="{}" name="{}: {}">)", field("pce"),
+                           field("rule"), field("text")));
+    print_line(fmt::format(R"(    <failure message="{}" type="{}">{}; message {}</failure>)",
+                           field("text"), field("rule"), xml_escaped(outcome_of(finding)),
+                           field("message")));
+    print_line("  </testcase>");
+  }
+  print_line("</testsuite>");
+}
+
+void print_text(const std::vector<Reply>& findings, uint64_t overflow) {
+  constexpr size_t kHexShown = 80;
+  if (findings.empty())
+    return print_line("No findings: no PCE has departed from the specifications.");
+  for (const Reply& finding : findings) {
+    print_line(fmt::format("{}, by PCE {}", paint(finding["rule"].text(), Tone::strong),
+                           finding["pce"].text()));
+    print_fact(2, "what", finding["text"].text());
+    print_fact(2, "what we did", outcome_of(finding),
+               finding["tolerated"] ? Tone::warning : Tone::bad);
+    print_fact(2, "message", shortened(finding["message"].text(), kHexShown), Tone::faint);
+    print_line();
+  }
+  if (overflow > 0) print_line(fmt::format("{} more did not fit in the list.", overflow));
+  print_line(counted(findings.size(), "finding", "findings") +
+             ". --json has each whole message, for `headend decode`.");
+}
+
+int show_findings(const Arguments& arguments) {
+  if (arguments.has("--json") && arguments.has("--junit"))
+    throw UsageError("give only one of --json and --junit");
+  Client client(arguments, "/v1/findings");
+  size_t count = 0;
+  if (arguments.has("--json")) {
+    count = client.print_list();
+  } else {
+    std::vector<Reply> findings;
+    const Reply around = client.for_each_item([&](const Reply& one) { findings.push_back(one); });
+    arguments.has("--junit") ? print_junit(findings)
+                             : print_text(findings, around["overflow"].count());
+    count = findings.size();
+  }
+  return arguments.has("--check") && count > 0 ? kFailed : kDone;
+}
+
+}  // namespace
+
+Command show_findings_command() {
+  return {
+      .name = "findings",
+      .summary = "Where a PCE has departed from the specifications",
+      .options = {kJsonOption,
+                  {"--junit", "", "Print JUnit XML"},
+                  {"--check", "", "Exit with 1 if there are any"}},
+      .examples = {"headend show findings", "headend show findings --junit --check > findings.xml"},
+      .run = show_findings};
+}
+
+}  // namespace headend::cli

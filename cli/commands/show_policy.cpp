@@ -1,0 +1,195 @@
+#include <fmt/core.h>
+
+#include "cli/commands/commands.h"
+#include "cli/commands/policy_filter.h"
+#include "cli/detail.h"
+#include "cli/table.h"
+
+namespace headend::cli {
+namespace {
+
+std::string installed_lists(const Reply& policy) {
+  std::string text;
+  for (const Reply& list : policy["installed"].items()) {
+    text += (text.empty() ? "" : " | ") + (list.items().empty() ? "no SIDs" : list.words());
+  }
+  return text + (policy["endpoint_sid_excluded"] ? " (without the endpoint SID)" : "");
+}
+
+// The path that speaks for the policy: the active one, or else the best.
+Reply leading_path(const Reply& policy) {
+  const std::vector<Reply> paths = policy["candidate_paths"].items();
+  for (const Reply& path : paths) {
+    if (path["active"] || path["dropping"]) return path;
+  }
+  return paths.empty() ? Reply() : paths.front();
+}
+
+std::vector<Cell> row_of(const Reply& policy) {
+  const std::string state = policy["state"].text();
+  const Reply path = leading_path(policy);
+  std::vector<Cell> row = {
+      policy["color"].text("-"),
+      policy["endpoint"].text(),
+      policy["name"].text("-"),
+      {state, tone_of_state(state)},
+      path["name"].text("-"),
+      state == "up" ? installed_lists(policy) : path["reason"].text("it has no candidate path")};
+  if (policy["headend"]) row.insert(row.begin(), policy["headend"].text());
+  return row;
+}
+
+std::string attributes_of(const Reply& path) {
+  std::string text = path["data_plane"].text() == "mpls" ? "SR-MPLS" : "SRv6";
+  append_item(text, path["explicit"] ? "explicit" : "dynamic");
+  if (path["transit_eligible"]) append_item(text, "transit eligible");
+  if (path["drop_upon_invalid"]) append_item(text, "drop upon invalid");
+  append_item(text, "priority " + path["priority"].text());
+  if (path["explicit_null"]) append_item(text, "explicit null: " + path["explicit_null"].text());
+  if (path["endpoint_sid"]) append_item(text, "endpoint SID: " + path["endpoint_sid"].text());
+  if (!path["binding_sids"].items().empty())
+    append_item(text, "binding SID " + path["binding_sids"].words());
+  return text;
+}
+
+std::string constraints_of(const Reply& path) {
+  std::string text;
+  for (const Reply& metric : path["metrics"].items()) {
+    append_item(text, fmt::format("metric {} {}{}", metric["type"].text(),
+                                  metric["bound"] ? "at most " : "", metric["value"].number()));
+  }
+  if (path["bandwidth"]) append_item(text, fmt::format("{} bytes/s", path["bandwidth"].number()));
+  if (const Reply lspa = path["lspa"]) {
+    append_item(text, fmt::format("exclude-any {:#x}, include-any {:#x}, include-all {:#x}",
+                                  lspa["exclude_any"].count(), lspa["include_any"].count(),
+                                  lspa["include_all"].count()));
+  }
+  return text;
+}
+
+std::string control_of(const Reply& path) {
+  std::string text =
+      fmt::format("PLSP-ID {}, {}", path["plsp_id"].text(), path["symbolic_name"].text());
+  append_item(
+      text, path["delegated_to"] ? "delegated to " + path["delegated_to"].text() : "not delegated");
+  if (path["error_code"]) append_item(text, "error code " + path["error_code"].text());
+  if (path["expires_at"])
+    append_item(text, "state timer ends at " + clock_time(path["expires_at"].text()));
+  return text;
+}
+
+void print_hops(const Reply& list) {
+  const std::vector<Reply> hops = list["hops"].items();
+  const auto value_of = [](const Reply& hop) {
+    return hop["sid"].text(hop["index"] ? "index " + hop["index"].text() : "-");
+  };
+  size_t width = 0;
+  for (const Reply& hop : hops) width = std::max(width, value_of(hop).size());
+  int number = 0;
+  for (const Reply& hop : hops) {
+    std::string notes = hop["meaning"].text("not in the SID table");
+    append_item(notes, hop["nai"].text());
+    append_item(notes, hop["loose"] ? "loose" : "");
+    print_fact(
+        4, fmt::format("hop {}", ++number),
+        fmt::format("{:<{}}  {}{}", value_of(hop), width, notes, hop["verify"] ? " [verify]" : ""));
+  }
+}
+
+void print_path(const Reply& path) {
+  const std::string state = path["active"] ? "active" : path["valid"] ? "standby" : "invalid";
+  print_line(fmt::format("  Candidate path {}, preference {}: {}{}",
+                         paint(shortened(path["name"].text(), 40), Tone::strong),
+                         path["preference"].text(), painted_state(state),
+                         path["dropping"] ? ", dropping" : ""));
+  print_fact(4, "why", path["reason"].text(), tone_of_state(state));
+  print_fact(4, "identifier",
+             fmt::format("origin {}, originator {}, discriminator {}", path["origin"].text(),
+                         path["originator"].text(), path["discriminator"].text()));
+  print_fact(4, "PCEP", control_of(path));
+  print_fact(4, "attributes", attributes_of(path));
+  print_fact(4, "constraints", constraints_of(path));
+  const std::vector<Reply> lists = path["segment_lists"].items();
+  for (size_t i = 0; i < lists.size(); ++i) {
+    if (lists.size() > 1) {
+      print_fact(
+          4, fmt::format("list {}", i + 1),
+          fmt::format("weight {}, {}", lists[i]["weight"].text(),
+                      lists[i]["valid"] ? "valid" : "invalid: " + lists[i]["reason"].text()));
+    }
+    print_hops(lists[i]);
+  }
+}
+
+void print_detail(const Reply& policy) {
+  const std::string name = policy["name"] ? " " + shortened(policy["name"].text(), 40) : "";
+  const std::string place = policy["headend"] ? " at " + policy["headend"].text() : "";
+  print_line(fmt::format("{}{}, color {}, endpoint {}: {}", paint("Policy" + name, Tone::strong),
+                         place, policy["color"].text("none"), policy["endpoint"].text(),
+                         painted_state(policy["state"].text())));
+  print_fact(2, "binding SID", policy["binding_sids"].words());
+  print_fact(
+      2, "installed",
+      policy["state"].text() == "drop" ? "drop: traffic is discarded" : installed_lists(policy));
+  for (const Reply& path : policy["candidate_paths"].items()) print_path(path);
+  const std::vector<Reply> history = policy["history"].items();
+  if (!history.empty()) print_line("  History");
+  for (const Reply& event : history)
+    print_fact(4, clock_time(event["time"].text()), event["text"].text());
+}
+
+int show_policy(const Arguments& arguments) {
+  Client client(arguments, "/v1/policies");
+  with_policy_filter(client, arguments)
+      .with_if("state", arguments.choice("--state", {"up", "down", "drop"}));
+  const bool detail = arguments.has("--detail");
+  if (detail) client.with("detail");
+  if (arguments.has("--json")) {
+    client.print_list();
+    return kDone;
+  }
+  const bool filtered = arguments.has("--color") || arguments.has("--endpoint") ||
+                        arguments.has("--name") || arguments.has("--state");
+  if (!filtered && !detail && print_fleet_summary(arguments)) return kDone;
+
+  std::optional<Table> table;
+  size_t shown = 0;
+  const Reply around = client.for_each_item([&](const Reply& policy) {
+    if (shown++ > 0 && detail) print_line();
+    if (detail) return print_detail(policy);
+    if (!table) {
+      std::vector<std::string> headings = {"COLOR", "ENDPOINT", "NAME",
+                                           "STATE", "PATH",     "INSTALLED, OR WHY NOT"};
+      if (policy["headend"]) headings.insert(headings.begin(), "HEADEND");
+      table.emplace(std::move(headings));
+    }
+    table->add(row_of(policy));
+  });
+  if (table) table->finish();
+  if (shown == 0) {
+    print_line(filtered ? "No policy matches. `headend show policy` lists them all."
+                        : "No policies yet. They come from a PCE (see `headend show session`), or "
+                          "from the config.");
+  } else if (!around["sid_table"]) {
+    print_line(paint("There is no SID table, so first SIDs are taken on trust.", Tone::faint));
+  }
+  return kDone;
+}
+
+}  // namespace
+
+Command show_policy_command() {
+  return {.name = "policy",
+          .summary = "The policies, and why a path is not active",
+          .options = {kColorOption,
+                      kEndpointOption,
+                      kNameOption,
+                      {"--state", "STATE", "Only policies that are up, down or drop"},
+                      {"--detail", "", "Candidate paths, hops and history", "-d"},
+                      kJsonOption},
+          .examples = {"headend show policy", "headend show policy --state down",
+                       "headend show policy --color 100 --endpoint 192.0.2.4 --detail"},
+          .run = show_policy};
+}
+
+}  // namespace headend::cli

@@ -1,0 +1,128 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "agent/base/text.h"
+#include "cli/commands/commands.h"
+#include "cli/detail.h"
+
+namespace headend::cli {
+namespace {
+
+std::string capabilities_of(const Reply& set) {
+  std::string text;
+  for (std::string name : set.keys()) {
+    if (!set[name]) continue;
+    std::ranges::replace(name, '_', '-');
+    text += (text.empty() ? "" : " ") + name;
+  }
+  return text;
+}
+
+std::string settings_of(const Reply& session) {
+  std::string text = fmt::format("precedence {}, dialect {}", session["precedence"].text(),
+                                 session["dialect"].text());
+  for (const Reply& setting : session["switches"].items()) append_item(text, setting.text());
+  append_item(text, session["strict"] ? "strict" : "");
+  append_item(text, session["tls"] ? "TLS" : "");
+  append_item(text, session["md5"] ? "TCP MD5" : "");
+  return text;
+}
+
+void print_timing(const Reply& session) {
+  std::string timers = fmt::format("keepalive {} s, dead {} s", session["keepalive"].text(),
+                                   session["dead_timer"].text());
+  if (session["peer_keepalive"]) {
+    timers += fmt::format("; the PCE's {} s and {} s", session["peer_keepalive"].text(),
+                          session["peer_dead_timer"].text());
+  }
+  print_fact(2, "timers", timers);
+  if (session["state"].text() == "up" && !session["synchronized"]) {
+    print_fact(2, "synchronized", "not yet", Tone::warning);
+  } else if (session["sync_seconds"]) {
+    print_fact(2, "synchronized", "in " + in_best_unit(session["sync_seconds"].number()));
+  }
+  if (const Reply reaction = session["reaction"]) {
+    print_fact(
+        2, "reaction",
+        fmt::format(
+            "{} from our report of a failure to the PCE's update (mean {}, longest {}, of {})",
+            in_best_unit(reaction["last_seconds"].number()),
+            in_best_unit(reaction["mean_seconds"].number()),
+            in_best_unit(reaction["max_seconds"].number()), reaction["count"].count()));
+  }
+}
+
+void print_heading(const Reply& session) {
+  const std::string address = session["address"].text();
+  const bool v6 = address.find(':') != std::string::npos;
+  const std::string from = session["headend"] ? " from " + session["headend"].text() : "";
+  const std::string since =
+      session["up_since"] ? " since " + clock_time(session["up_since"].text()) : "";
+  print_line(fmt::format("{} at {}:{}{}: {}{}",
+                         paint("PCE " + session["name"].text(), Tone::strong),
+                         v6 ? "[" + address + "]" : address, session["port"].text(), from,
+                         painted_state(session["state"].text()), since));
+}
+
+void print_session(const Reply& session) {
+  print_heading(session);
+  const bool up = session["state"].text() == "up";
+  print_fact(2, up ? "last error" : "why", session["last_error"].text(),
+             up ? Tone::faint : Tone::bad);
+  if (session["held"])
+    print_fact(2, "held",
+               fmt::format("until `headend restore session {}`", session["name"].text()));
+  print_fact(2, "our address", session["local_address"].text());
+  print_fact(2, "speaker ID", session["peer_speaker_id"].text());
+  print_fact(2, "settings", settings_of(session));
+  print_timing(session);
+  print_fact(2, "messages",
+             fmt::format("{} received, {} sent; {}, {} refused",
+                         session["messages_received"].count(), session["messages_sent"].count(),
+                         counted(session["requests"].count(), "request", "requests"),
+                         session["refusals"].count()));
+  for (const std::string_view side : {"local", "peer", "negotiated"}) {
+    print_fact(2, side, capabilities_of(session["capabilities"][side]));
+  }
+  for (const Reply& heard : session["heard"].items()) print_fact(2, "heard", heard.text());
+  const std::vector<Reply> messages = session["messages"].items();
+  if (!messages.empty()) print_line("  Recent messages (-> to the PCE)");
+  for (const Reply& message : messages) {
+    print_fact(4, clock_time(message["time"].text()),
+               (message["direction"].text() == "sent" ? "-> " : "<- ") + message["summary"].text());
+  }
+}
+
+int show_session(const Arguments& arguments) {
+  Client client(arguments, "/v1/sessions");
+  client.with_if("name", arguments.text("NAME"));
+  if (arguments.has("--messages")) client.with("messages");
+  if (arguments.has("--json")) {
+    client.print_list();
+    return kDone;
+  }
+  if (print_fleet_summary(arguments)) return kDone;
+  size_t shown = 0;
+  client.for_each_item([&](const Reply& session) {
+    if (shown++ > 0) print_line();
+    print_session(session);
+  });
+  if (shown == 0)
+    print_line(
+        "No PCE is configured. Give one with `headend run --pce ADDRESS`, or under `pces:`.");
+  return kDone;
+}
+
+}  // namespace
+
+Command show_session_command() {
+  return {.name = "session",
+          .summary = "Each PCE's session, its capabilities, and why it is down",
+          .operands = {{"NAME", "Only this PCE", Operand::Count::optional}},
+          .options = {{"--messages", "", "Also the recent dialogue"}, kJsonOption},
+          .examples = {"headend show session", "headend show session pce1 --messages"},
+          .run = show_session};
+}
+
+}  // namespace headend::cli

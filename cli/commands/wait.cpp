@@ -1,0 +1,80 @@
+#include <fmt/core.h>
+
+#include <thread>
+
+#include "agent/base/time.h"
+#include "cli/commands/commands.h"
+#include "cli/commands/policy_filter.h"
+
+namespace headend::cli {
+namespace {
+
+constexpr double kDefaultTimeout = 30;
+constexpr Option kTimeoutOption{"--timeout", "SECONDS",
+                                "Give up after this long, with exit status 1 (30)"};
+
+// An agent that has only just been started is waited for too.
+int wait_for(const Arguments& arguments, const Client& condition) {
+  using Clock = std::chrono::steady_clock;
+  const double timeout = arguments.seconds("--timeout").value_or(kDefaultTimeout);
+  const Time deadline = Clock::now() + from_seconds(timeout);
+  while (true) {
+    const double left = std::max(in_seconds(deadline - Clock::now()), 0.0);
+    try {
+      Client client = condition;
+      const Reply reply =
+          Reply::parse(client.with("timeout", fmt::format("{:.3f}", left)).without_timeout().get());
+      if (reply["met"]) return kDone;
+      throw std::runtime_error(
+          fmt::format("timed out after {} s: {}", timeout, reply["reason"].text()));
+    } catch (const NoAgent&) {
+      if (left == 0) throw;
+    }
+    std::this_thread::sleep_for(std::chrono::milliseconds(10));
+  }
+}
+
+int wait_for_session(const Arguments& arguments) {
+  Client client(arguments, "/v1/wait/session");
+  client.with_if("name", arguments.has("NAME") ? arguments.text("NAME") : arguments.text("--name"));
+  return wait_for(arguments, client.with_if("state", arguments.choice("--state", {"up", "down"})));
+}
+
+int wait_for_policy(const Arguments& arguments) {
+  Client client(arguments, "/v1/wait/policy");
+  with_policy_filter(client, arguments);
+  return wait_for(
+      arguments,
+      client.with_if("state", arguments.choice("--state", {"up", "down", "drop", "absent"})));
+}
+
+}  // namespace
+
+Command wait_command() {
+  Command session{
+      .name = "session",
+      .summary = "Wait until every session, or one, is in a state",
+      .operands = {{"NAME", "Only this PCE", Operand::Count::optional}},
+      .options = {{"--name", "NAME", "The same as NAME"},
+                  {"--state", "STATE", "up and synchronized (the default), or down"},
+                  kTimeoutOption},
+      .examples = {"headend wait session --state up", "headend wait session pce1 --state down"},
+      .run = wait_for_session};
+  Command policy{
+      .name = "policy",
+      .summary = "Wait until there are such policies, and all are in a state",
+      .options = {kColorOption,
+                  kEndpointOption,
+                  kNameOption,
+                  {"--state", "STATE", "up (the default), down, drop or absent"},
+                  kTimeoutOption},
+      .examples = {"headend wait policy --color 100 --endpoint 192.0.2.4 --state up --timeout 5"},
+      .run = wait_for_policy};
+  return {.name = "wait",
+          .summary = "Wait for a session or a policy to reach a state",
+          .examples = {"headend wait session --state up",
+                       "headend wait policy --name gold --state drop"},
+          .subcommands = {std::move(session), std::move(policy)}};
+}
+
+}  // namespace headend::cli

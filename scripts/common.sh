@@ -1,0 +1,53 @@
+#!/bin/bash
+# Sourced by the other scripts: what they need, and how to get what is missing.
+
+# shellcheck disable=SC2034  # the lists are for the scripts that source this
+BUILD_PACKAGES=(g++ cmake ninja-build ccache libabsl-dev libboost-dev libcli11-dev libfmt-dev
+  libpcap0.8-dev libspdlog-dev libssl-dev libyaml-cpp-dev nlohmann-json3-dev)
+TEST_PACKAGES=(libgtest-dev libgmock-dev librapidcheck-dev libbenchmark-dev python3-pytest
+  python3-pytest-xdist python3-yaml tshark prometheus graphviz openssl curl iproute2)
+
+is_installed() {
+  # Debian's versions of Boost conflict, so any one of them will do.
+  if [[ $1 == libboost-dev && -e /usr/include/boost/asio.hpp ]]; then
+    return 0
+  fi
+  [[ $(dpkg-query -W -f '${db:Status-Status}\n' "$1" 2>/dev/null) == installed* ]]
+}
+
+# Installs those of the named Debian packages that are missing. Only that needs root.
+install_packages() {
+  if ! command -v apt-get >/dev/null || ! command -v dpkg-query >/dev/null; then
+    echo "This is not Debian or Ubuntu, so nothing is installed for you. If the build fails," >&2
+    echo "install what your distribution calls: $*" >&2
+    return 0
+  fi
+  local package missing=() as_root=()
+  for package in "$@"; do
+    is_installed "$package" || missing+=("$package")
+  done
+  ((${#missing[@]} > 0)) || return 0
+
+  if ((EUID != 0)); then
+    if ! command -v sudo >/dev/null; then
+      echo "Packages are missing, and there is no sudo. As root, run:" >&2
+      echo "  apt-get update && apt-get install --no-install-recommends ${missing[*]}" >&2
+      return 1
+    fi
+    as_root=(sudo)
+  fi
+  echo "Installing ${missing[*]}" >&2
+  "${as_root[@]}" apt-get -qq update >&2
+  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+    apt-get -qq install --no-install-recommends "${missing[@]}" >/dev/null
+}
+
+# configure FOLDER [CMAKE OPTION...]. A folder that exists keeps its generator.
+configure() {
+  local folder=$1 generator=()
+  shift
+  if [[ ! -e $folder/CMakeCache.txt ]] && command -v ninja >/dev/null; then
+    generator=(-G Ninja)
+  fi
+  cmake -S . -B "$folder" "${generator[@]}" --log-level=WARNING "$@" >/dev/null
+}

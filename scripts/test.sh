@@ -1,0 +1,34 @@
+#!/bin/bash
+# Installs what is missing, builds, and runs the unit and the end-to-end tests.
+# With --sanitize, all of it runs under AddressSanitizer and UBSan.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+# shellcheck source=scripts/common.sh
+source scripts/common.sh
+
+folder=build
+options=(-DHEADEND_TESTS=ON)
+case "${1:-}" in
+  "") ;;
+  --sanitize)
+    folder=build-sanitize
+    options+=("-DHEADEND_SANITIZE=address,undefined" -DCMAKE_BUILD_TYPE=Debug -DCMAKE_CXX_FLAGS_DEBUG=-g1)
+    ;;
+  *)
+    echo "usage: scripts/test.sh [--sanitize]" >&2
+    exit 2
+    ;;
+esac
+if [[ -n ${CI:-} ]]; then
+  options+=(-DHEADEND_WERROR=ON)
+fi
+
+install_packages "${BUILD_PACKAGES[@]}" "${TEST_PACKAGES[@]}"
+configure "$folder" "${options[@]}"
+cmake --build "$folder" --target headend unit_tests --parallel "$(nproc)"
+"$folder/tests/unit_tests" --gtest_brief=1
+
+# Debian's pytest belongs to Debian's Python, which need not be the first on the PATH.
+python=/usr/bin/python3
+[[ -x $python ]] || python=python3
+HEADEND_BINARY=$PWD/$folder/headend "$python" -m pytest -q -rs -n 4 -p no:cacheprovider tests/e2e
