@@ -342,6 +342,21 @@ def test_a_pcc_holds_no_memory_after_its_burst(lab):
     assert (resident() - before) / count < 30_000
 
 
+def test_the_manuals_scenario_and_a_command_work_with_the_headend(lab):
+    manual = (ROOT / "docs" / "scenarios.md").read_text()
+    lab.start(manual.split("```yaml\n")[1].split("```")[0] + "  - run: show findings\n")
+    (lab.folder / "c.yaml").write_text("headend: {name: pe1}")
+    command = [BINARY, "--socket", "agent.sock", "run", "-c", "c.yaml", "--pce",
+               "%s:%d" % lab.address, "--sid-table", ROOT / "examples" / "sids.yaml"]
+    with subprocess.Popen(command, cwd=lab.folder, stderr=subprocess.DEVNULL) as headend:
+        try:
+            status, output, errors = lab.end()
+        finally:
+            headend.terminate()
+    assert (status, errors) == (0, "")
+    assert "$ headend show findings\nNo findings" in output
+
+
 def test_a_failed_command_fails_the_scenario(lab):
     lab.start("steps:\n- run: show ; touch made\n- say: too far").connect().open()
     status, output, errors = lab.end()
