@@ -131,7 +131,7 @@ void Client::exchange(std::string_view method, const std::function<void(std::str
   if (!status)
     throw std::runtime_error(fmt::format("what listens on {} is not a headend agent", socket_));
   while (line && line != "\r") line = connection.next_line();
-  while ((line = connection.next_line())) {
+  while (!output_is_closed() && (line = connection.next_line())) {
     if (status != 200U) throw_refusal(*status, *line);
     take(*line);
   }
@@ -140,7 +140,8 @@ void Client::exchange(std::string_view method, const std::function<void(std::str
 std::string Client::get() {
   std::string body;
   for_each_line([&](std::string_view line) { body.append(line) += '\n'; });
-  if (body.empty()) throw std::runtime_error("the agent stopped before it answered");
+  if (body.empty() && !output_is_closed())
+    throw std::runtime_error("the agent stopped before it answered");
   return body;
 }
 
@@ -161,7 +162,8 @@ void Client::read_list(const std::function<void(std::string_view, bool)>& take) 
     ended = line == kEndOfList;
     take(line, std::exchange(begun, true) && !ended);
   });
-  if (!ended) throw std::runtime_error("the agent stopped before the end of the list");
+  if (!ended && !output_is_closed())
+    throw std::runtime_error("the agent stopped before the end of the list");
 }
 
 Reply Client::for_each_item(const std::function<void(const Reply&)>& take) {
@@ -170,7 +172,7 @@ Reply Client::for_each_item(const std::function<void(const Reply&)>& take) {
     if (line.ends_with(',')) line.remove_suffix(1);
     is_item ? take(Reply::parse(line)) : void(frame += line);
   });
-  return Reply::parse(frame);
+  return output_is_closed() ? Reply() : Reply::parse(frame);
 }
 
 size_t Client::print_list() {

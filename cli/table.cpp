@@ -8,7 +8,8 @@ namespace {
 
 constexpr size_t kRowsThatSetWidths = 1000;
 constexpr size_t kGap = 2;
-constexpr size_t kRoomForLastColumn = 24;
+
+constexpr size_t kRoomForLastColumn = 28;
 
 }  // namespace
 

@@ -22,14 +22,16 @@ bool wants_color() {
 }
 
 void check_output() {
-  if (std::ferror(stdout) == 0) return;
-  if (errno == EPIPE) std::_Exit(0);
+  if (!output_is_closed() || errno == EPIPE) return;
   throw std::runtime_error(fmt::format("cannot write the output: {}", std::strerror(errno)));
 }
 
 }  // namespace
 
+bool output_is_closed() { return std::ferror(stdout) != 0; }
+
 void print(std::string_view text) {
+  if (output_is_closed()) return;
   std::fwrite(text.data(), 1, text.size(), stdout);
   check_output();
 }
@@ -40,6 +42,7 @@ void print_line(std::string_view text) {
 }
 
 void flush_output() {
+  if (output_is_closed()) return;
   std::fflush(stdout);
   check_output();
 }
@@ -76,12 +79,15 @@ std::string shortened(std::string_view text, size_t width) {
 std::string wrapped(std::string_view text, size_t indent) {
   const size_t room = kLineWidth - std::min(indent, kLineWidth - 20);
   std::string lines;
-  while (text.size() > room && width_of(text.substr(0, room * 4)) > room) {
-    size_t space = text.rfind(' ', room);
-    if (space == std::string_view::npos) space = text.find(' ');
-    if (space == std::string_view::npos) break;
-    lines += fmt::format("{}\n{:{}}", text.substr(0, space), "", indent);
-    text.remove_prefix(space + 1);
+  while (text.size() > room) {
+    std::string_view rest = text;
+    for (size_t taken = 0; taken < room && !rest.empty(); ++taken) take_code_point(rest);
+    if (rest.empty()) break;
+    const size_t fitting = text.size() - rest.size();
+    const size_t space = text.rfind(' ', fitting);
+    const size_t end = std::min(space, fitting);
+    lines += fmt::format("{}\n{:{}}", text.substr(0, end), "", indent);
+    text.remove_prefix(end == space ? end + 1 : end);
   }
   return lines.append(text);
 }

@@ -1,6 +1,7 @@
 #pragma once
 
-// Standard output. A closed pipe ends the program quietly.
+// Standard output. After its pipe closes, printing does nothing, so that a command still ends
+// with its true exit status.
 
 #include <cstdint>
 #include <string>
@@ -16,6 +17,7 @@ void print(std::string_view text);
 void print_line(std::string_view text = "");
 // Throws std::runtime_error if the output could not be written.
 void flush_output();
+bool output_is_closed();
 
 // Colors only on a terminal, and not under NO_COLOR.
 std::string paint(std::string_view text, Tone tone);

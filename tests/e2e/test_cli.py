@@ -21,7 +21,7 @@ HOSTILE = b"evil\x1b[2J\n\"<&>\\\xff\xc2\x9b"
 def commands(*words):
     yield words
     listed = headend(*words, "--help").stdout.partition("Subcommands:\n")[2].split("\n\n")[0]
-    for name in re.findall(r"^  (\w+)", listed, re.MULTILINE):
+    for name in re.findall(r"^  (\S+)", listed, re.MULTILINE):
         yield from commands(*words, name)
 
 
