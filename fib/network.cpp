@@ -20,6 +20,7 @@ void Network::set_failures(Failures failures) {
 }
 
 void Network::apply_failures() {
+  ++generation_;
   if (!table_) return;
   island_.assign(table_->topology().nodes.size(), kUnvisited);
   link_failed_.assign(table_->topology().links.size(), false);

@@ -29,6 +29,8 @@ class Network {
   const SidTable* table() const { return table_.get(); }
   const std::shared_ptr<const SidTable>& shared_table() const { return table_; }
   const Failures& failures() const { return failures_; }
+  // Grows with each new table or set of failures.
+  uint64_t generation() const { return generation_; }
   void set_table(std::shared_ptr<const SidTable> table);
   void set_failures(Failures failures);
 
@@ -47,6 +49,7 @@ class Network {
 
   std::shared_ptr<const SidTable> table_;
   Failures failures_;
+  uint64_t generation_ = 0;
   std::vector<NodeId> island_;  // equal for nodes that reach each other; kNoNode if failed
   std::vector<bool> link_failed_;
   std::vector<bool> sid_failed_;

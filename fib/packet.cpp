@@ -161,7 +161,7 @@ bool Packet::fits() const {
          });
 }
 
-std::string Packet::to_string() const {
+std::string Packet::headers_to_string() const {
   std::string text;
   for (auto header = headers.rbegin(); header != headers.rend(); ++header) {
     text += header->active.to_string() + " ";
@@ -170,7 +170,8 @@ std::string Packet::to_string() const {
     }
     if (!header->segments.empty()) text += fmt::format("; SL={}) ", header->segments_left);
   }
-  return text + (destination.is_v6() ? "IPv6" : "IPv4");
+  if (!text.empty()) text.pop_back();
+  return text;
 }
 
 std::vector<uint8_t> frame_of(const Packet& packet, NodeId from, NodeId to) {

@@ -37,8 +37,8 @@ struct Packet {
   size_t size() const;
   // False for more than a jumbo frame or an SRH can hold.
   bool fits() const;
-  // "16004 2 IPv6", or in RFC 8986's notation "fc00:2:: (fc00:4::, fc00:2::; SL=1) IPv4".
-  std::string to_string() const;
+  // "16004 2", or in RFC 8986's notation "fc00:2:: (fc00:4::, fc00:2::; SL=1)".
+  std::string headers_to_string() const;
 };
 
 // The packet as an Ethernet frame. A node's MAC address is 02:00 and its place in the table.

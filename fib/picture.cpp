@@ -111,7 +111,11 @@ std::string draw(const Network& network, NodeId headend, std::span<const Trace> 
   const Picture picture(network, traces);
   const Topology& topology = network.table()->topology();
   std::string out(kPreamble);
-  if (!caption.empty()) out += fmt::format("  label={};\n", dot_string(caption));
+  std::string label(caption);
+  for (const Trace& trace : traces) {
+    if (trace.outcome != Outcome::delivered) label += "\n" + trace.reason;
+  }
+  if (!label.empty()) out += fmt::format("  label={};\n", dot_string(label));
   for (NodeId id = 0; id < topology.nodes.size(); ++id) out += picture.node(id, id == headend);
   for (LinkId id = 0; id < topology.links.size(); ++id) out += picture.link(id);
   return out + picture.mesh() + "}\n";

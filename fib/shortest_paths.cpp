@@ -10,6 +10,11 @@ NextHop ShortestPaths::next_hop(NodeId from, NodeId to) {
   const SidTable& table = *network_.table();
   if (table.topology().links.empty()) return {.node = to};
 
+  constexpr size_t kMostSourcesKept = 256;
+  if (generation_ != network_.generation() || first_links_.size() > kMostSourcesKept) {
+    first_links_.clear();
+    generation_ = network_.generation();
+  }
   std::vector<LinkId>& links = first_links_[from];
   if (links.empty()) links = first_links(from);
   return {table.link(links[to]).end_across(from).node, links[to]};

@@ -14,7 +14,7 @@ struct NextHop {
 
 // The IGP's routes, converged around what has failed. Of paths with equal metrics the one with
 // fewer hops wins, and then the one whose first link comes first in the table.
-// Results are kept, so an object must not be used after its Network has changed.
+// Results are kept until the Network changes.
 class ShortestPaths {
  public:
   explicit ShortestPaths(const Network& network) : network_(network) {}
@@ -26,6 +26,7 @@ class ShortestPaths {
   std::vector<LinkId> first_links(NodeId from) const;
 
   const Network& network_;
+  uint64_t generation_ = 0;
   absl::flat_hash_map<NodeId, std::vector<LinkId>> first_links_;
 };
 

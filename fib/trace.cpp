@@ -114,7 +114,7 @@ size_t bytes_saved(const Walk& fresh, const InstalledList& list) {
   return with.outcome() ? 0 : with.packet().size() - without.packet().size();
 }
 
-Trace follow(DataPlane& plane, const Probe& probe, Trace result) {
+Trace follow(const DataPlane& plane, const Probe& probe, Trace result) {
   const Walk::Goal goal = goal_of(result, probe);
   const InstalledList* list = result.list ? &result.policy->entry->lists[*result.list] : nullptr;
   Walk walk(plane, payload_for(plane, probe, goal, list), goal);
@@ -150,15 +150,21 @@ std::string_view name_of(Outcome outcome) {
   return kNames[static_cast<size_t>(outcome)];
 }
 
-Trace trace(DataPlane& plane, const Probe& probe) {
+void Counters::count(const Trace& trace) {
+  ++packets;
+  bytes += trace.hops.front().packet.size();
+  if (trace.outcome == Outcome::dropped) ++dropped;
+}
+
+Trace trace(const DataPlane& plane, const Probe& probe) {
   return follow(plane, probe, steer(plane, probe));
 }
 
-Trace trace_list(DataPlane& plane, const InstalledPolicy& policy, size_t list) {
+Trace trace_list(const DataPlane& plane, const InstalledPolicy& policy, size_t list) {
   return follow(plane, {}, {.policy = policy, .list = list});
 }
 
-Hop first_hop(DataPlane& plane, const InstalledPolicy& policy, const InstalledList& list) {
+Hop first_hop(const DataPlane& plane, const InstalledPolicy& policy, const InstalledList& list) {
   Walk walk(plane, {.destination = policy.endpoint}, {.egress = policy.endpoint});
   walk.impose(list.sids);
   return walk.step();

@@ -11,11 +11,11 @@ namespace headend::fib {
 // What a packet meets. It is good for as long as none of its parts changes.
 struct DataPlane {
   const Network& network;
+  ShortestPaths& paths;
   const ForwardingTable& policies;
   std::span<const Route> routes;
   NodeId headend = kNoNode;
   std::span<const Address> addresses;  // the headend's
-  ShortestPaths paths{network};
 };
 
 // A binding SID, or else a destination, or else a color and an endpoint.
@@ -59,10 +59,19 @@ struct Trace {
   std::string reason;  // a sentence
 };
 
-Trace trace(DataPlane& plane, const Probe& probe);
+// Of the packets that were traced into a policy, as they left the headend.
+struct Counters {
+  uint64_t packets = 0;
+  uint64_t bytes = 0;
+  uint64_t dropped = 0;
+
+  void count(const Trace& trace);
+};
+
+Trace trace(const DataPlane& plane, const Probe& probe);
 // The way of the flows that take one list of a policy.
-Trace trace_list(DataPlane& plane, const InstalledPolicy& policy, size_t list);
+Trace trace_list(const DataPlane& plane, const InstalledPolicy& policy, size_t list);
 // How a list leaves the headend, as it is installed and whatever the payload.
-Hop first_hop(DataPlane& plane, const InstalledPolicy& policy, const InstalledList& list);
+Hop first_hop(const DataPlane& plane, const InstalledPolicy& policy, const InstalledList& list);
 
 }  // namespace headend::fib

@@ -21,7 +21,7 @@ Address source_address(const DataPlane& plane, Family family) {
   return *Address::parse(family == Family::v6 ? "2001:db8:ffff::1" : "203.0.113.1");
 }
 
-Walk::Walk(DataPlane& plane, Packet packet, const Goal& goal)
+Walk::Walk(const DataPlane& plane, Packet packet, const Goal& goal)
     : plane_(plane),
       table_(plane.network.table()),
       goal_(goal),

@@ -19,7 +19,7 @@ class Walk {
     bool steered = true;  // by a policy
   };
 
-  Walk(DataPlane& plane, Packet packet, const Goal& goal);
+  Walk(const DataPlane& plane, Packet packet, const Goal& goal);
 
   // Puts the SIDs, and under them the service SID, on the packet.
   void impose(const SidList& sids);
@@ -56,7 +56,7 @@ class Walk {
   Header& top() { return packet_.headers.back(); }
   const std::string& name(NodeId node) const { return table_->node(node).name; }
 
-  DataPlane& plane_;
+  const DataPlane& plane_;
   const SidTable* table_;
   Goal goal_;
   NodeId egress_ = kNoNode;

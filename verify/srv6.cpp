@@ -122,6 +122,7 @@ void Walk::exclude_endpoint_sid(const fib::Segment& last) {
   result_.installed.sids.pop_back();
   if (without_last_csid_) result_.installed.sids.push_back(without_last_csid_);
   result_.installed.endpoint_sid_excluded = true;
+  result_.installed.endpoint_sid_was_compressed = static_cast<bool>(without_last_csid_);
 }
 
 }  // namespace headend::verify

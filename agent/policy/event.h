@@ -20,6 +20,7 @@ struct Event {
   Time at;
   Kind kind = Kind::policy_state;
   State state = State::down;
+  PolicyId policy = kNoPolicy;  // another policy may have it later
   PolicyKey key;
   std::string path;
   verify::Reason reason;

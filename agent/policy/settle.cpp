@@ -84,10 +84,11 @@ void Store::verify_path(PathId id, Time now) {
   const Path::News news = std::exchange(path.news, Path::News::none);
   if (news != Path::News::none) {
     using enum Event::Kind;
-    record(news == Path::News::added ? path_added : path_changed, policy, &path, now);
+    record(news == Path::News::added ? path_added : path_changed, path.policy, &path, now);
     wake_users_of(path.policy);
   } else if (path.validity != before) {
-    record(path.valid() ? Event::Kind::path_valid : Event::Kind::path_invalid, policy, &path, now);
+    record(path.valid() ? Event::Kind::path_valid : Event::Kind::path_invalid, path.policy, &path,
+           now);
   }
   if (path.validity != before || (lists_changed && path.valid())) listener_.on_path_state(id);
   policy.reinstall |= policy.active == id;
@@ -136,7 +137,7 @@ void Store::select(PolicyId id, Time now) {
   --census_.by_state[static_cast<size_t>(former_state)];
   ++census_.by_state[static_cast<size_t>(state)];
   if (former_state != state || (switched && state == State::up)) {
-    record(Event::Kind::policy_state, policy, state == State::up ? &paths_[chosen] : nullptr, now);
+    record(Event::Kind::policy_state, id, state == State::up ? &paths_[chosen] : nullptr, now);
   }
   if (chosen != kNoPath) listener_.on_path_state(chosen);
   if (former != kNoPath && former != chosen) listener_.on_path_state(former);
@@ -176,14 +177,16 @@ bool Store::install(PolicyId id) {
 void Store::discard(PolicyId id, Time now) {
   Policy& policy = policies_[id];
   --census_.by_state[static_cast<size_t>(std::exchange(policy.state, State::down))];
-  record(Event::Kind::policy_removed, policy, nullptr, now);
+  record(Event::Kind::policy_removed, id, nullptr, now);
   if (policy.key.color != 0) by_key_.erase(id);
   leads_into_.erase(id);
   policies_.remove(id);
 }
 
-void Store::record(Event::Kind kind, Policy& policy, const Path* path, Time now) {
+void Store::record(Event::Kind kind, PolicyId id, const Path* path, Time now) {
+  Policy& policy = policies_[id];
   Event& event = history_.next();
+  event.policy = id;
   event.at = now;
   event.kind = kind;
   event.state = policy.state;

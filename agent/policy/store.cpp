@@ -52,7 +52,7 @@ void Store::change(PathId id, CandidatePath&& wanted) {
 void Store::remove(PathId id, Time now) {
   const Path& path = paths_[id];
   Policy& policy = policies_[path.policy];
-  record(Event::Kind::path_removed, policy, &path, now);
+  record(Event::Kind::path_removed, path.policy, &path, now);
   PathId* link = &policy.first;
   while (*link != id) link = &paths_[*link].next;
   *link = path.next;

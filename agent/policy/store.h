@@ -75,6 +75,7 @@ class Store : public fib::ForwardingTable {
   // Oldest first.
   std::vector<const Event*> history_of(PolicyId id, size_t most) const;
 
+  std::optional<fib::InstalledPolicy> if_installed(PolicyId id) const;
   std::optional<fib::InstalledPolicy> installed(uint32_t color,
                                                 const fib::Address& endpoint) const override;
   std::optional<fib::InstalledPolicy> installed_to_any(uint32_t color,
@@ -113,8 +114,7 @@ class Store : public fib::ForwardingTable {
   PathId best_path(const Policy& policy, bool valid) const;
   bool install(PolicyId id);
   void discard(PolicyId id, Time now);
-  void record(Event::Kind kind, Policy& policy, const Path* path, Time now);
-  std::optional<fib::InstalledPolicy> if_installed(PolicyId id) const;
+  void record(Event::Kind kind, PolicyId id, const Path* path, Time now);
 
   const fib::Network& network_;
   StoreListener& listener_;

@@ -199,7 +199,19 @@ void Driver::flush(PeerId peer) {
   link.stream->set_reading(!headend_.has_input(peer));
 }
 
-void Driver::on_policy_event(const policy::Event& event) { commons_.news.publish(name(), event); }
+void Driver::count(const fib::Trace& trace) {
+  if (trace.policy) traced_[trace.policy->id].count(trace);
+}
+
+fib::Counters Driver::counters(policy::PolicyId id) const {
+  const auto found = traced_.find(id);
+  return found == traced_.end() ? fib::Counters{} : found->second;
+}
+
+void Driver::on_policy_event(const policy::Event& event) {
+  if (event.kind == policy::Event::Kind::policy_removed) traced_.erase(event.policy);
+  commons_.news.publish(name(), event);
+}
 
 void Driver::on_notice(const lsp::Notice& notice) { commons_.news.publish(name(), notice); }
 

@@ -7,6 +7,7 @@
 #include "agent/runtime/capture.h"
 #include "agent/runtime/news.h"
 #include "agent/runtime/tls.h"
+#include "fib/trace.h"
 
 namespace headend::runtime {
 
@@ -40,6 +41,8 @@ class Driver : public std::enable_shared_from_this<Driver>, private lsp::Observe
   // A held session is cut without a word, and stays down until it is released.
   void hold(lsp::PeerId peer, bool held);
   void stop();
+  void count(const fib::Trace& trace);
+  fib::Counters counters(policy::PolicyId id) const;
 
   const lsp::Database& database() const { return headend_.database(); }
   const std::string& name() const { return database().identity.name; }
@@ -79,6 +82,7 @@ class Driver : public std::enable_shared_from_this<Driver>, private lsp::Observe
   Commons& commons_;
   lsp::Headend headend_;
   std::vector<Link> links_;  // by PeerId
+  absl::flat_hash_map<policy::PolicyId, fib::Counters> traced_;
   Timer timer_;
   bool pump_posted_ = false;
   bool stopped_ = false;

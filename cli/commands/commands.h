@@ -17,10 +17,13 @@ Command pce_command();
 Command reload_command();
 Command restore_command();
 Command run_command();
+Command show_fib_command();
 Command show_findings_command();
 Command show_policy_command();
 Command show_session_command();
 Command show_sid_command();
+Command show_topology_command();
+Command trace_command();
 Command wait_command();
 Command watch_command();
 

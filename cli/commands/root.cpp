@@ -21,7 +21,7 @@ Command show_command() {
           .examples = {"headend show session", "headend show policy --detail",
                        "headend show sid --json"},
           .subcommands = {show_session_command(), show_policy_command(), show_sid_command(),
-                          show_findings_command()}};
+                          show_fib_command(), show_topology_command(), show_findings_command()}};
 }
 
 }  // namespace
@@ -36,8 +36,9 @@ Command root_command() {
       .examples = {"headend demo", "headend run --pce 192.0.2.9", "headend show policy --detail"},
       .run = run_without_command,
       .subcommands = {demo_command(), run_command(), check_command(), show_command(),
-                      fail_command(), restore_command(), wait_command(), watch_command(),
-                      reload_command(), decode_command(), import_command(), pce_command()},
+                      trace_command(), fail_command(), restore_command(), wait_command(),
+                      watch_command(), reload_command(), decode_command(), import_command(),
+                      pce_command()},
   };
 }
 

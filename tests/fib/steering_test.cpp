@@ -8,11 +8,12 @@ namespace {
 
 TEST(ShortestPaths, FollowMetricsAndGoAroundFailures) {
   Lab lab;
-  EXPECT_EQ(ShortestPaths(lab.network).next_hop(0, 3), (NextHop{1, 0}));
+  ShortestPaths paths(lab.network);
+  EXPECT_EQ(paths.next_hop(0, 3), (NextHop{1, 0}));
   lab.network.set_failures({.links = {{"c", "d"}}});
-  EXPECT_EQ(ShortestPaths(lab.network).next_hop(0, 3), (NextHop{4, 3}));
+  EXPECT_EQ(paths.next_hop(0, 3), (NextHop{4, 3}));
   lab.network.set_failures({.nodes = {"e"}, .links = {{"c", "d"}}});
-  EXPECT_FALSE(ShortestPaths(lab.network).next_hop(0, 3));
+  EXPECT_FALSE(paths.next_hop(0, 3));
 }
 
 TEST(ShortestPaths, BreakTiesByHopsAndThenByTheOrderOfLinks) {

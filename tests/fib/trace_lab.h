@@ -91,17 +91,17 @@ struct Lab {
   explicit Lab(Topology parts = topology())
       : network(std::make_shared<SidTable>(std::move(parts))) {}
 
-  DataPlane plane() const { return {network, policies, routes, headend, addresses}; }
   Trace run(const Probe& probe) const {
-    DataPlane data = plane();
-    return trace(data, probe);
+    ShortestPaths paths(network);
+    return trace({network, paths, policies, routes, headend, addresses}, probe);
   }
-  // "a 16004 IPv4 | b ...": each node, and the packet as it leaves.
+  // "a 16004 | b ...": each node, and the packet as it leaves.
   std::string way(const Trace& result) const {
     std::string text;
     for (const Hop& hop : result.hops) {
       if (!text.empty()) text += " | ";
-      text += network.table()->node(hop.node).name + " " + hop.packet.to_string();
+      text += network.table()->node(hop.node).name;
+      if (!hop.packet.headers.empty()) text += " " + hop.packet.headers_to_string();
     }
     return text;
   }

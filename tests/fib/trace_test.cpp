@@ -28,42 +28,39 @@ void expect_ways(const std::vector<Journey>& journeys) {
 
 TEST(Trace, SwitchesLabels) {
   expect_ways({
-      {"16004", "", "a 16004 IPv4 | b 17004 IPv4 | c IPv4 | d IPv4"},
-      {"16003 17004", "99", "a 16003 17004 99 IPv4 | b 17004 99 IPv4 | c 99 IPv4 | d IPv4"},
-      {"24015 24054 0", "", "a 24054 0 IPv4 | e 0 IPv4 | d IPv4"},
-      {"16001 16005", "", "a IPv4 | e IPv4 | d IPv4"},
-      {"15002 24034", "", "a 16003 24034 IPv4 | b 24034 IPv4 | c IPv4 | d IPv4"},
-      {"16005 16001 15002", "",
-       "a 16001 15002 IPv4 | e 15002 IPv4 | a 16003 IPv4 | b IPv4 | c IPv4 | d IPv4"},
+      {"16004", "", "a 16004 | b 17004 | c | d"},
+      {"16003 17004", "99", "a 16003 17004 99 | b 17004 99 | c 99 | d"},
+      {"24015 24054 0", "", "a 24054 0 | e 0 | d"},
+      {"16001 16005", "", "a | e | d"},
+      {"15002 24034", "", "a 16003 24034 | b 24034 | c | d"},
+      {"16005 16001 15002", "", "a 16001 15002 | e 15002 | a 16003 | b | c | d"},
   });
 }
 
 TEST(Trace, FollowsSrv6Segments) {
   expect_ways({
       {"fc00:0:5::1 fc00:0:4::1", "",
-       "a fc00:0:5::1 (fc00:0:4::1, fc00:0:5::1; SL=1) IPv4 | "
-       "e fc00:0:4::1 (fc00:0:4::1, fc00:0:5::1; SL=0) IPv4 | d IPv4"},
+       "a fc00:0:5::1 (fc00:0:4::1, fc00:0:5::1; SL=1) | "
+       "e fc00:0:4::1 (fc00:0:4::1, fc00:0:5::1; SL=0) | d"},
       {"fc00:0:5::", "fc00:0:4:d4::",  // uN has PSP
-       "a fc00:0:5:: (fc00:0:4:d4::, fc00:0:5::; SL=1) IPv4 | e fc00:0:4:d4:: IPv4 | d IPv4"},
-      {"fc00:0:1:e015::", "", "a IPv4 | e IPv4 | d IPv4"},
-      {"fc00:0:1:b3::", "", "a fc00:0:2::1 IPv4 | b IPv4 | c IPv4 | d IPv4"},
-      {"fc00:0:4::1", "99",
-       "a fc00:0:4::1 99 IPv4 | b fc00:0:4::1 99 IPv4 | c fc00:0:4::1 99 IPv4 | d IPv4"},
+       "a fc00:0:5:: (fc00:0:4:d4::, fc00:0:5::; SL=1) | e fc00:0:4:d4:: | d"},
+      {"fc00:0:1:e015::", "", "a | e | d"},
+      {"fc00:0:1:b3::", "", "a fc00:0:2::1 | b | c | d"},
+      {"fc00:0:4::1", "99", "a fc00:0:4::1 99 | b fc00:0:4::1 99 | c fc00:0:4::1 99 | d"},
   });
 }
 
 TEST(Trace, UnpacksCompressedSids) {
   expect_ways({
-      {"fc00:0:2:3:4:d4::", "",
-       "a fc00:0:2:3:4:d4:: IPv4 | b fc00:0:3:4:d4:: IPv4 | c fc00:0:4:d4:: IPv4 | d IPv4"},
-      {"fc00:0:e015:e054:4::", "", "a fc00:0:e054:4:: IPv4 | e fc00:0:4:: IPv4 | d IPv4"},
+      {"fc00:0:2:3:4:d4::", "", "a fc00:0:2:3:4:d4:: | b fc00:0:3:4:d4:: | c fc00:0:4:d4:: | d"},
+      {"fc00:0:e015:e054:4::", "", "a fc00:0:e054:4:: | e fc00:0:4:: | d"},
       {"fc00:0:2:a:: ::4:d4:3:a", "",
-       "a fc00:0:2:a:: (::4:d4:3:a, fc00:0:2:a::; SL=1) IPv4 | "
-       "b fc00:0:3:a::3 (::4:d4:3:a, fc00:0:2:a::; SL=0) IPv4 | "
-       "c fc00:0:4:d4::2 (::4:d4:3:a, fc00:0:2:a::; SL=0) IPv4 | d IPv4"},
+       "a fc00:0:2:a:: (::4:d4:3:a, fc00:0:2:a::; SL=1) | "
+       "b fc00:0:3:a::3 (::4:d4:3:a, fc00:0:2:a::; SL=0) | "
+       "c fc00:0:4:d4::2 (::4:d4:3:a, fc00:0:2:a::; SL=0) | d"},
       {"fc00:0:5:a:: fc00:0:4:a::", "",
-       "a fc00:0:5:a:: (fc00:0:4:a::, fc00:0:5:a::; SL=1) IPv4 | "
-       "e fc00:0:4:a:: (fc00:0:4:a::, fc00:0:5:a::; SL=0) IPv4 | d IPv4"},
+       "a fc00:0:5:a:: (fc00:0:4:a::, fc00:0:5:a::; SL=1) | "
+       "e fc00:0:4:a:: (fc00:0:4:a::, fc00:0:5:a::; SL=0) | d"},
   });
 }
 
@@ -147,14 +144,14 @@ TEST(Trace, FallsBackToTheIgpUnlessThePolicyDrops) {
   lab.routes = {{Prefix::parse("10.0.0.0/8").value(), ip("192.0.2.4"), {1}, 0, sid("99")}};
   const Probe probe{.destination = ip("10.0.0.1")};
   EXPECT_EQ(lab.run(probe).outcome, Outcome::igp);
-  EXPECT_EQ(lab.way(lab.run(probe)), "a 16004 99 IPv4 | b 17004 99 IPv4 | c 99 IPv4 | d IPv4");
+  EXPECT_EQ(lab.way(lab.run(probe)), "a 16004 99 | b 17004 99 | c 99 | d");
   EXPECT_EQ(lab.run({.destination = ip("192.0.2.5")}).outcome, Outcome::igp);
   EXPECT_EQ(lab.run({.destination = ip("11.0.0.1")}).outcome, Outcome::lost);
   EXPECT_EQ(lab.run({.binding_sid = sid("15001")}).outcome, Outcome::dropped);
 
   ForwardingEntry& entry = lab.policies.add(1, "192.0.2.4", "16005 16004", "15001");
-  EXPECT_EQ(lab.way(lab.run(probe)), "a 16004 99 IPv4 | e 99 IPv4 | d IPv4");
-  EXPECT_EQ(lab.way(lab.run({.binding_sid = sid("15001")})), "a 16004 IPv4 | e IPv4 | d IPv4");
+  EXPECT_EQ(lab.way(lab.run(probe)), "a 16004 99 | e 99 | d");
+  EXPECT_EQ(lab.way(lab.run({.binding_sid = sid("15001")})), "a 16004 | e | d");
   entry = {.action = Action::drop};
   EXPECT_EQ(lab.run(probe).outcome, Outcome::dropped);
   EXPECT_EQ(lab.run(probe).hops.size(), 1U);
@@ -169,16 +166,16 @@ TEST(Trace, SaysWhatItCannotFollow) {
   const Trace result = lab.run(to_d());
   EXPECT_EQ(result.outcome, Outcome::unknown);
   EXPECT_THAT(result.reason, testing::HasSubstr("there is no SID table"));
-  EXPECT_EQ(result.hops.at(0).packet.to_string(), "16002 16004 IPv4");
+  EXPECT_EQ(result.hops.at(0).packet.headers_to_string(), "16002 16004");
 }
 
 TEST(Trace, GivesTheFirstHopOfAList) {
   Lab lab;
-  lab.headend = 1;
-  DataPlane plane = lab.plane();
+  ShortestPaths paths(lab.network);
+  const DataPlane plane{lab.network, paths, lab.policies, {}, 1};
   const Hop hop = first_hop(plane, {.endpoint = ip("192.0.2.4")}, list_of("16004 0"));
   EXPECT_EQ(hop.next, (NextHop{2, 1}));
-  EXPECT_EQ(hop.packet.to_string(), "17004 0 IPv4");
+  EXPECT_EQ(hop.packet.headers_to_string(), "17004 0");
 }
 
 // RFC 8986 section 5.2: (T, S1) (S3, S2; SL=2), in the layout of RFC 8754 section 2.

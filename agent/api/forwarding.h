@@ -1,0 +1,18 @@
+#pragma once
+
+// What the replies about the forwarding plane share.
+
+#include "agent/api/call.h"
+#include "fib/trace.h"
+
+namespace headend::api {
+
+fib::DataPlane data_plane_of(const runtime::Agent& agent, const Driver& driver,
+                             fib::ShortestPaths& paths);
+
+// Adds "color", "endpoint" and "name".
+void write_policy_key(JsonWriter& json, const Driver& driver, const fib::InstalledPolicy& policy);
+// Adds "next_hop", and the packet as it leaves: "labels", "ipv6_destination", "srh", "headers".
+void write_departure(JsonWriter& json, const fib::Network& network, const fib::Hop& hop);
+
+}  // namespace headend::api

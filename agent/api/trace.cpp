@@ -1,0 +1,67 @@
+#include "agent/api/forwarding.h"
+#include "agent/api/replies.h"
+#include "agent/api/routes.h"
+
+namespace headend::api {
+namespace {
+
+fib::Probe read_probe(const Call& call) {
+  const auto color = call.number("color", UINT32_MAX);
+  const fib::Probe probe{.binding_sid = call.sid("binding_sid").value_or(fib::Sid()),
+                         .destination = call.address("destination").value_or(fib::Address()),
+                         .color = static_cast<uint32_t>(color.value_or(0)),
+                         .endpoint = call.address("endpoint").value_or(fib::Address()),
+                         .service_sid = call.sid("service_sid").value_or(fib::Sid()),
+                         .flow = static_cast<uint32_t>(call.number("flow", UINT32_MAX).value_or(0)),
+                         .reduced = call.flag("reduced")};
+  const int ways = (probe.binding_sid ? 1 : 0) + (probe.destination ? 1 : 0) + (color ? 1 : 0);
+  if (ways != 1 || color.has_value() != static_cast<bool>(probe.endpoint)) {
+    throw Refusal(kBadRequest, "give either color and endpoint, or binding_sid, or destination");
+  }
+  return probe;
+}
+
+void write_hop(JsonWriter& json, const Driver& driver, const fib::Hop& hop) {
+  const fib::Network& network = driver.database().store.network();
+  const bool is_named = hop.node != fib::kNoNode;
+  json.begin_object().field("node",
+                            is_named ? network.table()->node(hop.node).name : driver.name());
+  json.field("action", hop.action);
+  write_departure(json, network, hop);
+  json.field("bytes", hop.packet.size());
+  json.field("frame", to_hex(frame_of(hop.packet, hop.node, hop.next.node))).end_object();
+}
+
+void write_steering(JsonWriter& json, const Driver& driver, const fib::Trace& trace) {
+  json.field("steering", trace.steering);
+  json.text_or_null("route", trace.route != nullptr ? trace.route->prefix.to_string() : "");
+  if (trace.policy) {
+    write_policy_key(json.key("policy").begin_object(), driver, *trace.policy);
+    json.end_object();
+  } else {
+    json.key("policy").null();
+  }
+  json.field("list", trace.list).field("bytes_saved", trace.bytes_saved);
+  const fib::Packet& payload = trace.hops.front().packet;
+  json.field("source", payload.source.to_string());
+  json.field("destination", payload.destination.to_string());
+}
+
+}  // namespace
+
+HttpResponse post_trace(const Call& call) {
+  const fib::Probe probe = read_probe(call);
+  const std::shared_ptr<Driver> driver = call.driver();
+  fib::ShortestPaths paths(call.agent.network());
+  const fib::Trace trace = fib::trace(data_plane_of(call.agent, *driver, paths), probe);
+  driver->count(trace);
+  return object_reply([&](JsonWriter& json) {
+    json.field("outcome", name_of(trace.outcome)).field("reason", trace.reason);
+    write_steering(json, *driver, trace);
+    json.key("hops").begin_array();
+    for (const fib::Hop& hop : trace.hops) write_hop(json, *driver, hop);
+    json.end_array();
+  });
+}
+
+}  // namespace headend::api

@@ -1,0 +1,101 @@
+#include <fmt/core.h>
+
+#include "agent/runtime/pcap_file.h"
+#include "cli/client.h"
+#include "cli/commands/commands.h"
+#include "cli/table.h"
+
+namespace headend::cli {
+namespace {
+
+std::optional<std::string> sid_text(const Arguments& arguments, std::string_view name) {
+  const auto sid = arguments.sid(name);
+  return sid ? std::optional(sid->to_string()) : std::nullopt;
+}
+
+std::string request_trace(const Arguments& arguments) {
+  int ways = 0;
+  for (const char* way : {"--color", "--binding-sid", "DESTINATION"}) ways += arguments.has(way);
+  if (ways != 1 || arguments.has("--color") != arguments.has("--endpoint")) {
+    throw UsageError(
+        "say what to trace: either --color N --endpoint ADDR, or --binding-sid SID, or a "
+        "destination");
+  }
+  Client client(arguments, "/v1/trace");
+  client.with_if("color", arguments.number("--color", 1, UINT32_MAX))
+      .with_if("endpoint", arguments.address("--endpoint"))
+      .with_if("binding_sid", sid_text(arguments, "--binding-sid"))
+      .with_if("destination", arguments.address("DESTINATION"))
+      .with_if("service_sid", sid_text(arguments, "--service-sid"))
+      .with_if("flow", arguments.number("--flow", 0, UINT32_MAX));
+  if (arguments.has("--reduced")) client.with("reduced");
+  return client.post();
+}
+
+void write_frames(const std::string& path, const Reply& trace) {
+  runtime::PcapFile file(path, runtime::PcapFile::Link::ethernet);
+  for (const Reply& hop : trace["hops"].items()) {
+    file.write(from_hex(hop["frame"].text()).value_or(Bytes()));
+  }
+  file.flush();
+}
+
+void print_hops(const Reply& trace) {
+  const std::string payload =
+      trace["destination"].text().find(':') == std::string::npos ? "IPv4" : "IPv6";
+  Table table({"NODE", "NEXT HOP", "BYTES", "ACTION, AND THE PACKET AFTER IT"});
+  for (const Reply& hop : trace["hops"].items()) {
+    table.add({hop["node"].text(), hop["next_hop"].text("-"), hop["bytes"].text(),
+               hop["action"].text("-")});
+    const std::string headers = hop["headers"].text();
+    const std::string packet = headers.empty() ? payload : fmt::format("{} | {}", headers, payload);
+    table.add({std::string(), std::string(), std::string(), {"[" + packet + "]", Tone::faint}});
+  }
+  table.finish();
+}
+
+void print_trace(const Reply& trace) {
+  print_line(wrapped(trace["steering"].text(), 0));
+  print_line();
+  print_hops(trace);
+  print_line();
+  if (const Reply saved = trace["bytes_saved"]) {
+    print_line(saved.count() == 0
+                   ? "The list leaves out the endpoint SID, which saves no bytes in a container."
+                   : fmt::format("The list leaves out the endpoint SID, which saves {} bytes.",
+                                 saved.count()));
+  }
+  print_line(paint(wrapped(trace["reason"].text(), 0), tone_of_state(trace["outcome"].text())));
+}
+
+int run_trace(const Arguments& arguments) {
+  const std::string json = request_trace(arguments);
+  const Reply trace = Reply::parse(json);
+  if (const auto path = arguments.text("--pcap")) write_frames(*path, trace);
+  arguments.has("--json") ? print(json) : print_trace(trace);
+  const std::string outcome = trace["outcome"].text();
+  return outcome == "delivered" || outcome == "igp" ? kDone : kFailed;
+}
+
+}  // namespace
+
+Command trace_command() {
+  return {.name = "trace",
+          .summary = "Follow a packet hop by hop; exit 1 unless it arrives",
+          .operands = {{"DESTINATION", "An address, to be steered by the config's routes",
+                        Operand::Count::optional}},
+          .options = {{"--color", "N", "Steer into the policy of this color and --endpoint"},
+                      {"--endpoint", "ADDR", "The policy's endpoint"},
+                      {"--binding-sid", "SID", "Steer into the policy that has this binding SID"},
+                      {"--service-sid", "SID", "A VPN label or SRv6 service SID, after the list"},
+                      {"--flow", "N", "Another flow, which may take another weighted list"},
+                      {"--reduced", "", "Use H.Encaps.Red: leave the first SID out of the SRH"},
+                      {"--pcap", "FILE", "Write each hop's packet to this file"},
+                      kJsonOption},
+          .examples = {"headend trace --color 100 --endpoint 192.0.2.4",
+                       "headend trace --binding-sid 15001 --service-sid 30001",
+                       "headend trace 198.51.100.7 --pcap trace.pcap"},
+          .run = run_trace};
+}
+
+}  // namespace headend::cli
