@@ -48,6 +48,10 @@ class Describer {
     object.administrative = path_.administratively_up;
     object.operational = operational_state(store_, id_);
     object.error = error_code_of(path_);
+    if (object.error == pcep::LspError::verification_failed &&
+        peer_.settings.dialect.avoids_verification_error()) {
+      object.error = pcep::LspError::unacceptable_parameters;
+    }
     // One LSP ID for life: PCEs take a new one for a second path.
     object.identifiers =
         pcep::LspIdentifiers{source(), lsp_.destination, 1, static_cast<uint16_t>(lsp_.plsp_id)};

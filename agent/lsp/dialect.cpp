@@ -12,11 +12,14 @@ const SwitchInfo& info_of(Switch which) {
       {"color-tlv", {"negotiated", "always", "never"}},
       {"binding-tlv", {"as-received", "label-entry", "cisco", "none"}},
       {"unsolicited-reports", {"send", "withhold", "as-sync"}},
-      {"empty-ero-reports", {"send", "withhold"}},
+      {"empty-ero-reports", {"send", "withhold", "after-sync"}},
       {"ero-nai", {"keep", "strip"}},
       {"srp-in-errors", {"send", "omit"}},
       {"path-requests", {"negotiated", "always", "never"}},
       {"admin-flag", {"honor", "ignore"}},
+      {"open-tlvs", {"all", "basic"}},
+      {"verification-error", {"code-10", "code-4"}},
+      {"missing-setup-type", {"refuse", "keep"}},
   }};
   return table[static_cast<size_t>(which)];
 }
@@ -27,10 +30,19 @@ std::span<const NamedDialect> named_dialects() {
   constexpr uint8_t kPolaKeepalive = 63;
   static const std::vector<NamedDialect> table = {
       {"standard"},
+      // Without its TED, Pola closes on an unsolicited report, but stores any that has the S flag.
       {"pola",
        {{association, "always"},
-        {unsolicited_reports, "withhold"},
+        {unsolicited_reports, "as-sync"},
         {empty_ero_reports, "withhold"},
+        {ero_nai, "strip"},
+        {srp_in_errors, "omit"},
+        {path_requests, "never"}},
+       kPolaKeepalive},
+      // With it, an unsolicited report is what makes Pola compute a path.
+      {"pola-ted",
+       {{association, "always"},
+        {empty_ero_reports, "after-sync"},
         {ero_nai, "strip"},
         {srp_in_errors, "omit"},
         {path_requests, "never"}},

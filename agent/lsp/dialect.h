@@ -23,12 +23,16 @@ enum class Switch : uint8_t {
   srp_in_errors,
   path_requests,
   admin_flag,
+  open_tlvs,
+  verification_error,
+  missing_setup_type,
 };
-inline constexpr size_t kSwitchCount = 11;
+inline constexpr size_t kSwitchCount = 14;
 
 enum class AssociationForm : uint8_t { negotiated, always, never, juniper, cisco };
 enum class BindingForm : uint8_t { as_received, label_entry, cisco, none };
 enum class Unsolicited : uint8_t { send, withhold, as_sync };
+enum class EmptyEro : uint8_t { send, withhold, after_sync };
 enum class When : uint8_t { negotiated, always, never };
 
 struct SwitchInfo {
@@ -52,11 +56,14 @@ class Dialect {
   When color_tlv() const { return get<When>(Switch::color_tlv); }
   BindingForm binding() const { return get<BindingForm>(Switch::binding_tlv); }
   Unsolicited unsolicited_reports() const { return get<Unsolicited>(Switch::unsolicited_reports); }
-  bool withholds_empty_ero() const { return get<bool>(Switch::empty_ero_reports); }
+  EmptyEro empty_ero_reports() const { return get<EmptyEro>(Switch::empty_ero_reports); }
   bool strips_nai() const { return get<bool>(Switch::ero_nai); }
   bool omits_srp_in_errors() const { return get<bool>(Switch::srp_in_errors); }
   When path_requests() const { return get<When>(Switch::path_requests); }
   bool ignores_admin_flag() const { return get<bool>(Switch::admin_flag); }
+  bool sends_basic_open() const { return get<bool>(Switch::open_tlvs); }
+  bool avoids_verification_error() const { return get<bool>(Switch::verification_error); }
+  bool keeps_setup_type() const { return get<bool>(Switch::missing_setup_type); }
 
   bool operator==(const Dialect&) const = default;
 

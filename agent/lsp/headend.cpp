@@ -256,6 +256,7 @@ Duration Headend::disconnect(PeerId peer_id, const std::string& cause, bool by_p
   if (ended) by_peer = talk->session.closed_by_peer();
   if (ended && by_peer) peer.heard.next() = talk->session.close_cause();
   peer.retry.on_lost(was_up && by_peer, ended && !by_peer, now);
+  peer.retry.on_attempt_ended(by_peer && !ended && !was_up && talk && talk->session.peer());
 
   std::string error = (ended ? talk->session.close_cause() : cause) + peer.retry.hint();
   if (was_up) {

@@ -60,6 +60,13 @@ pcep::Open open_for(const Settings& settings, const PeerSettings& peer, const Id
                   .multipaths = kMostLists,
                   .speaker_id = identity.speaker_id,
                   .top_level_sr_capability = peer.dialect.top_level_sr_capability()};
+  if (peer.dialect.sends_basic_open()) {
+    open.speaker_id.clear();
+    open.capabilities =
+        open.capabilities & pcep::Capabilities{Capability::stateful, Capability::update,
+                                               Capability::instantiation, Capability::sr_mpls,
+                                               Capability::sr_mpls_nai};
+  }
   if (open.capabilities.has(Capability::srv6)) {
     open.srv6_msds = {{pcep::Srv6MsdType::segments_left, rules.srv6_msd},
                       {pcep::Srv6MsdType::encapsulation, rules.srv6_msd}};

@@ -23,6 +23,7 @@ void send_report(Peer& peer, const pcep::Item& item, Time now) {
     suspect_if(true, Suspect::any_report);
     suspect_if(!item.associations.empty(), Suspect::association);
     suspect_if(!lsp.bindings.empty(), Suspect::binding);
+    suspect_if(lsp.error == pcep::LspError::verification_failed, Suspect::verification_error);
     suspect_if(has_awkward_nai(item.eros.front()), Suspect::nai);
     suspect_if(lsp.plsp_id != 0 && item.eros.front().segments.empty(), Suspect::empty_ero);
   }
@@ -58,8 +59,12 @@ void time_failure(Conversation& talk, const pcep::LspObject& lsp, Time now) {
 bool prepare_unrequested(const Peer& peer, pcep::Item& item) {
   const Dialect& dialect = peer.settings.dialect;
   item.srp->id = item.lsp->sync ? peer.talk->resync_srp_id : 0;
-  if (dialect.withholds_empty_ero() && item.eros.front().segments.empty()) return false;
   if (dialect.unsolicited_reports() == Unsolicited::as_sync) item.lsp->sync = true;
+  const EmptyEro empty = dialect.empty_ero_reports();
+  if (item.eros.front().segments.empty() &&
+      (empty == EmptyEro::withhold || (empty == EmptyEro::after_sync && item.lsp->sync))) {
+    return false;
+  }
   return item.lsp->sync || dialect.unsolicited_reports() == Unsolicited::send;
 }
 
@@ -118,6 +123,10 @@ void end_synchronization(Database& database, Peer& peer) {
   talk.left_to_synchronize.reset();
   talk.resync_srp_id = 0;
   peer.statistics.time_to_synchronize = database.now - talk.synchronizing_since;
+  if (peer.settings.dialect.empty_ero_reports() != EmptyEro::after_sync) return;
+  database.store.paths().for_each_id([&](PathId id) {
+    if (!database.store.path(id).has_segments()) database.mark_stale(id, peer);
+  });
 }
 
 void report_next(Database& database, Peer& peer) {

@@ -28,14 +28,15 @@ constexpr Advice kAdvice[] = {
     {"a PCReq", "`path-requests: never` (or `dialect: pola`)"},
     {"a report with an empty ERO", "`empty-ero-reports: withhold` (or `dialect: pola`)"},
     {"an unsolicited report", "`unsolicited-reports: withhold` (or `dialect: pola`)"},
+    {"a report with LSP-ERROR-CODE 10", "`verification-error: code-4`"},
     {"a report with an adjacency or SID-less NAI", "`ero-nai: strip` (or `dialect: pola`)"},
     {"a report with a binding SID", "`binding-tlv: label-entry` (or `dialect: opendaylight`)"},
     {"a report with an association", "`association: never` (or `dialect: opendaylight`)"},
     {"a report", "another `dialect`"},
 };
 
-constexpr uint8_t bit_of(Suspect kind) { return 1U << static_cast<int>(kind); }
-constexpr uint8_t kCommonSuspects = bit_of(Suspect::association) | bit_of(Suspect::any_report);
+constexpr uint16_t bit_of(Suspect kind) { return 1U << static_cast<int>(kind); }
+constexpr uint16_t kCommonSuspects = bit_of(Suspect::association) | bit_of(Suspect::any_report);
 
 Duration doubled(Duration first, int times, Duration longest) {
   return std::min(first * (1 << std::clamp(times, 0, 16)), longest);
@@ -79,6 +80,7 @@ Duration Retry::delay() const {
 }
 
 std::string Retry::hint() const {
+  if (dropped_opens_ > 1) return "; it keeps doing so after our Open: `open-tlvs: basic` may help";
   if (common_ == 0 || streak_ < 2) return "";
   const Advice& advice = kAdvice[std::countr_zero(common_)];
   return fmt::format("; it has closed {} sessions in a row right after {}: {} may help", streak_,

@@ -14,6 +14,7 @@ enum class Suspect : uint8_t {
   path_request,
   empty_ero,
   unsolicited_report,
+  verification_error,
   nai,
   binding,
   // Every session has these, so they weigh less.
@@ -29,13 +30,17 @@ class Retry {
   void on_request();
   // `hung_up`: the PCE ended an established session. `ended_by_us`: we did, over a fault of its.
   void on_lost(bool hung_up, bool ended_by_us, Time now);
+  // `dropped_open`: the PCE sent its Open, then hung up on ours without a word.
+  void on_attempt_ended(bool dropped_open) {
+    dropped_opens_ = dropped_open ? dropped_opens_ + 1 : 0;
+  }
 
   Duration delay() const;
   // Empty unless the PCE keeps closing after one kind of message.
   std::string hint() const;
 
  private:
-  using Suspects = uint8_t;  // a bit for each
+  using Suspects = uint16_t;  // a bit for each
 
   Suspects recent_ = 0;
   Suspects common_ = 0;  // to the last `streak_` sessions
@@ -43,6 +48,7 @@ class Retry {
   Time last_fault_;
   bool took_requests_ = false;
   int streak_ = 0;
+  int dropped_opens_ = 0;
   int faults_ = 0;
   int failures_ = 0;
 };

@@ -81,7 +81,7 @@ Command run_command() {
                   {"--pce", "ADDR[:PORT]", "A PCE, in place of the config's; may be repeated", "",
                    true},
                   {"--dialect", "NAME",
-                   "With --pce: pola, opendaylight, cisco-legacy, juniper-legacy"},
+                   "With --pce: pola, pola-ted, opendaylight, cisco-legacy, juniper-legacy"},
                   {"--source-address", "ADDR", "With --pce: the address to connect from"},
                   {"--sid-table", "FILE", "The SID table, in place of the config's"},
                   {"--name", "NAME", "This headend's node in the SID table"},

@@ -1,8 +1,6 @@
 """`headend decode` on hex, raw bytes and captures. The bytes are written from the RFCs' figures."""
 
 import json
-import os
-import pathlib
 import random
 import shutil
 import socket
@@ -11,9 +9,7 @@ import subprocess
 
 import pytest
 
-ROOT = pathlib.Path(__file__).resolve().parents[2]
-BINARY = os.environ.get("HEADEND_BINARY", str(ROOT / "build" / "headend"))
-WIRE = ROOT.parent / "shared" / "wire"
+from lab import BINARY, ROOT, WIRE
 
 KEEPALIVE = bytes.fromhex("20020004")
 CLOSE = bytes.fromhex("2007000c 0f100008 00000002")

@@ -1,15 +1,11 @@
 """`headend import pola-ted`."""
 
 import json
-import os
-import pathlib
 import subprocess
 
 import pytest
 
-ROOT = pathlib.Path(__file__).resolve().parents[2]
-BINARY = os.environ.get("HEADEND_BINARY", str(ROOT / "build" / "headend"))
-WIRE = ROOT.parent / "shared" / "wire"
+from lab import BINARY, WIRE, headend
 
 
 def run_import(text):
@@ -58,10 +54,16 @@ links:
 """
 
 
+def assert_usable(table, folder):
+    (folder / "sids.yaml").write_text(table)
+    assert "a SID table with 2 nodes" in headend("check", folder / "sids.yaml").stdout
+
+
 @pytest.mark.parametrize("indent", [None, 2, "\t"])
-def test_directions_are_paired_and_omissions_named(indent):
+def test_directions_are_paired_and_omissions_named(indent, tmp_path):
     result = run_import(json.dumps(TED, indent=indent))
     assert (result.returncode, result.stdout) == (0, TABLE)
+    assert_usable(result.stdout, tmp_path)
     for omission in ["anycast prefix 192.0.2.99/32", "link to gone", "the metric 10",
                      "link to b, which is not listed from there"]:
         assert omission in result.stderr
@@ -86,7 +88,8 @@ def test_a_bad_file_is_refused(text, cause):
     ("sr-mpls", ["srgb: 800000-804095", "index: 2", 'address: ["10.0.0.2"], label: 299776']),
     ("srv6", ["srgb: none", 'locator: "fcbb:bb00:1002::/48"', "behavior: uN"]),
 ])
-def test_topologies_of_real_labs(name, wanted):
+def test_topologies_of_real_labs(name, wanted, tmp_path):
     result = run_import((WIRE / f"pola-ted-{name}.json").read_text())
     assert (result.returncode, result.stderr) == (0, "")
     assert [part for part in wanted if part not in result.stdout] == []
+    assert_usable(result.stdout, tmp_path)

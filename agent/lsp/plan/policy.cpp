@@ -180,7 +180,9 @@ void Planner::take_endpoint_sid(const pcep::Association& association) {
 // With no association: the COLOR TLV, else Cisco's vendor object, else no color.
 bool Planner::take_loose_color() {
   if (creating() && peer_.has(Capability::association)) {
-    if (peer_.has(Capability::sr_policy) || peer_.settings.strict) {
+    // Listing Cisco's association type asks for the vendor object in its place.
+    const bool invited = peer_.settings.dialect.association() == AssociationForm::cisco;
+    if (!invited && (peer_.has(Capability::sr_policy) || peer_.settings.strict)) {
       return refuse(error::kNoAssociation, kNoAssociation.rule, std::string(kNoAssociation.text));
     }
     note(kNoAssociation);

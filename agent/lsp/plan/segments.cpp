@@ -16,8 +16,8 @@ using pcep::SetupType;
 namespace error = pcep::error;
 
 constexpr std::string_view kMultipath = "draft-ietf-pce-multipath section 5";
-constexpr pcep::Departure kNoSetupType{
-    "RFC 8408 section 5", "an update with an empty ERO has no PATH-SETUP-TYPE", "accepted"};
+constexpr pcep::Departure kNoSetupType{"RFC 8408 section 5", "an update has no PATH-SETUP-TYPE",
+                                       "accepted"};
 
 bool has_hops_of(const pcep::Item& item, Plane plane) {
   return std::ranges::any_of(item.eros, [&](const pcep::Path& ero) {
@@ -51,10 +51,12 @@ bool may_be_refused(const fib::Segments& segments, size_t msd) {
 }  // namespace
 
 bool Planner::take_setup_type() {
-  const auto given = operation_ == Operation::reply ? item_.rp->setup_type : item_.srp->setup_type;
-  if (!given && operation_ == Operation::update && has_no_hops(item_)) {
+  auto given = operation_ == Operation::reply ? item_.rp->setup_type : item_.srp->setup_type;
+  if (!given && operation_ == Operation::update &&
+      (has_no_hops(item_) || peer_.settings.dialect.keeps_setup_type())) {
     note(kNoSetupType);
-    return true;
+    if (has_no_hops(item_)) return true;
+    given = pcep::setup_type_of(plan_.path.plane);
   }
   const SetupType type = given.value_or(SetupType::rsvp);
   if (operation_ == Operation::reply && type != pcep::setup_type_of(plan_.path.plane)) {
