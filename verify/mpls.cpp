@@ -10,7 +10,7 @@ Sid Walk::follow_label(uint32_t label) {
   const Sid sid = Sid::mpls(label);
   // RFC 9256 section 4.1: a special label is a segment, but it gives no next hop.
   if (label < fib::kFirstUnreservedLabel) {
-    if (hop_ == 1) fail({.cause = Cause::unknown_sid, .sid = sid, .node = at_});
+    if (!has_left_) fail({.cause = Cause::no_next_hop, .sid = sid});
     note(label == fib::kIpv4ExplicitNull || label == fib::kIpv6ExplicitNull ? "explicit null"
                                                                             : "special label");
     return sid;

@@ -14,6 +14,7 @@ enum class Cause : uint8_t {
   too_deep,
   no_table,
   unknown_sid,
+  no_next_hop,
   nai_mismatch,
   sid_failed,
   link_failed,

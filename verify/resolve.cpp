@@ -13,6 +13,7 @@ Resolution resolve(std::span<const fib::Segment> segments, const Vantage& vantag
   }
   Walk walk(vantage, rules, result);
   for (const fib::Segment& segment : segments) walk.follow(segment);
+  walk.require_next_hop();
   if (segments.back().plane == fib::Plane::mpls) {
     walk.add_explicit_null();
   } else if (rules.exclude_endpoint_sid) {

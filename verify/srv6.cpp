@@ -78,8 +78,7 @@ void Walk::follow_container(const Address& container) {
 
     consumed += length - block;
     without_last_csid_ = Sid::srv6(container.masked(block + consumed));
-    // Our own node SID leads nowhere, so the next is still the first to need a next hop.
-    checked_ = verifying_ || (checked_ && entry->end == vantage_.self);
+    checked_ = verifying_ || !has_left_;
     current = v6(current.masked(block).number() | argument >> block);
     // A local function stands in the container without its node's ID.
     if (table_->find_srv6(current, at_) != nullptr) continue;

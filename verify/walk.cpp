@@ -29,8 +29,9 @@ void Walk::follow(const fib::Segment& segment) {
   ++hop_;
   segment_ = &segment;
   verifying_ = segment.verify || rules_.verify_all;
-  // RFC 9256 section 5.1: the first SID, and those that we derive, must always resolve.
-  checked_ = verifying_ || hop_ == 1 || !segment.sid;
+  // RFC 9256 section 5.1: the first SID, and those that we derive, must always resolve. Our own
+  // node SID leads nowhere, so the one after it is still the first to need a next hop.
+  checked_ = verifying_ || !has_left_ || !segment.sid;
   nai_matched_ = false;
   first_entry_ = nullptr;
   if (notes_ != nullptr) notes_->emplace_back();
@@ -51,6 +52,11 @@ void Walk::follow(const fib::Segment& segment) {
   result_.installed.sids.push_back(sid);
 }
 
+void Walk::require_next_hop() {
+  verifying_ = false;
+  if (!has_left_) fail({.cause = Cause::no_next_hop, .sid = result_.installed.sids.back()});
+}
+
 bool Walk::follow_binding(const fib::Sid& sid) {
   const bool is_here = !sid.is_label() || (at_ != fib::kNoNode && at_ == vantage_.self);
   if (vantage_.bindings == nullptr || !(is_here || (at_ == fib::kNoNode && checked_))) return false;
@@ -59,6 +65,7 @@ bool Walk::follow_binding(const fib::Sid& sid) {
   if (!target) return false;
   // Our own policies are never taken on trust.
   checked_ = true;
+  has_left_ = true;
   if (target->obstacle != Cause::none) fail({.cause = target->obstacle, .sid = sid});
   if (notes_ != nullptr) note("binding SID of our policy to " + target->endpoint.to_string());
   at_ = table_ != nullptr ? table_->node_with(target->endpoint) : fib::kNoNode;
@@ -79,6 +86,7 @@ void Walk::arrive(const fib::SidEntry& entry, const fib::Sid& sid) {
   if (first_entry_ == nullptr) first_entry_ = &entry;
   last_entry_ = &entry;
   at_ = entry.end;
+  has_left_ |= at_ != vantage_.self || at_ == fib::kNoNode;
 }
 
 void Walk::lose_track(const Reason& reason) {
@@ -86,6 +94,7 @@ void Walk::lose_track(const Reason& reason) {
   if (reason.cause != Cause::no_table || verifying_) fail(reason);
   if (first_entry_ != nullptr) note("an unknown SID");
   at_ = fib::kNoNode;
+  has_left_ = true;
   last_entry_ = nullptr;
 }
 

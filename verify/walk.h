@@ -19,6 +19,7 @@ class Walk {
         at_(vantage.self) {}
 
   void follow(const fib::Segment& segment);
+  void require_next_hop();
   void add_explicit_null();
   void exclude_endpoint_sid(const fib::Segment& last);
 
@@ -49,7 +50,8 @@ class Walk {
   size_t hop_ = 0;
   const fib::Segment* segment_ = nullptr;
   bool verifying_ = false;
-  bool checked_ = false;  // a failure here makes the list invalid
+  bool checked_ = false;   // a failure here makes the list invalid
+  bool has_left_ = false;  // a SID has led away from the headend
   bool nai_matched_ = false;
   const fib::SidEntry* first_entry_ = nullptr;  // of this hop
   const fib::SidEntry* last_entry_ = nullptr;   // null if the last SID was not in the table

@@ -83,6 +83,7 @@ void add_path(Database& database, const policy::PolicyKey& key, const Configured
   }
   const PathId id = database.add(key, policy::CandidatePath(wanted.path), false);
   database.lsp(id).dynamic = wanted.dynamic;
+  database.lsp(id).shut_down = !wanted.path.administratively_up;
   database.lsp(id).set_extras({wanted.constraints});
 }
 
@@ -101,6 +102,7 @@ void change_path(Database& database, PathId id, const ConfiguredPath& wanted) {
       if (std::ranges::count(path.bindings, binding.sid) == 0) path.bindings.push_back(binding.sid);
     }
   }
+  lsp.shut_down = !wanted.path.administratively_up;
   lsp.set_extras(std::move(extras));
   database.store.change(id, std::move(path));
   database.mark_stale(id);

@@ -27,6 +27,7 @@ struct Lsp {
   PeerId asked = kNoPeer;  // has, or is about to get, a PCReq for it
   bool initiated = false;
   bool dynamic = false;
+  bool shut_down = false;  // by the config, which no PCE may overrule
   bool was_requested = false;
   bool adoptable = false;  // no PCE has acted on it since its own was lost
   fib::Address source;

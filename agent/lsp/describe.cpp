@@ -222,11 +222,26 @@ void describe_state(const Database& database, const Peer& peer, PathId id, pcep:
   describer.describe_lsp(item.lsp.emplace());
   describer.describe_policy(item);
   describer.describe_paths(item);
-  if (const auto& extras = database.lsp(id).extras) item.constraints = extras->constraints;
+  describe_constraints(database, id, item.constraints);
 }
 
 void describe_policy(const Database& database, const Peer& peer, PathId id, pcep::Item& item) {
   Describer(database, peer, id).describe_policy(item);
+}
+
+void describe_constraints(const Database& database, PathId id, pcep::Constraints& constraints) {
+  const Lsp& lsp = database.lsp(id);
+  if (!lsp.extras) return;
+  constraints = lsp.extras->constraints;
+  if (lsp.initiated) return;
+  // RFC 8664 section 4.5: with an MSD, we may ask for a SID depth only as a bound within it.
+  float depth = database.store.local_rules().msd(database.store.path(id).plane);
+  const size_t asked = std::erase_if(constraints.metrics, [&](const pcep::Metric& metric) {
+    if (metric.type != pcep::MetricType::sid_depth) return false;
+    if (metric.bound) depth = std::min(depth, metric.value);
+    return true;
+  });
+  if (asked > 0) constraints.metrics.push_back({pcep::MetricType::sid_depth, true, false, depth});
 }
 
 Operational operational_state(const policy::Store& store, PathId id) {

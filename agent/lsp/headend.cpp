@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "agent/base/text.h"
+#include "agent/lsp/binding_check.h"
 #include "agent/lsp/configure.h"
 #include "agent/lsp/delegation.h"
 #include "agent/lsp/path_requests.h"
@@ -208,7 +209,9 @@ void Headend::handle_news(Peer& peer, const pcep::Message& message) {
     ends_requests |= (type == 1 && value == 2) || (type == 2 && value == 1);
   }
   for (const pcep::Item& item : message.items) {
-    if (ends_requests && item.rp) abandon_request(database_, peer, item.rp->id);
+    if (!ends_requests || !item.rp) continue;
+    check_processing_flag(peer, item);
+    abandon_request(database_, peer, item.rp->id);
   }
 }
 

@@ -24,7 +24,7 @@ pcep::Item request_for(const Database& database, const Peer& peer, PathId id, ui
   item.rp = pcep::Rp{request_id, pcep::flag::kRpLoose, true, pcep::setup_type_of(path.plane)};
   item.end_points = pcep::EndPoints{database.own_address(lsp.destination, peer), lsp.destination};
   item.lsp = pcep::LspObject{.plsp_id = lsp.plsp_id, .administrative = true, .name = path.name};
-  if (lsp.extras) item.constraints = lsp.extras->constraints;
+  describe_constraints(database, id, item.constraints);
   describe_policy(database, peer, id, item);
   // RFC 8231 section 6.4.
   if (!peer.has(pcep::Capability::stateful)) item.lsp.reset();
@@ -133,6 +133,18 @@ void handle_reply(Database& database, Peer& peer, const pcep::Item& item) {
   if (id == kNoPath) return;
   take_reply(database, peer, item, id);
   conclude(database, id);
+}
+
+// Only a pending request is answered, so that two speakers cannot trade errors without end.
+void check_processing_flag(Peer& peer, const pcep::Item& item) {
+  static constexpr pcep::Departure kFlagSet{
+      "RFC 5440 section 7.4", "the RP object of a PCErr or a PCNtf has the P flag set", "ignored",
+      error::kProcessingFlag};
+  const auto& pending = peer.talk->requests.pending;
+  if (item.rp->processing &&
+      std::ranges::count(pending, item.rp->id, &PathRequests::Pending::id) > 0) {
+    peer.tolerate(kFlagSet, item);
+  }
 }
 
 void abandon_request(Database& database, Peer& peer, uint32_t request_id) {

@@ -13,6 +13,8 @@ bool can_send_requests(const Peer& peer);
 void send_requests(Database& database, Peer& peer);
 
 void handle_reply(Database& database, Peer& peer, const pcep::Item& item);
+// For the RP object of a PCErr or a PCNtf.
+void check_processing_flag(Peer& peer, const pcep::Item& item);
 // A PCErr or PCNtf has ended the request, if it is one of ours.
 void abandon_request(Database& database, Peer& peer, uint32_t request_id);
 

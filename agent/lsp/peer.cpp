@@ -21,6 +21,11 @@ void Peer::refuse(const pcep::Fault& fault, const pcep::Item* about) {
   session().refuse(fault, about);
 }
 
+bool Peer::tolerate(const pcep::Departure& departure, const pcep::Item& about) {
+  settings.strict ? refuse(departure.as_fault(), &about) : on_departure(departure);
+  return !settings.strict;
+}
+
 void Peer::notify(Notice::Kind kind, std::string_view text) const {
   observer_.on_notice({kind, settings.name, text});
 }

@@ -98,11 +98,15 @@ class Peer : public session::Witness {
   }
 
   void refuse(const pcep::Fault& fault, const pcep::Item* about = nullptr);
+  // Records the departure, or refuses it if this PCE is held to its error. Returns whether to go
+  // on.
+  bool tolerate(const pcep::Departure& departure, const pcep::Item& about);
   void notify(Notice::Kind kind, std::string_view text) const;
 
   void on_wire(session::Direction direction, ByteView message) override;
   void on_departure(const pcep::Departure& departure) override;
   void on_fault(const pcep::Fault& fault) override;
+  bool is_strict() const override { return settings.strict; }
 
   const PeerId id;
   PeerSettings settings;

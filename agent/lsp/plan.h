@@ -37,6 +37,8 @@ class Planner {
   // Each check returns false once it has set the plan's fault.
   bool refuse(pcep::ErrorCode code, std::string_view rule, std::string text, bool closes = false);
   void note(const pcep::Departure& departure) { plan_.departures.push_back(&departure); }
+  // For a departure that has an error of its own.
+  bool tolerate(const pcep::Departure& departure);
   bool creating() const { return operation_ == Operation::create; }
   void start_from_existing();
 

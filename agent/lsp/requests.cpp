@@ -22,7 +22,7 @@ constexpr pcep::Departure kDeleteWithPath{
     "RFC 8281 section 5.1", "a delete carries more than an SRP and an LSP object", "accepted"};
 constexpr pcep::Departure kUpdateWithoutEro{
     "RFC 8231 section 6.2", "a PCUpd that changes no path has no ERO, not even an empty one",
-    "accepted"};
+    "accepted", error::kNoEro};
 
 class Request {
  public:
@@ -126,6 +126,13 @@ class Request {
            (lsp.owner == kNoPeer || lsp.owner == peer_.id || !database_.peers[lsp.owner]->is_up());
   }
 
+  // What other PCEs have been told never changes (RFC 9862 sections 4.1 and 4.2, and the I flag).
+  bool is_same_lsp(PathId id, const Plan& plan) const {
+    const policy::Path& path = store_.path(id);
+    return store_.policy(path.policy).key == plan.key && path.identity == plan.path.identity &&
+           path.include_endpoint_sid == plan.path.include_endpoint_sid;
+  }
+
   void handle_create() {
     if (!check_ero("RFC 8281 section 5.3")) return;
     PathId id = store_.find_path(item_.lsp->name);
@@ -136,7 +143,7 @@ class Request {
     Plan plan;
     Planner(database_, peer_, item_, Operation::create, id, plan).run();
     if (!accept(plan, peer_, item_)) return;
-    if (id != kNoPath && store_.policy(store_.path(id).policy).key == plan.key) {
+    if (id != kNoPath && is_same_lsp(id, plan)) {
       store_.change(id, std::move(plan.path));
       database_.mark_stale(id);
     } else {
@@ -146,10 +153,18 @@ class Request {
     finish(id, plan);
   }
 
+  // Until its redelegation timer ends, a lost PCE's LSP is no orphan. One that we have offered to
+  // this PCE still is, for all that the PCE knows.
+  bool may_take_over(PathId id) const {
+    const Lsp& lsp = database_.lsp(id);
+    return lsp.adoptable && (lsp.owner == kNoPeer || lsp.owner == peer_.id) &&
+           can_control(database_, peer_, id);
+  }
+
   // RFC 8281 section 6: just an SRP and an LSP object, with the PLSP-ID of an orphan.
   void handle_take_over() {
     const PathId known = database_.find(item_.lsp->plsp_id);
-    if (known != kNoPath && may_adopt(known) && can_control(database_, peer_, known)) {
+    if (known != kNoPath && may_take_over(known)) {
       claim(known);
       return answer(database_, peer_, known, item_.srp->id);
     }
@@ -191,15 +206,17 @@ class Request {
     const bool asks_control = item_.srp->control_request && !object.delegate && !item_.srp->remove;
     const bool changes_path = object.delegate && !object.sync;
     if (changes_path && !check_ero("RFC 8231 section 6.2")) return;
-    if (item_.eros.empty()) peer_.on_departure(kUpdateWithoutEro);
+    if (item_.eros.empty() && !peer_.tolerate(kUpdateWithoutEro, item_)) return;
     if (object.sync) return handle_resync();
+    if (!peer_.has(Capability::update)) {
+      refuse(error::kNotDelegated, "RFC 8231 section 5.4", "updates were not negotiated");
+      return;
+    }
     if (asks_control) return handle_control_request();
 
     const PathId id = find_lsp("RFC 8231 section 5.8.3");
     if (id == kNoPath || !check_owner(id, "RFC 8231 section 5.7")) return;
-    if (!peer_.has(Capability::update)) {
-      refuse(error::kNotDelegated, "RFC 8231 section 5.4", "updates were not negotiated");
-    } else if (changes_path) {
+    if (changes_path) {
       update_path(id);
     } else {
       // RFC 8231 section 5.7.3: whatever else it holds, this returns the delegation.
@@ -267,42 +284,11 @@ class Request {
   size_t cost_ = 1;
 };
 
-std::optional<pcep::Fault> find_binding_fault(const Database& database, const Peer& peer,
-                                              MessageType type, const pcep::Item& item) {
-  const auto is_about_binding = [](const std::optional<pcep::Fault>& fault) {
-    return fault && fault->rule.starts_with("RFC 9604");
-  };
-  if (is_about_binding(item.fault)) return item.fault;
-  if (!item.srp || !item.lsp || item.lsp->bindings.empty() || item.srp->remove) return std::nullopt;
-  const bool update = type == MessageType::update;
-  const PathId id =
-      update ? database.find(item.lsp->plsp_id) : database.store.find_path(item.lsp->name);
-  if (update && (id == kNoPath || !item.lsp->delegate)) return std::nullopt;
-  Plan plan;
-  Planner(database, peer, item, update ? Operation::update : Operation::create, id, plan).run();
-  return is_about_binding(plan.fault) ? plan.fault : std::nullopt;
-}
-
 }  // namespace
 
 size_t handle_request(Database& database, Peer& peer, MessageType type, const pcep::Item& item) {
   ++peer.statistics.requests;
   return Request(database, peer, item).handle(type);
-}
-
-bool reject_whole_for_binding(Database& database, Peer& peer, const pcep::Message& message) {
-  if (message.items.size() < 2) return false;
-  for (const pcep::Item& item : message.items) {
-    auto fault = find_binding_fault(database, peer, message.type, item);
-    if (!fault) continue;
-    const bool closes = std::exchange(fault->closes, false);
-    for (const pcep::Item& each : message.items) {
-      fault->closes = closes && &each == &message.items.back();
-      peer.refuse(*fault, &each);
-    }
-    return true;
-  }
-  return false;
 }
 
 }  // namespace headend::lsp

@@ -10,8 +10,4 @@ namespace headend::lsp {
 size_t handle_request(Database& database, Peer& peer, pcep::MessageType type,
                       const pcep::Item& item);
 
-// RFC 9604 section 5: one bad binding TLV rejects every request of its message. Returns whether
-// it did.
-bool reject_whole_for_binding(Database& database, Peer& peer, const pcep::Message& message);
-
 }  // namespace headend::lsp

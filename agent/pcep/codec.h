@@ -13,8 +13,9 @@ namespace headend::pcep {
 std::optional<size_t> complete_message_size(ByteView stream);
 
 // Decodes one whole message into `message`, reusing its buffers. Throws Malformed where the
-// framing is broken. What is well framed but invalid becomes a fault of its item.
-void decode(ByteView bytes, const Codepoints& codepoints, Message& message);
+// framing is broken. What is well framed but invalid becomes a fault of its item, and with
+// `strict` so does a departure that has an error of its own.
+void decode(ByteView bytes, const Codepoints& codepoints, Message& message, bool strict = false);
 
 // Each appends one message. Throws std::length_error, adding nothing, if it cannot fit.
 void encode(const Message& message, const Codepoints& codepoints, Bytes& out);

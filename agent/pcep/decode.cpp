@@ -41,8 +41,8 @@ bool is_supported(ObjectClass object_class) {
 
 class MessageReader {
  public:
-  MessageReader(const Codepoints& codepoints, Message& message)
-      : codepoints_(codepoints), message_(message) {}
+  MessageReader(const Codepoints& codepoints, Message& message, bool strict)
+      : codepoints_(codepoints), message_(message), strict_(strict) {}
 
   void read(Object object) {
     if (!is_supported(object.object_class) || object.type == 0 ||
@@ -58,7 +58,7 @@ class MessageReader {
         message_.errors.push_back({object.body.u8(), object.body.u8()});
         break;
       case ObjectClass::close:
-        // RFC 5440 section 7.17: the first counts.
+        // RFC 5440 section 6.8: the first counts.
         object.body.skip(3);
         if (!message_.close_reason) message_.close_reason = CloseReason{object.body.u8()};
         break;
@@ -83,7 +83,7 @@ class MessageReader {
   }
 
   void read_into(Item& item, const Object& object) {
-    Decoding decoding{codepoints_, message_, item.fault};
+    Decoding decoding{codepoints_, message_, item.fault, strict_};
     switch (object.object_class) {
       case ObjectClass::srp:
         if (object.processing()) decoding.note(kProcessingFlag);
@@ -114,7 +114,7 @@ class MessageReader {
   }
 
   void read_path_into(Path& path, Item& item, const Object& object) {
-    Decoding decoding{codepoints_, message_, item.fault};
+    Decoding decoding{codepoints_, message_, item.fault, strict_};
     std::optional<SetupType> setup_type;
     if (item.srp) setup_type = item.srp->setup_type;
     if (item.rp) setup_type = item.rp->setup_type;
@@ -124,7 +124,7 @@ class MessageReader {
 
   void read_open_object(const Object& object) {
     if (message_.open) throw Malformed(object.offset, "the message has two OPEN objects");
-    Decoding decoding{codepoints_, message_, message_.open_fault};
+    Decoding decoding{codepoints_, message_, message_.open_fault, strict_};
     read_open(object.body, decoding, message_.open.emplace());
   }
 
@@ -142,10 +142,11 @@ class MessageReader {
 
   // RFC 5440 section 7.2: the P flag says whether an object may be passed over.
   void skip_unknown(const Object& object) {
-    const bool cisco_bandwidth =
-        object.object_class == ObjectClass::bandwidth && object.type == kCiscoBandwidthType;
+    const bool cisco_bandwidth = !(strict_ && object.processing()) &&
+                                 object.object_class == ObjectClass::bandwidth &&
+                                 object.type == kCiscoBandwidthType;
     if (!object.processing() && !cisco_bandwidth) return;
-    Decoding decoding{codepoints_, message_, current_item().fault};
+    Decoding decoding{codepoints_, message_, current_item().fault, strict_};
     if (cisco_bandwidth) {
       decoding.note(kBandwidthType);
       return;
@@ -165,6 +166,7 @@ class MessageReader {
 
   const Codepoints& codepoints_;
   Message& message_;
+  bool strict_;
   std::optional<PathAttributes> pending_attributes_;
 };
 
@@ -194,7 +196,7 @@ std::optional<size_t> complete_message_size(ByteView stream) {
   return size <= stream.size() ? std::optional(size) : std::nullopt;
 }
 
-void decode(ByteView bytes, const Codepoints& codepoints, Message& message) {
+void decode(ByteView bytes, const Codepoints& codepoints, Message& message, bool strict) {
   reset(message);
   if (complete_message_size(bytes) != bytes.size()) {
     throw Malformed(std::min<size_t>(bytes.size(), 2),
@@ -205,7 +207,7 @@ void decode(ByteView bytes, const Codepoints& codepoints, Message& message) {
   if (!is_supported(message.type)) return;
 
   Reader objects(bytes.subspan(kHeaderSize), "message", kHeaderSize);
-  MessageReader reader(codepoints, message);
+  MessageReader reader(codepoints, message, strict);
   while (!objects.done()) reader.read(take_object(objects));
 }
 

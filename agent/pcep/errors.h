@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -28,6 +29,11 @@ struct Departure {
   std::string_view rule;
   std::string_view text;
   std::string_view action;
+  // Where the specification names an error, a PCE that is set to `strict` gets that instead.
+  std::optional<ErrorCode> error;
+  bool closes = false;
+
+  Fault as_fault() const { return {*error, rule, std::string(text), closes}; }
 };
 
 namespace error {
@@ -58,7 +64,6 @@ inline constexpr ErrorCode kSrEroMixed{10, 5};
 inline constexpr ErrorCode kSrEroEmptyHop{10, 6};
 inline constexpr ErrorCode kSrRroEmptyHop{10, 7};
 inline constexpr ErrorCode kNoName{10, 8};
-inline constexpr ErrorCode kMsdAboveSession{10, 9};
 inline constexpr ErrorCode kSrRroMixed{10, 10};
 inline constexpr ErrorCode kMalformedObject{10, 11};
 inline constexpr ErrorCode kNoSrCapability{10, 12};
@@ -90,6 +95,7 @@ inline constexpr ErrorCode kNonZeroPlspId{19, 8};
 inline constexpr ErrorCode kNotPceInitiated{19, 9};
 inline constexpr ErrorCode kNoPcecc{19, 16};
 inline constexpr ErrorCode kSrv6NotNegotiated{19, 19};
+inline constexpr ErrorCode kNoBackupPaths{19, 20};
 inline constexpr ErrorCode kInvalidColor{19, 31};
 inline constexpr ErrorCode kUnsupportedMultipath{19, 36};
 inline constexpr ErrorCode kResyncNotNegotiated{20, 4};

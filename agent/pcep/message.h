@@ -134,6 +134,7 @@ struct PathAttributes {
   Operational operational = Operational::down;
   bool reverse = false;
   std::optional<uint32_t> weight;
+  bool names_backups = false;  // it has a MULTIPATH-BACKUP TLV
 };
 
 // An ERO or an RRO, with the PATH-ATTRIB object before it.

@@ -69,6 +69,7 @@ enum class TlvType : uint16_t {
   preference = 59,
   multipath_capability = 60,
   multipath_weight = 61,
+  multipath_backup = 62,
   extended_flags = 64,
   color = 67,
   priority = 68,

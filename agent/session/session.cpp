@@ -75,7 +75,7 @@ bool Session::read_message() {
     message_bytes_ = stream.first(*size);
     consumed_ += *size;
     witness_.on_wire(Direction::received, message_bytes_);
-    pcep::decode(message_bytes_, codepoints_, message_);
+    pcep::decode(message_bytes_, codepoints_, message_, witness_.is_strict());
   } catch (const pcep::Malformed& malformed) {
     reject_malformed(malformed);
     return false;

@@ -19,6 +19,7 @@ class Witness {
   virtual void on_wire(Direction direction, ByteView message) = 0;
   virtual void on_departure(const pcep::Departure& departure) = 0;
   virtual void on_fault(const pcep::Fault& fault) = 0;
+  virtual bool is_strict() const { return false; }
 };
 
 // Allows fewer than five events a minute (RFC 5440 sections 6.9 and 7.4.2).

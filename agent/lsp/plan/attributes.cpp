@@ -60,7 +60,10 @@ void Planner::take_attributes() {
       (object_.operational != pcep::Operational::down || object_.remove)) {
     note(kStateInUpdate);
   }
-  path.administratively_up = object_.administrative || peer_.settings.dialect.ignores_admin_flag();
+  // RFC 8231 section 7.3: the A flag counts only as far as the operator allows.
+  path.administratively_up =
+      (object_.administrative || peer_.settings.dialect.ignores_admin_flag()) &&
+      (creating() || !database_.lsp(existing_).shut_down);
   if (object_.priority && negotiated_for_tlv(Capability::priority))
     path.priority = object_.priority;
   // RFC 9862 section 5.2.2: ignored for SRv6, and for a value that we do not know.

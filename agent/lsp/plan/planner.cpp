@@ -47,6 +47,18 @@ bool Planner::refuse(pcep::ErrorCode code, std::string_view rule, std::string te
   return false;
 }
 
+// A PCE that sends SRPOLICY-CAPABILITY knows RFC 9862, and is held to that RFC's errors.
+bool Planner::tolerate(const pcep::Departure& departure) {
+  const bool knows_better = departure.rule.starts_with("RFC 9862") &&
+                            peer_.session().peer()->capabilities.has(pcep::Capability::sr_policy);
+  if (peer_.settings.strict || knows_better) {
+    plan_.fault = departure.as_fault();
+  } else {
+    note(departure);
+  }
+  return !plan_.fault;
+}
+
 bool accept(const Plan& plan, Peer& peer, const pcep::Item& item) {
   for (const pcep::Departure* departure : plan.departures) peer.on_departure(*departure);
   if (plan.fault) {

@@ -16,14 +16,14 @@ using pcep::Departure;
 namespace error = pcep::error;
 
 constexpr std::string_view kEndpointSidRule =
-    "draft-all-pce-srv6-policy-sid-list-optimization section 6";
+    "draft-all-pce-srv6-policy-sid-list-optimization section 5";
 constexpr Departure kNoPolicyCapability{
     "RFC 9862 section 5.1", "an SR Policy Association is sent without SRPOLICY-CAPABILITY",
-    "accepted"};
+    "accepted", error::kNoPolicyCapability, true};
 constexpr Departure kNoAssociation{
     "RFC 9862 section 4",
     "a path is created without an SR Policy Association, though both sides list that type",
-    "accepted"};
+    "accepted", error::kNoAssociation};
 constexpr Departure kJuniperAssociation{
     "RFC 9862 section 4", "the association is of Juniper's type 65505, not type 6", "accepted"};
 constexpr Departure kOrigin{"RFC 9862 section 4.5.2", "a PCInitiate's Protocol-Origin is not 10",
@@ -55,11 +55,12 @@ bool identifies_path(const pcep::Association& association) {
 }  // namespace
 
 bool Planner::take_policy() {
-  if (creating()) {
+  if (creating() && existing_ != kNoPath) {
+    plan_.path.identity = store_.path(existing_).identity;
+  } else if (creating()) {
     // Where no association says otherwise (RFC 9256 sections 2.4 and 2.5).
     plan_.path.identity.originator.address = peer_.settings.address.address.wide();
-    plan_.path.identity.discriminator =
-        existing_ == kNoPath ? database_.next_plsp_id() : database_.lsp(existing_).plsp_id;
+    plan_.path.identity.discriminator = database_.next_plsp_id();
   }
   if (object_.color && !peer_.has(Capability::color)) {
     note(kColorNotNegotiated);
@@ -96,12 +97,8 @@ bool Planner::check_association(const pcep::Association& association) {
   const bool standard = association.type == AssociationType::sr_policy;
   if (!standard) {
     note(kJuniperAssociation);
-  } else if (!peer_.has(Capability::sr_policy)) {
-    if (peer_.settings.strict) {
-      return refuse(error::kNoPolicyCapability, kNoPolicyCapability.rule,
-                    std::string(kNoPolicyCapability.text), true);
-    }
-    note(kNoPolicyCapability);
+  } else if (!peer_.has(Capability::sr_policy) && !tolerate(kNoPolicyCapability)) {
+    return false;
   }
   if (!association.policy || (standard && !association.path)) {
     return refuse(error::kNoPolicyTlv, "RFC 9862 section 4.5",
@@ -181,11 +178,11 @@ void Planner::take_endpoint_sid(const pcep::Association& association) {
 bool Planner::take_loose_color() {
   if (creating() && peer_.has(Capability::association)) {
     // Listing Cisco's association type asks for the vendor object in its place.
-    const bool invited = peer_.settings.dialect.association() == AssociationForm::cisco;
-    if (!invited && (peer_.has(Capability::sr_policy) || peer_.settings.strict)) {
-      return refuse(error::kNoAssociation, kNoAssociation.rule, std::string(kNoAssociation.text));
+    if (peer_.settings.dialect.association() == AssociationForm::cisco) {
+      note(kNoAssociation);
+    } else if (!tolerate(kNoAssociation)) {
+      return false;
     }
-    note(kNoAssociation);
   }
   const pcep::VendorPolicy vendor = item_.vendor.value_or(pcep::VendorPolicy{});
   plan_.has_vendor_color = vendor.color.has_value();

@@ -15,9 +15,8 @@ using pcep::Capability;
 using pcep::SetupType;
 namespace error = pcep::error;
 
-constexpr std::string_view kMultipath = "draft-ietf-pce-multipath section 5";
 constexpr pcep::Departure kNoSetupType{"RFC 8408 section 5", "an update has no PATH-SETUP-TYPE",
-                                       "accepted"};
+                                       "accepted", error::kUnsupportedSetupType, true};
 
 bool has_hops_of(const pcep::Item& item, Plane plane) {
   return std::ranges::any_of(item.eros, [&](const pcep::Path& ero) {
@@ -52,11 +51,13 @@ bool may_be_refused(const fib::Segments& segments, size_t msd) {
 
 bool Planner::take_setup_type() {
   auto given = operation_ == Operation::reply ? item_.rp->setup_type : item_.srp->setup_type;
-  if (!given && operation_ == Operation::update &&
-      (has_no_hops(item_) || peer_.settings.dialect.keeps_setup_type())) {
-    note(kNoSetupType);
-    if (has_no_hops(item_)) return true;
-    given = pcep::setup_type_of(plan_.path.plane);
+  if (!given && operation_ == Operation::update) {
+    if (peer_.settings.dialect.keeps_setup_type()) {
+      note(kNoSetupType);
+      given = pcep::setup_type_of(plan_.path.plane);
+    } else if (has_no_hops(item_)) {
+      return tolerate(kNoSetupType);
+    }
   }
   const SetupType type = given.value_or(SetupType::rsvp);
   if (operation_ == Operation::reply && type != pcep::setup_type_of(plan_.path.plane)) {
@@ -88,13 +89,17 @@ bool Planner::check_ero(const pcep::Path& ero) {
                   "the ERO's subobjects are not those of its path setup type");
   }
   if (ero.attributes && !peer_.has(Capability::multipath)) {
-    return refuse(error::kUnexpectedPathAttrib, kMultipath,
+    return refuse(error::kUnexpectedPathAttrib, "draft-ietf-pce-multipath section 5.1.1",
                   "PATH-ATTRIB is sent, but multipath was not negotiated");
+  }
+  if (ero.attributes && ero.attributes->names_backups) {
+    return refuse(error::kNoBackupPaths, "draft-ietf-pce-multipath section 5.4",
+                  "a segment list has a MULTIPATH-BACKUP TLV, which we did not offer to support");
   }
   for (const fib::Segment& hop : ero.segments) {
     if (mpls && hop.verify && !peer_.has(Capability::sid_verification)) {
       return refuse(peer_.session().codepoints().verify_not_negotiated(),
-                    "draft-chen-pce-sr-mpls-sid-verification section 4.1",
+                    "draft-chen-pce-sr-mpls-sid-verification section 3.1",
                     "the V flag is set, but SID verification was not negotiated");
     }
     if (!hop.sid && !hop.index &&
@@ -114,15 +119,16 @@ bool Planner::take_lists() {
     if (!check_ero(ero)) return false;
     const pcep::PathAttributes attributes = ero.attributes.value_or(pcep::PathAttributes{});
     if (attributes.reverse) continue;
-    if (!lists.empty() && (!ero.attributes || lists.size() == kMostLists)) {
+    const bool is_multipath = ero.attributes && item_.eros.front().attributes;
+    if (!lists.empty() && (!is_multipath || lists.size() == kMostLists)) {
       // RFC 5440 section 6.5: a reply may offer several paths, and we take the first.
       if (operation_ == Operation::reply && !ero.attributes) break;
-      return refuse(error::kUnsupportedMultipath, kMultipath,
+      return refuse(error::kUnsupportedMultipath, "draft-ietf-pce-multipath section 4.1",
                     "a request has more EROs than were negotiated, or one without PATH-ATTRIB");
     }
     if (attributes.id != 0 &&
         std::ranges::count(lists, attributes.id, &policy::SegmentList::id) > 0) {
-      return refuse(error::kConflictingPathId, kMultipath,
+      return refuse(error::kConflictingPathId, "draft-ietf-pce-multipath section 5.2",
                     fmt::format("two segment lists have Path ID {}", attributes.id));
     }
     lists.push_back(

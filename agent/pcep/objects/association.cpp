@@ -43,7 +43,8 @@ void read_name(Tlv tlv, Decoding& decoding, std::string& name) {
 void read_tlv(Tlv tlv, Decoding& decoding, Association& association) {
   if (tlv.type == static_cast<TlvType>(decoding.codepoints.policy_attribute_tlv)) {
     if (!association.include_endpoint_sid &&
-        decoding.has_length(tlv, 4, "draft-all-pce-srv6-policy-sid-list-optimization section 4")) {
+        decoding.has_length(tlv, 4,
+                            "draft-all-pce-srv6-policy-sid-list-optimization section 4.1")) {
       association.include_endpoint_sid =
           (tlv.value.u32() & decoding.codepoints.endpoint_sid_flag) != 0;
     }

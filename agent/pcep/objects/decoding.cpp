@@ -12,7 +12,9 @@ void Decoding::refuse(size_t offset, ErrorCode code, std::string_view rule, std:
 }
 
 void Decoding::note(const Departure& departure) {
-  if (std::ranges::count(message.departures, &departure) == 0) {
+  if (strict && departure.error) {
+    if (!fault) fault = departure.as_fault();
+  } else if (std::ranges::count(message.departures, &departure) == 0) {
     message.departures.push_back(&departure);
   }
 }

@@ -12,6 +12,7 @@ struct Decoding {
   const Codepoints& codepoints;
   Message& message;
   std::optional<Fault>& fault;
+  bool strict;
 
   void refuse(size_t offset, ErrorCode code, std::string_view rule, std::string text);
   void note(const Departure& departure);

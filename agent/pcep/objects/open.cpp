@@ -8,10 +8,10 @@ namespace {
 
 constexpr Departure kPaddingCounted{
     "RFC 8408 section 3", "the length of PATH-SETUP-TYPE-CAPABILITY counts its final padding",
-    "accepted"};
+    "accepted", error::kMalformedObject, true};
 constexpr Departure kCapabilityOutside{
     "RFC 8664 section 5.1", "SR-PCE-CAPABILITY stands beside PATH-SETUP-TYPE-CAPABILITY, not in it",
-    "accepted"};
+    "accepted", error::kNoSrCapability, true};
 
 struct FlagBit {
   Capability capability;

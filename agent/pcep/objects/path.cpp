@@ -17,7 +17,7 @@ constexpr std::string_view kSrRule = "RFC 8664 section 5.2.1";
 constexpr std::string_view kSrv6Rule = "RFC 9603 section 5.2.1";
 constexpr Departure kLegacySubobject{"RFC 8664 section 4.3.1",
                                      "an SR-ERO subobject has the pre-standard type 5, not 36",
-                                     "accepted"};
+                                     "accepted", error::kSrEroMixed};
 constexpr size_t kNaiSize[] = {0, 4, 16, 8, 32, 16, 40};
 
 fib::Nai read_nai(Reader& body, NaiType type) {
@@ -61,6 +61,8 @@ class PathReader {
  private:
   bool refuse(ErrorCode code, std::string_view rule, std::string_view text) {
     const std::string_view object = recorded_ ? "RRO" : "ERO";
+    if (recorded_ && rule == kSrRule) rule = "RFC 8664 section 5.3";
+    if (recorded_ && rule == kSrv6Rule) rule = "RFC 9603 section 5.3";
     decoding_.refuse(offset_, code, rule,
                      hop_ == 0 ? fmt::format("the {} {}", object, text)
                                : fmt::format("{} hop {} {}", object, hop_, text));
@@ -258,6 +260,7 @@ PathAttributes read_path_attributes(Reader body, Decoding& decoding) {
                             .reverse = (flags & flag::kPathReverse) != 0};
   while (!body.done()) {
     Tlv tlv = take_tlv(body);
+    attributes.names_backups |= tlv.type == TlvType::multipath_backup;
     if (tlv.type == TlvType::multipath_weight && !attributes.weight &&
         decoding.has_length(tlv, 4, "draft-ietf-pce-multipath section 4.3")) {
       attributes.weight = tlv.value.u32();
