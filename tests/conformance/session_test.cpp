@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include "agent/session/start_tls.h"
 #include "tests/conformance/dialogue.h"
 
 namespace headend::test {
@@ -165,6 +166,17 @@ TEST(Session, AnswersUnknownMessagesAndClosesAtFiveAMinute) {
 
 TEST(Session, RefusesALateStartTls) {
   Lab(kOwnPolicy).open().tries(message(13, ""), "PCErr error=25/1; end");
+}
+
+TEST(Session, WithTlsTakesNothingButStartTls) {
+  const auto answer_to = [](const Wire& first) {
+    const auto refusal = session::refuse_unless_start_tls(bytes_of(first));
+    return refusal ? Wire(text_of(refusal->answer)) : "accepted";
+  };
+  EXPECT_EQ(answer_to(message(13, "")), "accepted");
+  EXPECT_EQ(answer_to(open_message()), message(6, error_object(1, 1)));
+  EXPECT_EQ(answer_to(keepalive()), message(6, error_object(25, 2)));
+  EXPECT_EQ(text_of(session::start_tls_wait_expired().answer), message(6, error_object(25, 5)));
 }
 
 TEST(Session, TreatsUnknownObjectsByTheirPFlag) {
