@@ -69,6 +69,13 @@ TEST(Association, IdentifiersNeverChangeNorRepeat) {
   pce.sends(create({.name = "red", .color = 200})).gets("PCRpt o=active");
 }
 
+TEST(Association, NamesUsAsThePceDoesWhereWeKnowNoAddress) {
+  Lab lab(kOwnPolicy, "");
+  Pce pce = lab.pce().opens().gets("association=6/1/192.0.2.1;" + kEndOfSync);
+  pce.sends(create({.color = 200, .source = "10.9.9.9"})).gets("association=6/1/10.9.9.9");
+  pce.is_refused(update(2, {.color = 200, .associated = true}), "26/20");
+}
+
 TEST(Association, AttributesMayChangeAndTheFirstTlvCounts) {
   const auto names = [](const std::string& policy, const std::string& path) {
     return tlv(56, policy) + tlv(58, path);

@@ -60,6 +60,7 @@ TEST(Binding, RefusesWhatCannotBeBound) {
       {tlv(55, hex("00000000 03a99000")), "10/11"},
       {tlv(55, sid + hex("0000000e 40401000")), "10/37"},
       {tlv(55, sid + hex("00000000 20101000")), "10/37"},
+      {tlv(55, u16(0)), "10/11"},
       {binding(0, "15"), "32/1"},
       {binding(2, "::"), "32/1"},
       {tlv(55, hex("09000000")), "32/1"},
@@ -93,6 +94,27 @@ TEST(Binding, ThatIsBadRejectsItsWholeMessage) {
   pce.tries(joined(first, second("15001")), both);
   pce.sends(first + joined(remove(1), second("15001")))
       .gets("PCRpt; PCRpt flags=DRAC; PCRpt srp=8 bsid=0:15001");
+}
+
+TEST(Binding, CanMoveToAnotherPolicyInOneUpdate) {
+  Lab lab;
+  Pce pce = lab.open();
+  pce.sends(create_bound(1, "16004", binding(0, "15001")) + create_bound(2, "16004", "")).takes();
+  pce.sends(joined(update(1, {.tlvs = binding(0, "15001", true)}),
+                   update(2, {.tlvs = binding(0, "15001")})))
+      .gets("plsp=1 bsid=-0:15001; plsp=2 bsid=0:15001");
+}
+
+TEST(Binding, IsLimitedToEightForAPath) {
+  Lab lab;
+  Pce pce = lab.open();
+  Wire tlvs;
+  for (int count = 1; count <= 17; ++count) {
+    tlvs += binding(0, std::to_string(15000 + count));
+    if (count == 8) pce.sends(create({.tlvs = tlvs})).gets("o=active");
+    if (count > 8) pce.is_refused(update(1, {.tlvs = tlvs}), "32/3");
+  }
+  lab.found("");
 }
 
 TEST(Binding, ClosesOnPceAllocationOrInAnotherMessage) {
@@ -197,6 +219,8 @@ TEST(ExtendedFlags, LocalPolicyRestrictsTransit) {
     Lab lab("transit: " + one[0]);
     Pce pce = lab.open().sends(create({.tlvs = binding(0, "15001")})).gets("PCRpt");
     pce.sends(create_bound(200, "15001", "")).gets("o=" + one[1]);
+    lab.explains("c200",
+                 one[1] == "down" ? "hop 1: binding SID 15001 may not be used for transit" : "");
     pce.sends(update(1, {.tlvs = extended_flags(2)}))
         .gets(one[1] == one[2] ? "plsp=1" : "plsp=1; plsp=2 o=" + one[2]);
   }

@@ -64,6 +64,17 @@ TEST(Configured, AReloadReportsOnlyTheDifference) {
   pce.gets("plsp=1 flags=RA; plsp=2 flags=A cpath=30/0/0.0.0.0/5");
 }
 
+TEST(Configured, AReloadKeepsWhatThePceGave) {
+  Lab lab(dynamic_path("dynamic: true, binding-sid: 15001"));
+  Pce pce = lab.open().sends(update(1, {.tlvs = binding(0, "15009")})).gets("bsid=0:15009|0:15001");
+  lab.reload(dynamic_path("dynamic: true, binding-sid: 15002"));
+  pce.gets("o=active ero=16002,16004 bsid=-0:15001|0:15009|0:15002");
+  pce.sends(create({.name = "own-fixed", .color = 200})).gets("PCRpt");
+  lab.reload(kOwnPolicy);
+  pce.gets("plsp=1 flags=DRA");
+  lab.has("100 down; 200 up own-fixed 16002,16004");
+}
+
 TEST(PathRequest, IsSentOnceAndThenDelegated) {
   Lab lab(dynamic_path("dynamic: {metric: te, bound: 50, bandwidth: 1000, include-any: 4}"));
   Pce pce =

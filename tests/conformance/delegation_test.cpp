@@ -77,6 +77,15 @@ TEST(Delegation, TimersCanBeSet) {
   lab.has(kGoldIsUp);
 }
 
+TEST(Delegation, MovesAtOnceFromAPceThatLeavesTheConfig) {
+  Lab lab(kTwoPces);
+  Pce first = lab.open().sends(create()).gets("PCRpt");
+  Pce second = lab.open({}, 1);
+  lab.reload("pces: {name: second, address: 198.51.100.2}");
+  first.gets("Close; end");
+  second.gets("flags=DAC o=active");
+}
+
 TEST(Delegation, AnOrphanIsOfferedToThePceThatComes) {
   Lab lab(kTwoPces);
   lab.open().sends(create()).hangs_up();

@@ -179,6 +179,8 @@ TEST(Multipath, InstallsWeightedLists) {
   plain.gets("PCRpt o=active ero=16003,16004 rro=16003,16004");
   lab.fail("node p3");
   pce.gets("PCRpt o=down code=4");
+  pce.sends(update(1, {.eros = weighted(1, 0, "16001")})).gets("o=down code=4 weight=0");
+  lab.explains("gold", "the segment list has weight 0");
   lab.found("");
 }
 

@@ -24,6 +24,8 @@ TEST(Findings, AnOlderOpenIsAccepted) {
        "RFC 8408 section 3", "10/11"},
       {{.sr = 0x300}, "RFC 8664 section 5.1"},
       {{.sr = 10}, "RFC 8664 section 5.1"},
+      {listing_setup_types("00000002 01030000 001a0004 00000100 001b0006 00000000 290a"),
+       "RFC 9603 section 5.1"},
       {{.srv6 = 0x2}, "RFC 9603 section 5.1"},
       {{.lists_association = false}, "RFC 9862 section 5.1"},
   };

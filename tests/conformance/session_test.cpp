@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include "agent/session/negotiation.h"
 #include "agent/session/start_tls.h"
 #include "tests/conformance/dialogue.h"
 
@@ -74,6 +75,13 @@ TEST(Session, RefusesABadOpen) {
     Lab lab(kOwnPolicy);
     lab.pce().connects().gets("Open").tries(one[0], "PCErr error=" + one[1] + "; end");
   }
+}
+
+TEST(Session, AsAPceRefusesAnMsdOfZero) {
+  const pcep::Open open{.capabilities = {pcep::Capability::sr_mpls}};
+  EXPECT_TRUE(session::find_fault(session::Role::pce, open, open).value().code ==
+              (pcep::ErrorCode{10, 21}));
+  EXPECT_FALSE(session::find_fault(session::Role::pcc, open, open).has_value());
 }
 
 TEST(Session, TakesOnlyTheFirstOfRepeatedCapabilities) {

@@ -56,6 +56,7 @@ TEST(Verification, ChecksLaterSidsOnlyWhereAsked) {
       {"16002,16004+v", "node pe4", 10, "hop 2: label 16004 belongs to pe4, which has failed"},
       {"16002,16004+v", "sid 16004", 10, "hop 2: label 16004 of pe4 has failed"},
       {"#2,#4", "node pe4", 4, "hop 2: label 16004 belongs to pe4, which has failed"},
+      {"mpls@192.0.2.3,mpls@10.0.24.2>10.0.24.4", "", 4, "hop 2: label 24024 is not known at p3"},
       {"#2,#77+v", "", 10, "hop 2: SID index 77 is not known"},
       {"mpls@192.0.2.77+v", "", 10, "hop 1: node 192.0.2.77 does not resolve to a SID"},
       {"fcbb:bb00:2::,fcbb:bb00:9::", "", 0, ""},
@@ -179,6 +180,8 @@ TEST(EndpointSid, GoesOnlyIfItIsTheEndpointsNodeSid) {
   }
   check({.hops = kSrv6Hops, .endpoint = "::"}, kSrv6Hops);
   check({.hops = "fc::2,fc::4@2001:db8::4+b1", .endpoint = "2001:db8::4"}, "fc::2", "");
+  check({.hops = "fc:0:2:4::@2001:db8::4+b48+s32.16.0.80", .endpoint = "2001:db8::4"},
+        "fc:0:2:4::", "");
   check({.hops = "fc::2,fc::4@2001:db8::4+b5", .endpoint = "2001:db8::4"}, "fc::2,fc::4", "");
 }
 
