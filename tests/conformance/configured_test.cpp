@@ -95,11 +95,10 @@ TEST(PathRequest, IsSentOnceAndThenDelegated) {
 TEST(PathRequest, AsksForASidDepthOnlyWithinTheMsd) {
   const std::string cases[][2] = {{"", "10"}, {", bound: 4", "4"}, {", bound: 40", "10"}};
   for (const auto& one : cases) {
-    const std::string metric = " metric=11/1/" + one[1];
     Lab(dynamic_path("dynamic: {metric: sid-depth" + one[0] + "}"))
         .pce()
         .opens(kStatelessPce)
-        .gets("PCRpt" + metric + "; PCRpt; PCReq" + metric);
+        .gets("PCRpt metric=11/1/" + one[1] + "; PCRpt; PCReq metric=11/1/" + one[1]);
   }
 }
 

@@ -193,9 +193,11 @@ void Lab::reload(const std::string& config, const std::string& table) {
 
 std::string Lab::policies() const {
   const policy::Store& store = headend().database().store;
-  std::multimap<policy::PolicyKey, std::string> sorted;
+  std::multimap<std::pair<uint32_t, std::string>, std::string> sorted;
   store.policies().for_each_id([&](policy::PolicyId id) {
-    sorted.emplace(store.policy(id).key, policy_text(store, store.policy(id)));
+    const policy::Policy& policy = store.policy(id);
+    sorted.emplace(std::pair(policy.key.color, policy.key.endpoint.to_string()),
+                   policy_text(store, policy));
   });
   std::string text;
   for (const auto& entry : sorted) text += (text.empty() ? "" : "; ") + entry.second;
