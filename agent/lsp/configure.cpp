@@ -81,6 +81,13 @@ void add_path(Database& database, const policy::PolicyKey& key, const Configured
     return alert(database,
                  fmt::format("path {} is left out: no PLSP-ID is free", wanted.path.name));
   }
+  // RFC 9862 section 4.2. Only a PCE that claims the config's Protocol-Origin can get here.
+  const policy::Store& store = database.store;
+  if (const PathId twin = store.find_path(store.find(key), wanted.path.identity); twin != kNoPath) {
+    return alert(database,
+                 fmt::format("path {} is left out: a PCE has created \"{}\" with its identifier",
+                             printable(wanted.path.name), printable(store.path(twin).name)));
+  }
   const PathId id = database.add(key, policy::CandidatePath(wanted.path), false);
   database.lsp(id).dynamic = wanted.dynamic;
   database.lsp(id).shut_down = !wanted.path.administratively_up;
@@ -132,12 +139,6 @@ void check_bindings(Database& database, const policy::PolicyKey& key,
   }
 }
 
-bool lacks_a_binding(const policy::Store& store, const policy::PolicyRules& rules) {
-  return std::ranges::any_of(rules.bindings, [&](const fib::Sid& sid) {
-    return store.binding_table().holder(sid) == policy::kNoPolicy;
-  });
-}
-
 }  // namespace
 
 void apply_policies(Database& database, const Settings& before) {
@@ -147,8 +148,7 @@ void apply_policies(Database& database, const Settings& before) {
   remove_what_is_gone(database, before, paths_of(settings), rules_of(settings));
   for (const ConfiguredPolicy& policy : settings.policies) {
     const auto old = old_rules.find(policy.key);
-    if (old == old_rules.end() || *old->second != *policy.rules ||
-        lacks_a_binding(database.store, *policy.rules)) {
+    if (old == old_rules.end() || *old->second != *policy.rules) {
       database.store.set_rules(policy.key, policy.rules);
       mark_policy_stale(database, policy.key);
     }

@@ -139,7 +139,10 @@ void Headend::take_turn(PeerId peer_id, Time now) {
   // Half of the turn is for reports, so that neither they nor a flood of requests can hog it.
   pull_reports(database_, peer, kOutputPerTurn / 2);
   size_t paths_touched = 0;
-  while (talk.has_input && paths_touched < kPathsPerTurn &&
+  // Through a binding SID, one request can concern any number of other paths.
+  const uint64_t verified = database_.store.verifications();
+  while (talk.has_input &&
+         paths_touched + (database_.store.verifications() - verified) < kPathsPerTurn &&
          talk.session.output().size() < kOutputPerTurn) {
     if (talk.next_item && peer.is_up()) {
       paths_touched += handle_next_item(peer);

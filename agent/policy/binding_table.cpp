@@ -1,5 +1,7 @@
 #include "agent/policy/binding_table.h"
 
+#include <algorithm>
+
 namespace headend::policy {
 namespace {
 
@@ -38,21 +40,28 @@ std::string why_not_bindable(const fib::Sid& sid, const fib::SidTable* table, fi
 }
 
 PolicyId BindingTable::holder(const fib::Sid& sid) const {
-  if (holders_.empty()) return kNoPolicy;
-  const auto found = holders_.find(sid);
-  return found == holders_.end() ? kNoPolicy : found->second.policy;
+  if (claims_.empty()) return kNoPolicy;
+  const auto found = claims_.find(sid);
+  return found == claims_.end() ? kNoPolicy : found->second.front().policy;
 }
 
 void BindingTable::hold(const fib::Sid& sid, PolicyId policy) {
-  Holder& holder = holders_.try_emplace(sid, Holder{policy}).first->second;
-  if (holder.policy == policy) ++holder.uses;
+  auto& claims = claims_[sid];
+  auto* claim = std::ranges::find(claims, policy, &Claim::policy);
+  if (claim == claims.end()) claim = &claims.emplace_back(Claim{policy});
+  ++claim->uses;
 }
 
-void BindingTable::release(const fib::Sid& sid, PolicyId policy) {
-  const auto found = holders_.find(sid);
-  if (found == holders_.end() || found->second.policy != policy || --found->second.uses > 0) return;
-  holders_.erase(found);
+PolicyId BindingTable::release(const fib::Sid& sid, PolicyId policy) {
+  auto& claims = claims_.at(sid);
+  auto* claim = std::ranges::find(claims, policy, &Claim::policy);
+  if (--claim->uses > 0) return kNoPolicy;
+  const bool was_holder = claim == claims.begin();
+  claims.erase(claim);
+  if (!claims.empty()) return was_holder ? claims.front().policy : kNoPolicy;
+  claims_.erase(sid);
   exhausted_[static_cast<size_t>(sid.plane())] = false;
+  return kNoPolicy;
 }
 
 fib::Sid BindingTable::choose(fib::Plane plane, const fib::SidTable* table,
@@ -70,7 +79,7 @@ fib::Sid BindingTable::choose(fib::Plane plane, const fib::SidTable* table,
     const fib::Sid sid =
         mpls ? fib::Sid::mpls(kFirstDynamicLabel + cursor) : nth_function(*locator, cursor);
     const bool in_srlb = mpls && table != nullptr && table->srlb(self).contains(sid.label());
-    if (!in_srlb && !holders_.contains(sid) && why_not_bindable(sid, table, self).empty())
+    if (!in_srlb && !claims_.contains(sid) && why_not_bindable(sid, table, self).empty())
       return sid;
   }
   exhausted_[slot] = true;

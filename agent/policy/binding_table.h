@@ -16,20 +16,23 @@ std::string why_not_bindable(const fib::Sid& sid, const fib::SidTable* table, fi
 class BindingTable {
  public:
   PolicyId holder(const fib::Sid& sid) const;
-  // Neither does anything if another policy holds the value.
+  // If another policy holds the value, this one waits for it.
   void hold(const fib::Sid& sid, PolicyId policy);
-  void release(const fib::Sid& sid, PolicyId policy);
+  // Returns the policy that gets the value now, if one was waiting.
+  PolicyId release(const fib::Sid& sid, PolicyId policy);
+  // Another SID table may leave other values free.
+  void forget_table() { exhausted_ = {}; }
 
   // A free value of our own choosing, outside the SRLB; none if there is none.
   fib::Sid choose(fib::Plane plane, const fib::SidTable* table, fib::NodeId self) const;
 
  private:
-  struct Holder {
+  struct Claim {
     PolicyId policy = kNoPolicy;
     uint32_t uses = 0;
   };
 
-  absl::flat_hash_map<fib::Sid, Holder> holders_;
+  absl::flat_hash_map<fib::Sid, absl::InlinedVector<Claim, 1>> claims_;  // the holder's first
   // What the last search learned, for each plane, so that filling a range is not quadratic.
   mutable std::array<uint32_t, 2> cursor_{};
   mutable std::array<bool, 2> exhausted_{};

@@ -128,8 +128,10 @@ struct Path : CandidatePath {
 
   PolicyId policy = kNoPolicy;
   PathId next = kNoPath;  // in its policy
+  PathId previous = kNoPath;
   Validity validity = Validity::no_path;
   bool queued = false;
+  bool uses_bindings = false;  // a segment is one of our own binding SIDs
   News news = News::none;
 
   bool valid() const { return validity == Validity::valid; }
@@ -151,6 +153,7 @@ struct Policy {
   bool queued = false;
   bool reinstall = false;  // the active path's SIDs may have changed
   bool has_bindings = false;
+  bool wakes_users = false;  // what its binding SIDs are good for may have changed
   uint64_t last_event = 0;
   std::shared_ptr<const PolicyRules> rules;
   fib::ForwardingEntry installed;

@@ -6,8 +6,10 @@
 namespace headend::policy {
 namespace {
 
-// Each round carries a change one binding SID further. Real nesting ends long before this.
-constexpr int kMostRounds = 256;
+// Each round carries a change one binding SID further, and real nesting ends before this. But
+// policies can make each other's paths valid and invalid by turns, with no stable state. So from
+// this round on an invalid list stays invalid, which must come to an end.
+constexpr size_t kRoundsBeforeHoldDown = 64;
 
 Validity validity_of(const Path& path) {
   if (!path.administratively_up) return Validity::administratively_down;
@@ -23,14 +25,18 @@ Validity validity_of(const Path& path) {
 }  // namespace
 
 void Store::settle(Time now) {
-  for (int round = 0; round < kMostRounds; ++round) {
+  for (size_t round = 0;; ++round) {
+    holding_down_ = round >= kRoundsBeforeHoldDown;
     queue_woken();
     if (queued_paths_.empty() && queued_policies_.empty()) return;
     for (const PathId id : queued_paths_) {
       if (paths_.contains(id) && paths_[id].queued) verify_path(id, now);
     }
     queued_paths_.clear();
-    for (const PolicyId id : queued_policies_) select(id, now);
+    for (const PolicyId id : queued_policies_) {
+      select(id, now);
+      if (std::exchange(policies_[id].wakes_users, false)) wake_users_of(id);
+    }
     queued_policies_.clear();
   }
 }
@@ -65,18 +71,23 @@ void Store::wake_users_of(PolicyId id) {
 void Store::verify_path(PathId id, Time now) {
   Path& path = paths_[id];
   Policy& policy = policies_[path.policy];
-  path.queued = false;
+  path.queued = path.uses_bindings = false;
+  ++verifications_;
   dependencies_.forget(id);
   bool lists_changed = false;
   for (SegmentList& list : path.lists) {
     verify::Resolution resolution = resolve(list.segments.unpack(), path, policy.key, path.policy);
     if (list.weight == 0) resolution.reason = {verify::Cause::zero_weight};
+    if (holding_down_ && list.reason && !resolution.reason) resolution.reason = list.reason;
     lists_changed |= static_cast<bool>(list.reason) != static_cast<bool>(resolution.reason);
     list.reason = resolution.reason;
     for (const fib::SidId sid : resolution.checked_sids) {
       dependencies_.add(id, sid, network_.status(table_->entries()[sid], self_));
     }
-    for (const fib::Sid& sid : resolution.possible_bindings) dependencies_.add(id, sid);
+    for (const fib::Sid& sid : resolution.possible_bindings) {
+      dependencies_.add(id, sid);
+      path.uses_bindings |= bindings_.holder(sid) != kNoPolicy;
+    }
   }
 
   const Validity before = path.validity;
@@ -85,7 +96,7 @@ void Store::verify_path(PathId id, Time now) {
   if (news != Path::News::none) {
     using enum Event::Kind;
     record(news == Path::News::added ? path_added : path_changed, path.policy, &path, now);
-    wake_users_of(path.policy);
+    policy.wakes_users = true;
   } else if (path.validity != before) {
     record(path.valid() ? Event::Kind::path_valid : Event::Kind::path_invalid, path.policy, &path,
            now);
@@ -116,12 +127,22 @@ PathId Store::best_path(const Policy& policy, bool valid) const {
   return best;
 }
 
+// What another policy has installed since a path was verified may make that path close a loop.
+PathId Store::best_valid_path(const Policy& policy, Time now) {
+  for (;;) {
+    const PathId best = best_path(policy, true);
+    if (best == kNoPath || !paths_[best].uses_bindings) return best;
+    verify_path(best, now);
+    if (paths_[best].valid()) return best;
+  }
+}
+
 void Store::select(PolicyId id, Time now) {
   Policy& policy = policies_[id];
-  policy.queued = false;
   if (policy.first == kNoPath && !policy.rules) return discard(id, now);
 
-  PathId chosen = best_path(policy, true);
+  PathId chosen = best_valid_path(policy, now);
+  policy.queued = false;
   State state = State::up;
   if (chosen == kNoPath) {
     chosen = best_path(policy, false);
@@ -141,7 +162,7 @@ void Store::select(PolicyId id, Time now) {
   }
   if (chosen != kNoPath) listener_.on_path_state(chosen);
   if (former != kNoPath && former != chosen) listener_.on_path_state(former);
-  wake_users_of(id);
+  policy.wakes_users = true;
 }
 
 // Returns whether the forwarding entry changed.
@@ -165,9 +186,9 @@ bool Store::install(PolicyId id) {
     }
   }
   if (!targets.empty()) {
-    leads_into_[id] = std::move(targets);
+    policy.wakes_users |= std::exchange(leads_into_[id], targets) != targets;
   } else if (!leads_into_.empty()) {
-    leads_into_.erase(id);
+    policy.wakes_users |= leads_into_.erase(id) > 0;
   }
   if (entry == policy.installed) return false;
   policy.installed = std::move(entry);

@@ -30,6 +30,7 @@ PathId Store::add(const PolicyKey& key, CandidatePath&& wanted) {
   static_cast<CandidatePath&>(path) = std::move(wanted);
   path.policy = policy_id;
   path.next = std::exchange(policy.first, id);
+  if (path.next != kNoPath) paths_[path.next].previous = id;
   path.news = Path::News::added;
   ++policy.path_count;
   ++census_.invalid_paths;
@@ -53,9 +54,9 @@ void Store::remove(PathId id, Time now) {
   const Path& path = paths_[id];
   Policy& policy = policies_[path.policy];
   record(Event::Kind::path_removed, path.policy, &path, now);
-  PathId* link = &policy.first;
-  while (*link != id) link = &paths_[*link].next;
-  *link = path.next;
+  (path.previous == kNoPath ? policy.first : paths_[path.previous].next) = path.next;
+  if (path.next != kNoPath) paths_[path.next].previous = path.previous;
+  policy.wakes_users |= !path.bindings.empty();
   --policy.path_count;
   if (policy.active == id) policy.active = kNoPath;
   if (!path.valid()) --census_.invalid_paths;
@@ -69,12 +70,12 @@ void Store::remove(PathId id, Time now) {
 void Store::set_rules(const PolicyKey& key, std::shared_ptr<const PolicyRules> rules) {
   const PolicyId id = find_or_add(key);
   Policy& policy = policies_[id];
-  if (policy.rules) release_bindings(policy.rules->bindings, id);
   if (rules) hold_bindings(rules->bindings, id);
+  if (policy.rules) release_bindings(policy.rules->bindings, id);
   policy.rules = std::move(rules);
   queue_policy(id);
   queue_paths_of(id);
-  wake_users_of(id);
+  policy.wakes_users = true;
 }
 
 void Store::set_surroundings(const LocalRules& rules, fib::NodeId self) {
@@ -83,6 +84,7 @@ void Store::set_surroundings(const LocalRules& rules, fib::NodeId self) {
   self_ = self;
   table_ = network_.shared_table();
   dependencies_.forget_table();
+  bindings_.forget_table();
   paths_.for_each_id([&](PathId id) { queue_path(id); });
 }
 
@@ -98,8 +100,14 @@ void Store::hold_bindings(const std::vector<fib::Sid>& sids, PolicyId id) {
 
 void Store::release_bindings(const std::vector<fib::Sid>& sids, PolicyId id) {
   for (const fib::Sid& sid : sids) {
-    bindings_.release(sid, id);
+    const PolicyId heir = bindings_.release(sid, id);
     dependencies_.collect_users(sid, woken_);
+    if (heir == kNoPolicy) continue;
+    policies_[heir].wakes_users = true;
+    queue_policy(heir);
+    for (PathId path = policies_[heir].first; path != kNoPath; path = paths_[path].next) {
+      listener_.on_path_state(path);
+    }
   }
 }
 

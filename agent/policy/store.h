@@ -54,6 +54,8 @@ class Store : public fib::ForwardingTable {
   const fib::Network& network() const { return network_; }
   const LocalRules& local_rules() const { return local_; }
   const BindingTable& binding_table() const { return bindings_; }
+  // How often a path has been verified: a measure of the work that changes have caused.
+  uint64_t verifications() const { return verifications_; }
   fib::NodeId self() const { return self_; }
   PolicyId find(const PolicyKey& key) const;
   PathId find_path(std::string_view name) const;
@@ -111,6 +113,7 @@ class Store : public fib::ForwardingTable {
   void verify_path(PathId id, Time now);
   void set_validity(Path& path, Validity validity);
   void select(PolicyId id, Time now);
+  PathId best_valid_path(const Policy& policy, Time now);
   PathId best_path(const Policy& policy, bool valid) const;
   bool install(PolicyId id);
   void discard(PolicyId id, Time now);
@@ -136,6 +139,8 @@ class Store : public fib::ForwardingTable {
   std::vector<PathId> queued_paths_;
   std::vector<PolicyId> queued_policies_;
   std::vector<PathId> woken_;
+  uint64_t verifications_ = 0;
+  bool holding_down_ = false;  // no invalid list may become valid
 };
 
 }  // namespace headend::policy
