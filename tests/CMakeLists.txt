@@ -1,4 +1,7 @@
 find_package(GTest REQUIRED)
+find_package(rapidcheck REQUIRED)
+
+add_subdirectory(fuzz)
 
 # A folder's tests compile as one unit, which pays for GoogleTest's headers once.
 file(GLOB_RECURSE unit_sources CONFIGURE_DEPENDS *_test.cpp support/*.cpp)
@@ -13,5 +16,5 @@ set_target_properties(unit_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROU
 target_compile_options(unit_tests PRIVATE -O0)
 target_include_directories(unit_tests PRIVATE ${PROJECT_SOURCE_DIR})
 target_compile_definitions(unit_tests PRIVATE HEADEND_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
-target_link_libraries(unit_tests PRIVATE cli GTest::gmock GTest::gtest_main)
+target_link_libraries(unit_tests PRIVATE cli fuzz_support rapidcheck GTest::gmock GTest::gtest_main)
 add_test(NAME unit COMMAND unit_tests --gtest_brief=1)

@@ -16,7 +16,6 @@
 namespace headend::cli::pce {
 namespace {
 
-constexpr std::string_view kAllowed[] = {"fail", "restore", "show", "wait", "trace"};
 // A handler for SIGCHLD would interrupt the whole process's writes to a slow pipe.
 constexpr std::chrono::milliseconds kPollInterval{2};
 constexpr off_t kLongestOutput = 16 << 20;
@@ -24,13 +23,6 @@ constexpr int kNotStarted = 127;
 constexpr int kSignalled = 128;
 
 }  // namespace
-
-std::optional<std::string> refuse_command(const std::vector<std::string>& words) {
-  const std::string first = words.empty() ? "" : words[0];
-  if (std::ranges::count(kAllowed, first) > 0) return std::nullopt;
-  return fmt::format("\"{}\" is not a command that a scenario may run: {}{}", printable(first),
-                     list_choices(kAllowed), did_you_mean(first, kAllowed));
-}
 
 CommandRunner::CommandRunner(runtime::EventLoop& loop, std::optional<std::string> socket)
     : socket_(std::move(socket)), timer_(loop, [this] { poll(); }) {}

@@ -209,6 +209,14 @@ class StepReader {
 
 }  // namespace
 
+std::optional<std::string> refuse_command(const std::vector<std::string>& words) {
+  static constexpr std::string_view kAllowed[] = {"fail", "restore", "show", "wait", "trace"};
+  const std::string first = words.empty() ? "" : words[0];
+  if (std::ranges::count(kAllowed, first) > 0) return std::nullopt;
+  return fmt::format("\"{}\" is not a command that a scenario may run: {}{}", printable(first),
+                     list_choices(kAllowed), did_you_mean(first, kAllowed));
+}
+
 void read_steps(const Field& field, Scenario& scenario) {
   StepReader reader(scenario);
   for (const Field& entry : field.items()) reader.read(entry);

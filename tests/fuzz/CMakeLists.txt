@@ -1,0 +1,25 @@
+# The property tests drive the engine with these, too.
+add_library(fuzz_support STATIC messages.cpp rig.cpp)
+target_include_directories(fuzz_support PUBLIC ${PROJECT_SOURCE_DIR})
+target_compile_definitions(fuzz_support PUBLIC HEADEND_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+target_link_libraries(fuzz_support PUBLIC config)
+
+# Only scripts/fuzz.sh builds these. Every build describes them, for clang-tidy and editors.
+add_library(fuzz_entry OBJECT EXCLUDE_FROM_ALL entry.cpp)
+target_link_libraries(fuzz_entry PUBLIC fuzz_support)
+foreach(name pcep engine capture config)
+  add_executable(${name}_fuzzer EXCLUDE_FROM_ALL ${name}_fuzzer.cpp)
+  target_link_libraries(${name}_fuzzer PRIVATE fuzz_entry)
+  target_link_options(${name}_fuzzer PRIVATE -fsanitize=fuzzer)
+endforeach()
+
+# Under sanitizers the rest of these readers' layers, with Asio and CLI11, takes minutes to build.
+set(readers agent/runtime/capture_reader.cpp agent/runtime/reassembly.cpp cli/pce/expectation.cpp
+  cli/pce/read_request.cpp cli/pce/read_steps.cpp cli/pce/request.cpp cli/pce/scenario.cpp)
+list(TRANSFORM readers PREPEND ${PROJECT_SOURCE_DIR}/)
+add_library(fuzzed_readers STATIC EXCLUDE_FROM_ALL ${readers})
+set_target_properties(fuzzed_readers PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+target_link_libraries(fuzzed_readers PUBLIC fuzz_support ${PCAP_LIBRARY})
+target_link_libraries(capture_fuzzer PRIVATE fuzzed_readers)
+target_link_libraries(config_fuzzer PRIVATE fuzzed_readers)
+target_link_options(config_fuzzer PRIVATE LINKER:--wrap=open)
