@@ -24,7 +24,7 @@ find_library(PCAP_LIBRARY pcap REQUIRED)
 headend_layer(fib USES absl::flat_hash_map absl::flat_hash_set absl::inlined_vector absl::int128
   fmt::fmt)
 headend_layer(verify USES fib)
-headend_layer(agent/base USES fmt::fmt)
+headend_layer(agent/base USES absl::flat_hash_set fmt::fmt)
 headend_layer(agent/pcep USES base fib)
 headend_layer(agent/session USES pcep)
 headend_layer(agent/policy USES base verify)

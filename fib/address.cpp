@@ -1,9 +1,11 @@
 #include "fib/address.h"
 
 #include <arpa/inet.h>
+#include <endian.h>
 
-#include <algorithm>
+#include <bit>
 #include <charconv>
+#include <cstring>
 
 namespace headend::fib {
 namespace {
@@ -26,15 +28,21 @@ Address Address::unspecified(Family family) {
 
 Address Address::from_bytes(std::span<const uint8_t> bytes) {
   Address address = unspecified(bytes.size() == 16 ? Family::v6 : Family::v4);
-  std::copy_backward(bytes.begin(), bytes.end(), address.wide_.end());
+  if (address.is_v6()) {
+    std::memcpy(address.wide_.data(), bytes.data(), 16);
+  } else {
+    std::array<uint32_t, 4> words{};
+    std::memcpy(&words[3], bytes.data(), 4);
+    address.wide_ = std::bit_cast<Wide>(words);
+  }
   return address;
 }
 
 Address Address::from_number(Family family, absl::uint128 number) {
+  if (family != Family::v6) number &= UINT32_MAX;
   Address address = unspecified(family);
-  for (int i = 15; i >= 16 - address.width() / 8; --i, number >>= 8) {
-    address.wide_[i] = static_cast<uint8_t>(number);
-  }
+  address.wide_ = std::bit_cast<Wide>(
+      std::array{htobe64(absl::Uint128High64(number)), htobe64(absl::Uint128Low64(number))});
   return address;
 }
 
@@ -52,18 +60,14 @@ std::optional<Address> Address::parse(std::string_view text) {
 bool Address::is_loopback() const { return is_v6() ? number() == 1 : wide_[12] == 127; }
 
 absl::uint128 Address::number() const {
-  absl::uint128 number = 0;
-  for (const uint8_t byte : wide_) number = number << 8 | byte;
-  return number;
+  const auto halves = std::bit_cast<std::array<uint64_t, 2>>(wide_);
+return absl::MakeUint128(be64toh(halves[0]), be64toh(halves[1]));
 }
 
 Address Address::masked(int length) const {
-  Address result = *this;
-  const int kept = 128 - width() + length;
-  if (kept >= 128) return result;
-  result.wide_[kept / 8] &= static_cast<uint8_t>(0xff00 >> kept % 8);
-  std::fill(result.wide_.begin() + kept / 8 + 1, result.wide_.end(), 0);
-  return result;
+  const int dropped = width() - length;
+  if (dropped <= 0) return *this;
+  return from_number(family_, dropped == 128 ? 0 : number() >> dropped << dropped);
 }
 
 std::string Address::to_string() const {

@@ -2,6 +2,7 @@
 
 #include <absl/container/inlined_vector.h>
 
+#include <bit>
 #include <cstring>
 #include <vector>
 
@@ -26,7 +27,7 @@ class Sid {
   static Sid mpls(uint32_t label) {
     Sid sid;
     sid.form_ = Form::label;
-    std::memcpy(sid.value_.data(), &label, sizeof label);
+    sid.value_ = std::bit_cast<Address::Wide>(std::array<uint32_t, 4>{label});
     return sid;
   }
   static Sid srv6(const Address& address) {

@@ -4,6 +4,7 @@
 // it, and which PCEs have yet to hear of its state. The other files of this folder act on it.
 
 #include "agent/lsp/peer.h"
+#include "agent/lsp/plsp_ids.h"
 #include "agent/policy/store.h"
 
 namespace headend::lsp {
@@ -45,10 +46,10 @@ class Database : private policy::StoreListener {
 
   Lsp& lsp(PathId id) { return lsps_[id]; }
   const Lsp& lsp(PathId id) const { return lsps_[id]; }
-  PathId find(uint32_t plsp_id) const;
+  PathId find(uint32_t plsp_id) const { return plsp_ids_.find(plsp_id); }
   size_t initiated_count() const { return initiated_count_; }
   // 0 if all are in use.
-  uint32_t next_plsp_id() const;
+  uint32_t next_plsp_id() const { return plsp_ids_.next(); }
 
   PathId add(const policy::PolicyKey& key, policy::CandidatePath&& path, bool initiated);
   // The caller has told the PCEs.
@@ -80,9 +81,7 @@ class Database : private policy::StoreListener {
   void on_event(const policy::Event& event) override { observer.on_policy_event(event); }
 
   std::deque<Lsp> lsps_;  // by PathId
-  absl::flat_hash_map<uint32_t, PathId> by_plsp_id_;
-  uint32_t last_plsp_id_ = 0;
-  bool plsp_ids_wrapped_ = false;
+  PlspIds plsp_ids_;
   size_t initiated_count_ = 0;
 };
 

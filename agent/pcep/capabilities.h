@@ -31,32 +31,32 @@ enum class Capability : uint8_t {
 };
 
 struct CapabilityName {
-  Capability capability;
   std::string_view key;  // in a config; JSON has it with underscores
+  Capability capability;
   Capability parent;     // without which it cannot be advertised
 };
 
 inline constexpr CapabilityName kCapabilityNames[] = {
-    {Capability::stateful, "stateful", Capability::stateful},
-    {Capability::update, "update", Capability::stateful},
-    {Capability::instantiation, "instantiation", Capability::stateful},
-    {Capability::triggered_resync, "triggered-resync", Capability::stateful},
-    {Capability::color, "color", Capability::stateful},
-    {Capability::explicit_path, "explicit", Capability::stateful},
-    {Capability::transit_eligible, "transit-eligible", Capability::stateful},
-    {Capability::sr_mpls, "sr-mpls", Capability::sr_mpls},
-    {Capability::sr_mpls_nai, "sr-mpls-nai", Capability::sr_mpls},
-    {Capability::sid_verification, "sid-verification", Capability::sr_mpls},
-    {Capability::srv6, "srv6", Capability::srv6},
-    {Capability::srv6_nai, "srv6-nai", Capability::srv6},
-    {Capability::endpoint_sid, "endpoint-sid", Capability::srv6},
-    {Capability::association, "association", Capability::association},
-    {Capability::sr_policy, "sr-policy", Capability::association},
-    {Capability::priority, "priority", Capability::sr_policy},
-    {Capability::enlp, "enlp", Capability::sr_policy},
-    {Capability::invalidation, "invalidation", Capability::sr_policy},
-    {Capability::stateless, "stateless", Capability::sr_policy},
-    {Capability::multipath, "multipath", Capability::multipath},
+    {"stateful", Capability::stateful, Capability::stateful},
+    {"update", Capability::update, Capability::stateful},
+    {"instantiation", Capability::instantiation, Capability::stateful},
+    {"triggered-resync", Capability::triggered_resync, Capability::stateful},
+    {"color", Capability::color, Capability::stateful},
+    {"explicit", Capability::explicit_path, Capability::stateful},
+    {"transit-eligible", Capability::transit_eligible, Capability::stateful},
+    {"sr-mpls", Capability::sr_mpls, Capability::sr_mpls},
+    {"sr-mpls-nai", Capability::sr_mpls_nai, Capability::sr_mpls},
+    {"sid-verification", Capability::sid_verification, Capability::sr_mpls},
+    {"srv6", Capability::srv6, Capability::srv6},
+    {"srv6-nai", Capability::srv6_nai, Capability::srv6},
+    {"endpoint-sid", Capability::endpoint_sid, Capability::srv6},
+    {"association", Capability::association, Capability::association},
+    {"sr-policy", Capability::sr_policy, Capability::association},
+    {"priority", Capability::priority, Capability::sr_policy},
+    {"enlp", Capability::enlp, Capability::sr_policy},
+    {"invalidation", Capability::invalidation, Capability::sr_policy},
+    {"stateless", Capability::stateless, Capability::sr_policy},
+    {"multipath", Capability::multipath, Capability::multipath},
 };
 
 class Capabilities {

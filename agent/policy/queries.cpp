@@ -53,13 +53,13 @@ class Store::BindingsSeenFrom : public verify::OwnBindings {
 };
 
 PolicyId Store::find(const PolicyKey& key) const {
-  const auto found = by_key_.find(key);
-  return found == by_key_.end() ? kNoPolicy : *found;
+  const auto has_key = [&](PolicyId id) { return policies_[id].key == key; };
+  return by_key_.find(hash_of(key), has_key).value_or(kNoPolicy);
 }
 
 PathId Store::find_path(std::string_view name) const {
-  const auto found = by_name_.find(name);
-  return found == by_name_.end() ? kNoPath : *found;
+  const auto has_name = [&](PathId id) { return paths_[id].name == name; };
+  return by_name_.find(hash_of(name), has_name).value_or(kNoPath);
 }
 
 PathId Store::find_path(PolicyId policy, const PathIdentity& identity) const {

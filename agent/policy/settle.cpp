@@ -199,7 +199,7 @@ void Store::discard(PolicyId id, Time now) {
   Policy& policy = policies_[id];
   --census_.by_state[static_cast<size_t>(std::exchange(policy.state, State::down))];
   record(Event::Kind::policy_removed, id, nullptr, now);
-  if (policy.key.color != 0) by_key_.erase(id);
+  if (policy.key.color != 0) by_key_.erase(hash_of(policy.key), id);
   leads_into_.erase(id);
   policies_.remove(id);
 }

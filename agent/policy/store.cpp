@@ -5,21 +5,15 @@
 namespace headend::policy {
 
 Store::Store(const fib::Network& network, StoreListener& listener)
-    : network_(network),
-      listener_(listener),
-      table_(network.shared_table()),
-      by_key_(0, ByKey{&policies_}, ByKey{&policies_}),
-      by_name_(0, ByName{&paths_}, ByName{&paths_}) {}
+    : network_(network), listener_(listener), table_(network.shared_table()) {}
 
 PolicyId Store::find_or_add(const PolicyKey& key) {
-  const auto add_policy = [&] {
-    const PolicyId id = policies_.add();
-    policies_[id].key = key;
-    ++census_.by_state[static_cast<size_t>(State::down)];
-    return id;
-  };
-  if (key.color == 0) return add_policy();
-  return *by_key_.lazy_emplace(key, [&](const auto& construct) { construct(add_policy()); });
+  if (const PolicyId known = find(key); known != kNoPolicy) return known;
+  const PolicyId id = policies_.add();
+  policies_[id].key = key;
+  ++census_.by_state[static_cast<size_t>(State::down)];
+  if (key.color != 0) by_key_.insert(hash_of(key), id);
+  return id;
 }
 
 PathId Store::add(const PolicyKey& key, CandidatePath&& wanted) {
@@ -34,7 +28,7 @@ PathId Store::add(const PolicyKey& key, CandidatePath&& wanted) {
   path.news = Path::News::added;
   ++policy.path_count;
   ++census_.invalid_paths;
-  by_name_.insert(id);
+  by_name_.insert(hash_of(path.name), id);
   hold_bindings(path.bindings, policy_id);
   queue_path(id);
   return id;
@@ -63,7 +57,7 @@ void Store::remove(PathId id, Time now) {
   queue_policy(path.policy);
   release_bindings(path.bindings, path.policy);
   dependencies_.forget(id);
-  by_name_.erase(id);
+  by_name_.erase(hash_of(path.name), id);
   paths_.remove(id);
 }
 

@@ -3,8 +3,7 @@
 // One headend's policies. Changes are queued, and settle() carries them through verification,
 // selection and installation, touching only what they concern. The store knows nothing of PCEP.
 
-#include <absl/container/flat_hash_set.h>
-
+#include "agent/base/id_index.h"
 #include "agent/base/ring.h"
 #include "agent/base/slab.h"
 #include "agent/policy/binding_table.h"
@@ -87,19 +86,10 @@ class Store : public fib::ForwardingTable {
  private:
   class BindingsSeenFrom;
 
-  // The indexes hold ids alone, and look their keys up in the slabs.
-  template <typename Record, typename Key, auto Member>
-  struct ByMember {
-    using is_transparent = void;
-    const Slab<Record>* slab;
-
-    Key key(uint32_t id) const { return (*slab)[id].*Member; }
-    static Key key(Key given) { return given; }
-    size_t operator()(const auto& one) const { return absl::HashOf(key(one)); }
-    bool operator()(const auto& one, const auto& other) const { return key(one) == key(other); }
-  };
-  using ByKey = ByMember<Policy, const PolicyKey&, &Policy::key>;
-  using ByName = ByMember<Path, std::string_view, &Path::name>;
+  static size_t hash_of(const PolicyKey& key) { return absl::HashOf(key); }
+  static size_t hash_of(std::string_view name) {
+    return absl::HashOf(absl::string_view(name.data(), name.size()));
+  }
 
   PolicyId find_or_add(const PolicyKey& key);
   void hold_bindings(const std::vector<fib::Sid>& sids, PolicyId id);
@@ -127,8 +117,8 @@ class Store : public fib::ForwardingTable {
 
   Slab<Policy> policies_;
   Slab<Path> paths_;
-  absl::flat_hash_set<PolicyId, ByKey, ByKey> by_key_;
-  absl::flat_hash_set<PathId, ByName, ByName> by_name_;
+  IdIndex by_key_;
+  IdIndex by_name_;
   BindingTable bindings_;
   // The policies that each one's installed lists lead into by a binding SID.
   absl::flat_hash_map<PolicyId, std::vector<PolicyId>> leads_into_;

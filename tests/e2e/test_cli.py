@@ -4,6 +4,7 @@ import json
 import os
 import pty
 import re
+import shutil
 import socket
 import subprocess
 import urllib.error
@@ -202,6 +203,9 @@ def test_metrics_over_tcp_are_valid_and_read_only(lab):
     text = direct.open(base + "/metrics", timeout=30).read().decode()
     assert 'headend_policies{state="up"} 1\n' in text
     assert 'headend_sessions_up{pce="127.0.0.1"} 1\n' in text
-    subprocess.run(["promtool", "check", "metrics"], input=text, text=True, check=True, timeout=60)
     with pytest.raises(urllib.error.HTTPError, match="404"):
         direct.open(base + "/v1/fail?node=p2", data=b"", timeout=30)
+    # Debian's package of promtool starts a server, so only CI installs it.
+    if not shutil.which("promtool"):
+        pytest.skip("promtool is not installed")
+    subprocess.run(["promtool", "check", "metrics"], input=text, text=True, check=True, timeout=60)

@@ -1,0 +1,22 @@
+#!/bin/bash
+# Measures the headend, FRR's pathd and a bare echo side by side, and then the hot path's parts.
+# pathd needs root, for a network namespace of its own; without root it is left out.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+# shellcheck source=scripts/common.sh
+source scripts/common.sh
+
+install_packages "${BUILD_PACKAGES[@]}" "${TEST_BUILD_PACKAGES[@]}" python3
+configure build -DHEADEND_TESTS=ON
+cmake --build build --target headend micro_bench stopwatch_pce --parallel "$(nproc)" >&2
+
+grep -m1 'model name' /proc/cpuinfo || true
+echo "$(nproc) CPUs, Linux $(uname -r)"
+if ((EUID == 0)) && unshare --net true 2>/dev/null; then
+  install_packages frr iproute2
+  unshare --net sh -c 'ip link set lo up && python3 -B tests/bench/bench.py --with-pathd'
+else
+  echo "pathd is left out: it needs root and a network namespace."
+  python3 -B tests/bench/bench.py
+fi
+build/tests/bench/micro_bench 2>/dev/null

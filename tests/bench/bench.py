@@ -1,0 +1,170 @@
+"""Measures the headend beside FRR's pathd and a bare echo. scripts/bench.sh runs it."""
+
+import contextlib
+import pathlib
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from typing import Any
+
+from processes import HEADEND, Agent, Stopwatch, agent, pathd, resident_bytes, running, stopwatch
+
+POLICIES, BATCH, MILLION, NODES, FLEET, PINGS, RUNS = 12_000, 300, 1_000_000, 1000, 10_000, 5000, 5
+
+
+def figure(name: str, value: str, target: str = "", met: bool = True) -> None:
+    verdict = f"{target}: {'met' if met else 'MISSED'}" if target else ""
+    print(f"{name:<40}{value:<30}{verdict}".rstrip(), flush=True)
+
+
+def write_table(folder: pathlib.Path) -> None:
+    """A ring with chords, so that no one failure splits it."""
+    lines = ["nodes:"]
+    lines += [f"- {{name: n{n}, index: {n}, addresses: 10.0.{n // 256}.{n % 256}}}"
+              for n in range(1, NODES + 1)]
+    lines.append("links:")
+    lines += [f"- ends: [{{node: n{n + 1}, label: {24000 + step}}},"
+              f" {{node: n{(n + step) % NODES + 1}, label: {25000 + step}}}]"
+              for n in range(NODES) for step in (1, 31)]
+    (folder / "sids.yaml").write_text("\n".join(lines))
+
+
+def config_for(port: int, **pce: int) -> dict[str, Any]:
+    return {"headend": {"name": "n1", "addresses": "192.0.2.1"}, "sid-table": "sids.yaml",
+            "pces": {"address": "127.0.0.1", "port": port, **pce}}
+
+
+@contextlib.contextmanager
+def session(folder: pathlib.Path, **pce: int) -> Iterator[tuple[Stopwatch, Agent]]:
+    with stopwatch("modern") as watch, agent(folder, config_for(watch.port, **pce)) as headend:
+        watch.ask("session")
+        yield watch, headend
+
+
+def install_afresh(folder: pathlib.Path, count: int, batch: int) -> tuple[float, float, float]:
+    """Seconds in all, median seconds of a batch, and bytes for each policy: medians of RUNS."""
+    runs = []
+    for _ in range(RUNS):
+        with session(folder) as (watch, headend):
+            before = resident_bytes(headend.pid)
+            total, each = watch.install(count, batch)
+            runs.append((total, each, (resident_bytes(headend.pid) - before) / count))
+            assert headend.policies_up() == count
+    total, each, memory = (statistics.median(column) for column in zip(*runs))
+    return total, each, memory
+
+
+def measure_echo() -> float:
+    with stopwatch("echo") as watch:
+        watch.ask("session")
+        seconds = statistics.median(watch.install(POLICIES, BATCH)[0] for _ in range(RUNS))
+        figure("echo: 12,000, 300 at a time", f"{POLICIES / seconds:,.0f} a second")
+        round_trip = statistics.median(watch.install(PINGS, 1)[1] for _ in range(RUNS))
+        figure("echo: one message", f"{round_trip * 1e6:.1f} us")
+        return round_trip
+
+
+def measure_pathd(folder: pathlib.Path) -> float:
+    with stopwatch("legacy") as watch, pathd(folder, watch.port) as pid:
+        watch.ask("session")
+        figure("pathd: one request", f"{watch.install(9, 1)[1] * 1e3:.0f} ms")
+        before = resident_bytes(pid)
+        seconds = watch.install(POLICIES, BATCH)[0]
+        figure("pathd: 12,000, 300 at a time", f"{seconds:.1f} s, {POLICIES / seconds:,.0f}/s")
+        figure("pathd: memory", f"{(resident_bytes(pid) - before) / POLICIES:,.0f} bytes each")
+        return seconds
+
+
+def measure_requests(folder: pathlib.Path, echo_trip: float, pathd_seconds: float | None) -> None:
+    seconds = install_afresh(folder, POLICIES, BATCH)[0]
+    figure("12,000, 300 at a time", f"{seconds * 1e3:.1f} ms, {POLICIES / seconds:,.0f}/s")
+    if pathd_seconds:
+        ratio = pathd_seconds / seconds
+        figure("  against pathd", f"{ratio:,.0f} times", "at least 300", ratio >= 300)
+    trip = install_afresh(folder, PINGS, 1)[1]
+    figure("one request", f"{trip * 1e6:.1f} us, {trip / echo_trip:.1f} echoes", "at most 3",
+           trip <= 3 * echo_trip)
+
+
+def measure_bursts(folder: pathlib.Path) -> tuple[float, float]:
+    tenth = install_afresh(folder, MILLION // 10, MILLION)[0]
+    whole, _, memory = install_afresh(folder, MILLION, MILLION)
+    figure("a burst of 100,000", f"{tenth * 1e3:.0f} ms")
+    figure("a burst of 1,000,000", f"{whole:.2f} s")
+    ratio = whole / tenth / 10
+    figure("  cost of a path, against 100,000", f"{ratio:.2f} times", "at most 2", ratio <= 2)
+    figure("  memory", f"{memory:.0f} bytes each", "at most 600", memory <= 600)
+    return tenth, whole
+
+
+def time_failure(watch: Stopwatch, headend: Agent, node: str, count: int) -> float:
+    times = []
+    for _ in range(RUNS):
+        times += watch.ask("fail", headend.socket, f"/v1/fail?node={node}", count)
+        watch.ask("fail", headend.socket, f"/v1/restore?node={node}", count)
+    return statistics.median(times)
+
+
+def measure_a_million(folder: pathlib.Path, tenth: float, whole: float) -> None:
+    with session(folder, keepalive=1) as (watch, headend):
+        watch.install(MILLION - MILLION // 10 - 10, MILLION)
+        watch.install(MILLION // 10, MILLION, (16002, 16500, 16004))
+        watch.install(10, 10, (16002, 16600, 16004))
+        many = time_failure(watch, headend, "n500", MILLION // 10)
+        figure("a failure of 100,000 of 1,000,000", f"{many * 1e3:.0f} ms",
+               f"under {tenth * 1e3:.0f} ms", many < tenth)
+        few = time_failure(watch, headend, "n600", 10)
+        figure("a failure of 10 of them", f"{few * 1e3:.2f} ms", f"under {whole:.2f} ms",
+               few < whole / 1000)
+        measure_show(watch, headend)
+
+
+def measure_show(watch: Stopwatch, headend: Agent) -> None:
+    before = resident_bytes(headend.pid)
+    watch.tell("keepalives", 12)
+    for command in ("show policy --json", "show policy"):
+        figure(f"{command}, 1,000,000", f"{headend.time_of(*command.split()):.1f} s")
+    gap = watch.answer()[0]
+    figure("  longest gap of 1 s keepalives", f"{gap:.3f} s", "on time", gap < 1.1)
+    figure("  growth of the agent", f"{(resident_bytes(headend.pid) - before) >> 10} KiB")
+    one = min(headend.time_of("show", "policy", "--color", 777_777, "--endpoint", "192.0.2.4")
+              for _ in range(RUNS))
+    start = min(headend.time_of("--version") for _ in range(RUNS))
+    figure("  one, by color and endpoint", f"{one * 1e3:.1f} ms ({start * 1e3:.1f} to start)")
+
+
+def fleet_memory(folder: pathlib.Path, count: int) -> tuple[float, int]:
+    (folder / "idle.yaml").write_text("steps: {wait: forever}")
+    with running(HEADEND, "pce", "--listen", "127.0.0.1:0", "--pccs", count, "--quiet",
+                 folder / "idle.yaml", stdout=subprocess.PIPE) as pce:
+        assert pce.stdout
+        port = int(pce.stdout.readline().rsplit(":", 1)[1])
+        start = time.monotonic()
+        with agent(folder, {**config_for(port), "fleet": {"count": count}}) as headend:
+            headend.time_of("wait", "session", "--timeout", 120)
+            return time.monotonic() - start, resident_bytes(headend.pid)
+
+
+def measure_fleet(folder: pathlib.Path) -> None:
+    alone = fleet_memory(folder, 1)[1]
+    seconds, memory = fleet_memory(folder, FLEET)
+    figure("10,000 headends up and synchronized", f"{seconds:.1f} s")
+    each = (memory - alone) / FLEET / 1024
+    figure("  memory", f"{each:.1f} KiB each", "at most 50", each <= 50)
+
+
+def main(with_pathd: bool) -> None:
+    with tempfile.TemporaryDirectory(prefix="headend-bench-") as name:
+        folder = pathlib.Path(name)
+        write_table(folder)
+        pathd_seconds = measure_pathd(folder) if with_pathd else None
+        measure_requests(folder, measure_echo(), pathd_seconds)
+        measure_a_million(folder, *measure_bursts(folder))
+        measure_fleet(folder)
+
+
+if __name__ == "__main__":
+    main("--with-pathd" in sys.argv)
