@@ -42,6 +42,8 @@ set_source_files_properties(cli/commands/root.cpp PROPERTIES
 add_executable(headend cli/main.cpp)
 target_link_libraries(headend PRIVATE cli)
 
+include(cmake/Packaging.cmake)
+
 if(HEADEND_TESTS)
   enable_testing()
   add_subdirectory(tests)

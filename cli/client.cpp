@@ -93,7 +93,7 @@ std::string percent_encoded(std::string_view text) {
 }  // namespace
 
 Client::Client(const Arguments& arguments, std::string path)
-    : socket_(runtime::control_socket_path(arguments.text("--socket"))), target_(std::move(path)) {
+    : socket_(runtime::find_control_socket(arguments.text("--socket"))), target_(std::move(path)) {
   with_if("headend", arguments.text("--headend"));
 }
 

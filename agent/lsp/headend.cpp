@@ -240,8 +240,15 @@ void Headend::on_established(Peer& peer) {
   pull_reports(database_, peer, kOutputPerTurn);
 }
 
-void Headend::made_progress(PeerId peer, Time now) {
-  if (has_input(peer)) database_.peers[peer]->session().peer_is_alive(now);
+void Headend::output_has_left(PeerId peer_id, Time now) {
+  Peer& peer = *database_.peers[peer_id];
+  Conversation& talk = *peer.talk;
+  // A PCE that reads is alive, even if we are too far behind to read its Keepalives.
+  if (talk.has_input) talk.session.peer_is_alive(now);
+  if (talk.synchronizing_since && peer.is_synchronized()) {
+    peer.statistics.time_to_synchronize =
+        now - *std::exchange(talk.synchronizing_since, std::nullopt);
+  }
 }
 
 void Headend::close(PeerId peer, std::string cause, Time now) {

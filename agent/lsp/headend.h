@@ -30,8 +30,8 @@ class Headend {
   bool has_input(PeerId peer) const { return database_.peers[peer]->talk->has_input; }
   // The driver sends this, and clears it.
   Bytes& output(PeerId peer) { return database_.peers[peer]->session().output(); }
-  // The PCE is reading, though we are too far behind to read its Keepalives.
-  void made_progress(PeerId peer, Time now);
+  // The socket has taken everything that was sent.
+  void output_has_left(PeerId peer, Time now);
   void close(PeerId peer, std::string cause, Time now);
   bool has_ended(PeerId peer) const;
   // Also for a connection that never came up. Returns how long to wait before the next.

@@ -66,7 +66,7 @@ struct Conversation {
 
   std::deque<policy::PathId> report_queue;
   std::optional<size_t> left_to_synchronize;  // entries of the queue before the end marker
-  Time synchronizing_since;
+  std::optional<Time> synchronizing_since;    // until the end marker has left
   uint32_t resync_srp_id = 0;
   absl::flat_hash_map<policy::PathId, std::vector<pcep::Binding>> reported_bindings;
   absl::flat_hash_map<uint32_t, Time> reported_failures;  // by PLSP-ID

@@ -122,7 +122,6 @@ void end_synchronization(Database& database, Peer& peer) {
   send_report(peer, marker, database.now);
   talk.left_to_synchronize.reset();
   talk.resync_srp_id = 0;
-  peer.statistics.time_to_synchronize = database.now - talk.synchronizing_since;
   if (peer.settings.dialect.empty_ero_reports() != EmptyEro::after_sync) return;
   database.store.paths().for_each_id([&](PathId id) {
     if (!database.store.path(id).has_segments()) database.mark_stale(id, peer);

@@ -59,6 +59,13 @@ std::string control_socket_path(const std::optional<std::string>& given) {
   return directory + "/headend.sock";
 }
 
+std::string find_control_socket(const std::optional<std::string>& given) {
+  constexpr const char* kOfService = "/run/headend/headend.sock";
+  std::string own = control_socket_path(given);
+  const bool is_named = given || !environment("HEADEND_SOCKET").empty();
+  return is_named || access(own.c_str(), F_OK) == 0 || access(kOfService, F_OK) != 0 ? own : kOfService;
+}
+
 int connect_to_control_socket(const std::string& path) {
   const NativeAddress address = unix_address(path);
   const int descriptor = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);

@@ -11,6 +11,9 @@ namespace headend::runtime {
 // `given` (from --socket), else HEADEND_SOCKET, else a place of the user's own.
 std::string control_socket_path(const std::optional<std::string>& given);
 
+// The same, but for a client: where the user runs no agent and systemd does, that one.
+std::string find_control_socket(const std::optional<std::string>& given);
+
 // A connected socket's descriptor, or -1 with errno set.
 int connect_to_control_socket(const std::string& path);
 

@@ -122,7 +122,7 @@ void Driver::dial(PeerId peer) {
            },
        .on_drained =
            [this, peer] {
-             if (links_[peer].ready) headend_.made_progress(peer, EventLoop::now());
+             if (links_[peer].ready) headend_.output_has_left(peer, EventLoop::now());
              pump();
            },
        .on_closed = [this, peer](const std::string& cause) { on_closed(peer, cause); }});
@@ -193,6 +193,8 @@ void Driver::flush(PeerId peer) {
   if (!link.ready) return;
   Bytes& output = headend_.output(peer);
   link.stream->send(output);
+  if (!output.empty() && link.stream->backlog() == 0)
+    headend_.output_has_left(peer, EventLoop::now());
   output.clear();
   if (output.capacity() > kOutputWorthKeeping) output.shrink_to_fit();
   if (headend_.has_ended(peer)) return drop(peer, "", false);

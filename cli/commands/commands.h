@@ -12,6 +12,7 @@ Command check_command();
 Command decode_command();
 Command demo_command();
 Command fail_command();
+Command generate_command();
 Command import_command();
 Command pce_command();
 Command reload_command();

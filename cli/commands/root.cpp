@@ -38,7 +38,7 @@ Command root_command() {
       .subcommands = {demo_command(), run_command(), check_command(), show_command(),
                       trace_command(), fail_command(), restore_command(), wait_command(),
                       watch_command(), reload_command(), decode_command(), import_command(),
-                      pce_command()},
+                      pce_command(), generate_command()},
   };
 }
 

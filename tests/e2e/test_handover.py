@@ -1,0 +1,124 @@
+"""What a newcomer gets: the examples, the manual, and the installed files."""
+
+import os
+import pathlib
+import re
+import shlex
+import socket
+import subprocess
+
+import pytest
+import yaml
+
+from lab import BINARY, ROOT, headend
+
+EXAMPLES = ROOT / "examples"
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+@pytest.mark.parametrize("file", sorted(EXAMPLES.rglob("*.yaml")),
+                         ids=lambda file: str(file.relative_to(EXAMPLES)))
+def test_every_example_passes_check(file):
+    assert headend("check", file).stdout.startswith("ok")
+
+
+def test_the_example_policies_come_up(lab):
+    agent = lab.agent("-c", EXAMPLES / "policies.yaml", "--pce", lab.pce().address)
+    assert {p["name"]: p["installed"] for p in agent.show("policy")} == {
+        "gold": [[16002, 24024], [16003, 24034]], "over-gold": [[15001, 16003]],
+        "silver": [["fcbb:bb00:3::"]]}
+
+
+def test_the_containerlab_topology_agrees_with_its_files():
+    topology = yaml.safe_load((EXAMPLES / "containerlab" / "headend.clab.yml").read_text())
+    nodes = topology["topology"]["nodes"]
+    addresses = {name: re.findall(r"add (\S+)/", " ".join(node["exec"]))
+                 for name, node in nodes.items()}
+    for name, node in nodes.items():
+        content = yaml.safe_load((ROOT / node["cmd"].split()[-1].lstrip("/")).read_text())
+        for pce in content.get("pces", []):
+            assert pce["address"] in addresses["pce"] and [pce["source-address"]] == addresses[name]
+
+
+def test_the_namespace_lab_fails_over():
+    if subprocess.run(["sh", "-c", "ip netns add headend-probe-$$ && ip netns del headend-probe-$$"],
+                      capture_output=True).returncode != 0:
+        pytest.skip("network namespaces need root and iproute2")
+    output = subprocess.run([EXAMPLES / "netns" / "lab.sh", BINARY], capture_output=True, text=True,
+                            timeout=120, check=True).stdout
+    before, _, after = output.strip().split("\n\n")
+    assert before.count("16002 16004") == before.count("delegated to primary") == 2
+    assert after.count("16003 16004") == after.count("delegated to standby") == 2
+
+
+def without_times(text):
+    return re.sub(r"\d\d:\d\d:\d\d\.\d+|[\d.]+ [mu]s\b", "TIME", text).strip()
+
+
+def test_the_tutorials_commands_print_what_it_shows(lab):
+    with socket.create_server(("127.0.0.1", 0)) as holder:
+        port = holder.getsockname()[1]
+    page = (ROOT / "docs" / "tutorial.md").read_text().replace(":4189", f":{port}")
+    lab.write("sids.yaml", (EXAMPLES / "sids.yaml").read_text())
+    for text, name in re.findall(r"```yaml\n(# (\S+)\n.*?)```", page, re.DOTALL):
+        lab.write(name, text)
+    environment = {**os.environ, "HEADEND_SOCKET": str(lab.folder / "s"),
+                   "PATH": f"{pathlib.Path(BINARY).parent}:{os.environ['PATH']}"}
+    steps = [step for block in re.findall(r"```console\n(.*?)```", page, re.DOTALL)
+             for step in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", block, re.MULTILINE)]
+    assert len(steps) > 10
+    for command, expected in steps:
+        if command.endswith("&"):
+            lab.processes.append(subprocess.Popen(["bash", "-c", "exec " + command[:-1]],
+                                                  cwd=lab.folder, env=environment))
+            continue
+        done = subprocess.run(["bash", "-c", command], cwd=lab.folder, env=environment, text=True,
+                              stdout=subprocess.PIPE, stderr=subprocess.STDOUT, timeout=60)
+        assert without_times(done.stdout) == without_times(expected), command
+
+
+def test_the_readme_shows_the_demos_real_output():
+    shown = re.search(r"\$ scripts/demo.sh\n(.*?)```", PAGES[0].read_text(), re.DOTALL)[1]
+    lines = iter(headend("demo").stdout.splitlines())
+    assert [line for line in shown.splitlines() if line != "..." and line not in lines] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_manual_names_every_key_and_route(lab):
+    manual = "".join(page.read_text() for page in PAGES)
+    bad = lab.write("bad.yaml", """{zzz: 0, headend: {zzz: 0}, pces: {zzz: 0}, timers: {zzz: 0},
+        limits: {zzz: 0}, capabilities: {zzz: 0}, codepoints: {zzz: 0}, routes: {zzz: 0},
+        fleet: {zzz: 0}, policies: {zzz: 0, candidate-paths: {zzz: 0, dynamic: {zzz: 0}}}}""")
+    offered = re.findall(r"expected (.*)", headend("check", bad, status=2).stderr)
+    agent = lab.agent(config="verify: always")
+    offered += re.findall(r'try (.*)"', subprocess.check_output(
+        ["curl", "-s", "--unix-socket", agent.socket, "http://localhost/"], text=True, timeout=30))
+    names = {name for line in offered for name in re.split(", | or ", line)}
+    assert len(names) > 100
+    assert [name for name in names if not re.search(rf"`(\w+ )?{name}[`:?]", manual)] == []
+
+
+def test_the_install_has_every_part(tmp_path):
+    subprocess.run(["cmake", "--install", pathlib.Path(BINARY).parent, "--prefix", "/usr"],
+                   env={**os.environ, "DESTDIR": str(tmp_path)}, check=True, capture_output=True)
+    usr = tmp_path / "usr"
+    assert os.access(usr / "bin/headend", os.X_OK)
+    assert (usr / "share/doc/headend/examples/scenario.yaml").exists()
+    assert "DynamicUser=yes" in (usr / "lib/systemd/system/headend.service").read_text()
+    page = subprocess.check_output(["zcat", usr / "share/man/man1/headend.1.gz"], text=True)
+    assert "headend show policy" in page and r"\-\-sid\-table" in page
+
+    def complete(line):
+        script = (f"source {usr}/share/bash-completion/completions/headend; COMP_WORDS=({line});"
+                  f' COMP_CWORD={len(shlex.split(line)) - 1}; _headend; echo "${{COMPREPLY[@]}}"')
+        return subprocess.check_output(["bash", "-c", script], text=True).split()
+
+    assert complete("headend sh") == ["show"]
+    assert complete("headend --socket x show s") == ["session", "sid"]
+    assert complete("headend show policy --det") == ["--detail"]
+    assert complete("headend run --dialect p") == ["pola"]
