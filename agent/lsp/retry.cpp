@@ -27,7 +27,7 @@ constexpr Advice kAdvice[] = {
     {"a PCErr that starts with an SRP object", "`srp-in-errors: omit` (or `dialect: pola`)"},
     {"a PCReq", "`path-requests: never` (or `dialect: pola`)"},
     {"a report with an empty ERO", "`empty-ero-reports: withhold` (or `dialect: pola`)"},
-    {"an unsolicited report", "`unsolicited-reports: withhold` (or `dialect: pola`)"},
+    {"an unsolicited report", "`unsolicited-reports: as-sync` (or `dialect: pola`)"},
     {"a report with LSP-ERROR-CODE 10", "`verification-error: code-4`"},
     {"a report with an adjacency or SID-less NAI", "`ero-nai: strip` (or `dialect: pola`)"},
     {"a report with a binding SID", "`binding-tlv: label-entry` (or `dialect: opendaylight`)"},

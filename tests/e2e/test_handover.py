@@ -121,4 +121,4 @@ def test_the_install_has_every_part(tmp_path):
     assert complete("headend sh") == ["show"]
     assert complete("headend --socket x show s") == ["session", "sid"]
     assert complete("headend show policy --det") == ["--detail"]
-    assert complete("headend run --dialect p") == ["pola"]
+    assert complete("headend run --dialect o") == ["opendaylight"]
