@@ -8,7 +8,7 @@ import time
 import pytest
 
 import wire
-from lab import ROOT, WIRE, headend
+from lab import ROOT, WIRE, eventually, headend
 
 
 def test_verification_fall_back_drop_and_recovery(lab):
@@ -61,7 +61,7 @@ def test_session_over_ipv6_with_bytes_split_and_joined(lab):
     pce.send(wire.initiate(2, "joined", 2) + wire.message(
         wire.PCINITIATE, wire.initiate(3, "third", 3)[4:] + wire.initiate(4, "fourth", 4)[4:]))
     assert [(r.srp_id, r.state) for r in pce.drain()] == [(n, wire.ACTIVE) for n in (1, 2, 3, 4)]
-    assert agent.log().count("taken on trust") == 1
+    eventually(lambda: agent.log().count("taken on trust") == 1)
     assert "taken on trust" in agent.cli("show", "policy").stdout
 
 
