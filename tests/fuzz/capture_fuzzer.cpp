@@ -24,18 +24,18 @@ class Listener : public runtime::CaptureListener {
 
 struct Link {
   uint32_t type;
-  std::string_view header;  // in hex
   bool v6;
+  std::string_view header;  // in hex
 };
 
-constexpr Link kLinks[] = {{101, "", false},
-                           {101, "", true},
-                           {0, "00000002", false},
-                           {1, "020000000001 020000000002 0800", false},
-                           {1, "020000000001 020000000002 8100 0001 86dd", true},
-                           {1, "020000000001 020000000002 8847 03e821ff", false},
-                           {113, "0000 0001 0006 0200000000010000 0800", false},
-                           {276, "86dd 0000 00000001 0001 00 06 0200000000010000", true}};
+constexpr Link kLinks[] = {{101, false, ""},
+                           {101, true, ""},
+                           {0, false, "00000002"},
+                           {1, false, "020000000001 020000000002 0800"},
+                           {1, true, "020000000001 020000000002 8100 0001 86dd"},
+                           {1, false, "020000000001 020000000002 8847 03e821ff"},
+                           {113, false, "0000 0001 0006 0200000000010000 0800"},
+                           {276, true, "86dd 0000 00000001 0001 00 06 0200000000010000"}};
 
 Bytes frame_of(const Link& link, uint32_t sequence, ByteView payload, bool syn) {
   Bytes frame = from_hex(link.header).value();

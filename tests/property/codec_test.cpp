@@ -126,7 +126,11 @@ RC_GTEST_PROP(Property, AStreamMayBeSplitAtAnyOffset, ()) {
   pcep::encode({.type = pcep::MessageType::open, .open = fuzz::some_open(ordinary)}, {}, stream);
   pcep::encode({.type = pcep::MessageType::keepalive}, {}, stream);
   for_each_step([&](Choices& choose) {
-    const pcep::Message message = fuzz::some_message(choose);
+    pcep::Message message = fuzz::some_message(choose);
+    // A resynchronization's reports are pulled, as those that nobody asked for are.
+    for (pcep::Item& item : message.items) {
+      if (item.lsp) item.lsp->sync = false;
+    }
     // A Close discards what we have not sent yet (RFC 5440 section 6.8).
     if (stream.size() < 400 && !message.close_reason) encode(message, {}, stream);
   });
