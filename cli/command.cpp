@@ -56,12 +56,6 @@ std::optional<fib::Address> Arguments::address(std::string_view name) const {
   return or_complain(host, name, *given, "an IPv4 or IPv6 address").address;
 }
 
-std::optional<fib::SocketAddress> Arguments::socket_address(std::string_view name,
-                                                            uint16_t default_port) const {
-  const auto given = text(name);
-  return given ? std::optional(parse_socket_address(name, *given, default_port)) : std::nullopt;
-}
-
 std::optional<fib::Sid> Arguments::sid(std::string_view name) const {
   const auto given = text(name);
   if (!given) return std::nullopt;

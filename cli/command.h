@@ -34,8 +34,6 @@ class Arguments {
   std::optional<uint64_t> number(std::string_view name, uint64_t min, uint64_t max) const;
   std::optional<double> seconds(std::string_view name) const;
   std::optional<fib::Address> address(std::string_view name) const;
-  std::optional<fib::SocketAddress> socket_address(std::string_view name,
-                                                   uint16_t default_port) const;
   std::optional<fib::Sid> sid(std::string_view name) const;
   // In lower case.
   std::optional<std::string> choice(std::string_view name,

@@ -4,7 +4,7 @@
 
 #include <sys/types.h>
 
-#include "agent/runtime/sockets.h"
+#include "agent/runtime/listener.h"
 
 namespace headend::runtime {
 

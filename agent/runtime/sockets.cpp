@@ -1,27 +1,14 @@
 #include "agent/runtime/sockets.h"
 
-#include <fmt/core.h>
 #include <netinet/tcp.h>
 #include <sys/resource.h>
-#include <sys/stat.h>
 
-#include <utility>  // Boost 1.74 uses std::exchange without including it
-
-#include <boost/asio/basic_socket_acceptor.hpp>
-#include <boost/asio/generic/stream_protocol.hpp>
-#include <boost/asio/io_context.hpp>
-
-#include "agent/runtime/socket_options.h"
+#include "agent/runtime/asio_socket.h"
 
 namespace headend::runtime {
 namespace {
 
-namespace asio = boost::asio;
 using namespace std::chrono_literals;
-using boost::system::error_code;
-using Protocol = asio::generic::stream_protocol;
-using Executor = asio::io_context::executor_type;
-using Socket = asio::basic_stream_socket<Protocol, Executor>;
 
 // Shorter than RFC 5440's minute: a fresh attempt beats the kernel's ever rarer SYNs.
 constexpr auto kConnectTimeout = 5s;
@@ -29,22 +16,6 @@ constexpr auto kLinger = 1s;
 // A connection holds only a small buffer. When that fills, the rest is read on the stack.
 constexpr size_t kSmallestRead = 1024;
 constexpr size_t kLargestRead = 64 << 10;
-
-Protocol::endpoint endpoint_of(const NativeAddress& native) {
-  return {&native.storage, native.size};
-}
-
-std::string in_words(const error_code& error) {
-  if (error == asio::error::eof) return std::string(kClosedByPeer);
-  if (error == asio::error::connection_reset || error == asio::error::broken_pipe) {
-    return fmt::format("{} (reset)", kClosedByPeer);
-  }
-  if (error == asio::error::connection_refused) return "connection refused: nothing listens there";
-  if (error == asio::error::no_descriptors) return "too many open files; raise `ulimit -n`";
-  std::string text = error.message();
-  if (!text.empty()) text[0] = static_cast<char>(std::tolower(text[0]));
-  return text;
-}
 
 class SocketStream final : public Stream, public std::enable_shared_from_this<SocketStream> {
  public:
@@ -241,74 +212,11 @@ StreamPtr connect(EventLoop& loop, const config::Transport& transport) {
   return closing_on_release(std::make_shared<SocketStream>(loop, transport));
 }
 
-class Listener::Acceptor : public std::enable_shared_from_this<Acceptor> {
- public:
-  Acceptor(EventLoop& loop, OnAccept on_accept)
-      : loop_(loop),
-        acceptor_(loop.context().get_executor()),
-        on_accept_(std::move(on_accept)),
-        retry_(loop, [this] { accept(); }) {}
-
-  void listen(const NativeAddress& address, const std::string& name, const std::string& md5_key) {
-    const auto endpoint = endpoint_of(address);
-    error_code error;
-    acceptor_.open(endpoint.protocol(), error);
-    const int native = acceptor_.native_handle();
-    set_option(native, SOL_SOCKET, SO_REUSEADDR);
-    // Linux gives a Unix socket's file the mode of the socket.
-    fchmod(native, S_IRUSR | S_IWUSR);
-    if (!error && !md5_key.empty()) {
-      const auto anyone = fib::Address::unspecified(from_native(endpoint.data()).address.family());
-      error.assign(set_md5_key(native, anyone, md5_key), boost::system::system_category());
-    }
-    if (!error) acceptor_.bind(endpoint, error);
-    if (!error) acceptor_.listen(SOMAXCONN, error);
-    if (error)
-      throw std::runtime_error(fmt::format("cannot listen on {}: {}", name, in_words(error)));
-    accept();
-  }
-
-  fib::SocketAddress address() const { return from_native(acceptor_.local_endpoint().data()); }
-
-  void close() {
-    error_code ignored;
-    acceptor_.close(ignored);
-    retry_.set(kNever);
-  }
-
- private:
-  void accept() {
-    acceptor_.async_accept([self = shared_from_this()](const error_code& error, Socket socket) {
-      if (!self->acceptor_.is_open()) return;
-      // Out of descriptors, a retry at once would spin.
-      if (error) return self->retry_.set_in(100ms);
-      self->accept();
-      const auto stream = std::make_shared<SocketStream>(self->loop_, std::nullopt);
-      stream->adopt(std::move(socket));
-      self->on_accept_(closing_on_release(stream));
-    });
-  }
-
-  EventLoop& loop_;
-  asio::basic_socket_acceptor<Protocol, Executor> acceptor_;
-  OnAccept on_accept_;
-  Timer retry_;
-};
-
-Listener::Listener(EventLoop& loop, const fib::SocketAddress& address, const std::string& md5_key,
-                   OnAccept on_accept)
-    : acceptor_(std::make_shared<Acceptor>(loop, std::move(on_accept))) {
-  acceptor_->listen(to_native(address), address.to_string(), md5_key);
+StreamPtr stream_of(EventLoop& loop, Socket accepted) {
+  const auto stream = std::make_shared<SocketStream>(loop, std::nullopt);
+  stream->adopt(std::move(accepted));
+  return closing_on_release(stream);
 }
-
-Listener::Listener(EventLoop& loop, const std::string& path, OnAccept on_accept)
-    : acceptor_(std::make_shared<Acceptor>(loop, std::move(on_accept))) {
-  acceptor_->listen(unix_address(path), path, "");
-}
-
-Listener::~Listener() { acceptor_->close(); }
-
-fib::SocketAddress Listener::address() const { return acceptor_->address(); }
 
 size_t raise_descriptor_limit(size_t wanted) {
   rlimit limit{};

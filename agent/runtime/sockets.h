@@ -9,28 +9,6 @@ namespace headend::runtime {
 // A TCP connection, made once the stream is started. The transport's `tls` is the caller's to add.
 StreamPtr connect(EventLoop& loop, const config::Transport& transport);
 
-// Accepts connections until it is destroyed. The constructors throw std::runtime_error.
-class Listener {
- public:
-  using OnAccept = std::function<void(StreamPtr)>;
-
-  // A non-empty `md5_key` is required of every peer.
-  Listener(EventLoop& loop, const fib::SocketAddress& address, const std::string& md5_key,
-           OnAccept on_accept);
-  // A Unix socket for its owner alone. Nothing may be at `path`.
-  Listener(EventLoop& loop, const std::string& path, OnAccept on_accept);
-  Listener(const Listener&) = delete;
-  Listener& operator=(const Listener&) = delete;
-  ~Listener();
-
-  // With the port that the system chose, if 0 was asked for.
-  fib::SocketAddress address() const;
-
- private:
-  class Acceptor;
-  std::shared_ptr<Acceptor> acceptor_;
-};
-
 // Raises the limit on open files as far as allowed, and returns it.
 size_t raise_descriptor_limit(size_t wanted);
 

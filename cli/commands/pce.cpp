@@ -2,6 +2,7 @@
 
 #include <csignal>
 
+#include "agent/runtime/sockets.h"
 #include "cli/commands/commands.h"
 #include "cli/pce/lab_pce.h"
 #include "cli/terminal.h"

@@ -7,7 +7,7 @@
 //              {.on_line = print, .run = std::bind_front(&CommandRunner::run, &runner),
 //               .on_done = [&](const auto& failure) { loop.finish(); }});
 
-#include "agent/runtime/sockets.h"
+#include "agent/runtime/listener.h"
 #include "agent/runtime/tls.h"
 #include "cli/pce/stage.h"
 

@@ -41,8 +41,8 @@ def test_the_containerlab_topology_agrees_with_its_files():
 
 
 def test_the_namespace_lab_fails_over():
-    if subprocess.run(["sh", "-c", "ip netns add headend-probe-$$ && ip netns del headend-probe-$$"],
-                      capture_output=True).returncode != 0:
+    probe = "ip netns add headend-probe-$$ && ip netns delete headend-probe-$$"
+    if subprocess.run(["sh", "-c", probe], capture_output=True).returncode != 0:
         pytest.skip("network namespaces need root and iproute2")
     output = subprocess.run([EXAMPLES / "netns" / "lab.sh", BINARY], capture_output=True, text=True,
                             timeout=120, check=True).stdout

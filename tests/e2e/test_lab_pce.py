@@ -1,7 +1,6 @@
 """`headend pce` against a PCC whose bytes are written here, from the RFCs."""
 
 import json
-import os
 import pathlib
 import signal
 import socket
@@ -11,29 +10,12 @@ import subprocess
 
 import pytest
 
-ROOT = pathlib.Path(__file__).resolve().parents[2]
-BINARY = os.environ.get("HEADEND_BINARY", str(ROOT / "build" / "headend"))
-OPEN, KEEPALIVE, PCREQ, PCREP, PCNTF, PCERR, CLOSE = range(1, 8)
-PCRPT, PCUPD, PCINITIATE, STARTTLS = range(10, 14)
-RP, NO_PATH, END_POINTS, ERO, RRO, LSP, SRP, ASSOCIATION = 2, 3, 4, 7, 8, 32, 33, 40
-DOWN, UP, ACTIVE = 0, 1, 2
+from lab import BINARY, ROOT
+from wire import (ACTIVE, ASSOCIATION, CLOSE, DOWN, END_POINTS, ERO, KEEPALIVE, LSP, NO_PATH, OPEN,
+                  PCERR, PCINITIATE, PCNTF, PCREP, PCREQ, PCRPT, PCUPD, RP, RRO, SRP, STARTTLS,
+                  message, obj, tlv, words)
+
 GOLD = "{name: gold, color: 100, endpoint: 192.0.2.4, segments: [16002, 16004]}"
-
-
-def words(*values):
-    return struct.pack(f"!{len(values)}I", *values)
-
-
-def tlv(kind, value):
-    return struct.pack("!HH", kind, len(value)) + value + bytes(-len(value) % 4)
-
-
-def obj(object_class, body=b"", flags=0x10):
-    return struct.pack("!BBH", object_class, flags, 4 + len(body)) + body
-
-
-def message(kind, body=b""):
-    return struct.pack("!BBH", 0x20, kind, 4 + len(body)) + body
 
 
 def labels(*values):
