@@ -89,6 +89,7 @@ Invocation parse_command_line(const Command& root, int argc, const char* const* 
   declare(app, root, root, invocation.arguments);
   std::string complaint;
   try {
+    if (argc == 2 && std::string_view(argv[1]) == "help") throw CLI::CallForHelp();
     app.parse(argc, argv);
   } catch (const CLI::CallForHelp&) {
     print(app.help());

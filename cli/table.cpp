@@ -8,12 +8,14 @@ namespace {
 
 constexpr size_t kRowsThatSetWidths = 1000;
 constexpr size_t kGap = 2;
+constexpr size_t kNarrowestName = 8;
 
 constexpr size_t kRoomForLastColumn = 28;
 
 }  // namespace
 
-Table::Table(std::vector<std::string> headings) {
+Table::Table(std::vector<std::string> headings, std::vector<size_t> yielding)
+    : yielding_(std::move(yielding)) {
   auto& row = rows_.emplace_back();
   for (std::string& heading : headings) row.emplace_back(std::move(heading), Tone::strong);
 }
@@ -38,7 +40,10 @@ void Table::settle_widths() {
   widths_.pop_back();
   const size_t room = kLineWidth - last - kGap * widths_.size();
   while (std::accumulate(widths_.begin(), widths_.end(), size_t{0}) > room) {
-    --*std::ranges::max_element(widths_);
+    const auto widest =
+        std::ranges::max_element(yielding_, {}, [&](size_t i) { return widths_[i]; });
+    const bool yields = widest != yielding_.end() && widths_[*widest] > kNarrowestName;
+    --(yields ? widths_[*widest] : *std::ranges::max_element(widths_));
   }
 }
 

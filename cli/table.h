@@ -17,7 +17,8 @@ struct Cell {
 // Widths are settled by the first rows, so that a long table prints as it arrives.
 class Table {
  public:
-  explicit Table(std::vector<std::string> headings);
+  // The `yielding` columns are the first to be shortened.
+  explicit Table(std::vector<std::string> headings, std::vector<size_t> yielding = {});
 
   void add(std::vector<Cell> row);
   // Prints what is left, and returns whether there were any rows.
@@ -28,6 +29,7 @@ class Table {
   void print_rows();
 
   std::vector<std::vector<Cell>> rows_;
+  std::vector<size_t> yielding_;
   std::vector<size_t> widths_;
   size_t count_ = 0;
 };

@@ -164,6 +164,8 @@ bool Packet::fits() const {
 std::string Packet::headers_to_string() const {
   std::string text;
   for (auto header = headers.rbegin(); header != headers.rend(); ++header) {
+    if (header != headers.rbegin() && !(header->active.is_label() && header[-1].active.is_label()))
+      text += "| ";
     text += header->active.to_string() + " ";
     for (size_t i = 0; i < header->segments.size(); ++i) {
       text += (i == 0 ? "(" : ", ") + header->segments[i].to_string();

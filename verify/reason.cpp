@@ -17,7 +17,7 @@ std::string explain_hop(const Reason& reason, const fib::SidTable* table, const 
     case Cause::unknown_sid:
       return fmt::format("{} is not known{}", sid,
                          reason.node == fib::kNoNode ? "" : " at " + node);
-    case Cause::no_next_hop: return sid + " gives no next hop";
+    case Cause::no_next_hop: return sid + " gives no next hop: it does not lead away from us";
     case Cause::nai_mismatch: return fmt::format("{} of {} is not the SID of {}", sid, node, nai);
     case Cause::sid_failed: return fmt::format("{} of {} has failed", sid, node);
     case Cause::link_failed:

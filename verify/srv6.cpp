@@ -24,6 +24,8 @@ bool is_node_sid_by_its_own_word(const fib::Segment& segment, const Address& end
 
 Sid Walk::follow_srv6() {
   without_last_csid_ = {};
+  const bool may_be_packed = !std::exchange(sequence_has_ended_, false);
+  is_packed_ = false;
   const Sid& given = segment_->sid;
   if (!given) {
     const fib::SidEntry* entry =
@@ -38,7 +40,8 @@ Sid Walk::follow_srv6() {
   const Address address = given.address();
   if (table_ == nullptr) {
     if (!follow_binding(given)) lose_track({.cause = Cause::no_table, .sid = given});
-  } else if (last_entry_ != nullptr && last_entry_->compression == fib::Compression::replace_csid &&
+  } else if (may_be_packed && last_entry_ != nullptr &&
+             last_entry_->compression == fib::Compression::replace_csid &&
              table_->find_srv6(address, at_) == nullptr) {
     follow_packed(address, *last_entry_);
   } else {
@@ -98,9 +101,11 @@ void Walk::follow_packed(const Address& container, const fib::SidEntry& previous
   const uint128 block_bits = previous.sid.address().masked(block).number();
   const uint128 mask = (uint128{1} << width) - 1;
   uint128 followed = 0;
+  is_packed_ = true;
   for (int shift = 128 % width; shift < 128; shift += width) {
     const uint128 csid = container.number() >> shift & mask;
-    if (csid == 0 && followed != 0) break;
+    sequence_has_ended_ = csid == 0 && followed != 0;
+    if (sequence_has_ended_) break;
     if (followed != 0) without_last_csid_ = Sid::srv6(v6(followed));
     if (follow_csid(v6(block_bits | csid << (128 - block - width))) == nullptr) return;
     followed |= csid << shift;
@@ -110,6 +115,8 @@ void Walk::follow_packed(const Address& container, const fib::SidEntry& previous
 // draft-all-pce-srv6-policy-sid-list-optimization: only the endpoint's own node SID may go.
 void Walk::exclude_endpoint_sid(const fib::Segment& last) {
   if (rules_.endpoint.is_unspecified()) return;
+  // RFC 9800 section 6.4: the SID before a packed container would read the service SID as one.
+  if (is_packed_ && !without_last_csid_) return;
   const fib::NodeId endpoint =
       table_ != nullptr ? table_->node_with(rules_.endpoint) : fib::kNoNode;
   bool is_endpoint_sid = !without_last_csid_ && is_node_sid_by_its_own_word(last, rules_.endpoint);

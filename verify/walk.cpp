@@ -82,7 +82,10 @@ void Walk::arrive(const fib::SidEntry& entry, const fib::Sid& sid) {
     }
   }
   if (verifying_ && segment_->nai) nai_matched_ |= table_->belongs_to(entry, segment_->nai);
-  if (notes_ != nullptr) note(table_->describe(entry));
+  if (notes_ != nullptr) {
+    const bool usable = vantage_.network.status(entry, vantage_.self) == fib::SidStatus::usable;
+    note(table_->describe(entry) + (usable ? "" : ", down"));
+  }
   if (first_entry_ == nullptr) first_entry_ = &entry;
   last_entry_ = &entry;
   at_ = entry.end;

@@ -53,6 +53,8 @@ class Walk {
   bool checked_ = false;   // a failure here makes the list invalid
   bool has_left_ = false;  // a SID has led away from the headend
   bool nai_matched_ = false;
+  bool is_packed_ = false;                      // this hop is a container of REPLACE-CSIDs
+  bool sequence_has_ended_ = false;             // in that container, with a zero
   const fib::SidEntry* first_entry_ = nullptr;  // of this hop
   const fib::SidEntry* last_entry_ = nullptr;   // null if the last SID was not in the table
   fib::Sid without_last_csid_;                  // none if this hop holds a single SID

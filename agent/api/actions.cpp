@@ -53,7 +53,9 @@ class Change {
       });
     }
     if (!session) failures_ = {};
-    return session ? "session " + *session : "everything";
+    const auto member = call_.text("headend");
+    if (session) return "session " + *session + (member ? " of " + *member : "");
+    return member ? "the network, and the sessions of " + *member : "everything";
   }
 
   const fib::SidTable& table() const {

@@ -98,6 +98,10 @@ std::optional<fib::SocketAddress> parse_metrics_address(const std::string& text)
 Config read_config(Document& document, const Sources& sources) {
   const Field root = document.root();
   if (!root) root.fail("the file is empty");
+  if (looks_like_sid_table(root) && !root["pces"] && !root["headend"] && !root["policies"]) {
+    throw BadFile(document.name(), root.line(),
+                  "this is a SID table, not a config; give it with --sid-table");
+  }
   root.allow({"headend", "sid-table", "verify", "endpoint-sid", "explicit-null", "transit",
               "prefer-installed", "pces", "timers", "limits", "capabilities", "codepoints",
               "policies", "routes", "fleet", "metrics"});

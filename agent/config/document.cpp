@@ -45,6 +45,12 @@ void Document::finish() {
   throw BadFile(std::move(mistakes_));
 }
 
+// YAML reads a bare address that ends in "::" as a key with no value.
+bool Field::is_cut_address() const {
+  return *this && node_->kind == Kind::map && node_->members.size() == 1 &&
+         node_->members[0].key.ends_with(':');
+}
+
 bool Field::is_word(std::string_view word) const {
   return *this && node_->kind == Kind::scalar && lower_case(node_->text) == word;
 }
@@ -109,8 +115,8 @@ std::vector<Field> Field::items() const {
 std::optional<std::string> Field::text() const {
   if (!*this) return std::nullopt;
   if (node_->kind == Kind::scalar) return node_->text;
-  const bool cut_address = node_->members.size() == 1 && node_->members[0].key.ends_with(':');
-  fail(cut_address ? "an address that ends in \"::\" needs quotes" : "expected a single value");
+  fail(is_cut_address() ? "an address that ends in \"::\" needs quotes"
+                        : "expected a single value");
   return std::nullopt;
 }
 
@@ -144,8 +150,11 @@ std::optional<double> Field::decimal(double min, double max) const {
 
 std::optional<Duration> Field::seconds() const {
   constexpr double kYear = 366 * 24 * 3600;
-  const auto value = decimal(0, kYear);
-  return value ? std::optional(from_seconds(*value)) : std::nullopt;
+  const auto given = text();
+  if (!given) return std::nullopt;
+  const auto value = parse_decimal(*given);
+  if (value >= 0.0 && value <= kYear) return from_seconds(*value);
+  return is_not("a plain number of seconds, of up to a year");
 }
 
 std::optional<fib::Address> Field::address(bool any_length) const {

@@ -51,7 +51,9 @@ class Field {
   explicit operator bool() const { return node_ != nullptr && node_->kind != YamlNode::Kind::null; }
   // Whether the key is there, even with no value.
   bool is_given() const { return node_ != nullptr; }
-  bool is_mapping() const { return *this && node_->kind == YamlNode::Kind::map; }
+  bool is_mapping() const {
+    return *this && node_->kind == YamlNode::Kind::map && !is_cut_address();
+  }
   bool is_word(std::string_view word) const;
   int line() const { return line_; }
   Document& document() const { return *document_; }
@@ -98,6 +100,7 @@ class Field {
   std::optional<size_t> position_among(std::span<const std::string_view> names) const;
 
  private:
+  bool is_cut_address() const;
   std::optional<uint64_t> whole_number(uint64_t min, uint64_t max) const;
   std::nullopt_t is_not(std::string_view wanted) const;
 

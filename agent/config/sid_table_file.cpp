@@ -230,6 +230,10 @@ fib::Topology read_topology(const Field& root) { return TopologyReader().read(ro
 
 fib::Topology load_topology(const std::string& path) {
   Document document = Document::load(path);
+  if (const Field root = document.root();
+      !looks_like_sid_table(root) && (root["pces"] || root["headend"])) {
+    throw BadFile(path, root.line(), "this is not a SID table, which has `nodes`");
+  }
   fib::Topology topology = read_topology(document.root());
   document.finish();
   return topology;

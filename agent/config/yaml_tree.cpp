@@ -189,7 +189,8 @@ std::string hint_for(const std::string& text, int line_number) {
   for (int i = 0; i < line_number; ++i) std::getline(lines, line);
   line += ' ';
   const bool bare = line.find(":: ") != std::string::npos || line.find("::,") != std::string::npos;
-  return bare ? "; an address that ends in \"::\" needs quotes" : "";
+  return bare ? "; an address that ends in \"::\" needs quotes"
+              : "; check indentation, quotes and brackets here and above";
 }
 
 }  // namespace

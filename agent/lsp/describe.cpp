@@ -90,7 +90,10 @@ class Describer {
         ero.attributes = {.id = list.id, .operational = state, .weight = list.weight};
       }
       adapt_ero(ero.segments);
-      if (is_installed && !list.reason) record(ero, installed++->sids, item.rros.emplace_back());
+      if (!is_installed || list.reason) continue;
+      // RFC 9603 section 4.4.1: an RRO cannot be empty, as a list without its endpoint SID can.
+      const fib::SidList& sids = installed++->sids;
+      if (!sids.empty()) record(ero, sids, item.rros.emplace_back());
     }
   }
 
@@ -223,6 +226,7 @@ void describe_state(const Database& database, const Peer& peer, PathId id, pcep:
   describer.describe_policy(item);
   describer.describe_paths(item);
   describe_constraints(database, id, item.constraints);
+  item.constraints_precede_rro = peer.settings.dialect.puts_rro_last();
 }
 
 void describe_policy(const Database& database, const Peer& peer, PathId id, pcep::Item& item) {

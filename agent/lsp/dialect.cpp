@@ -20,6 +20,7 @@ const SwitchInfo& info_of(Switch which) {
       {"open-tlvs", {"all", "basic"}},
       {"verification-error", {"code-10", "code-4"}},
       {"missing-setup-type", {"refuse", "keep"}},
+      {"rro", {"standard", "last"}},
   }};
   return table[static_cast<size_t>(which)];
 }
@@ -51,6 +52,7 @@ std::span<const NamedDialect> named_dialects() {
        {{sr_capability, "also-top-level"},
         {association, "never"},
         {binding_tlv, "label-entry"},
+        {rro, "last"},
         {path_requests, "always"}}},
       {"cisco-legacy",
        {{sr_capability, "also-top-level"},

@@ -26,8 +26,9 @@ enum class Switch : uint8_t {
   open_tlvs,
   verification_error,
   missing_setup_type,
+  rro,
 };
-inline constexpr size_t kSwitchCount = 14;
+inline constexpr size_t kSwitchCount = 15;
 
 enum class AssociationForm : uint8_t { negotiated, always, never, juniper, cisco };
 enum class BindingForm : uint8_t { as_received, label_entry, cisco, none };
@@ -64,6 +65,8 @@ class Dialect {
   bool sends_basic_open() const { return get<bool>(Switch::open_tlvs); }
   bool avoids_verification_error() const { return get<bool>(Switch::verification_error); }
   bool keeps_setup_type() const { return get<bool>(Switch::missing_setup_type); }
+
+  bool puts_rro_last() const { return get<bool>(Switch::rro); }
 
   bool operator==(const Dialect&) const = default;
 

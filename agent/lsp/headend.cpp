@@ -31,8 +31,9 @@ const PeerSettings* find_settings(const Settings& settings, const std::string& n
 }
 
 bool has_binding_tlv(const pcep::Message& message) {
-  return std::ranges::any_of(message.items, [](const pcep::Item& item) {
-    return item.lsp && !item.lsp->bindings.empty();
+  const auto is_ciscos = [](const auto& one) { return one.type == pcep::BindingType::cisco; };
+  return std::ranges::any_of(message.items, [&](const pcep::Item& item) {
+    return item.lsp && !std::ranges::all_of(item.lsp->bindings, is_ciscos);
   });
 }
 
@@ -203,12 +204,9 @@ void Headend::handle_news(Peer& peer, const pcep::Message& message) {
     ++peer.statistics.errors_received;
     peer.last_error = "the PCE sent " + words;
   }
-  auto& overloaded_until = peer.talk->requests.overloaded_until;
   for (const auto& [type, value, seconds] : message.notifications) {
-    if (type == 2 && value == 2) overloaded_until.reset();
-    if (type == 2 && value == 1) {
-      overloaded_until = seconds ? database_.now + std::chrono::seconds(*seconds) : kNever;
-    }
+    if (type == 2 && value == 2) peer.talk->requests.overloaded_until.reset();
+    if (type == 2 && value == 1) note_overload(database_, peer, seconds);
     ends_requests |= (type == 1 && value == 2) || (type == 2 && value == 1);
   }
   for (const pcep::Item& item : message.items) {

@@ -94,6 +94,7 @@ void take_reply(Database& database, Peer& peer, const pcep::Item& item, PathId i
 
 bool takes_requests(const Peer& peer, fib::Plane plane) {
   if (!peer.is_up() || !peer.has(pcep::capability_of(plane))) return false;
+  if (peer.talk->requests.overloaded_until == kNever) return false;
   const When when = peer.settings.dialect.path_requests();
   return when == When::always ||
          (when == When::negotiated && peer.has(pcep::Capability::stateless));
@@ -150,6 +151,17 @@ void check_processing_flag(Peer& peer, const pcep::Item& item) {
 void abandon_request(Database& database, Peer& peer, uint32_t request_id) {
   if (const PathId id = take_pending(database, peer, request_id); id != kNoPath) {
     conclude(database, id);
+  }
+}
+
+// One that names no end could keep our paths waiting for ever, so they go on without a request.
+void note_overload(Database& database, Peer& peer, std::optional<uint32_t> seconds) {
+  PathRequests& requests = peer.talk->requests;
+  requests.overloaded_until = seconds ? database.now + std::chrono::seconds(*seconds) : kNever;
+  if (seconds) return;
+  for (const uint32_t plsp_id : std::exchange(requests.waiting, {})) {
+    const PathId id = database.find(plsp_id);
+    if (id != kNoPath && database.lsp(id).asked == peer.id) conclude(database, id);
   }
 }
 

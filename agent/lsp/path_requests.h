@@ -18,6 +18,9 @@ void check_processing_flag(Peer& peer, const pcep::Item& item);
 // A PCErr or PCNtf has ended the request, if it is one of ours.
 void abandon_request(Database& database, Peer& peer, uint32_t request_id);
 
+// RFC 5440 section 7.14.
+void note_overload(Database& database, Peer& peer, std::optional<uint32_t> seconds);
+
 Time request_deadline(const Peer& peer);
 void time_out_requests(Database& database, Peer& peer);
 

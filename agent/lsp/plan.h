@@ -54,6 +54,8 @@ class Planner {
   bool take_loose_color();
   bool take_end_points();
   bool check_room();
+  bool check_identity();
+  bool is_our_address(const fib::Address& address) const;
   void take_endpoint_sid(const pcep::Association& association);
 
   bool take_name();
@@ -75,6 +77,7 @@ class Planner {
   Operation operation_;
   PathId existing_;
   Plan& plan_;
+  bool identity_is_given_ = false;
   policy::PolicyId policy_ = policy::kNoPolicy;  // if it exists already
   absl::InlinedVector<const pcep::Path*, 1> forward_eros_;
 };

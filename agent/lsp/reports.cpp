@@ -9,6 +9,11 @@ namespace {
 
 constexpr size_t kMostFailuresTimed = 4096;
 
+pcep::LspIdentifiers no_identifiers() {
+  const fib::Address zero = fib::Address::unspecified(fib::Family::v4);
+  return {zero, zero};
+}
+
 bool has_awkward_nai(const pcep::Path& ero) {
   return std::ranges::any_of(
       ero.segments, [](const fib::Segment& hop) { return hop.nai.is_adjacency() || !hop.sid; });
@@ -116,8 +121,7 @@ void end_synchronization(Database& database, Peer& peer) {
   pcep::Item marker;
   // RFC 8232 section 6.2.
   if (talk.resync_srp_id != 0) marker.srp = pcep::Srp{.id = talk.resync_srp_id};
-  const fib::Address zero = fib::Address::unspecified(fib::Family::v4);
-  marker.lsp.emplace().identifiers = pcep::LspIdentifiers{zero, zero};
+  marker.lsp.emplace().identifiers = no_identifiers();
   marker.eros.emplace_back();
   send_report(peer, marker, database.now);
   talk.left_to_synchronize.reset();
@@ -179,8 +183,10 @@ void answer(Database& database, Peer& peer, PathId id, uint32_t srp_id,
 void answer_absent(Peer& peer, uint32_t plsp_id, const pcep::Srp& srp) {
   pcep::Item item;
   item.srp = pcep::Srp{.id = srp.id, .remove = srp.remove, .setup_type = srp.setup_type};
-  item.lsp = pcep::LspObject{
-      .plsp_id = plsp_id, .sync = peer.talk->left_to_synchronize.has_value(), .remove = true};
+  item.lsp = pcep::LspObject{.plsp_id = plsp_id,
+                             .sync = peer.talk->left_to_synchronize.has_value(),
+                             .remove = true,
+                             .identifiers = no_identifiers()};
   item.eros.emplace_back();
   peer.session().send(pcep::MessageType::report, item);
 }

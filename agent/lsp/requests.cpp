@@ -164,7 +164,9 @@ class Request {
   // RFC 8281 section 6: just an SRP and an LSP object, with the PLSP-ID of an orphan.
   void handle_take_over() {
     const PathId known = database_.find(item_.lsp->plsp_id);
-    if (known != kNoPath && may_take_over(known)) {
+    const bool is_bare =
+        item_.eros.empty() || (item_.eros[0].segments.empty() && !item_.end_points);
+    if (known != kNoPath && is_bare && may_take_over(known)) {
       claim(known);
       return answer(database_, peer_, known, item_.srp->id);
     }

@@ -63,9 +63,10 @@ class MessageWriter {
     if (item.no_path) write_word(ObjectClass::no_path, 0);
     if (type != MessageType::initiate) write_associations(item);
     for (const Path& path : item.eros) write_path(out_, ObjectClass::ero, path, codepoints_);
+    if (item.constraints_precede_rro) write_constraints(out_, item.constraints);
     for (const Path& path : item.rros) write_path(out_, ObjectClass::rro, path, codepoints_);
     if (type == MessageType::initiate) write_associations(item);
-    write_constraints(out_, item.constraints);
+    if (!item.constraints_precede_rro) write_constraints(out_, item.constraints);
   }
 
   // A PCErr or a PCNtf. RFC 5440 section 7.4 wants an RP's P flag clear in both.

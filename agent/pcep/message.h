@@ -197,6 +197,7 @@ struct Item {
   Constraints constraints;
   std::optional<VendorPolicy> vendor;
   bool no_path = false;
+  bool constraints_precede_rro = false;  // for encoding
   std::optional<Fault> fault;  // the first that decoding found; the rest may then be incomplete
 };
 

@@ -30,6 +30,9 @@ std::string check_config(config::Document& document) {
                   counted(config.settings->policies.size(), "policy", "policies"),
                   counted(config.routes.size(), "route", "routes"));
   if (config.is_fleet) text += ", " + counted(config.members.size(), "headend", "headends");
+  if (config.table && config.members.front().identity.node == fib::kNoNode) {
+    text += "; the headend is no node of its SID table, so set headend.name";
+  }
   return text +
          (config.table ? "; its SID table has " + describe_table(*config.table) : "; no SID table");
 }

@@ -55,8 +55,11 @@ std::string attributes_of(const Reply& path) {
 std::string constraints_of(const Reply& path) {
   std::string text;
   for (const Reply& metric : path["metrics"].items()) {
-    append_item(text, fmt::format("metric {} {}{}", metric["type"].text(),
-                                  metric["bound"] ? "at most " : "", metric["value"].number()));
+    const double value = metric["value"].number();
+    const std::string amount = metric["bound"] ? fmt::format(" at most {}", value)
+                               : value != 0    ? fmt::format(" {}", value)
+                                               : "";
+    append_item(text, "metric " + metric["type"].text() + amount);
   }
   if (path["bandwidth"]) append_item(text, fmt::format("{} bytes/s", path["bandwidth"].number()));
   if (const Reply lspa = path["lspa"]) {
@@ -88,11 +91,15 @@ void print_hops(const Reply& list) {
   int number = 0;
   for (const Reply& hop : hops) {
     std::string notes = hop["meaning"].text("not in the SID table");
+    const bool is_down = notes.find(", down") != std::string::npos;
+    ++number;
     append_item(notes, hop["nai"].text());
     append_item(notes, hop["loose"] ? "loose" : "");
-    print_fact(
-        4, fmt::format("hop {}", ++number),
-        fmt::format("{:<{}}  {}{}", value_of(hop), width, notes, hop["verify"] ? " [verify]" : ""));
+    print_fact(4, fmt::format("hop {}", number),
+               fmt::format("{:<{}}  {}{}", value_of(hop), width, notes,
+                           hop["verify"]           ? " [verify]"
+                           : is_down && number > 1 ? " [not verified]"
+                                                   : ""));
   }
 }
 
@@ -161,7 +168,8 @@ int show_policy(const Arguments& arguments) {
       std::vector<std::string> headings = {"COLOR", "ENDPOINT", "NAME",
                                            "STATE", "PATH",     "INSTALLED, OR WHY NOT"};
       if (policy["headend"]) headings.insert(headings.begin(), "HEADEND");
-      table.emplace(std::move(headings));
+      const size_t name = headings.size() - 4;
+      table.emplace(std::move(headings), std::vector{name, name + 2});
     }
     table->add(row_of(policy));
   });

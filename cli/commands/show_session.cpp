@@ -96,13 +96,13 @@ void print_session(const Reply& session) {
 
 int show_session(const Arguments& arguments) {
   Client client(arguments, "/v1/sessions");
-  client.with_if("name", arguments.text("NAME"));
+  client.with_if("name", arguments.has("NAME") ? arguments.text("NAME") : arguments.text("--name"));
   if (arguments.has("--messages")) client.with("messages");
   if (arguments.has("--json")) {
     client.print_list();
     return kDone;
   }
-  if (print_fleet_summary(arguments)) return kDone;
+  if (!arguments.has("--messages") && print_fleet_summary(arguments)) return kDone;
   size_t shown = 0;
   client.for_each_item([&](const Reply& session) {
     if (shown++ > 0) print_line();
@@ -120,7 +120,9 @@ Command show_session_command() {
   return {.name = "session",
           .summary = "Each PCE's session, its capabilities, and why it is down",
           .operands = {{"NAME", "Only this PCE", Operand::Count::optional}},
-          .options = {{"--messages", "", "Also the recent dialogue"}, kJsonOption},
+          .options = {{"--name", "NAME", "The same as NAME"},
+                      {"--messages", "", "Also the recent dialogue"},
+                      kJsonOption},
           .examples = {"headend show session", "headend show session pce1 --messages"},
           .run = show_session};
 }

@@ -1,5 +1,5 @@
 # Short timers, so that a partition shows within seconds.
-headend: {name: p2, addresses: [192.0.2.2, 10.99.0.2]}
+headend: {name: p2}
 sid-table: ../sids.yaml
 timers: {redelegation: 1, state: 60}
 pces:

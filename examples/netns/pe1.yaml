@@ -1,5 +1,5 @@
 # Short timers, so that a partition shows within seconds.
-headend: {name: pe1, addresses: [192.0.2.1, 10.99.0.1]}
+headend: {name: pe1}
 sid-table: ../sids.yaml
 timers: {redelegation: 1, state: 60}
 pces:

@@ -84,6 +84,7 @@ MISTAKES = [
     ("fleet: {nodes: all}", 1, "needs a sid-table"),
     ("policies: {color: 0, endpoint: 192.0.2.4}", 1, "from 1 to"),
     (PATH + "{segments: [16002, 'fc00::1']}}", 2, "cannot mix SR-MPLS and SRv6"),
+    (PATH + "{segments: [fc00:2::, fc00:4::]}}", 2, 'ends in "::" needs quotes'),
     (PATH + "{segments: 1048576}}", 2, "is not an MPLS label"),
     (PATH + "{preference: 1}}", 2, "give one of segments"),
     (PATH + "{segments: 16002}}\n- {color: 1, endpoint: 192.0.2.4}", 3, "already on line 2"),

@@ -93,6 +93,12 @@ bool Planner::find_association(const pcep::Association*& found) {
   return true;
 }
 
+bool Planner::is_our_address(const fib::Address& address) const {
+  const auto& ours = database_.identity.addresses;
+  return ours.empty() || address == peer_.talk->local_address ||
+         std::ranges::count(ours, address) > 0;
+}
+
 bool Planner::check_association(const pcep::Association& association) {
   const bool standard = association.type == AssociationType::sr_policy;
   if (!standard) {
@@ -112,8 +118,7 @@ bool Planner::check_association(const pcep::Association& association) {
     return mismatch(fmt::format("the association's ID is {}, not 1", association.id));
   }
   if (association.policy->color == 0) return mismatch("the association's color is 0");
-  const auto& ours = database_.identity.addresses;
-  if (!ours.empty() && std::ranges::count(ours, association.source) == 0) {
+  if (!is_our_address(association.source)) {
     return mismatch(fmt::format("the association's source {} is not an address of this headend",
                                 association.source.to_string()));
   }
@@ -133,7 +138,8 @@ bool Planner::take_association(const pcep::Association& association) {
   if (creating()) {
     plan_.key = key;
     plan_.source = association.source;
-    if (identifies_path(association)) path.identity = identity_of(*association.path);
+    identity_is_given_ = identifies_path(association);
+    if (identity_is_given_) path.identity = identity_of(*association.path);
     if (path.identity.origin != policy::kOriginPcep) note(kOrigin);
   } else if (key != plan_.key || (database_.identity.addresses.empty() && plan_.source &&
                                   plan_.source != association.source)) {
@@ -214,7 +220,9 @@ bool Planner::take_end_points() {
   }
   plan_.destination = ends.destination;
   if (!plan_.key.endpoint) plan_.key.endpoint = ends.destination;
-  if (!plan_.source && !ends.source.is_unspecified()) plan_.source = ends.source;
+  if (!plan_.source && !ends.source.is_unspecified() && is_our_address(ends.source)) {
+    plan_.source = ends.source;
+  }
   return true;
 }
 
@@ -234,9 +242,21 @@ bool Planner::check_room() {
                   fmt::format("policy {} has reached the limit of {} candidate paths",
                               plan_.key.to_string(), limits.paths_per_policy));
   }
-  const PathId twin =
-      policy_ == policy::kNoPolicy ? kNoPath : store_.find_path(policy_, plan_.path.identity);
+  return policy_ == policy::kNoPolicy || check_identity();
+}
+
+bool Planner::check_identity() {
+  const PathId twin = store_.find_path(policy_, plan_.path.identity);
   if (twin == kNoPath || twin == existing_) return true;
+  if (!identity_is_given_) {
+    // It was our choice, so we choose again: the first that no path of the policy has.
+    absl::flat_hash_set<uint32_t> taken;
+    for (PathId id = store_.policy(policy_).first; id != kNoPath; id = store_.path(id).next) {
+      taken.insert(store_.path(id).identity.discriminator);
+    }
+    while (taken.contains(plan_.path.identity.discriminator)) ++plan_.path.identity.discriminator;
+    return true;
+  }
   return refuse(error::kPathIdMismatch, "RFC 9862 section 4.2",
                 fmt::format("path \"{}\" of policy {} already has this candidate path identifier",
                             printable(store_.path(twin).name), plan_.key.to_string()));
