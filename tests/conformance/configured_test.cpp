@@ -146,14 +146,14 @@ TEST(PathRequest, WaitsForAnOverloadedPce) {
   const auto overload = [](int value, const Wire& tlvs) {
     return message(5, object(12, 1, u32(0x200 | value) + tlvs));
   };
-  for (const bool timed : {false, true}) {
+  for (const bool ends_early : {false, true}) {
     Lab lab;
-    Pce pce = lab.open(kStatelessPce).sends(overload(1, timed ? tlv(2, u32(20)) : ""));
+    Pce pce = lab.open(kStatelessPce).sends(overload(1, tlv(2, u32(ends_early ? 99 : 20))));
     lab.reload(kDynamicPolicy);
     lab.wait(19);
     pce.gets("PCRpt");
     lab.wait(1);
-    if (!timed) pce.gets_nothing().sends(overload(2, ""));
+    if (ends_early) pce.gets_nothing().sends(overload(2, ""));
     pce.gets("PCReq");
   }
 }

@@ -32,14 +32,14 @@ TEST(Verification, AlwaysNeedsANextHop) {
   const Verdict cases[] = {
       {"16777,16004", "", 4, "hop 1: label 16777 is not known at pe1"},
       {"24024", "", 4, "hop 1: label 24024 is not known at pe1"},
-      {"0,16004", "", 4, "hop 1: label 0 gives no next hop"},
+      {"0,16004", "", 4, "hop 1: label 0 gives no next hop: it does not lead away from us"},
       {"24012", "link pe1 p2", 4,
        "hop 1: label 24012 needs the link from pe1 to p2, which is down"},
       {"16002", "link pe1 p2", 0, ""},
       {"16005", "node p2", 4, "hop 1: label 16005 belongs to p5, which is unreachable"},
       {"16001,16004", "", 0, ""},
       {"16001,16777", "", 4, "hop 2: label 16777 is not known at pe1"},
-      {"16001+v", "", 4, "hop 1: label 16001 gives no next hop"},
+      {"16001+v", "", 4, "hop 1: label 16001 gives no next hop: it does not lead away from us"},
       {"fcbb:bb00:9::", "", 4, "hop 1: SID fcbb:bb00:9:: is not known"},
       {"fcbb:bb00:1::,fcbb:bb00:9::", "", 4, "hop 2: SID fcbb:bb00:9:: is not known"},
   };
@@ -173,7 +173,7 @@ TEST(EndpointSid, GoesOnlyIfItIsTheEndpointsNodeSid) {
   check({"fcbb:bb00:2:3:4::"}, "fcbb:bb00:2:3::");
   check({"fcbb:bb00:2:e025:4::"}, "fcbb:bb00:2:e025::");
   check({"fc00:0:0:2:1::,::4:1:3:1"}, "fc00:0:0:2:1::,::0.3.0.1", kReplaceCsidTable);
-  check({"fc00:0:0:2:1::,::0.4.0.1"}, "fc00:0:0:2:1::", kReplaceCsidTable);
+  check({"fc00:0:0:2:1::,::0.4.0.1"}, "fc00:0:0:2:1::,::0.4.0.1", kReplaceCsidTable);
   for (const char* kept : {"fcbb:bb00:3::", "fcbb:bb00:2:e024::", "fcbb:bb00:2:4:e004::",
                            "fcbb:bb00:4:2::", "fcbb:bb00:4:9::", "fcbb:bb00:4::,fcbb:bb00:2::"}) {
     check({kept}, kept);

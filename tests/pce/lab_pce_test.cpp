@@ -1,5 +1,7 @@
 #include "cli/pce/lab_pce.h"
 
+#include "agent/runtime/sockets.h"
+
 #include <gmock/gmock.h>
 
 namespace headend::cli::pce {
