@@ -31,10 +31,12 @@ std::string roff_entry(std::string_view term, std::string_view value, std::strin
 
 std::string roff_body(const Command& command) {
   std::string text;
-  for (const Operand& operand : command.operands) text += roff_entry("", operand.name, operand.help);
+  for (const Operand& operand : command.operands)
+    text += roff_entry("", operand.name, operand.help);
   for (const Option& option : command.options) {
     const std::string_view comma = option.short_name.empty() ? "" : ", ";
-    text += roff_entry(fmt::format("{}{}{}", option.short_name, comma, option.name), option.value, option.help);
+    text += roff_entry(fmt::format("{}{}{}", option.short_name, comma, option.name), option.value,
+                       option.help);
   }
   text += ".PP\n.EX\n";
   for (const std::string_view example : command.examples) text += roff(example) + "\n";
@@ -85,13 +87,16 @@ complete -o default -F _headend headend
 
 std::string manual_page(const Command& root) {
   std::string page = fmt::format(
-      ".TH HEADEND 1\n.SH NAME\nheadend \\- {}\n.SH SYNOPSIS\n.B headend\n.I COMMAND\n.RI [ OPTIONS ]\n"
+      ".TH HEADEND 1\n.SH NAME\nheadend \\- {}\n.SH SYNOPSIS\n.B headend\n.I COMMAND\n.RI [ "
+      "OPTIONS ]\n"
       ".SH OPTIONS\n{}.SH COMMANDS\n",
       root.summary, roff_body(root));
-  for_each_command(root, std::string(root.name), [&](const Command& command, const std::string& typed) {
-    if (&command == &root || command.run == nullptr) return;
-    page += fmt::format(".SS {}\n{}.\n{}", roff(typed), roff(command.summary), roff_body(command));
-  });
+  for_each_command(
+      root, std::string(root.name), [&](const Command& command, const std::string& typed) {
+        if (&command == &root || command.run == nullptr) return;
+        page +=
+            fmt::format(".SS {}\n{}.\n{}", roff(typed), roff(command.summary), roff_body(command));
+      });
   return page.append(kManualEnd);
 }
 
@@ -102,10 +107,11 @@ std::string bash_completion(const Command& root) {
     return words;
   };
   std::string tables;
-  for_each_command(root, std::string(root.name), [&](const Command& command, const std::string& typed) {
-    tables += fmt::format("  children['{0}']='{1}'\n  options['{0}']='{2}'\n", typed, joined(command.subcommands),
-                          joined(command.options));
-  });
+  for_each_command(
+      root, std::string(root.name), [&](const Command& command, const std::string& typed) {
+        tables += fmt::format("  children['{0}']='{1}'\n  options['{0}']='{2}'\n", typed,
+                              joined(command.subcommands), joined(command.options));
+      });
   return fmt::format(kCompletion, tables, joined(lsp::named_dialects()));
 }
 

@@ -61,7 +61,7 @@ bool Address::is_loopback() const { return is_v6() ? number() == 1 : wide_[12] =
 
 absl::uint128 Address::number() const {
   const auto halves = std::bit_cast<std::array<uint64_t, 2>>(wide_);
-return absl::MakeUint128(be64toh(halves[0]), be64toh(halves[1]));
+  return absl::MakeUint128(be64toh(halves[0]), be64toh(halves[1]));
 }
 
 Address Address::masked(int length) const {

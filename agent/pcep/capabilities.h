@@ -33,7 +33,7 @@ enum class Capability : uint8_t {
 struct CapabilityName {
   std::string_view key;  // in a config; JSON has it with underscores
   Capability capability;
-  Capability parent;     // without which it cannot be advertised
+  Capability parent;  // without which it cannot be advertised
 };
 
 inline constexpr CapabilityName kCapabilityNames[] = {

@@ -63,7 +63,8 @@ std::string find_control_socket(const std::optional<std::string>& given) {
   constexpr const char* kOfService = "/run/headend/headend.sock";
   std::string own = control_socket_path(given);
   const bool is_named = given || !environment("HEADEND_SOCKET").empty();
-  return is_named || access(own.c_str(), F_OK) == 0 || access(kOfService, F_OK) != 0 ? own : kOfService;
+  return is_named || access(own.c_str(), F_OK) == 0 || access(kOfService, F_OK) != 0 ? own
+                                                                                     : kOfService;
 }
 
 int connect_to_control_socket(const std::string& path) {

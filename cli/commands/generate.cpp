@@ -14,11 +14,12 @@ int generate(const Arguments& arguments) {
 }  // namespace
 
 Command generate_command() {
-  return {.name = "generate",
-          .summary = "Print the manual page, or the completion for bash",
-          .operands = {{"WHAT", "man or bash-completion"}},
-          .examples = {"headend generate man | man -l -", "source <(headend generate bash-completion)"},
-          .run = generate};
+  return {
+      .name = "generate",
+      .summary = "Print the manual page, or the completion for bash",
+      .operands = {{"WHAT", "man or bash-completion"}},
+      .examples = {"headend generate man | man -l -", "source <(headend generate bash-completion)"},
+      .run = generate};
 }
 
 }  // namespace headend::cli
