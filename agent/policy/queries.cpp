@@ -112,10 +112,13 @@ std::vector<fib::Sid> Store::bindings_of(PolicyId id) const {
   };
   if (policy.active != kNoPath) take(paths_[policy.active].bindings);
   if (policy.rules) take(policy.rules->bindings);
+  if (!sids.empty()) return sids;
+  const auto [kept, is_new] = kept_bindings_.try_emplace(id);
+  if (!is_new) return kept->second;
   for (PathId path = policy.first; path != kNoPath && sids.empty(); path = paths_[path].next) {
     take(paths_[path].bindings);
   }
-  return sids;
+  return kept->second = sids;
 }
 
 std::vector<PathId> Store::ranked_paths(PolicyId id) const {

@@ -86,6 +86,7 @@ void Store::failures_changed() { dependencies_.collect_changed(network_, self_, 
 
 void Store::hold_bindings(const std::vector<fib::Sid>& sids, PolicyId id) {
   for (const fib::Sid& sid : sids) {
+    kept_bindings_.clear();
     bindings_.hold(sid, id);
     policies_[id].has_bindings = true;
     dependencies_.collect_users(sid, woken_);
@@ -94,6 +95,7 @@ void Store::hold_bindings(const std::vector<fib::Sid>& sids, PolicyId id) {
 
 void Store::release_bindings(const std::vector<fib::Sid>& sids, PolicyId id) {
   for (const fib::Sid& sid : sids) {
+    kept_bindings_.clear();
     const PolicyId heir = bindings_.release(sid, id);
     dependencies_.collect_users(sid, woken_);
     if (heir == kNoPolicy) continue;

@@ -120,6 +120,9 @@ class Store : public fib::ForwardingTable {
   IdIndex by_key_;
   IdIndex by_name_;
   BindingTable bindings_;
+  // What policies keep from an inactive path, until any binding SID is held or released. Without
+  // it, each path that uses one would search all the paths of its policy.
+  mutable absl::flat_hash_map<PolicyId, std::vector<fib::Sid>> kept_bindings_;
   // The policies that each one's installed lists lead into by a binding SID.
   absl::flat_hash_map<PolicyId, std::vector<PolicyId>> leads_into_;
   Dependencies dependencies_;

@@ -141,6 +141,19 @@ TEST(Binding, AsASegmentFollowsItsPolicy) {
   }
 }
 
+TEST(Binding, OfAnInactivePathServesUntilThatPathGivesItUp) {
+  Lab lab;
+  Pce pce = lab.open().sends(create({.preference = 200})).gets("o=active");
+  pce.sends(create({.name = "spare", .discriminator = 0, .tlvs = binding(0, "15001")}))
+      .gets("o=up");
+  pce.sends(create_bound(200, "15001+v", "")).gets("color=200 o=active");
+  pce.sends(create_bound(300, "15002+v", "")).gets("color=300 o=down");
+  pce.sends(
+         update(2, {.discriminator = 0, .tlvs = binding(0, "15002") + binding(0, "15001", true)}))
+      .gets("color=100 o=up; color=300 o=active; color=200 o=down");
+  pce.sends(remove(2)).gets("color=100; color=300 o=down");
+}
+
 TEST(Binding, InALoopIsInvalid) {
   Lab lab;
   Pce pce = lab.open().sends(create_bound(100, "15001", binding(0, "15001"))).gets("o=down code=4");
