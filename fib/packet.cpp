@@ -4,10 +4,10 @@
 
 #include <algorithm>
 
+#include "fib/octets.h"
+
 namespace headend::fib {
 namespace {
-
-using Octets = std::vector<uint8_t>;
 
 constexpr size_t kLabelSize = 4;
 constexpr size_t kIpv4Size = 20;
@@ -40,22 +40,6 @@ Kind kind_at(const Packet& packet, size_t depth) {
   return packet.headers[depth - 1].active.is_label() ? kMpls : kIpv6;
 }
 
-void put(Octets& out, uint64_t value, int size) {
-  while (size-- > 0) out.push_back(static_cast<uint8_t>(value >> 8 * size));
-}
-
-void put(Octets& out, const Address& address) {
-  for (const uint8_t byte : address.bytes()) out.push_back(byte);
-}
-
-// RFC 1071, over an even number of bytes.
-uint16_t checksum(std::span<const uint8_t> bytes) {
-  uint32_t sum = 0;
-  for (size_t i = 0; i < bytes.size(); i += 2) sum += uint32_t{bytes[i]} << 8 | bytes[i + 1];
-  while (sum > 0xffff) sum = (sum & 0xffff) + (sum >> 16);
-  return static_cast<uint16_t>(~sum);
-}
-
 void put_udp(Octets& out, const Packet& packet, uint16_t sum) {
   put(out, kFirstDynamicPort + packet.flow % (0x10000 - kFirstDynamicPort), 2);
   put(out, kDiscardPort, 2);
@@ -67,8 +51,8 @@ void put_udp(Octets& out, const Packet& packet, uint16_t sum) {
 // The pseudo-headers of IPv4 and IPv6 differ only in order and zeros, which a sum ignores.
 uint16_t udp_checksum(const Packet& packet) {
   Octets covered;
-  put(covered, packet.source);
-  put(covered, packet.destination);
+  put(covered, packet.source.bytes());
+  put(covered, packet.destination.bytes());
   put(covered, kUdp, 2);
   put(covered, kUdpSize, 2);
   put_udp(covered, packet, 0);
@@ -83,8 +67,8 @@ void put_ipv4(Octets& out, const Packet& packet, uint16_t sum) {
   put(out, packet.ttl, 1);
   put(out, kUdp, 1);
   put(out, sum, 2);
-  put(out, packet.source);
-  put(out, packet.destination);
+  put(out, packet.source.bytes());
+  put(out, packet.destination.bytes());
 }
 
 void put_ipv6(Octets& out, const Header& header, uint32_t flow, size_t length, uint8_t next) {
@@ -92,8 +76,8 @@ void put_ipv6(Octets& out, const Header& header, uint32_t flow, size_t length, u
   put(out, length, 2);
   put(out, header.segments.empty() ? next : kRoutingHeader, 1);
   put(out, header.ttl, 1);
-  put(out, header.source);
-  put(out, header.active.address());
+  put(out, header.source.bytes());
+  put(out, header.active.address().bytes());
   if (header.segments.empty()) return;
 
   // RFC 8754 section 2.
@@ -103,7 +87,7 @@ void put_ipv6(Octets& out, const Header& header, uint32_t flow, size_t length, u
   put(out, header.segments_left, 1);
   put(out, header.segments.size() - 1, 1);
   put(out, 0, 3);  // flags and tag
-  for (const Address& segment : header.segments) put(out, segment);
+  for (const Address& segment : header.segments) put(out, segment.bytes());
 }
 
 void put_payload(Octets& out, const Packet& packet) {

@@ -5,32 +5,23 @@
 
 #include <stdexcept>
 
+#include "fib/octets.h"
+
 namespace headend::runtime {
 namespace {
+
+using fib::put;
+using fib::sum_of_words;
 
 constexpr uint16_t kWellKnownPort = 4189;
 // The longest PCEP message does not fit in one IP packet.
 constexpr size_t kMaxSegment = 32768;
 constexpr uint8_t kHopLimit = 64;
 
-void put(Bytes& out, uint32_t value, int size) {
-  while (size-- > 0) out.push_back(value >> (8 * size));
-}
-
-void put(Bytes& out, ByteView bytes) { out.insert(out.end(), bytes.begin(), bytes.end()); }
-
-uint32_t sum_of_words(ByteView bytes) {
-  uint32_t sum = 0;
-  for (size_t i = 0; i < bytes.size(); ++i) sum += i % 2 == 0 ? bytes[i] << 8 : bytes[i];
-  return sum;
-}
-
-// RFC 1071.
 void set_checksum(Bytes& bytes, size_t offset, uint32_t pseudo_header_sum) {
-  uint32_t sum = pseudo_header_sum + sum_of_words(bytes);
-  while (sum > 0xffff) sum = (sum >> 16) + (sum & 0xffff);
-  bytes[offset] = ~sum >> 8;
-  bytes[offset + 1] = ~sum;
+  const uint16_t sum = fib::checksum(bytes, pseudo_header_sum);
+  bytes[offset] = sum >> 8;
+  bytes[offset + 1] = sum;
 }
 
 Bytes tcp_segment(const Capture::End& from, const Capture::End& to, uint8_t flags,
