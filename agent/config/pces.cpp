@@ -55,15 +55,12 @@ Transport read_transport(const Field& field) {
 }
 
 void read_timers(const Field& field, const lsp::NamedDialect& dialect, lsp::PeerSettings& peer) {
-  set_if_given(peer.keepalive, field["keepalive"].number<uint8_t>());
+  read_session_timers(field, peer.keepalive, peer.dead_timer);
   if (dialect.longest_keepalive < UINT8_MAX &&
       (peer.keepalive == 0 || peer.keepalive > dialect.longest_keepalive)) {
     field["keepalive"].fail(
         fmt::format("dialect {} needs 1 to {}", dialect.name, dialect.longest_keepalive));
   }
-  // RFC 5440 section 7.3 recommends four times the keepalive.
-  peer.dead_timer = static_cast<uint8_t>(std::min(4 * peer.keepalive, UINT8_MAX));
-  set_if_given(peer.dead_timer, field["dead-timer"].number<uint8_t>());
   if (peer.dead_timer != 0 && peer.dead_timer < peer.keepalive) {
     field["dead-timer"].fail(
         fmt::format("it is shorter than the keepalive of {} s", peer.keepalive));

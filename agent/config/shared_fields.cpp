@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "agent/base/text.h"
 
 namespace headend::config {
@@ -120,6 +122,13 @@ std::optional<pcep::MetricType> read_metric_type(const Field& field) {
   using enum pcep::MetricType;
   return field.choice<pcep::MetricType>(
       {{"igp", igp}, {"te", te}, {"hops", hops}, {"sid-depth", sid_depth}, {"delay", delay}});
+}
+
+void read_session_timers(const Field& field, uint8_t& keepalive, uint8_t& dead_timer) {
+  set_if_given(keepalive, field["keepalive"].number<uint8_t>());
+  // RFC 5440 section 7.3 recommends four times the keepalive.
+  dead_timer = static_cast<uint8_t>(std::min(4 * keepalive, UINT8_MAX));
+  set_if_given(dead_timer, field["dead-timer"].number<uint8_t>());
 }
 
 void read_capabilities(const Field& field, pcep::Capabilities& capabilities) {

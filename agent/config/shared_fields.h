@@ -20,6 +20,8 @@ fib::Segment read_segment(const Field& field, fib::Plane plane);
 std::optional<fib::Plane> read_plane(const Field& field);
 std::optional<fib::ExplicitNull> read_explicit_null(const Field& field);
 std::optional<pcep::MetricType> read_metric_type(const Field& field);
+// The keys `keepalive` and `dead-timer`; the second follows the first unless it is given.
+void read_session_timers(const Field& field, uint8_t& keepalive, uint8_t& dead_timer);
 // Applies a mapping of switches to `capabilities`.
 void read_capabilities(const Field& field, pcep::Capabilities& capabilities);
 pcep::Codepoints read_codepoints(const Field& field);

@@ -24,13 +24,6 @@ pcep::Open open_of_a_pce() {
   return open;
 }
 
-void read_timers(const Field& field, pcep::Open& open) {
-  set_if_given(open.keepalive, field["keepalive"].number<uint8_t>());
-  // RFC 5440 section 7.3 recommends four times the keepalive.
-  open.dead_timer = std::min(4 * open.keepalive, UINT8_MAX);
-  set_if_given(open.dead_timer, field["dead-timer"].number<uint8_t>());
-}
-
 void read_depths(const Field& field, pcep::Open& open) {
   set_if_given(open.mpls_msd, field["msd"].number<uint8_t>());
   open.unlimited_msd = field["unlimited-msd"].boolean().value_or(!field["msd"]);
@@ -47,7 +40,7 @@ pcep::Open read_open(const Field& field) {
                "msd", "unlimited-msd", "srv6-msds", "multipaths", "association-types",
                "setup-type-list", "top-level-sr-capability"});
   pcep::Open open = open_of_a_pce();
-  read_timers(field, open);
+  config::read_session_timers(field, open.keepalive, open.dead_timer);
   read_depths(field, open);
   config::read_capabilities(field["capabilities"], open.capabilities);
   set_if_given(open.speaker_id, field["speaker-id"].text());
