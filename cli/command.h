@@ -72,5 +72,7 @@ struct Command {
 };
 
 inline constexpr Option kJsonOption{"--json", "", "Print JSON"};
+inline constexpr Option kInterfaceOption{
+    "--interface", "NAME", "One of several parallel links, by interface name, ID or address"};
 
 }  // namespace headend::cli

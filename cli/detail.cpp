@@ -29,6 +29,16 @@ void append_item(std::string& list, std::string_view item) {
 
 std::string painted_state(const std::string& state) { return paint(state, tone_of_state(state)); }
 
+std::string describe_branches(const Reply& way) {
+  if (!way["branches"]) return "too many equal-cost branches to count";
+  if (way["branches"].number() <= 1) return "";
+  const std::string all = way["branches"].text() + " equal-cost branches";
+  const double lost = way["lost_branches"].number();
+  if (lost == 0) return all;
+  return fmt::format("{}, of which {} {} lost", all, way["lost_branches"].text(),
+                     lost == 1 ? "is" : "are");
+}
+
 void print_outcome(const Arguments& arguments, const std::string& body) {
   if (arguments.has("--json")) return print(body);
   const Reply reply = Reply::parse(body);

@@ -15,6 +15,9 @@ void append_item(std::string& list, std::string_view item);
 // A state's name, in its color.
 std::string painted_state(const std::string& state);
 
+// "2 equal-cost branches, of which 1 is lost", from a traced way. Empty for a single branch.
+std::string describe_branches(const Reply& way);
+
 // What `fail`, `restore` or `reload` did, from the agent's reply.
 void print_outcome(const Arguments& arguments, const std::string& body);
 // If the agent is a fleet and no headend was picked, prints its totals and returns true.

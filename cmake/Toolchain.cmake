@@ -21,6 +21,10 @@ endif()
 
 # Designated initializers leave fields at their defaults on purpose.
 add_compile_options(-Wall -Wextra -Wno-missing-field-initializers)
+# GCC 12 takes the unused inline slots of an absl::InlinedVector for uninitialized reads.
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  add_compile_options(-Wno-maybe-uninitialized)
+endif()
 if(HEADEND_WERROR)
   add_compile_options(-Werror)
 endif()

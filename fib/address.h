@@ -60,9 +60,21 @@ struct Prefix {
 
   // A bare address is a host prefix. Bits beyond the length are kept as written.
   static std::optional<Prefix> parse(std::string_view text);
+  static Prefix host(const Address& address) {
+    return {address, static_cast<uint8_t>(address.width())};
+  }
+
+  bool is_host() const { return length == address.width(); }
   bool contains(const Address& other) const;
   std::string to_string() const;
+
   bool operator==(const Prefix&) const = default;
+  std::strong_ordering operator<=>(const Prefix&) const = default;
+
+  template <typename H>
+  friend H AbslHashValue(H state, const Prefix& prefix) {
+    return H::combine(std::move(state), prefix.address, prefix.length);
+  }
 };
 
 struct SocketAddress {

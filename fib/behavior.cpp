@@ -80,6 +80,11 @@ BehaviorTraits traits_of(Behavior behavior) {
   return {row->role, row->compression, lists(kWithPenultimatePop, behavior)};
 }
 
+bool decapsulates(Behavior behavior, Family payload) {
+  // End.DT4, uDX6, End.DT46, End.DX2: the name says it.
+  return name_of(behavior).find_first_of(payload == Family::v6 ? "62" : "42") != std::string::npos;
+}
+
 std::string name_of(Behavior behavior) {
   const Row* row = row_of(behavior);
   return row != nullptr ? std::string(row->name) : std::to_string(static_cast<int>(behavior));

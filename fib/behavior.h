@@ -6,6 +6,8 @@
 #include <string_view>
 #include <vector>
 
+#include "fib/address.h"
+
 namespace headend::fib {
 
 // A code of IANA's SRv6 Endpoint Behaviors registry.
@@ -28,6 +30,9 @@ struct BehaviorTraits {
 };
 
 BehaviorTraits traits_of(Behavior behavior);
+// Whether a service SID takes an IP packet of that family. A layer 2 service takes a frame with
+// either.
+bool decapsulates(Behavior behavior, Family payload);
 // The name without its flavors ("uN", "End.DT4"), or the number.
 std::string name_of(Behavior behavior);
 // A name, in any letter case.

@@ -1,58 +1,37 @@
 #pragma once
 
-// The SID table as it stands now: what has been failed by hand, and who still reaches whom.
-// Every headend of a process looks at the same Network, each from its own node.
-
-#include <absl/container/flat_hash_set.h>
-
-#include <memory>
-#include <set>
-
-#include "fib/sid_table.h"
+#include "fib/paths/shortest_paths.h"
 
 namespace headend::fib {
 
-enum class SidStatus : uint8_t { usable, sid_failed, link_failed, node_failed, unreachable };
-
-// Failures go by name, so that they outlive a reload of the table.
-struct Failures {
-  std::set<std::string> nodes;
-  std::set<std::pair<std::string, std::string>> links;  // in either order; all parallel links
-  absl::flat_hash_set<Sid> sids;
-};
-
+// The database, and the shortest paths over it, kept in step. Every headend of a process looks at
+// the same Network, each from its own node. It starts with no table.
 class Network {
  public:
-  // `table` may be null: then nothing is known.
-  explicit Network(std::shared_ptr<const SidTable> table = nullptr);
+  Network() = default;
+  explicit Network(const Topology& topology) { load(&topology); }
+  Network(const Network&) = delete;
+  Network& operator=(const Network&) = delete;
 
-  const SidTable* table() const { return table_.get(); }
-  const std::shared_ptr<const SidTable>& shared_table() const { return table_; }
-  const Failures& failures() const { return failures_; }
-  // Grows with each new table or set of failures.
-  uint64_t generation() const { return generation_; }
-  void set_table(std::shared_ptr<const SidTable> table);
-  void set_failures(Failures failures);
+  Changes apply(Change change) {
+    Changes changes = ted_.apply(std::move(change));
+    paths_.forget();
+    if (!changes.empty()) ++generation_;
+    return changes;
+  }
+  // Null leaves no table.
+  Changes load(const Topology* topology) { return apply(ted_.change_to(topology)); }
+  Changes set_overrides(Overrides overrides) { return apply({.overrides = std::move(overrides)}); }
 
-  bool node_failed(NodeId node) const { return island_[node] == kNoNode; }
-  bool link_failed(LinkId link) const { return link_failed_[link]; }
-  bool sid_failed(SidId sid) const { return sid_failed_[sid]; }
-  // Whether the link and both its nodes work.
-  bool link_usable(LinkId link) const;
-  // From kNoNode, every node that works counts as reachable.
-  bool reachable(NodeId from, NodeId to) const;
-  SidStatus status(const SidEntry& entry, NodeId from) const;
+  const Ted& ted() const { return ted_; }
+  const ShortestPaths& paths() const { return paths_; }
+  // Grows with each change that changed something.
+  uint32_t generation() const { return generation_; }
 
  private:
-  void apply_failures();
-  void find_islands();
-
-  std::shared_ptr<const SidTable> table_;
-  Failures failures_;
-  uint64_t generation_ = 0;
-  std::vector<NodeId> island_;  // equal for nodes that reach each other; kNoNode if failed
-  std::vector<bool> link_failed_;
-  std::vector<bool> sid_failed_;
+  Ted ted_;
+  ShortestPaths paths_{ted_};
+  uint32_t generation_ = 0;
 };
 
 }  // namespace headend::fib

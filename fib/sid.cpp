@@ -44,7 +44,15 @@ void SidList::push_back(const Sid& sid) {
     return;
   }
   words_.resize(words_.size() + 4);
-  std::memcpy(&words_[words_.size() - 4], sid.address().wide().data(), 16);
+  set(size() - 1, sid);
+}
+
+void SidList::set(size_t position, const Sid& sid) {
+  if (sid.is_label()) {
+    words_[position] = sid.label();
+  } else {
+    std::memcpy(&words_[position * 4], sid.address().wide().data(), 16);
+  }
 }
 
 }  // namespace headend::fib

@@ -73,6 +73,7 @@ class SidList {
   std::vector<Sid> to_vector() const;
 
   void push_back(const Sid& sid);
+  void set(size_t position, const Sid& sid);
   void pop_back() { words_.resize(words_.size() - words_per_sid()); }
 
   bool operator==(const SidList& other) const {
@@ -96,6 +97,11 @@ struct SidStructure {
   int without_argument() const { return block + node + function; }
   bool fits() const { return without_argument() + argument <= 128; }
   bool operator==(const SidStructure&) const = default;
+
+  template <typename H>
+  friend H AbslHashValue(H state, const SidStructure& lengths) {
+    return H::combine(std::move(state), std::bit_cast<uint32_t>(lengths));
+  }
 };
 
 }  // namespace headend::fib

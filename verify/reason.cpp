@@ -5,9 +5,9 @@
 namespace headend::verify {
 namespace {
 
-std::string explain_hop(const Reason& reason, const fib::SidTable* table, const std::string& nai) {
+std::string explain_hop(const Reason& reason, const fib::Ted& ted, const std::string& nai) {
   const auto name = [&](fib::NodeId node) {
-    return table == nullptr || node == fib::kNoNode ? "the network" : table->node(node).name;
+    return node == fib::kNoNode ? "the network" : ted.name(node);
   };
   const std::string node = name(reason.node);
   const std::string sid = (reason.sid.is_label() ? "label " : "SID ") + reason.sid.to_string();
@@ -25,15 +25,37 @@ std::string explain_hop(const Reason& reason, const fib::SidTable* table, const 
                          name(reason.detail));
     case Cause::node_failed: return fmt::format("{} belongs to {}, which has failed", sid, node);
     case Cause::unreachable:
-      return fmt::format("{} belongs to {}, which is unreachable", sid, node);
+      return fmt::format("{} belongs to {}, which is unreachable{}", sid, node,
+                         reason.detail == 0 ? "" : fmt::format(" in algorithm {}", reason.detail));
+    case Cause::no_definition:
+      return fmt::format("{} is of algorithm {}, which has no definition", sid, reason.detail);
+    case Cause::not_in_algorithm:
+      return fmt::format("{} is of algorithm {}, in which {} takes no part", sid, reason.detail,
+                         node);
+    case Cause::no_label:
+      return fmt::format("{} cannot go on from {}: its next hop {} has {}", sid, node,
+                         name(reason.detail),
+                         ted.srgb(reason.detail).size() == 0 ? "no SRGB" : "too small an SRGB");
+    case Cause::service_not_last:
+      return fmt::format("{} of {} is a service SID, but not the last segment", sid, node);
+    case Cause::srgbs_differ:
+      return fmt::format("the hop before may end at {} or at {}, whose labels for it differ", node,
+                         name(reason.detail));
     case Cause::binding_down: return binding + " belongs to a policy that is not up";
-    case Cause::binding_loop: return binding + " leads back to this policy, in a loop";
+    case Cause::binding_loop:
+      return reason.node == fib::kNoNode
+                 ? binding + " leads back to this policy, in a loop"
+                 : fmt::format("{} of {} leads back to itself, in a loop", binding, node);
+    case Cause::binding_lacks_endpoint_sid:
+      return binding +
+             " belongs to a policy that leaves out its endpoint SID, which is needed "
+             "here but would exceed the MSD";
     case Cause::binding_too_deep: return binding + " leads through too many other policies";
     case Cause::binding_restricted: return binding + " may not be used for transit";
     case Cause::unknown_index: return fmt::format("SID index {} is not known", reason.detail);
     case Cause::unknown_nai:
       return fmt::format("{} does not resolve to a SID{}", nai,
-                         table == nullptr ? ": there is no SID table" : "");
+                         ted.has_table() ? "" : ": there is no SID table");
     case Cause::no_srgb: return fmt::format("{} has no SRGB for index {}", node, reason.detail);
     case Cause::no_srlb: return fmt::format("{} has no SRLB for index {}", node, reason.detail);
     default:
@@ -44,7 +66,7 @@ std::string explain_hop(const Reason& reason, const fib::SidTable* table, const 
 
 }  // namespace
 
-std::string explain(const Reason& reason, const fib::SidTable* table,
+std::string explain(const Reason& reason, const fib::Ted& ted,
                     std::span<const fib::Segment> segments) {
   switch (reason.cause) {
     case Cause::none: return "";
@@ -57,7 +79,9 @@ std::string explain(const Reason& reason, const fib::SidTable* table,
   }
   const bool has_nai = reason.hop <= segments.size() && segments[reason.hop - 1].nai;
   const std::string nai = has_nai ? segments[reason.hop - 1].nai.to_string() : "its NAI";
-  return fmt::format("hop {}: {}", reason.hop, explain_hop(reason, table, nai));
+  return fmt::format("hop {}: {}{}", reason.hop,
+                     reason.behind_binding ? "behind its binding SID, " : "",
+                     explain_hop(reason, ted, nai));
 }
 
 }  // namespace headend::verify

@@ -2,7 +2,7 @@
 
 // Why a segment list is invalid. The log, the CLI and the error code all come from this value.
 
-#include "fib/sid_table.h"
+#include "fib/ted/ted.h"
 
 namespace headend::verify {
 
@@ -16,14 +16,20 @@ enum class Cause : uint8_t {
   unknown_sid,
   no_next_hop,
   nai_mismatch,
+  service_not_last,
+  srgbs_differ,
   sid_failed,
   link_failed,
   node_failed,
   unreachable,
+  no_definition,
+  not_in_algorithm,
+  no_label,
   binding_down,
   binding_loop,
   binding_too_deep,
   binding_restricted,
+  binding_lacks_endpoint_sid,
   // From here on, an index or an NAI could not be converted (RFC 8664 section 5.2.2.1).
   unknown_index,
   unknown_nai,
@@ -35,20 +41,21 @@ enum class Cause : uint8_t {
 
 struct Reason {
   Cause cause = Cause::none;
-  bool verification = false;  // verification was asked for on this hop
-  uint8_t hop = 0;            // from 1; for too_deep, the MSD
+  bool verification : 1 = false;    // verification was asked for on this hop
+  bool behind_binding : 1 = false;  // `sid` is in a list that the hop's binding SID stands for
+  uint8_t hop = 0;                  // from 1; for too_deep, the MSD
   fib::Sid sid;
   fib::NodeId node = fib::kNoNode;  // where it was looked up, or whose it is
-  uint32_t detail = 0;              // an index, a depth, or the node across a link
+  uint32_t detail = 0;              // an index, a depth, an algorithm, or a second node
 
   explicit operator bool() const { return cause != Cause::none; }
   bool is_conversion_failure() const { return cause >= Cause::unknown_index; }
   bool operator==(const Reason&) const = default;
 };
 
-// "hop 2: label 16777 is not known at p2". `table` is the one that the reason came from.
-// The segments, where they are still at hand, let the sentence name an NAI.
-std::string explain(const Reason& reason, const fib::SidTable* table,
+// "hop 2: label 16777 is not known at p2". The Ted is the one that the reason came from, which may
+// have changed since. The segments, where they are still at hand, let the sentence name an NAI.
+std::string explain(const Reason& reason, const fib::Ted& ted,
                     std::span<const fib::Segment> segments = {});
 
 }  // namespace headend::verify

@@ -3,8 +3,8 @@
 // From the segments that were asked for to the SIDs to install, or to the reason why not
 // (RFC 9256 section 5.1). The list is walked: each SID is read where the one before it ends.
 
-#include "fib/forwarding.h"
-#include "fib/network.h"
+#include "fib/forwarding/installed.h"
+#include "verify/lookup.h"
 #include "verify/reason.h"
 
 namespace headend::verify {
@@ -13,17 +13,22 @@ namespace headend::verify {
 class OwnBindings {
  public:
   struct Target {
-    fib::Address endpoint;
+    fib::InstalledPolicy policy;  // it forwards, unless there is an obstacle
     Cause obstacle = Cause::none;
   };
 
   virtual ~OwnBindings() = default;
-  virtual std::optional<Target> find(const fib::Sid& sid) const = 0;
+  // Whether one of the headend's policies holds the value, even one that is down.
+  virtual bool holds(const fib::Sid& sid) const = 0;
+  // The value must be held.
+  virtual Target find(const fib::Sid& sid) const = 0;
+  virtual const fib::ForwardingTable& installed() const = 0;
 };
 
-struct Vantage {
+// The headend that a list starts from. It may be no node of the network.
+struct Origin {
   const fib::Network& network;
-  fib::NodeId self = fib::kNoNode;
+  fib::NodeId node = fib::kNoNode;
   const OwnBindings* bindings = nullptr;
 };
 
@@ -38,18 +43,25 @@ struct Rules {
 struct Resolution {
   Resolution() {}  // NOLINT(modernize-use-equals-default): spares zeroing the inline lists
 
+  // Of several failures, the first failed verification; else the refusal; else the first.
   Reason reason;
+  // What would make a PCE's request an error: too many SIDs, or a hop that nobody asked to verify
+  // and that cannot be converted.
+  Reason refusal;
   fib::InstalledList installed;  // complete only if there is no reason
-  // The answer stands until one of these SIDs changes, or one of those values is bound or unbound.
-  absl::InlinedVector<fib::SidId, 8> checked_sids;
+  // The answer stands until one of these lookups has another answer, or one of these values is
+  // bound or unbound, or the policy that holds it changes.
+  absl::InlinedVector<Lookup, 8> lookups;
   absl::InlinedVector<fib::Sid, 2> possible_bindings;
+  // The headend's binding SIDs that the list leads into, without those that lie behind them.
+  absl::InlinedVector<fib::Sid, 2> bindings;
 };
 
-Resolution resolve(std::span<const fib::Segment> segments, const Vantage& vantage,
+Resolution resolve(std::span<const fib::Segment> segments, const Origin& origin,
                    const Rules& rules);
 
 // What each segment is: "prefix SID of p2". Empty for one that is not known.
 std::vector<std::string> describe_hops(std::span<const fib::Segment> segments,
-                                       const Vantage& vantage);
+                                       const Origin& origin);
 
 }  // namespace headend::verify

@@ -1,115 +1,447 @@
 #include "verify/walk.h"
 
-#include <algorithm>
+#include "fib/forwarding/steering.h"
+#include "fib/ted/nai.h"
 
 namespace headend::verify {
 namespace {
 
-// Of several failures the list keeps the first of the highest rank: one that refuses a request,
-// then a failed verification, which has an error code of its own.
-int rank_of(const Reason& reason) {
-  if (!reason) return 0;
-  if (reason.verification) return 2;
-  return reason.is_conversion_failure() ? 3 : 1;
+using fib::kNoNode;
+using fib::NodeId;
+using fib::Sid;
+using fib::Step;
+using Scope = Lookup::Scope;
+
+constexpr size_t kDeepestNesting = 64;
+
+// Our own node SID leads nowhere, so the SID after it is still the first to need a next hop.
+bool counts(Scrutiny scrutiny, const Place& place) {
+  return scrutiny != Scrutiny::trust || !place.has_left;
 }
 
-Cause cause_of(fib::SidStatus status) {
-  switch (status) {
-    case fib::SidStatus::usable: return Cause::none;
-    case fib::SidStatus::sid_failed: return Cause::sid_failed;
-    case fib::SidStatus::link_failed: return Cause::link_failed;
-    case fib::SidStatus::node_failed: return Cause::node_failed;
-    default: return Cause::unreachable;
-  }
+Scope scope_of(Scrutiny scrutiny, const Place& place) {
+  if (scrutiny == Scrutiny::verify) return Scope::whole_way;
+  return place.has_left ? Scope::none : Scope::first_hop;
+}
+
+void add(Position& position, const Place& place) {
+  if (std::ranges::find(position, place) == position.end()) position.push_back(place);
+}
+
+void keep_first(Reason& first, const Reason& reason) {
+  if (!first) first = reason;
+}
+
+Place moved(Place place, NodeId node, NodeId headend) {
+  place.node = std::exchange(place.stands_for_many, false) ? kNoNode : node;
+  place.is_certain &= place.node != kNoNode;
+  place.has_left |= place.node != headend || place.node == kNoNode;
+  return place;
 }
 
 }  // namespace
 
-void Walk::follow(const fib::Segment& segment) {
-  ++hop_;
-  segment_ = &segment;
-  verifying_ = segment.verify || rules_.verify_all;
-  // RFC 9256 section 5.1: the first SID, and those that we derive, must always resolve. Our own
-  // node SID leads nowhere, so the one after it is still the first to need a next hop.
-  checked_ = verifying_ || !has_left_ || !segment.sid;
+Walk::Walk(const Origin& origin, const fib::SidList& list, Resolution& result)
+    : network_(origin.network),
+      ted_(network_.ted()),
+      paths_(network_.paths()),
+      headend_(origin.node),
+      bindings_(origin.bindings),
+      list_(list),
+      result_(result),
+      position_{{headend_, fib::Cursor::at(list, 0), headend_ != kNoNode}} {}
+
+bool Walk::has_left() const { return std::ranges::all_of(position_, &Place::has_left); }
+
+void Walk::skip_entry() { position_ = {{kNoNode, fib::Cursor::at(list_, ++entry_), false, true}}; }
+
+void Walk::restart_entry(const fib::NodeSet& likely) {
+  Position restarted;
+  for (Place place : position_) {
+    place.cursor = fib::Cursor::at(list_, entry_);
+    if (place.node != kNoNode || likely.empty()) {
+      add(restarted, place);
+      continue;
+    }
+    for (const NodeId node : likely) add(restarted, {node, place.cursor, false, place.has_left});
+  }
+  position_ = std::move(restarted);
+}
+
+Reason Walk::take_entry(Scrutiny scrutiny, const fib::Nai* nai, std::string* note) {
+  nai_ = nai;
   nai_matched_ = false;
   first_entry_ = nullptr;
-  if (notes_ != nullptr) notes_->emplace_back();
+  note_ = note;
+  const size_t entry = entry_++;
+  Reason reason = take_entry({list_, scrutiny}, entry, position_);
+  if (!reason && nai != nullptr && first_entry_ != nullptr && !nai_matched_) {
+    reason = {.cause = Cause::nai_mismatch, .sid = list_[entry], .node = first_entry_->owner};
+  }
+  return reason;
+}
 
-  fib::Sid sid;
-  if (segment.plane == fib::Plane::srv6) {
-    sid = follow_srv6();
-  } else if (segment.sid) {
-    sid = follow_label(segment.sid.label());
+// Each round takes every place that is still in the entry one step further.
+Reason Walk::take_entry(const Frame& frame, size_t entry, Position& position) {
+  const auto is_inside = [&](const Place& place) { return place.cursor.position == entry; };
+  Reason first;
+  while (std::ranges::any_of(position, is_inside)) {
+    Position next;
+    Position after_failures;  // of possible places
+    Reason possible_failure;
+    bool is_possible = false;
+    if (frame.outer == nullptr) may_note_ = true;
+    for (const Place& place : position) {
+      Position out;
+      Reason reason;
+      if (is_inside(place)) {
+        reason = take_segment(frame, place, out);
+      } else {
+        out.push_back(place);
+      }
+      is_possible |= !place.is_certain && !reason;
+      keep_first(place.is_certain ? first : possible_failure, reason);
+      for (const Place& one : out) add(place.is_certain || !reason ? next : after_failures, one);
+    }
+    if (!is_possible) {
+      keep_first(first, possible_failure);
+      for (const Place& one : after_failures) add(next, one);
+    }
+    position = std::move(next);
+  }
+  return first;
+}
+
+Reason Walk::take_segment(const Frame& frame, const Place& place, Position& out) {
+  const Sid sid = place.cursor.sid();
+  // RFC 9256 section 4.1: a special label is a segment, but it gives no next hop. Of those, only
+  // the explicit nulls are known to the nodes.
+  if (sid.is_label() && sid.label() < fib::kFirstUnreservedLabel) {
+    const bool is_null = fib::step(network_, kNoNode, sid).kind == Step::Kind::end;
+    note(frame, is_null ? "explicit null" : "special label");
+    add(out, {place.node, cursor_after(frame, place, {}), place.is_certain, place.has_left});
+    if (!place.has_left) return {.cause = Cause::no_next_hop, .sid = sid};
+    if (is_null || frame.scrutiny != Scrutiny::verify) return {};
+    return {.cause = Cause::unknown_sid, .sid = sid, .node = place.node};
+  }
+  if (place.node == kNoNode) return start_anywhere(frame, place, out);
+
+  const Step step = fib::step(network_, place.node, sid);
+  record(frame, place, step);
+  if (place.node == headend_ && step.yields_to_binding(sid) && is_own_binding(sid)) {
+    return enter_own_policy(frame, place, out);
+  }
+  if (step.kind == Step::Kind::route) return route(frame, place, step, out);
+  if (step.kind != Step::Kind::unknown) return carry_out(frame, place, step, out);
+  // An address that no route holds is not known anywhere, unless it is a part of a container.
+  const bool is_whole = place.cursor.shifted == 0 && place.cursor.index_bits == 0;
+  const bool is_nowhere = !sid.is_label() && is_whole && !step.by_locator;
+  return lose_track(
+      frame, place,
+      {.cause = Cause::unknown_sid, .sid = sid, .node = is_nowhere ? kNoNode : place.node}, out);
+}
+
+// Where the place is not known, the SID is tried at each node that has it.
+Reason Walk::start_anywhere(const Frame& frame, const Place& place, Position& out) {
+  const Sid sid = place.cursor.sid();
+  const Readers readers = readers_of(sid, network_, headend_);
+  result_.lookups.push_back(Lookup::of_sid(Lookup::Kind::readers, sid, {}));
+  const Step global = fib::step(network_, kNoNode, sid);
+  if (global.index) {
+    result_.lookups.push_back({.kind = Lookup::Kind::prefix_sid, .number = *global.index});
+  } else if (!sid.is_label()) {
+    result_.lookups.push_back(Lookup::of_sid(Lookup::Kind::routed_sid, sid, global));
+  }
+  if (global.yields_to_binding(sid) && (!sid.is_label() || counts(frame.scrutiny, place)) &&
+      is_own_binding(sid)) {
+    return enter_own_policy(frame, place, out);
+  }
+  if (readers.some.empty()) {
+    const Cause cause = ted_.has_table() ? Cause::unknown_sid : Cause::no_table;
+    return lose_track(frame, place, {.cause = cause, .sid = sid}, out);
+  }
+  for (const Reader& reader : readers.some) {
+    Place there{reader.node, place.cursor, false, place.has_left};
+    if (sid.is_label()) there.cursor.active = reader.sid;
+    there.has_left |= global.by_locator && paths_.connected(headend_, reader.node);
+    there.stands_for_many = readers.are_too_many && &reader == &readers.some.back();
+    add(out, there);
+  }
+  return {};
+}
+
+// After a SID that nobody checks has led to a node that is cut off, the next SID is judged by
+// whether the headend reaches it.
+fib::Arrival Walk::arrival(const Frame& frame, const Place& place, const Step& step) const {
+  const fib::Destination& destination = step.destination;
+  const bool needs_search =
+      destination.owners.size() > 1 || counts(frame.scrutiny, place) || note_ != nullptr;
+  if (!needs_search ||
+      (paths_.surely_connected(headend_, place.node) && paths_.is_open(headend_, destination))) {
+    return {destination.owners};
+  }
+  const bool is_cut_off = headend_ != kNoNode && !paths_.connected(headend_, place.node);
+  return paths_.arrive(is_cut_off ? headend_ : place.node, destination,
+                       note_ != nullptr ? Scope::whole_way : scope_of(frame.scrutiny, place));
+}
+
+Reason Walk::route(const Frame& frame, const Place& place, const Step& step, Position& out) {
+  const fib::Arrival arrived = arrival(frame, place, step);
+  const fib::Obstacle obstacle = arrived.obstacle ? arrived.obstacle : step.obstacle;
+  const fib::NodeSet& ends = arrived.obstacle ? step.destination.owners : arrived.ends;
+  Place after = place;
+  after.is_certain &= !arrived.obstacle || ends.size() == 1;
+  if (step.index) {
+    after.cursor = cursor_after(frame, place, step);
+    observe(frame, place, step, after, ends, !obstacle);
+    for (const NodeId end : ends) add(out, moved(after, end, headend_));
   } else {
-    sid = segment.index ? follow_index(*segment.index) : follow_mpls_nai();
-  }
-  if (verifying_ && segment.nai && first_entry_ != nullptr && !nai_matched_) {
-    fail({.cause = Cause::nai_mismatch, .sid = sid, .node = first_entry_->owner});
-  }
-  // A hop that yields no SID still counts toward the depth.
-  if (!sid) sid = segment.plane == fib::Plane::srv6 ? fib::Sid::srv6({}) : fib::Sid::mpls(1);
-  result_.installed.sids.push_back(sid);
-}
-
-void Walk::require_next_hop() {
-  verifying_ = false;
-  if (!has_left_) fail({.cause = Cause::no_next_hop, .sid = result_.installed.sids.back()});
-}
-
-bool Walk::follow_binding(const fib::Sid& sid) {
-  const bool is_here = !sid.is_label() || (at_ != fib::kNoNode && at_ == vantage_.self);
-  if (vantage_.bindings == nullptr || !(is_here || (at_ == fib::kNoNode && checked_))) return false;
-  result_.possible_bindings.push_back(sid);
-  const auto target = vantage_.bindings->find(sid);
-  if (!target) return false;
-  // Our own policies are never taken on trust.
-  checked_ = true;
-  has_left_ = true;
-  if (target->obstacle != Cause::none) fail({.cause = target->obstacle, .sid = sid});
-  if (notes_ != nullptr) note("binding SID of our policy to " + target->endpoint.to_string());
-  at_ = table_ != nullptr ? table_->node_with(target->endpoint) : fib::kNoNode;
-  last_entry_ = nullptr;
-  return true;
-}
-
-void Walk::arrive(const fib::SidEntry& entry, const fib::Sid& sid) {
-  if (checked_) {
-    result_.checked_sids.push_back(entry.id);
-    const Cause cause = cause_of(vantage_.network.status(entry, vantage_.self));
-    if (cause != Cause::none) {
-      fail({.cause = cause, .sid = sid, .node = entry.owner, .detail = entry.end});
+    // An SRv6 SID is read again where its route ends. A first SID needs no more than that a
+    // locator takes it there.
+    after.has_left |= step.by_locator;
+    for (const NodeId end : ends) {
+      after.node = end;
+      add(out, after);
     }
   }
-  if (verifying_ && segment_->nai) nai_matched_ |= table_->belongs_to(entry, segment_->nai);
-  if (notes_ != nullptr) {
-    const bool usable = vantage_.network.status(entry, vantage_.self) == fib::SidStatus::usable;
-    note(table_->describe(entry) + (usable ? "" : ", down"));
+  if (!obstacle || !counts(frame.scrutiny, place)) return {};
+  return reason_for(frame, place, step, obstacle);
+}
+
+// The node owns the SID.
+Reason Walk::carry_out(const Frame& frame, const Place& place, const Step& step, Position& out) {
+  using enum Step::Kind;
+  fib::Obstacle obstacle = step.obstacle;
+  if (ted_.is_up(place.node) && !paths_.connected(headend_, place.node)) {
+    obstacle = {fib::Obstacle::Kind::unreachable, place.node};
   }
-  if (first_entry_ == nullptr) first_entry_ = &entry;
-  last_entry_ = &entry;
-  at_ = entry.end;
-  has_left_ |= at_ != vantage_.self || at_ == fib::kNoNode;
+  Reason reason;
+  if (obstacle) reason = reason_for(frame, place, step, obstacle);
+  Place after = place;
+  after.cursor = cursor_after(frame, place, step);
+  if (step.kind == serve && (after.cursor.active || frame.next)) {
+    keep_first(reason,
+               {.cause = Cause::service_not_last, .sid = step.entry()->sid, .node = place.node});
+  }
+  observe(frame, place, step, after, {place.node}, !reason);
+  if (!counts(frame.scrutiny, place)) reason = {};
+
+  if (step.kind == bind) {
+    keep_first(reason, enter_binding(frame, after, step, out));
+  } else if (step.kind != cross) {
+    add(out, moved(after, step.kind == untold ? kNoNode : place.node, headend_));
+  } else if (!step.next_hops.empty()) {
+    for (const fib::NextHop& hop : step.next_hops) add(out, moved(after, hop.node, headend_));
+  } else {
+    after.is_certain &= step.entries.size() == 1;
+    for (const fib::SidEntry* link : step.entries) add(out, moved(after, link->neighbor, headend_));
+  }
+  return reason;
 }
 
-void Walk::lose_track(const Reason& reason) {
-  // With no table, a plain SID is taken on trust unless verification was asked for.
-  if (reason.cause != Cause::no_table || verifying_) fail(reason);
-  if (first_entry_ != nullptr) note("an unknown SID");
-  at_ = fib::kNoNode;
-  has_left_ = true;
-  last_entry_ = nullptr;
+Reason Walk::lose_track(const Frame& frame, const Place& place, Reason reason, Position& out) {
+  if (frame.outer == nullptr) {
+    if (first_entry_ != nullptr) note(frame, "an unknown SID");
+    const bool is_whole = place.cursor.shifted == 0 && place.cursor.index_bits == 0;
+    if (place.cursor.position + 1 == list_.size() && !is_whole) last_.remainder.reset();
+  }
+  add(out, {kNoNode, fib::Cursor::at(frame.list, place.cursor.position + 1), false, true});
+  // With no table, a SID is taken on trust unless verification was asked for.
+  const bool fails = reason.cause == Cause::no_table ? frame.scrutiny == Scrutiny::verify
+                                                     : counts(frame.scrutiny, place);
+  return fails ? reason : Reason();
 }
 
-void Walk::fail(Reason reason) {
-  if (!checked_) return;
-  reason.verification = verifying_;
-  reason.hop = static_cast<uint8_t>(std::min<size_t>(hop_, UINT8_MAX));
-  if (rank_of(reason) > rank_of(result_.reason)) result_.reason = reason;
+bool Walk::is_own_binding(const Sid& sid) {
+  if (bindings_ == nullptr) return false;
+  result_.possible_bindings.push_back(sid);
+  return bindings_->holds(sid);
 }
 
-void Walk::note(const std::string& text) {
-  if (notes_ != nullptr) notes_->back() += (notes_->back().empty() ? "" : ", then ") + text;
+// Our own policies are never taken on trust.
+Reason Walk::enter_own_policy(const Frame& frame, const Place& place, Position& out) {
+  const Sid sid = place.cursor.sid();
+  const auto [policy, obstacle] = bindings_->find(sid);
+  if (!frame.in_own_policy) result_.bindings.push_back(sid);
+  if (note_ != nullptr) note(frame, "binding SID of our policy to " + policy.endpoint.to_string());
+  Place after{headend_, cursor_after(frame, place, {}), place.is_certain, true};
+  if (frame.outer == nullptr && !after.cursor.active) last_.is_node_sid = false;
+  const auto give_up = [&](Cause cause) {
+    add(out, moved(after, kNoNode, headend_));
+    return Reason{.cause = cause, .sid = sid};
+  };
+  if (obstacle != Cause::none) return give_up(obstacle);
+
+  const Sid next = after.cursor.active ? after.cursor.active : frame.next;
+  absl::InlinedVector<fib::SidList, 1> lists;
+  for (size_t list = 0; list < policy.entry->lists.size(); ++list) {
+    if (policy.entry->lists[list].endpoint_sid_excluded) {
+      result_.lookups.push_back(Lookup::of_address(policy.endpoint));
+      if (next.plane() == fib::Plane::srv6) {
+        result_.lookups.push_back(Lookup::of_sid(Lookup::Kind::routed_sid, next, {}));
+      }
+    }
+    auto sids = fib::sids_behind_binding(network_, bindings_->installed(), policy, list, next);
+    if (!sids) return give_up(Cause::binding_lacks_endpoint_sid);
+    lists.push_back(std::move(*sids));
+  }
+  const Expansion& expansion = expand(frame, after, sid, kNoNode, lists);
+  for (const Place& end : expansion.ends) {
+    add(out, {end.node, after.cursor, after.is_certain && end.is_certain, true});
+  }
+  return expansion.reason;
+}
+
+// A binding SID of the table. `after` is still at its node.
+Reason Walk::enter_binding(const Frame& frame, const Place& after, const Step& step,
+                           Position& out) {
+  const Sid& sid = step.entry()->sid;
+  if (step.binding->segments.empty()) {
+    const fib::Arrival arrived = arrival(frame, after, step);
+    Place end = after;
+    end.is_certain &= !arrived.obstacle;
+    for (const NodeId node : arrived.obstacle ? step.destination.owners : arrived.ends) {
+      add(out, moved(end, node, headend_));
+    }
+    if (!arrived.obstacle || !counts(frame.scrutiny, after)) return {};
+    return {.cause = Cause::binding_down, .sid = sid};
+  }
+  const Expansion& expansion = expand(frame, after, sid, after.node, {&step.binding->segments, 1});
+  for (const Place& end : expansion.ends) {
+    Place there = after;
+    there.is_certain &= end.is_certain;
+    there.has_left = end.has_left;
+    add(out, moved(there, end.node, headend_));
+  }
+  return expansion.reason;
+}
+
+// A binding SID ends where its lists end. Each is walked once, however many ways lead to it.
+const Walk::Expansion& Walk::expand(const Frame& frame, const Place& after, const Sid& binding,
+                                    NodeId binder, std::span<const fib::SidList> lists) {
+  const Sid next = after.cursor.active ? after.cursor.active : frame.next;
+  const Scrutiny scrutiny = frame.scrutiny == Scrutiny::verify ? Scrutiny::verify : Scrutiny::trust;
+  for (const auto& known : expansions_) {
+    if (known->binding == binding && known->binder == binder && known->next == next &&
+        known->scrutiny == scrutiny && known->had_left == after.has_left) {
+      return *known;
+    }
+  }
+  Expansion found{binding, binder, next, scrutiny, after.has_left};
+  Cause endless = Cause::none;
+  size_t depth = 0;
+  for (const Frame* outer = &frame; outer != nullptr; outer = outer->outer) {
+    if (++depth > kDeepestNesting) endless = Cause::binding_too_deep;
+    if (outer->binding == binding && outer->binder == binder) endless = Cause::binding_loop;
+  }
+  if (endless != Cause::none) {
+    found.ends.push_back({kNoNode, {}, false, true});
+    if (counts(scrutiny, after)) found.reason = {.cause = endless, .sid = binding, .node = binder};
+    lists = {};
+  }
+  for (const fib::SidList& list : lists) {
+    const Frame inner{
+        list, scrutiny, next, &frame, binding, binder, frame.in_own_policy || binder == kNoNode};
+    Position position{
+        {after.node, fib::Cursor::at(list, 0), after.node != kNoNode, after.has_left}};
+    for (size_t entry = 0; entry < list.size(); ++entry) {
+      Reason reason = take_entry(inner, entry, position);
+      reason.behind_binding = static_cast<bool>(reason);
+      keep_first(found.reason, reason);
+    }
+    for (const Place& end : position) add(found.ends, {end.node, {}, end.is_certain, end.has_left});
+  }
+  return *expansions_.emplace_back(std::make_unique<Expansion>(std::move(found)));
+}
+
+// A SID that means the same at every node, and arrives from each, needs no lookup for the node.
+// So a million paths over the same SIDs share a few lookups, in whatever order they use them.
+void Walk::record(const Frame& frame, const Place& place, const Step& step) {
+  const Sid sid = place.cursor.sid();
+  const bool is_routed = step.kind == Step::Kind::route;
+  bool is_shared = step.index || (!sid.is_label() && !step.is_local &&
+                                  (is_routed || step.kind == Step::Kind::end));
+  if (is_shared && is_routed) {
+    const bool is_unchecked = !counts(frame.scrutiny, place) && step.destination.owners.size() == 1;
+    is_shared = is_unchecked || (paths_.surely_connected(headend_, place.node) &&
+                                 paths_.is_open(headend_, step.destination));
+    // A node's short form of a SID would take an address that only a plain prefix holds.
+    is_shared &= step.by_locator || !step.entries.empty();
+  }
+  const Lookup lookup = !is_shared ? Lookup::of_sid(Lookup::Kind::step, sid, step, place.node,
+                                                    scope_of(frame.scrutiny, place))
+                        : step.index
+                            ? Lookup{.kind = Lookup::Kind::prefix_sid, .number = *step.index}
+                            : Lookup::of_sid(Lookup::Kind::routed_sid, sid, step);
+  if (result_.lookups.empty() || result_.lookups.back() != lookup)
+    result_.lookups.push_back(lookup);
+  if (is_shared && !step.index && ted_.sids().has_local_srv6(sid.address())) {
+    result_.lookups.push_back(Lookup::of_sid(Lookup::Kind::step, sid, step, place.node));
+  }
+}
+
+fib::Cursor Walk::cursor_after(const Frame& frame, const Place& place, const Step& step) {
+  fib::Cursor cursor = place.cursor;
+  fib::advance(cursor, frame.list, step, [&](size_t position) {
+    const Sid sid = frame.list[position];
+    result_.lookups.push_back(Lookup::of_sid(Lookup::Kind::routed_sid, sid, {}));
+    return sid.address().is_unspecified() || is_own_binding(sid) || fib::is_listed(ted_, sid);
+  });
+  return cursor;
+}
+
+// What the policy's own list needs to know of a segment that has been found in the table.
+void Walk::observe(const Frame& frame, const Place& place, const Step& step, const Place& after,
+                   const fib::NodeSet& owners, bool works) {
+  if (frame.outer != nullptr) return;
+  if (first_entry_ == nullptr) first_entry_ = step.entry();
+  if (nai_ != nullptr) {
+    nai_matched_ |= std::ranges::any_of(step.entries, [&](const fib::SidEntry* entry) {
+      return fib::belongs_to(ted_, *entry, *nai_);
+    });
+  }
+  if (note_ != nullptr) {
+    const auto* here = std::ranges::find(step.entries, owners.front(), &fib::SidEntry::owner);
+    note(frame, ted_.describe(here != step.entries.end() ? **here : *step.entry()) +
+                    (works ? "" : ", down"));
+  }
+  if (after.cursor.active || step.index) return;
+  last_.entry = step.entry();
+  for (const NodeId owner : owners) fib::insert(last_.owners, owner);
+  last_.is_node_sid &= last_.entry->role == fib::SidRole::node;
+  if (last_.remainder && last_.is_node_sid) {
+    last_.remainder = fib::entry_without_active(place.cursor, list_, step);
+  }
+}
+
+Reason Walk::reason_for(const Frame& frame, const Place& place, const Step& step,
+                        const fib::Obstacle& obstacle) const {
+  using enum fib::Obstacle::Kind;
+  Reason reason{.sid = place.cursor.sid(), .node = obstacle.node};
+  if (reason.sid.is_label()) {
+    reason.sid = frame.list[place.cursor.position];
+  } else if (!step.entries.empty()) {
+    reason.sid = step.entry()->sid;
+  }
+  reason.detail = step.entries.empty() ? step.destination.algorithm : step.entry()->algorithm;
+  switch (obstacle.kind) {
+    case sid_failed: reason.cause = Cause::sid_failed; break;
+    case node_failed: reason.cause = Cause::node_failed; break;
+    case no_definition: reason.cause = Cause::no_definition; break;
+    case not_in_algorithm: reason.cause = Cause::not_in_algorithm; break;
+    case link_failed:
+    case no_label:
+      reason.cause = obstacle.kind == no_label ? Cause::no_label : Cause::link_failed;
+      reason.detail = obstacle.neighbor;
+      break;
+    default: reason.cause = Cause::unreachable; break;
+  }
+  return reason;
+}
+
+void Walk::note(const Frame& frame, const std::string& text) {
+  if (note_ == nullptr || frame.outer != nullptr || !std::exchange(may_note_, false)) return;
+  *note_ += (note_->empty() ? "" : ", then ") + text;
 }
 
 }  // namespace headend::verify

@@ -1,63 +1,127 @@
 #pragma once
 
-// The state of one walk along a segment list. The two data planes are in mpls.cpp and srv6.cpp.
+// Takes a position along a list of SIDs, by asking fib::step() what each does at each node.
 
+#include "fib/forwarding/cursor.h"
 #include "verify/resolve.h"
 
 namespace headend::verify {
 
+// One place where a packet of the list may be.
+struct Place {
+  fib::NodeId node = fib::kNoNode;  // kNoNode: anywhere
+  fib::Cursor cursor;
+  // A certain place gets traffic, so a SID must pass at each. After a SID that is not known, places
+  // are only possible, and a SID must pass at one of those.
+  bool is_certain = true;
+  bool has_left = false;         // a SID has led away from the headend
+  bool stands_for_many = false;  // the place after its SID is not known
+
+  bool operator==(const Place&) const = default;
+};
+
+// Anycast SIDs, adjacency sets and weighted lists make it more than one.
+using Position = absl::InlinedVector<Place, 2>;
+
+// What a failure of a SID means for the list (RFC 9256 section 5.1).
+enum class Scrutiny : uint8_t {
+  trust,    // nothing, once the list has left the headend
+  resolve,  // the SID must exist and work, and its first hop must take it
+  verify,   // it must be lost on no branch
+};
+
+// The segment that ended a list.
+struct LastSegment {
+  const fib::SidEntry* entry = nullptr;  // null if it is not in the table
+  fib::NodeSet owners;                   // over all branches
+  bool is_node_sid = true;               // on all branches
+  // Its entry of the list without it, as fib::entry_without_active() has it.
+  std::optional<fib::Sid> remainder = fib::Sid();
+};
+
 class Walk {
  public:
-  // `notes`, if given, gets a description of each hop.
-  Walk(const Vantage& vantage, const Rules& rules, Resolution& result,
-       std::vector<std::string>* notes = nullptr)
-      : vantage_(vantage),
-        table_(vantage.network.table()),
-        rules_(rules),
-        result_(result),
-        notes_(notes),
-        at_(vantage.self) {}
+  // It adds to the result's lookups and bindings. `list` may be filled in ahead of the walk.
+  Walk(const Origin& origin, const fib::SidList& list, Resolution& result);
 
-  void follow(const fib::Segment& segment);
-  void require_next_hop();
-  void add_explicit_null();
-  void exclude_endpoint_sid(const fib::Segment& last);
+  // Takes the position through the next entry of the list, and returns the first failure that
+  // counts. The position goes on as well as it can after a failure.
+  // With `nai`, one of the entry's SIDs must be that NAI's. `note` gets what they are.
+  Reason take_entry(Scrutiny scrutiny, const fib::Nai* nai = nullptr, std::string* note = nullptr);
+  // Passes over an entry that has no SID.
+  void skip_entry();
+  // Reads the next entry anew, at these nodes if the place was not known.
+  void restart_entry(const fib::NodeSet& likely = {});
+
+  const Position& position() const { return position_; }
+  bool has_left() const;
+  const LastSegment& last_segment() const { return last_; }
 
  private:
-  fib::Sid follow_label(uint32_t label);
-  fib::Sid follow_index(uint32_t index);
-  fib::Sid follow_mpls_nai();
-  std::optional<uint32_t> label_for(uint32_t index, bool local);
+  // A list that is being walked: the policy's own, or one that a binding SID stands for.
+  struct Frame {
+    const fib::SidList& list;
+    Scrutiny scrutiny;
+    fib::Sid next;  // the segment after the list, if there is one
+    const Frame* outer = nullptr;
+    // The binding SID, and its node; kNoNode for one of the headend's policies.
+    fib::Sid binding;
+    fib::NodeId binder = fib::kNoNode;
+    bool in_own_policy = false;
+  };
+  // Where a binding SID has been found to lead.
+  struct Expansion {
+    fib::Sid binding;
+    fib::NodeId binder;
+    fib::Sid next;
+    Scrutiny scrutiny;
+    bool had_left;
+    Position ends;
+    Reason reason;
+  };
 
-  fib::Sid follow_srv6();
-  void follow_container(const fib::Address& container);
-  void follow_packed(const fib::Address& container, const fib::SidEntry& previous);
-  const fib::SidEntry* follow_csid(const fib::Address& address);
+  Reason take_entry(const Frame& frame, size_t entry, Position& position);
+  Reason take_segment(const Frame& frame, const Place& place, Position& out);
+  Reason start_anywhere(const Frame& frame, const Place& place, Position& out);
+  Reason route(const Frame& frame, const Place& place, const fib::Step& step, Position& out);
+  fib::Arrival arrival(const Frame& frame, const Place& place, const fib::Step& step) const;
+  Reason carry_out(const Frame& frame, const Place& place, const fib::Step& step, Position& out);
+  Reason lose_track(const Frame& frame, const Place& place, Reason reason, Position& out);
 
-  bool follow_binding(const fib::Sid& sid);
-  void arrive(const fib::SidEntry& entry, const fib::Sid& sid);
-  void lose_track(const Reason& reason);
-  void fail(Reason reason);
-  void note(const std::string& text);
+  bool is_own_binding(const fib::Sid& sid);
+  Reason enter_own_policy(const Frame& frame, const Place& place, Position& out);
+  Reason enter_binding(const Frame& frame, const Place& after, const fib::Step& step,
+                       Position& out);
+  const Expansion& expand(const Frame& frame, const Place& after, const fib::Sid& binding,
+                          fib::NodeId binder, std::span<const fib::SidList> lists);
 
-  const Vantage& vantage_;
-  const fib::SidTable* table_;
-  const Rules& rules_;
+  void record(const Frame& frame, const Place& place, const fib::Step& step);
+  fib::Cursor cursor_after(const Frame& frame, const Place& place, const fib::Step& step);
+  void observe(const Frame& frame, const Place& place, const fib::Step& step, const Place& after,
+               const fib::NodeSet& owners, bool works);
+  Reason reason_for(const Frame& frame, const Place& place, const fib::Step& step,
+                    const fib::Obstacle& obstacle) const;
+  void note(const Frame& frame, const std::string& text);
+
+  const fib::Network& network_;
+  const fib::Ted& ted_;
+  const fib::ShortestPaths& paths_;
+  fib::NodeId headend_;
+  const OwnBindings* bindings_;
+  const fib::SidList& list_;
   Resolution& result_;
-  std::vector<std::string>* notes_;
 
-  fib::NodeId at_;  // kNoNode: not known
-  size_t hop_ = 0;
-  const fib::Segment* segment_ = nullptr;
-  bool verifying_ = false;
-  bool checked_ = false;   // a failure here makes the list invalid
-  bool has_left_ = false;  // a SID has led away from the headend
+  Position position_;
+  size_t entry_ = 0;
+  LastSegment last_;
+  std::vector<std::unique_ptr<Expansion>> expansions_;
+
+  // Of the present entry of the policy's own list.
+  const fib::Nai* nai_ = nullptr;
   bool nai_matched_ = false;
-  bool is_packed_ = false;                      // this hop is a container of REPLACE-CSIDs
-  bool sequence_has_ended_ = false;             // in that container, with a zero
-  const fib::SidEntry* first_entry_ = nullptr;  // of this hop
-  const fib::SidEntry* last_entry_ = nullptr;   // null if the last SID was not in the table
-  fib::Sid without_last_csid_;                  // none if this hop holds a single SID
+  const fib::SidEntry* first_entry_ = nullptr;
+  std::string* note_ = nullptr;
+  bool may_note_ = false;  // only one place of each step describes its SID
 };
 
 }  // namespace headend::verify

@@ -1,4 +1,4 @@
-// The routes that change something: fail, restore and reload.
+// The routes that change something: fail, restore, set and reload.
 
 #include <fmt/core.h>
 
@@ -6,7 +6,10 @@
 
 #include "agent/api/replies.h"
 #include "agent/api/routes.h"
-#include "agent/config/sid_table_file.h"
+#include "agent/base/text.h"
+#include "agent/config/sid_table/file.h"
+#include "fib/forwarding/step.h"
+#include "fib/ted/overrides.h"
 
 namespace headend::api {
 namespace {
@@ -20,23 +23,62 @@ void set_membership(Set& set, const Member& member, bool is_member) {
   }
 }
 
-class Change {
+void require_node(const fib::Ted& ted, const std::string& name) {
+  if (ted.node_named(name) == fib::kNoNode)
+    throw Refusal(kNotFound, config::no_such_node(name, ted));
+}
+
+fib::LinkName read_link_name(const Call& call) {
+  const std::vector<std::string> ends = call.all("link");
+  if (ends.size() != 2)
+    throw Refusal(kBadRequest, "a link is named by its two nodes: link=A&link=B");
+  return {ends[0], ends[1], call.text("interface").value_or("")};
+}
+
+std::string words_for(const fib::LinkName& link) {
+  return fmt::format("link {} {}{}{}", link.near, link.far, link.interface.empty() ? "" : " on ",
+                     printable(link.interface));
+}
+
+void require_link(const fib::Ted& ted, const fib::LinkName& link) {
+  require_node(ted, link.near);
+  require_node(ted, link.far);
+  if (!ted.ports_named(link).empty()) return;
+  const std::string missing =
+      fmt::format("the SID table has no link between {} and {}", link.near, link.far);
+  std::vector<std::string> interfaces;
+  for (const fib::Port port : ted.ports_named({link.near, link.far})) {
+    interfaces.push_back(ted.end(port).identifier());
+  }
+  if (interfaces.empty()) throw Refusal(kNotFound, missing);
+  std::erase(interfaces, "");
+  const std::vector<std::string_view> choices(interfaces.begin(), interfaces.end());
+  throw Refusal(kNotFound,
+                fmt::format("{} on the interface \"{}\"; {}", missing, printable(link.interface),
+                            choices.empty() ? "its links there name no interface"
+                                            : "try " + list_choices(choices)));
+}
+
+// One `fail` or `restore`.
+class Failure {
  public:
-  Change(const Call& call, bool fails)
-      : call_(call), fails_(fails), failures_(call.agent.network().failures()) {}
+  Failure(const Call& call, bool fails)
+      : call_(call), fails_(fails), overrides_(call.agent.network().ted().overrides()) {}
 
   HttpResponse carry_out() {
     const size_t named = call_.all("node").size() + call_.all("sid").size() +
                          call_.all("session").size() + (call_.text("link") ? 1 : 0) +
                          (call_.flag("all") ? 1 : 0);
     if (named != 1) throw Refusal(kBadRequest, "name one node, link, sid or session");
+    if (call_.text("interface") && !call_.text("link")) {
+      throw Refusal(kBadRequest, "an interface goes with a link");
+    }
     const Drivers drivers = call_.drivers();
-    const std::string done = fmt::format("{} {}", fails_ ? "failed" : "restored", choose(drivers));
+    std::string done = fmt::format("{} {}", fails_ ? "failed" : "restored", choose(drivers));
     call_.agent.news().announce(done);
-    if (!call_.text("session")) call_.agent.set_failures(std::move(failures_));
+    if (!call_.text("session")) call_.agent.change_network({.overrides = std::move(overrides_)});
     for (const auto& [driver, peer] : sessions_) driver->hold(peer, fails_);
-    return object_reply(
-        [&](JsonWriter& json) { write_totals(json.field("done", done), call_.agent); });
+    return outcome_reply(call_.agent, std::move(done));
   }
 
  private:
@@ -44,7 +86,7 @@ class Change {
   std::string choose(const Drivers& drivers) {
     if (const auto node = call_.text("node")) return choose_node(*node);
     if (const auto sid = call_.sid("sid")) return choose_sid(*sid);
-    if (call_.text("link")) return choose_link(call_.all("link"));
+    if (call_.text("link")) return choose_link(read_link_name(call_));
     const auto session = call_.text("session");
     for (const auto& driver : drivers) {
       const lsp::PeerId only = session ? find_peer(*driver, *session) : lsp::kNoPeer;
@@ -52,82 +94,106 @@ class Change {
         if (!session || peer.id == only) sessions_.emplace_back(driver, peer.id);
       });
     }
-    if (!session) failures_ = {};
+    if (!session) overrides_ = {};
     const auto member = call_.text("headend");
     if (session) return "session " + *session + (member ? " of " + *member : "");
     return member ? "the network, and the sessions of " + *member : "everything";
   }
 
-  const fib::SidTable& table() const {
-    if (const fib::SidTable* loaded = call_.agent.network().table()) return *loaded;
-    throw Refusal(kConflict, "the agent has no SID table; start it with --sid-table FILE");
-  }
-
-  fib::NodeId find_node(const std::string& name) const {
-    const fib::NodeId node = table().node_named(name);
-    if (node == fib::kNoNode)
-      throw Refusal(kNotFound, config::no_such_node(name, table().topology()));
-    return node;
-  }
-
   // What a reload has taken out of the table can still be restored.
   std::string choose_node(const std::string& name) {
-    if (fails_ || !failures_.nodes.contains(name)) find_node(name);
-    set_membership(failures_.nodes, name, fails_);
+    if (fails_ || !overrides_.failed_nodes.contains(name)) require_node(call_.ted(), name);
+    set_membership(overrides_.failed_nodes, name, fails_);
     return "node " + name;
   }
 
-  std::string choose_link(const std::vector<std::string>& ends) {
-    if (ends.size() != 2)
-      throw Refusal(kBadRequest, "a link is named by its two nodes: link=A&link=B");
-    const std::pair<std::string, std::string> link = std::minmax(ends[0], ends[1]);
-    if (fails_ || !failures_.links.contains(link)) {
-      const fib::NodeId near = find_node(ends[0]);
-      const fib::NodeId far = find_node(ends[1]);
-      const auto leads_there = [&](fib::LinkId id) {
-        return table().link(id).end_across(near).node == far;
-      };
-      if (std::ranges::none_of(table().links_of(near), leads_there)) {
-        throw Refusal(kNotFound,
-                      fmt::format("the SID table has no link between {} and {}", ends[0], ends[1]));
-      }
+  std::string choose_link(const fib::LinkName& link) {
+    if (fails_) {
+      require_link(call_.ted(), link);
+      overrides_.failed_links.insert(link);
+      return words_for(link);
     }
-    set_membership(failures_.links, link, fails_);
-    return fmt::format("link {} {}", ends[0], ends[1]);
+    const fib::Restoring outcome = restore_links(overrides_, call_.agent.network().ted(), link);
+    if (outcome == fib::Restoring::nothing) require_link(call_.ted(), link);
+    if (outcome == fib::Restoring::ambiguous) {
+      throw Refusal(kConflict, fmt::format("another link between {} and {} names no interface, so "
+                                           "they can only be restored together",
+                                           link.near, link.far));
+    }
+    return words_for(link);
+  }
+
+  bool is_listed(const fib::Sid& sid) const {
+    const fib::Ted& ted = call_.ted();
+    bool found = false;
+    ted.for_each_node([&](fib::NodeId node) {
+      found = found || std::ranges::count(ted.sids().of(node), sid, &fib::SidEntry::sid) > 0;
+    });
+    return found;
   }
 
   // A prefix SID may be named by its label in its owner's SRGB, or in the headend's.
   std::string choose_sid(fib::Sid sid) {
-    if ((fails_ || !failures_.sids.contains(sid)) &&
-        std::ranges::count(table().entries(), sid, &fib::SidEntry::sid) == 0) {
-      const fib::NodeId self = call_.drivers().front()->database().store.self();
-      const fib::SidEntry* entry = sid.is_label() ? table().find_label(sid.label(), self) : nullptr;
-      if (entry == nullptr) {
+    const fib::Network& network = call_.agent.network();
+    if ((fails_ || !overrides_.failed_sids.contains(sid)) && !is_listed(sid)) {
+      const fib::Step read = step(network, call_.drivers().front()->database().store.self(), sid);
+      if (!sid.is_label() || read.entries.empty()) {
         throw Refusal(kNotFound,
                       fmt::format("the SID table has no SID {}; `headend show sid` lists them",
                                   sid.to_string()));
       }
-      sid = entry->sid;
+      sid = read.entry()->sid;
     }
-    set_membership(failures_.sids, sid, fails_);
+    set_membership(overrides_.failed_sids, sid, fails_);
+    // An anycast SID is restored under whichever of its owners' labels it was failed.
+    for (const auto& [srgb, users] : network.ted().srgbs()) {
+      const auto index = sid.is_label() && !fails_ ? srgb.index_of(sid.label()) : std::nullopt;
+      const fib::SidEntries owners =
+          index ? network.ted().sids().prefix_sid(*index) : fib::SidEntries();
+      if (std::ranges::count(owners, sid, &fib::SidEntry::sid) == 0) continue;
+      for (const fib::SidEntry* owner : owners) overrides_.failed_sids.erase(owner->sid);
+    }
     return "sid " + sid.to_string();
   }
 
   const Call& call_;
   bool fails_;
-  fib::Failures failures_;
+  fib::Overrides overrides_;
   std::vector<std::pair<std::shared_ptr<Driver>, lsp::PeerId>> sessions_;
 };
 
 }  // namespace
 
-HttpResponse post_fail(const Call& call) { return Change(call, true).carry_out(); }
-HttpResponse post_restore(const Call& call) { return Change(call, false).carry_out(); }
+HttpResponse post_fail(const Call& call) { return Failure(call, true).carry_out(); }
+HttpResponse post_restore(const Call& call) { return Failure(call, false).carry_out(); }
+
+HttpResponse post_set(const Call& call) {
+  fib::LinkSetting setting{read_link_name(call), call.flag("one_way")};
+  std::string values;
+  const auto read = [&](std::string_view name, std::string_view words, uint32_t max) {
+    const std::optional<uint32_t> value = call.number(name, max);
+    if (value) values += fmt::format("{} {} {}", values.empty() ? "" : ",", words, *value);
+    return value;
+  };
+  setting.metric = read("metric", "metric", fib::kMaxIgpMetric);
+  setting.te_metric = read("te_metric", "TE metric", UINT32_MAX);
+  setting.delay = read("delay", "delay", fib::kMaxDelay);
+  if (values.empty()) throw Refusal(kBadRequest, "give a metric, a te_metric or a delay");
+  if (setting.metric == 0U) throw Refusal(kBadRequest, "metric: it cannot be 0");
+  require_link(call.ted(), setting.link);
+
+  std::string done = fmt::format("set {}{} to{}", words_for(setting.link),
+                                 setting.one_way ? " one way" : "", values);
+  fib::Overrides overrides = call.ted().overrides();
+  add_link_setting(overrides, std::move(setting));
+  call.agent.news().announce(done);
+  call.agent.change_network({.overrides = std::move(overrides)});
+  return outcome_reply(call.agent, std::move(done));
+}
 
 HttpResponse post_reload(const Call& call) {
   call.agent.reload();
-  return object_reply(
-      [&](JsonWriter& json) { write_totals(json.field("done", "reloaded"), call.agent); });
+  return outcome_reply(call.agent, "reloaded");
 }
 
 }  // namespace headend::api

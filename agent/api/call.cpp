@@ -83,6 +83,11 @@ Drivers Call::drivers() const {
                                        did_you_mean(*name, names)));
 }
 
+const fib::Ted& Call::ted() const {
+  if (agent.network().ted().has_table()) return agent.network().ted();
+  throw Refusal(kConflict, "the agent runs without a SID table; start it with --sid-table FILE");
+}
+
 std::shared_ptr<Driver> Call::driver() const {
   const Drivers chosen = drivers();
   if (chosen.size() == 1) return chosen.front();

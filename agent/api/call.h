@@ -48,6 +48,9 @@ class Call {
   // The one that `headend` names. Only a lone headend needs no naming.
   std::shared_ptr<Driver> driver() const;
 
+  // Throws a Refusal if the agent has no SID table.
+  const fib::Ted& ted() const;
+
   const runtime::HttpRequest& request() const { return request_; }
 
   runtime::Agent& agent;

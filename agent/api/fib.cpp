@@ -2,7 +2,7 @@
 #include "agent/api/policy_cursor.h"
 #include "agent/api/replies.h"
 #include "agent/api/routes.h"
-#include "fib/steering.h"
+#include "fib/forwarding/steering.h"
 
 namespace headend::api {
 namespace {
@@ -21,8 +21,15 @@ void write_policy(JsonWriter& json, const Driver& driver, const fib::DataPlane& 
   json.field("dropped", traced.dropped).key("lists").begin_array();
   for (const fib::InstalledList& list : policy.entry->lists) {
     write_sids(json.begin_object().field("weight", list.weight).key("sids"), list.sids.to_vector());
-    write_departure(json, plane.network, first_hop(plane, policy, list));
-    json.end_object();
+    const std::vector<fib::Hop> hops = first_hops(plane, policy, list);
+    write_departure(json, plane.network, hops.front());
+    json.key("next_hops").begin_array();
+    for (const fib::Hop& hop : hops) {
+      if (!hop.next) continue;
+      write_departure(json.begin_object(), plane.network, hop);
+      json.end_object();
+    }
+    json.end_array().end_object();
   }
   json.end_array();
 }
@@ -47,14 +54,14 @@ void write_route(JsonWriter& json, const Driver& driver, const fib::Route& route
 
 HttpResponse get_fib(const Call& call) {
   const Drivers drivers = call.drivers();
-  auto next = [&agent = call.agent, cursor = PolicyCursor(drivers, PolicyFilter(call)),
-               paths = fib::ShortestPaths(call.agent.network())](JsonWriter& json) mutable {
+  auto next = [&agent = call.agent,
+               cursor = PolicyCursor(drivers, PolicyFilter(call))](JsonWriter& json) mutable {
     return cursor.step([&](const Driver& driver, policy::PolicyId id) {
       const auto policy = driver.database().store.if_installed(id);
       if (!policy) return;
       json.begin_object();
       if (agent.config().is_fleet) json.field("headend", driver.name());
-      write_policy(json, driver, data_plane_of(agent, driver, paths), *policy);
+      write_policy(json, driver, data_plane_of(agent, driver), *policy);
       json.end_object();
     });
   };
@@ -63,7 +70,7 @@ HttpResponse get_fib(const Call& call) {
     // Each headend of a fleet resolves the routes in its own way.
     if (drivers.size() != 1) return;
     json.key("routes").begin_array();
-    for (const fib::Route& route : call.agent.config().routes)
+    for (const fib::Route& route : call.agent.config().routes.all())
       write_route(json, *drivers[0], route);
     json.end_array();
   });

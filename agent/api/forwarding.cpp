@@ -4,22 +4,20 @@ namespace headend::api {
 namespace {
 
 void write_srh(JsonWriter& json, const fib::Header* header) {
-  if (header == nullptr || header->segments.empty()) {
+  if (header == nullptr || header->listed == 0) {
     json.null();
     return;
   }
   json.begin_object().key("segments").begin_array();
-  for (const fib::Address& segment : header->segments) json.value(segment.to_string());
-  json.end_array().field("segments_left", header->segments_left).end_object();
+  for (const fib::Address& segment : header->segments()) json.value(segment.to_string());
+  json.end_array().field("segments_left", header->segments_left()).end_object();
 }
 
 }  // namespace
 
-fib::DataPlane data_plane_of(const runtime::Agent& agent, const Driver& driver,
-                             fib::ShortestPaths& paths) {
+fib::DataPlane data_plane_of(const runtime::Agent& agent, const Driver& driver) {
   const lsp::Database& database = driver.database();
   return {.network = agent.network(),
-          .paths = paths,
           .policies = database.store,
           .routes = agent.config().routes,
           .headend = database.store.self(),
@@ -32,16 +30,37 @@ void write_policy_key(JsonWriter& json, const Driver& driver, const fib::Install
   json.text_or_null("name", driver.database().store.name_of(policy.id));
 }
 
+void write_cost_and_branches(JsonWriter& json, const fib::Trace& trace) {
+  json.key("cost").begin_object().field("igp", trace.cost.igp).field("te", trace.cost.te);
+  json.field("delay", trace.cost.delay).field("hops", trace.cost.hops).end_object();
+  const fib::Branches& branches = trace.branches;
+  const auto write_count = [&](std::string_view name, double count) {
+    constexpr double kLargestExact = 1LL << 53;
+    if (!branches.is_complete) {
+      json.key(name).null();
+    } else if (count <= kLargestExact) {
+      json.field(name, static_cast<uint64_t>(count));
+    } else {
+      json.field(name, count);
+    }
+  };
+  write_count("branches", branches.count);
+  write_count("lost_branches", branches.lost);
+  json.text_or_null("first_loss", branches.first_loss);
+}
+
 void write_departure(JsonWriter& json, const fib::Network& network, const fib::Hop& hop) {
-  json.text_or_null("next_hop", hop.next ? network.table()->node(hop.next.node).name : "");
+  const fib::Ted& ted = network.ted();
+  json.text_or_null("next_hop", hop.next ? ted.name(hop.next.node) : "");
+  json.text_or_null("interface", hop.next.port ? ted.end(hop.next.port).identifier() : "");
   const auto& headers = hop.packet.headers;
   auto header = headers.rbegin();
   json.key("labels").begin_array();
-  for (; header != headers.rend() && header->active.is_label(); ++header) {
-    json.value(header->active.label());
+  for (; header != headers.rend() && header->active().is_label(); ++header) {
+    json.value(header->active().label());
   }
   const fib::Header* outer = header == headers.rend() ? nullptr : &*header;
-  json.end_array().text_or_null("ipv6_destination", outer ? outer->active.to_string() : "");
+  json.end_array().text_or_null("ipv6_destination", outer ? outer->active().to_string() : "");
   write_srh(json.key("srh"), outer);
   json.field("headers", hop.packet.headers_to_string());
 }

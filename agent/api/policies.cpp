@@ -113,7 +113,7 @@ class PolicyWriter {
     const fib::Segments segments = list.segments.unpack();
     const std::vector<std::string> meanings = store_.describe_hops(segments);
     json_.begin_object().field("weight", list.weight).field("valid", !list.reason);
-    json_.text_or_null("reason", explain(list.reason, store_.network().table(), segments));
+    json_.text_or_null("reason", explain(list.reason, store_.network().ted(), segments));
     json_.key("hops").begin_array();
     for (size_t i = 0; i < segments.size(); ++i) {
       const fib::Segment& hop = segments[i];
@@ -154,7 +154,7 @@ HttpResponse get_policies(const Call& call) {
     });
   };
   return list_reply("policies", std::move(next), [&](JsonWriter& json) {
-    write_fleet(json.field("sid_table", call.agent.network().table() != nullptr), call);
+    write_fleet(json.field("sid_table", call.agent.network().ted().has_table()), call);
   });
 }
 

@@ -22,6 +22,18 @@ HttpResponse object_reply(const std::function<void(JsonWriter&)>& write) {
   return response;
 }
 
+HttpResponse outcome_reply(const runtime::Agent& agent, std::string done) {
+  const auto whole = [&agent, done = std::move(done)] {
+    return object_reply([&](JsonWriter& json) { write_totals(json.field("done", done), agent); });
+  };
+  if (!agent.is_behind()) return whole();
+  return {.pull = [&agent, whole](std::string& out) {
+    if (agent.is_behind()) return true;
+    out += whole().body;
+    return false;
+  }};
+}
+
 HttpResponse list_reply(std::string_view name, NextItem next,
                         const std::function<void(JsonWriter&)>& head) {
   HttpResponse response;

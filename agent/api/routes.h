@@ -10,6 +10,7 @@ HttpResponse get_status(const Call& call);
 HttpResponse get_sessions(const Call& call);
 HttpResponse get_policies(const Call& call);
 HttpResponse get_sids(const Call& call);
+HttpResponse get_sid_table(const Call& call);
 HttpResponse get_fib(const Call& call);
 HttpResponse get_topology(const Call& call);
 HttpResponse get_findings(const Call& call);
@@ -20,6 +21,7 @@ HttpResponse wait_for_policy(const Call& call);
 HttpResponse post_trace(const Call& call);
 HttpResponse post_fail(const Call& call);
 HttpResponse post_restore(const Call& call);
+HttpResponse post_set(const Call& call);
 HttpResponse post_reload(const Call& call);
 
 // The PCE of that name or address. Throws a Refusal if there is none.

@@ -25,6 +25,7 @@ std::span<const Route> routes() {
       {"GET", "/v1/sessions", get_sessions, {"name", "messages"}},
       {"GET", "/v1/policies", get_policies, {"color", "endpoint", "name", "state", "detail"}},
       {"GET", "/v1/sids", get_sids},
+      {"GET", "/v1/sid-table", get_sid_table},
       {"GET", "/v1/fib", get_fib, {"color", "endpoint", "name"}},
       {"GET", "/v1/topology", get_topology, {"color", "endpoint", "dot"}},
       {"GET", "/v1/findings", get_findings},
@@ -38,8 +39,12 @@ std::span<const Route> routes() {
        "/v1/trace",
        post_trace,
        {"color", "endpoint", "binding_sid", "destination", "service_sid", "flow", "reduced"}},
-      {"POST", "/v1/fail", post_fail, {"node", "link", "sid", "session"}},
-      {"POST", "/v1/restore", post_restore, {"node", "link", "sid", "session", "all"}},
+      {"POST", "/v1/fail", post_fail, {"node", "link", "interface", "sid", "session"}},
+      {"POST", "/v1/restore", post_restore, {"node", "link", "interface", "sid", "session", "all"}},
+      {"POST",
+       "/v1/set",
+       post_set,
+       {"link", "interface", "one_way", "metric", "te_metric", "delay"}},
       {"POST", "/v1/reload", post_reload},
   };
   return table;

@@ -35,7 +35,7 @@ void write_opens(JsonWriter& json, const lsp::Database& database, const lsp::Pee
   json.field("peer_dead_timer",
              remote != nullptr ? std::optional(remote->dead_timer) : std::nullopt);
   json.text_or_null("peer_speaker_id", remote != nullptr ? remote->speaker_id : "");
-  const policy::LocalRules& rules = database.settings->rules;
+  const policy::LocalRules& rules = database.store.local_rules();
   json.key("msd")
       .begin_object()
       .field("mpls", rules.mpls_msd)

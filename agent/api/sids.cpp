@@ -4,21 +4,43 @@
 namespace headend::api {
 namespace {
 
+// Whether a packet from the headend could use the SID at its owner.
+std::string_view state_of(const fib::Network& network, const fib::SidEntry& entry,
+                          fib::NodeId from) {
+  const fib::Ted& ted = network.ted();
+  if (!ted.is_up(entry.owner)) return "node-down";
+  if (!network.paths().reaches(from, entry.owner, entry.is_local ? 0 : entry.algorithm)) {
+    return "unreachable";
+  }
+  if (entry.port && !ted.is_up({entry.neighbor, entry.port})) return "link-down";
+  const fib::SidEntries owners =
+      entry.index ? ted.sids().prefix_sid(*entry.index) : fib::SidEntries{&entry};
+  const auto has_failed = [&](const fib::SidEntry* one) { return ted.has_failed(*one); };
+  return std::ranges::any_of(owners, has_failed) ? "failed" : "usable";
+}
+
 void write_entry(JsonWriter& json, const fib::Network& network, const fib::SidEntry& entry,
                  fib::NodeId from) {
-  constexpr std::string_view kStates[] = {"usable", "failed", "link-down", "node-down",
-                                          "unreachable"};
   constexpr std::string_view kRoles[] = {"node", "adjacency", "binding", "service", "other"};
-  const fib::SidTable& table = *network.table();
+  const fib::Ted& ted = network.ted();
   write_sid(json.begin_object().key("sid"), entry.sid);
-  json.field("node", table.node(entry.owner).name)
-      .field("kind", kRoles[static_cast<int>(entry.role)]);
+  json.field("node", ted.name(entry.owner)).field("kind", kRoles[static_cast<int>(entry.role)]);
   json.text_or_null("behavior", entry.sid.is_label() ? "" : name_of(entry.behavior));
-  const bool is_prefix = entry.sid.is_label() && entry.role == fib::SidRole::node;
-  json.field("index", is_prefix ? table.node(entry.owner).index : std::nullopt);
-  json.text_or_null("neighbor", entry.link == fib::kNoLink ? "" : table.node(entry.end).name);
-  json.field("state", kStates[static_cast<int>(network.status(entry, from))]);
-  json.field("meaning", table.describe(entry)).end_object();
+  json.field("index", entry.index);
+  json.text_or_null("neighbor", entry.port ? ted.name(entry.neighbor) : "");
+  json.field("state", state_of(network, entry, from)).field("meaning", ted.describe(entry));
+  json.text_or_null("prefix", entry.prefix.address ? entry.prefix.to_string() : "");
+  json.field("algorithm", entry.algorithm).field("anycast", ted.is_anycast(entry));
+  json.text_or_null("penultimate_hop", entry.index ? name_of(entry.penultimate_hop) : "");
+  json.text_or_null("interface", entry.port ? ted.end(entry.port).identifier() : "");
+  json.field("protected", entry.is_protected);
+  json.field("adjacency_set",
+             entry.port && step(network, entry.owner, entry.sid).entries.size() > 1);
+  const fib::BindingSid unbound;
+  const fib::BindingSid& binding =
+      entry.binding ? ted.node(entry.owner).binding_sids[*entry.binding] : unbound;
+  write_sids(json.key("segments"), binding.segments.to_vector());
+  json.text_or_null("endpoint", binding.endpoint.to_string()).end_object();
 }
 
 }  // namespace
@@ -28,14 +50,19 @@ HttpResponse get_sids(const Call& call) {
   // A whole fleet has no one place from which to judge what is reachable.
   const fib::NodeId from =
       drivers.size() == 1 ? drivers.front()->database().store.self() : fib::kNoNode;
-  auto next = [network = call.agent.network(), from,
-               position = size_t{0}](JsonWriter& json) mutable {
-    if (network.table() == nullptr || position == network.table()->entries().size()) return false;
-    write_entry(json, network, network.table()->entries()[position++], from);
+  auto next = [&network = call.agent.network(), from, node = fib::NodeId{0},
+               place = size_t{0}](JsonWriter& json) mutable {
+    if (node == network.ted().node_limit()) return false;
+    if (const auto sids = network.ted().sids().of(node); place < sids.size()) {
+      write_entry(json, network, sids[place++], from);
+    } else {
+      ++node;
+      place = 0;
+    }
     return true;
   };
   return list_reply("sids", std::move(next), [&](JsonWriter& json) {
-    json.field("sid_table", call.agent.network().table() != nullptr);
+    json.field("sid_table", call.agent.network().ted().has_table());
   });
 }
 

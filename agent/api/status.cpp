@@ -34,7 +34,7 @@ void write_causes(JsonWriter& json, const runtime::Agent& agent) {
 HttpResponse get_status(const Call& call) {
   return object_reply([&](JsonWriter& json) {
     json.field("fleet", call.agent.config().is_fleet);
-    json.field("sid_table", call.agent.network().table() != nullptr);
+    json.field("sid_table", call.agent.network().ted().has_table());
     json.text_or_null("first_headend", call.agent.drivers().front()->name());
     write_totals(json, call.agent);
     write_causes(json, call.agent);

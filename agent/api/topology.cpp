@@ -1,10 +1,11 @@
 #include <fmt/core.h>
 
 #include "agent/api/forwarding.h"
+#include "agent/api/network_json.h"
 #include "agent/api/replies.h"
 #include "agent/api/routes.h"
 #include "agent/base/text.h"
-#include "fib/picture.h"
+#include "fib/forwarding/picture.h"
 
 namespace headend::api {
 namespace {
@@ -33,51 +34,28 @@ Chosen choose_policy(const Call& call) {
                                        name_of(policy.state))};
   if (policy.state != policy::State::up) return chosen;
   chosen.caption += ", on " + printable(store.path(policy.active).shown_name());
-  fib::ShortestPaths paths(call.agent.network());
-  const fib::DataPlane plane = data_plane_of(call.agent, *driver, paths);
+  const fib::DataPlane plane = data_plane_of(call.agent, *driver);
   for (size_t list = 0; list < policy.installed.lists.size(); ++list) {
     chosen.traces.push_back(trace_list(plane, *store.if_installed(id), list));
   }
   return chosen;
 }
 
-void write_node(JsonWriter& json, const fib::Network& network, fib::NodeId id, fib::NodeId self) {
-  const fib::Node& node = network.table()->node(id);
-  json.begin_object().field("name", node.name).key("addresses").begin_array();
-  for (const fib::Address& address : node.addresses) json.value(address.to_string());
-  write_sid(json.end_array().key("label"),
-            node.index ? fib::Sid::mpls(node.srgb.first + *node.index) : fib::Sid());
-  json.text_or_null("locator", node.locator ? node.locator->to_string() : "");
-  const char* state = network.reachable(self, id) ? "up" : "unreachable";
-  json.field("state", network.node_failed(id) ? "failed" : state).end_object();
-}
-
-void write_link(JsonWriter& json, const fib::Network& network, fib::LinkId id) {
-  const fib::Link& link = network.table()->link(id);
-  json.begin_object().key("nodes").begin_array();
-  for (const fib::LinkEnd& end : link.ends) json.value(network.table()->node(end.node).name);
-  const char* state = network.link_usable(id) ? "up" : "down";
-  json.end_array().field("metric", link.metric);
-  json.field("state", network.link_failed(id) ? "failed" : state).end_object();
-}
-
-void write_path(JsonWriter& json, const fib::SidTable& table, const fib::Trace& trace) {
+void write_path(JsonWriter& json, const fib::Ted& ted, const fib::Trace& trace) {
   json.begin_object().field("outcome", name_of(trace.outcome)).field("reason", trace.reason);
   json.key("nodes").begin_array();
   for (const fib::Hop& hop : trace.hops) {
-    if (hop.node != fib::kNoNode) json.value(table.node(hop.node).name);
+    if (hop.node != fib::kNoNode) json.value(ted.name(hop.node));
   }
-  json.end_array().end_object();
+  write_cost_and_branches(json.end_array(), trace);
+  json.end_object();
 }
 
 }  // namespace
 
 HttpResponse get_topology(const Call& call) {
   const fib::Network& network = call.agent.network();
-  const fib::SidTable* table = network.table();
-  if (table == nullptr) {
-    throw Refusal(kConflict, "there is no topology, as the agent runs without a SID table");
-  }
+  const fib::Ted& ted = call.ted();
   const Drivers drivers = call.drivers();
   const fib::NodeId self = drivers.size() == 1 ? drivers[0]->database().store.self() : fib::kNoNode;
   const Chosen chosen = choose_policy(call);
@@ -87,14 +65,12 @@ HttpResponse get_topology(const Call& call) {
   }
   return object_reply([&](JsonWriter& json) {
     json.key("nodes").begin_array();
-    for (fib::NodeId id = 0; id < table->topology().nodes.size(); ++id) {
-      write_node(json, network, id, self);
-    }
+    ted.for_each_node([&](fib::NodeId id) { write_node(json, network, id, self); });
     json.end_array().key("links").begin_array();
-    for (fib::LinkId id = 0; id < table->topology().links.size(); ++id)
-      write_link(json, network, id);
-    json.end_array().text_or_null("policy", chosen.caption).key("paths").begin_array();
-    for (const fib::Trace& trace : chosen.traces) write_path(json, *table, trace);
+    ted.for_each_link([&](fib::LinkId id) { write_link(json, ted, id); });
+    write_flex_algos(json.end_array().key("flex_algos"), ted);
+    json.text_or_null("policy", chosen.caption).key("paths").begin_array();
+    for (const fib::Trace& trace : chosen.traces) write_path(json, ted, trace);
     json.end_array();
   });
 }

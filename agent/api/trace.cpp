@@ -24,8 +24,7 @@ fib::Probe read_probe(const Call& call) {
 void write_hop(JsonWriter& json, const Driver& driver, const fib::Hop& hop) {
   const fib::Network& network = driver.database().store.network();
   const bool is_named = hop.node != fib::kNoNode;
-  json.begin_object().field("node",
-                            is_named ? network.table()->node(hop.node).name : driver.name());
+  json.begin_object().field("node", is_named ? network.ted().name(hop.node) : driver.name());
   json.field("action", hop.action);
   write_departure(json, network, hop);
   json.field("bytes", hop.packet.size());
@@ -52,12 +51,12 @@ void write_steering(JsonWriter& json, const Driver& driver, const fib::Trace& tr
 HttpResponse post_trace(const Call& call) {
   const fib::Probe probe = read_probe(call);
   const std::shared_ptr<Driver> driver = call.driver();
-  fib::ShortestPaths paths(call.agent.network());
-  const fib::Trace trace = fib::trace(data_plane_of(call.agent, *driver, paths), probe);
+  const fib::Trace trace = fib::trace(data_plane_of(call.agent, *driver), probe);
   driver->count(trace);
   return object_reply([&](JsonWriter& json) {
     json.field("outcome", name_of(trace.outcome)).field("reason", trace.reason);
     write_steering(json, *driver, trace);
+    write_cost_and_branches(json, trace);
     json.key("hops").begin_array();
     for (const fib::Hop& hop : trace.hops) write_hop(json, *driver, hop);
     json.end_array();

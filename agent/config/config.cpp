@@ -4,7 +4,8 @@
 
 #include "agent/config/sections.h"
 #include "agent/config/shared_fields.h"
-#include "agent/config/sid_table_file.h"
+#include "agent/config/sid_table/fields.h"
+#include "agent/config/sid_table/file.h"
 
 namespace headend::config {
 namespace {
@@ -16,7 +17,8 @@ bool read_table(const Field& field, const Sources& sources, Config& config) {
   const auto path = sources.sid_table.empty() ? field.path() : sources.sid_table;
   if (!path) return true;
   try {
-    config.table = std::make_shared<fib::SidTable>(load_topology(*path));
+    config.topology = std::make_shared<fib::Topology>(load_topology(*path));
+    config.network->load(config.topology.get());
     return true;
   } catch (const BadFile& bad) {
     for (const Mistake& mistake : bad.mistakes()) {
@@ -27,16 +29,10 @@ bool read_table(const Field& field, const Sources& sources, Config& config) {
   }
 }
 
-policy::LocalRules read_local_rules(const Field& root) {
+policy::LocalRules read_local_rules(const Field& root, const fib::Msd& msd) {
   policy::LocalRules rules;
-  const Field msd = root["headend"]["msd"];
-  if (msd.is_mapping()) {
-    msd.allow({"mpls", "srv6"});
-    set_if_given(rules.mpls_msd, msd["mpls"].number<uint8_t>(1));
-    set_if_given(rules.srv6_msd, msd["srv6"].number<uint8_t>(1));
-  } else if (const auto both = msd.number<uint8_t>(1)) {
-    rules.mpls_msd = rules.srv6_msd = *both;
-  }
+  set_if_given(rules.mpls_msd, msd.mpls);
+  set_if_given(rules.srv6_msd, msd.srv6);
   set_if_given(rules.verify_always, read_verify(root["verify"]));
   set_if_given(rules.endpoint_sid, read_endpoint_sid(root["endpoint-sid"]));
   set_if_given(rules.transit, read_transit(root["transit"]));
@@ -106,7 +102,8 @@ Config read_config(Document& document, const Sources& sources) {
               "prefer-installed", "pces", "timers", "limits", "capabilities", "codepoints",
               "policies", "routes", "fleet", "metrics"});
   Config config;
-  lsp::Settings settings{.rules = read_local_rules(root),
+  const fib::Msd msd = read_msd(root["headend"]["msd"]);
+  lsp::Settings settings{.rules = read_local_rules(root, msd),
                          .codepoints = read_codepoints(root["codepoints"]),
                          .timers = read_timers(root["timers"]),
                          .limits = read_limits(root["limits"])};
@@ -118,8 +115,13 @@ Config read_config(Document& document, const Sources& sources) {
   const bool table_is_good = read_table(root["sid-table"], sources, config);
   read_pces(root["pces"], sources, settings.peers, config.transports);
   read_members(root, sources, table_is_good, config);
+  // The config's MSD comes before that of a headend's node.
+  for (Member& member : config.members) {
+    if (msd.mpls) member.identity.msd.mpls.reset();
+    if (msd.srv6) member.identity.msd.srv6.reset();
+  }
   settings.policies = read_policies(root["policies"], config);
-  config.routes = read_routes(root["routes"]);
+  config.routes = fib::RouteTable(read_routes(root["routes"]));
   config.metrics = read_metrics(root["metrics"]);
   set_if_given(config.metrics, sources.metrics);
   document.finish();

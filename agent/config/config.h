@@ -5,7 +5,7 @@
 #include "agent/config/document.h"
 #include "agent/config/transport.h"
 #include "agent/lsp/settings.h"
-#include "fib/sid_table.h"
+#include "fib/forwarding/steering.h"
 
 namespace headend::config {
 
@@ -19,9 +19,11 @@ struct Member {
 
 struct Config {
   std::shared_ptr<const lsp::Settings> settings;
-  std::vector<Transport> transports;           // one for each of the settings' peers
-  std::shared_ptr<const fib::SidTable> table;  // may be null
-  std::vector<fib::Route> routes;
+  std::vector<Transport> transports;              // one for each of the settings' peers
+  std::shared_ptr<const fib::Topology> topology;  // null without a SID table
+  // That topology by itself, which the rest of the config has been checked against.
+  std::shared_ptr<fib::Network> network = std::make_shared<fib::Network>();
+  fib::RouteTable routes;
   std::vector<Member> members;
   bool is_fleet = false;
   double connections_per_second = 1000;

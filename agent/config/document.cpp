@@ -97,6 +97,15 @@ Field Field::required(std::string_view key) const {
   return field;
 }
 
+std::vector<Field> Field::members() const {
+  std::vector<Field> members;
+  if (!is_mapping()) return members;
+  for (const auto& member : node_->members) {
+    members.emplace_back(*document_, member.value.get(), member.key, member.line);
+  }
+  return members;
+}
+
 std::vector<Field> Field::items() const {
   if (!*this) return {};
   if (node_->kind != Kind::list) return {*this};

@@ -54,7 +54,9 @@ class Field {
   bool is_mapping() const {
     return *this && node_->kind == YamlNode::Kind::map && !is_cut_address();
   }
+  bool is_single_value() const { return *this && node_->kind == YamlNode::Kind::scalar; }
   bool is_word(std::string_view word) const;
+  std::string_view key() const { return key_; }
   int line() const { return line_; }
   Document& document() const { return *document_; }
   void fail(const std::string& text) const;
@@ -66,6 +68,8 @@ class Field {
   }
   Field operator[](std::string_view key) const;
   Field required(std::string_view key) const;
+  // Of a mapping whose keys are the user's own.
+  std::vector<Field> members() const;
   // A single value counts as a list of one.
   std::vector<Field> items() const;
 

@@ -4,29 +4,29 @@
 
 #include "agent/config/sections.h"
 #include "agent/config/shared_fields.h"
-#include "agent/config/sid_table_file.h"
+#include "agent/config/sid_table/file.h"
 
 namespace headend::config {
 namespace {
 
-lsp::Identity read_identity(const Field& field, const Sources& sources,
-                            const fib::SidTable* table) {
+lsp::Identity read_identity(const Field& field, const Sources& sources, const fib::Ted& ted) {
   field.allow({"name", "addresses", "msd", "speaker-id"});
   lsp::Identity identity{.name = read_name(field["name"], lsp::kLongestTitle).value_or("")};
   if (!sources.name.empty()) identity.name = sources.name;
   for (const Field& item : field["addresses"].items()) {
     if (const auto address = item.address()) identity.addresses.push_back(*address);
   }
-  if (table != nullptr && !identity.name.empty()) {
-    identity.node = table->node_named(identity.name);
-    if (identity.node == fib::kNoNode)
-      field["name"].fail(no_such_node(identity.name, table->topology()));
-  } else if (table != nullptr && !identity.addresses.empty()) {
-    identity.node = table->node_with(identity.addresses.front());
+  fib::NodeId node = ted.node_named(identity.name);
+  if (ted.has_table() && !identity.name.empty() && node == fib::kNoNode) {
+    field["name"].fail(no_such_node(identity.name, ted));
+  } else if (identity.name.empty() && !identity.addresses.empty()) {
+    const fib::NodeSet owners = ted.nodes_with(identity.addresses.front());
+    if (!owners.empty()) node = owners.front();
   }
-  if (identity.node != fib::kNoNode) {
-    identity.name = table->node(identity.node).name;
-    if (identity.addresses.empty()) identity.addresses = table->node(identity.node).addresses;
+  if (node != fib::kNoNode) {
+    identity.name = identity.node = ted.name(node);
+    identity.msd = ted.node(node).msd;
+    if (identity.addresses.empty()) identity.addresses = ted.node(node).addresses;
   }
   identity.speaker_id = read_name(field["speaker-id"], lsp::kLongestTitle).value_or(identity.name);
   return identity;
@@ -61,22 +61,22 @@ void add_copies(const lsp::Identity& model, uint32_t count, Config& config) {
 }
 
 void add_nodes(const Field& field, Config& config) {
-  const fib::SidTable& table = *config.table;
+  const fib::Ted& table = config.network->ted();
   const auto add = [&](fib::NodeId id) {
     const fib::Node& node = table.node(id);
-    config.members.push_back({{.name = node.name, .addresses = node.addresses, .node = id}});
+    config.members.push_back(
+        {{.name = node.name, .addresses = node.addresses, .node = node.name, .msd = node.msd}});
   };
   if (field.is_word("all")) {
-    for (fib::NodeId id = 0; id < table.topology().nodes.size(); ++id) add(id);
+    table.for_each_node(add);
     return;
   }
-  std::vector<bool> listed(table.topology().nodes.size());
+  std::vector<bool> listed(table.node_limit());
   for (const Field& item : field.items()) {
     const std::string name = item.text().value_or("");
     const fib::NodeId id = table.node_named(name);
     if (id == fib::kNoNode || listed[id]) {
-      item.fail(id == fib::kNoNode ? no_such_node(name, table.topology())
-                                   : name + " is listed twice");
+      item.fail(id == fib::kNoNode ? no_such_node(name, table) : name + " is listed twice");
       continue;
     }
     listed[id] = true;
@@ -102,7 +102,7 @@ void give_addresses(const Field& fleet, Config& config) {
 }  // namespace
 
 void read_members(const Field& root, const Sources& sources, bool table_is_good, Config& config) {
-  const lsp::Identity identity = read_identity(root["headend"], sources, config.table.get());
+  const lsp::Identity identity = read_identity(root["headend"], sources, config.network->ted());
   const Field fleet = root["fleet"];
   config.is_fleet = static_cast<bool>(fleet);
   if (!fleet) return config.members.push_back({identity});
@@ -113,9 +113,9 @@ void read_members(const Field& root, const Sources& sources, bool table_is_good,
     if (fleet.is_mapping()) fleet.fail("give either count or nodes");
   } else if (fleet["count"]) {
     add_copies(identity, fleet["count"].number<uint32_t>(1, kLargestFleet).value_or(0), config);
-  } else if (config.table) {
+  } else if (config.topology) {
     add_nodes(fleet["nodes"], config);
-    if (config.table->topology().nodes.empty()) fleet["nodes"].fail("the SID table has no nodes");
+    if (config.topology->nodes.empty()) fleet["nodes"].fail("the SID table has no nodes");
     if (!fleet["nodes"].is_word("all") && fleet["nodes"].items().empty())
       fleet["nodes"].fail("the list is empty");
   } else if (table_is_good) {

@@ -99,10 +99,12 @@ class PolicyReader {
     const auto& [holder, first_line] = bindings_.try_emplace(sid, key_, line).first->second;
     if (holder != key_)
       return fmt::format("policy {} has it on line {}", holder.to_string(), first_line);
+    const fib::Network& network = *config_.network;
     std::optional<fib::NodeId> checked;
     for (const Member& member : config_.members) {
-      if (std::exchange(checked, member.identity.node) == member.identity.node) continue;
-      std::string why = policy::why_not_bindable(sid, config_.table.get(), member.identity.node);
+      const fib::NodeId node = network.ted().node_named(member.identity.node);
+      if (std::exchange(checked, node) == node) continue;
+      std::string why = policy::why_not_bindable(sid, network, node);
       if (!why.empty()) return why;
     }
     return "";

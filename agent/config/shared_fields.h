@@ -5,7 +5,7 @@
 #include "agent/config/document.h"
 #include "agent/pcep/codepoints.h"
 #include "agent/pcep/message.h"
-#include "fib/forwarding.h"
+#include "fib/forwarding/installed.h"
 
 namespace headend::config {
 

@@ -133,8 +133,7 @@ class TreeBuilder : public YAML::EventHandler {
   }
 
   void add_member(Frame& frame, const YamlNode& key_node, const NodePtr& value) {
-    std::string key = lower_case(key_node.text);
-    std::ranges::replace(key, '_', '-');
+    std::string key = as_key(key_node.text);
     const auto [earlier, is_new] = frame.key_lines.emplace(key, key_node.line);
     if (!is_new) {
       mistakes_.push_back({name_, key_node.line,
@@ -194,6 +193,12 @@ std::string hint_for(const std::string& text, int line_number) {
 }
 
 }  // namespace
+
+std::string as_key(std::string_view text) {
+  std::string key = lower_case(text);
+  std::ranges::replace(key, '_', '-');
+  return key;
+}
 
 NodePtr parse_yaml(std::string text, const std::string& name, std::vector<Mistake>& mistakes) {
   const size_t start = text.find_first_not_of(" \t\n");

@@ -26,6 +26,9 @@ struct YamlNode {
 inline constexpr size_t kDeepestNesting = 32;
 inline constexpr size_t kMostAliasedValues = 2'000'000;
 
+// A key as a YamlNode has it: in lower case, with hyphens for underscores.
+std::string as_key(std::string_view text);
+
 // Duplicate keys are added to `mistakes`. What stops the parser is thrown as BadFile.
 std::shared_ptr<const YamlNode> parse_yaml(std::string text, const std::string& name,
                                            std::vector<Mistake>& mistakes);

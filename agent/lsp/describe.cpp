@@ -92,8 +92,8 @@ class Describer {
       adapt_ero(ero.segments);
       if (!is_installed || list.reason) continue;
       // RFC 9603 section 4.4.1: an RRO cannot be empty, as a list without its endpoint SID can.
-      const fib::SidList& sids = installed++->sids;
-      if (!sids.empty()) record(ero, sids, item.rros.emplace_back());
+      if (!installed->sids.empty()) record(ero, *installed, item.rros.emplace_back());
+      ++installed;
     }
   }
 
@@ -193,7 +193,8 @@ class Describer {
   }
 
   // RFC 8664 section 4.4: the RRO is the SID list that was applied.
-  static void record(const pcep::Path& ero, const fib::SidList& sids, pcep::Path& rro) {
+  static void record(const pcep::Path& ero, const fib::InstalledList& installed, pcep::Path& rro) {
+    const fib::SidList& sids = installed.sids;
     rro.attributes = ero.attributes;
     rro.legacy_subobjects = ero.legacy_subobjects;
     for (size_t i = 0; i < sids.size(); ++i) {
@@ -204,6 +205,8 @@ class Describer {
       hop.loose = false;
       hop.verify = false;
     }
+    // The NAI was given for the whole container, which no longer leads to the endpoint.
+    if (installed.endpoint_sid_was_compressed) rro.segments.back().nai = {};
   }
 
   const Database& database_;
@@ -259,23 +262,25 @@ Operational operational_state(const policy::Store& store, PathId id) {
 std::optional<pcep::LspError> error_code_of(const policy::Path& path) {
   switch (path.validity) {
     case policy::Validity::administratively_down: return pcep::LspError::administratively_down;
-    case policy::Validity::unverified: return pcep::LspError::verification_failed;
     case policy::Validity::unusable: return pcep::LspError::unacceptable_parameters;
-    default: return std::nullopt;
+    default: break;
   }
+  // The PCE asked for the verification, so it hears of a failure even if another list is valid.
+  if (path.has_unverified_list()) return pcep::LspError::verification_failed;
+  return std::nullopt;
 }
 
 // RFC 9604 section 5 recommends the form with behavior and structure.
 pcep::Binding binding_for(const fib::Sid& sid, const policy::Store& store) {
   if (sid.is_label()) return {.sid = sid};
-  const fib::SidTable* table = store.network().table();
-  if (table == nullptr || store.self() == fib::kNoNode || !table->node(store.self()).locator) {
+  const fib::Ted& ted = store.network().ted();
+  if (store.self() == fib::kNoNode || ted.node(store.self()).locators.empty()) {
     return {.type = pcep::BindingType::srv6, .sid = sid};
   }
   return {.type = pcep::BindingType::srv6_with_structure,
           .sid = sid,
           .behavior = fib::Behavior::end_b6_encaps,
-          .structure = fib::usual_structure(sid.address(), table->node(store.self()))};
+          .structure = fib::usual_structure(sid.address(), ted.node(store.self()))};
 }
 
 }  // namespace headend::lsp

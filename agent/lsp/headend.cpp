@@ -42,14 +42,15 @@ bool has_binding_tlv(const pcep::Message& message) {
 void Headend::configure(std::shared_ptr<const Settings> settings, Identity identity, Time now) {
   database_.now = now;
   const auto before = std::exchange(database_.settings, std::move(settings));
-  const policy::LocalRules& rules = database_.settings->rules;
+  const policy::LocalRules rules = rules_of(*database_.settings, identity);
   // These show in a report even where no path's state changes.
   const bool reports_differ = identity.addresses != database_.identity.addresses ||
                               rules.verify_always != before->rules.verify_always ||
                               rules.endpoint_sid != before->rules.endpoint_sid ||
                               rules.explicit_null != before->rules.explicit_null;
   database_.identity = std::move(identity);
-  database_.store.set_surroundings(rules, database_.identity.node);
+  database_.store.set_surroundings(
+      rules, database_.store.network().ted().node_named(database_.identity.node));
   configure_peers();
   apply_policies(database_, *before);
   database_.store.settle(now);
@@ -91,10 +92,9 @@ bool Headend::outlives(PeerId peer, const Settings& settings, const Identity& id
          open_for(settings, *then, identity) == open_for(present, now, database_.identity);
 }
 
-void Headend::failures_changed(Time now) {
+size_t Headend::catch_up(Time now, size_t most) {
   database_.now = now;
-  database_.store.failures_changed();
-  database_.store.settle(now);
+  return database_.store.catch_up(now, most);
 }
 
 void Headend::tick(Time now) {

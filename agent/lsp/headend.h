@@ -12,12 +12,15 @@ class Headend {
  public:
   Headend(const fib::Network& network, Observer& observer) : database_(network, observer) {}
 
-  // Call also when the network has a new table. Peers that outlives() denies must have been
-  // disconnected. A peer keeps its PeerId for as long as its name stays in the settings.
+  // Peers that outlives() denies must have been disconnected. A peer keeps its PeerId for as long
+  // as its name stays in the settings.
   void configure(std::shared_ptr<const Settings> settings, Identity identity, Time now);
   // Whether the peer's session can go on under new settings.
   bool outlives(PeerId peer, const Settings& settings, const Identity& identity) const;
-  void failures_changed(Time now);
+  // After any change of the network, the driver calls catch_up() for as long as is_behind() holds.
+  // It does about `most` lookups and verifications, and returns how many it did.
+  bool is_behind() const { return database_.store.is_behind(); }
+  size_t catch_up(Time now, size_t most);
   void tick(Time now);
   Time deadline() const;
 

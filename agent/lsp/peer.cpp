@@ -57,7 +57,7 @@ void Peer::on_fault(const pcep::Fault& fault) {
 
 pcep::Open open_for(const Settings& settings, const PeerSettings& peer, const Identity& identity) {
   using pcep::Capability;
-  const policy::LocalRules& rules = settings.rules;
+  const policy::LocalRules rules = rules_of(settings, identity);
   pcep::Open open{.keepalive = peer.keepalive,
                   .dead_timer = peer.dead_timer,
                   .capabilities = settings.capabilities,

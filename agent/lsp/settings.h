@@ -71,7 +71,15 @@ struct Identity {
   std::string name;
   std::string speaker_id;
   std::vector<fib::Address> addresses;  // empty: whatever the PCE calls us
-  fib::NodeId node = fib::kNoNode;
+  std::string node;                     // its name in the SID table, if it is there
+  fib::Msd msd;                         // that node's, where the config sets none
 };
+
+inline policy::LocalRules rules_of(const Settings& settings, const Identity& identity) {
+  policy::LocalRules rules = settings.rules;
+  rules.mpls_msd = identity.msd.mpls.value_or(rules.mpls_msd);
+  rules.srv6_msd = identity.msd.srv6.value_or(rules.srv6_msd);
+  return rules;
+}
 
 }  // namespace headend::lsp

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "fib/forwarding/step.h"
+
 namespace headend::policy {
 namespace {
 
@@ -10,9 +12,9 @@ constexpr uint32_t kFirstDynamicFunction = 0xf000;
 constexpr int kFunctionBits = 16;
 constexpr uint32_t kFunctions = (1U << kFunctionBits) - kFirstDynamicFunction;
 
-const fib::Prefix* locator_of(const fib::SidTable* table, fib::NodeId self) {
-  if (table == nullptr || self == fib::kNoNode || !table->node(self).locator) return nullptr;
-  return &*table->node(self).locator;
+const fib::Prefix* locator_of(const fib::Ted& ted, fib::NodeId self) {
+  const fib::Locator* locator = self == fib::kNoNode ? nullptr : ted.node(self).main_locator();
+  return locator != nullptr ? &locator->prefix : nullptr;
 }
 
 fib::Sid nth_function(const fib::Prefix& locator, uint32_t n) {
@@ -24,18 +26,17 @@ fib::Sid nth_function(const fib::Prefix& locator, uint32_t n) {
 
 }  // namespace
 
-std::string why_not_bindable(const fib::Sid& sid, const fib::SidTable* table, fib::NodeId self) {
-  if (table == nullptr) return "";
-  if (sid.is_label()) {
-    if (table->srgb(self).contains(sid.label())) return "it lies in the SRGB";
-    const fib::SidEntry* entry =
-        self == fib::kNoNode ? nullptr : table->find_label(sid.label(), self);
-    return entry == nullptr ? "" : "it is the " + table->describe(*entry);
+std::string why_not_bindable(const fib::Sid& sid, const fib::Network& network, fib::NodeId self) {
+  const fib::Ted& ted = network.ted();
+  if (!ted.has_table()) return "";
+  if (sid.is_label() && ted.srgb(self).contains(sid.label())) return "it lies in the SRGB";
+  if (const fib::Step read = step(network, self, sid); !read.yields_to_binding(sid)) {
+    return "it is the " + ted.describe(*read.entry());
   }
-  const fib::SidEntry* entry = table->find_srv6(sid.address(), self);
-  if (entry != nullptr && entry->sid == sid) return "it is the " + table->describe(*entry);
-  const fib::Prefix* locator = locator_of(table, self);
-  if (locator == nullptr || locator->contains(sid.address())) return "";
+  const fib::Prefix* locator = locator_of(ted, self);
+  if (sid.is_label() || locator == nullptr || ted.node(self).locator_of(sid.address()) != nullptr) {
+    return "";
+  }
   return "it lies outside our locator " + locator->to_string();
 }
 
@@ -64,11 +65,11 @@ PolicyId BindingTable::release(const fib::Sid& sid, PolicyId policy) {
   return kNoPolicy;
 }
 
-fib::Sid BindingTable::choose(fib::Plane plane, const fib::SidTable* table,
+fib::Sid BindingTable::choose(fib::Plane plane, const fib::Network& network,
                               fib::NodeId self) const {
   const bool mpls = plane == fib::Plane::mpls;
   const auto slot = static_cast<size_t>(plane);
-  const fib::Prefix* locator = locator_of(table, self);
+  const fib::Prefix* locator = locator_of(network.ted(), self);
   if (exhausted_[slot] ||
       (!mpls && (locator == nullptr || locator->length > 128 - kFunctionBits))) {
     return {};
@@ -78,8 +79,8 @@ fib::Sid BindingTable::choose(fib::Plane plane, const fib::SidTable* table,
   for (uint32_t tried = 0; tried < count; ++tried, cursor = (cursor + 1) % count) {
     const fib::Sid sid =
         mpls ? fib::Sid::mpls(kFirstDynamicLabel + cursor) : nth_function(*locator, cursor);
-    const bool in_srlb = mpls && table != nullptr && table->srlb(self).contains(sid.label());
-    if (!in_srlb && !claims_.contains(sid) && why_not_bindable(sid, table, self).empty())
+    const bool in_srlb = mpls && network.ted().srlb(self).contains(sid.label());
+    if (!in_srlb && !claims_.contains(sid) && why_not_bindable(sid, network, self).empty())
       return sid;
   }
   exhausted_[slot] = true;

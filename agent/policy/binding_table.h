@@ -6,12 +6,12 @@
 #include <absl/container/flat_hash_map.h>
 
 #include "agent/policy/model.h"
-#include "fib/sid_table.h"
+#include "fib/network.h"
 
 namespace headend::policy {
 
 // Why the node `self` cannot use this value whoever asks; empty if it can.
-std::string why_not_bindable(const fib::Sid& sid, const fib::SidTable* table, fib::NodeId self);
+std::string why_not_bindable(const fib::Sid& sid, const fib::Network& network, fib::NodeId self);
 
 class BindingTable {
  public:
@@ -24,7 +24,7 @@ class BindingTable {
   void forget_table() { exhausted_ = {}; }
 
   // A free value of our own choosing, outside the SRLB; none if there is none.
-  fib::Sid choose(fib::Plane plane, const fib::SidTable* table, fib::NodeId self) const;
+  fib::Sid choose(fib::Plane plane, const fib::Network& network, fib::NodeId self) const;
 
  private:
   struct Claim {

@@ -6,37 +6,43 @@ void Dependencies::forget(PathId path) {
   constexpr size_t kStaleWorthIgnoring = 64;
   if (path >= records_.size()) records_.resize(path + 1);
   Record& record = records_[path];
-  ++record.generation;
+  ++record.version;
   live_ -= record.links;
-  stale_ += std::exchange(record.links, 0);
+  stale_ += record.links;
+  record.links = 0;
   if (stale_ > live_ + kStaleWorthIgnoring) sweep();
 }
 
-void Dependencies::add(PathId path, fib::SidId sid, fib::SidStatus status) {
-  Watchers& watchers = by_sid_[sid];
-  watchers.status = status;
-  link(path, watchers);
+void Dependencies::add(PathId path, const verify::Lookup& lookup) {
+  const size_t hash = lookup.hash();
+  auto id = by_lookup_.find(hash, [&](uint32_t one) { return watches_[one].lookup == lookup; });
+  if (!id) {
+    if (free_watches_.empty()) {
+      id = static_cast<uint32_t>(watches_.size());
+      watches_.emplace_back();
+    } else {
+      id = free_watches_.back();
+      free_watches_.pop_back();
+    }
+    watches_[*id] = {lookup, generation_, answer_to(lookup, network_, headend_)};
+    by_lookup_.insert(hash, *id);
+  }
+  Watch& watch = watches_[*id];
+  // This path has seen the present answer. The network may change back before the review is here.
+  if (watch.generation != generation_) answer_again(watch);
+  link(path, watch.links);
 }
 
 void Dependencies::add(PathId path, const fib::Sid& possible_binding) {
   link(path, by_binding_[possible_binding]);
 }
 
-void Dependencies::forget_table() { by_sid_.clear(); }
-
-void Dependencies::link(PathId path, Watchers& watchers) {
+void Dependencies::link(PathId path, Links& links) {
   Record& record = records_[path];
-  watchers.links.push_back({path, record.generation});
+  if (!links.empty() && links.back().path == path && is_live(links.back())) return;
+  links.push_back({path, record.version});
   ++record.links;
   ++live_;
-}
-
-void Dependencies::collect_changed(const fib::Network& network, fib::NodeId self,
-                                   std::vector<PathId>& paths) {
-  for (auto& [sid, watchers] : by_sid_) {
-    const fib::SidStatus status = network.status(network.table()->entries()[sid], self);
-    if (std::exchange(watchers.status, status) != status) collect(watchers, paths);
-  }
 }
 
 void Dependencies::collect_users(const fib::Sid& binding, std::vector<PathId>& paths) const {
@@ -45,23 +51,56 @@ void Dependencies::collect_users(const fib::Sid& binding, std::vector<PathId>& p
   }
 }
 
-void Dependencies::collect(const Watchers& watchers, std::vector<PathId>& paths) const {
-  for (const Link& link : watchers.links) {
+void Dependencies::collect(const Links& links, std::vector<PathId>& paths) const {
+  for (const Link& link : links) {
     if (is_live(link)) paths.push_back(link.path);
   }
 }
 
+bool Dependencies::take_note_of_network(fib::NodeId headend) {
+  if (headend == headend_ && generation_ == network_.generation()) return false;
+  if (std::exchange(headend_, headend) != headend) {
+    // The answers were another node's.
+    watches_.clear();
+    free_watches_.clear();
+    by_lookup_ = {};
+  }
+  generation_ = network_.generation();
+  unreviewed_ = watches_.size();
+  const uint64_t answer = verify::answer_to({}, network_, headend_);
+  return std::exchange(headend_answer_, answer) != answer;
+}
+
+size_t Dependencies::review(size_t most) {
+  const size_t count = std::min(most, unreviewed_);
+  for (const size_t left = unreviewed_ - count; unreviewed_ > left;) {
+    Watch& watch = watches_[--unreviewed_];
+    if (!watch.links.empty() && watch.generation != generation_) answer_again(watch);
+  }
+  return count;
+}
+
+void Dependencies::answer_again(Watch& watch) {
+  watch.generation = generation_;
+  const uint64_t answer = answer_to(watch.lookup, network_, headend_);
+  if (std::exchange(watch.answer, answer) != answer) collect(watch.links, outdated_);
+}
+
 void Dependencies::sweep() {
-  const auto sweep_map = [&](auto& map) {
-    for (auto entry = map.begin(); entry != map.end();) {
-      std::vector<Link>& links = entry->second.links;
-      std::erase_if(links, [&](const Link& link) { return !is_live(link); });
-      const auto current = entry++;
-      if (links.empty()) map.erase(current);
-    }
+  // Returns whether none are left.
+  const auto prune = [&](Links& links) {
+    const auto stale = std::ranges::remove_if(links, [&](Link link) { return !is_live(link); });
+    links.erase(stale.begin(), stale.end());
+    return links.empty();
   };
-  sweep_map(by_sid_);
-  sweep_map(by_binding_);
+  for (uint32_t id = 0; id < watches_.size(); ++id) {
+    Watch& watch = watches_[id];
+    if (watch.links.empty() || !prune(watch.links)) continue;
+    watch.links.shrink_to_fit();
+    by_lookup_.erase(watch.lookup.hash(), id);
+    free_watches_.push_back(id);
+  }
+  absl::erase_if(by_binding_, [&](auto& entry) { return prune(entry.second); });
   stale_ = 0;
 }
 

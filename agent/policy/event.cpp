@@ -12,7 +12,7 @@ std::string_view Event::kind_name() const {
 }
 
 std::string Event::sentence() const {
-  const std::string why = verify::explain(reason, table.get());
+  const std::string why = verify::explain(reason, *ted);
   const std::string but = reason ? ", but invalid: " + why : "";
   switch (kind) {
     case Kind::path_added: return fmt::format("path {} added{}", path, but);

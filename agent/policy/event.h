@@ -24,8 +24,8 @@ struct Event {
   PolicyKey key;
   std::string path;
   verify::Reason reason;
-  std::shared_ptr<const fib::SidTable> table;  // that the reason speaks of
-  uint64_t previous = 0;                       // this policy's event before this one
+  const fib::Ted* ted = nullptr;  // that the reason speaks of
+  uint64_t previous = 0;          // this policy's event before this one
 
   // "path_added", for scripts.
   std::string_view kind_name() const;

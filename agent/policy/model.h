@@ -5,7 +5,7 @@
 
 #include <memory>
 
-#include "fib/forwarding.h"
+#include "fib/forwarding/installed.h"
 #include "fib/packed_segments.h"
 #include "verify/reason.h"
 
@@ -131,6 +131,7 @@ struct Path : CandidatePath {
   PathId previous = kNoPath;
   Validity validity = Validity::no_path;
   bool queued = false;
+  bool outdated = false;       // the network has changed under it, and it waits for its turn
   bool uses_bindings = false;  // a segment is one of our own binding SIDs
   News news = News::none;
 
@@ -138,6 +139,8 @@ struct Path : CandidatePath {
   // The list whose reason stands for the whole path; null if it has none.
   const SegmentList* worst_list() const;
   verify::Reason reason() const;
+  // Whether a requested verification has failed on one of its lists, even if another is valid.
+  bool has_unverified_list() const;
 };
 
 enum class State : uint8_t { down, up, drop };

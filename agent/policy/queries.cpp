@@ -4,6 +4,7 @@
 
 #include "agent/policy/selection.h"
 #include "agent/policy/store.h"
+#include "fib/ted/nai.h"
 
 namespace headend::policy {
 
@@ -11,11 +12,16 @@ class Store::BindingsSeenFrom : public verify::OwnBindings {
  public:
   BindingsSeenFrom(const Store& store, PolicyId viewer) : store_(store), viewer_(viewer) {}
 
-  std::optional<Target> find(const fib::Sid& sid) const override {
-    const PolicyId holder = store_.bindings_.holder(sid);
-    if (holder == kNoPolicy) return std::nullopt;
-    return Target{store_.policy(holder).key.endpoint, obstacle(sid, holder)};
+  bool holds(const fib::Sid& sid) const override {
+    return store_.bindings_.holder(sid) != kNoPolicy;
   }
+  Target find(const fib::Sid& sid) const override {
+    const PolicyId holder = store_.bindings_.holder(sid);
+    const Policy& policy = store_.policy(holder);
+    return {{holder, policy.key.color, policy.key.endpoint, &policy.installed},
+            obstacle(sid, holder)};
+  }
+  const fib::ForwardingTable& installed() const override { return store_; }
 
  private:
   verify::Cause obstacle(const fib::Sid& sid, PolicyId holder) const {
@@ -150,8 +156,9 @@ std::string Store::why_not_active(PathId id) const {
     return explain_loss(path, paths_[policy.active], local_.prefer_installed);
   }
   const SegmentList* list = path.worst_list();
-  if (list == nullptr || !path.administratively_up) return verify::explain(path.reason(), nullptr);
-  std::string why = verify::explain(list->reason, table_.get(), list->segments.unpack());
+  if (list == nullptr || !path.administratively_up)
+    return verify::explain(path.reason(), network_.ted());
+  std::string why = verify::explain(list->reason, network_.ted(), list->segments.unpack());
   if (path.lists.size() == 1) return why;
   return fmt::format("no segment list is valid; list {}, {}", list - path.lists.data() + 1, why);
 }
@@ -201,6 +208,27 @@ std::optional<fib::InstalledPolicy> Store::bound_to(const fib::Sid& binding_sid)
     return std::nullopt;
   }
   return if_installed(holder);
+}
+
+// The endpoint SID is taken from the active path again, so that no list has to keep it.
+std::optional<fib::SidList> Store::with_endpoint_sid(const fib::InstalledPolicy& policy,
+                                                     size_t list) const {
+  const fib::InstalledList& installed = policy.entry->lists[list];
+  const PathId active = policies_[policy.id].active;
+  if (active == kNoPath) return std::nullopt;
+  size_t valid_before = 0;
+  for (const SegmentList& given : paths_[active].lists) {
+    if (given.reason || valid_before++ != list || given.segments.empty()) continue;
+    const fib::Segment last = given.segments.unpack().back();
+    const fib::SidEntry* named = last.sid ? nullptr : sid_for(network_.ted(), last.nai, last.plane);
+    const fib::Sid whole = named != nullptr ? named->sid : last.sid;
+    if (whole.plane() != fib::Plane::srv6) break;
+    fib::SidList sids = installed.sids;
+    if (installed.endpoint_sid_was_compressed) sids.pop_back();
+    sids.push_back(whole);
+    if (sids.size() <= local_.srv6_msd) return sids;
+  }
+  return std::nullopt;
 }
 
 }  // namespace headend::policy

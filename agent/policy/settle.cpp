@@ -25,6 +25,8 @@ Validity validity_of(const Path& path) {
 }  // namespace
 
 void Store::settle(Time now) {
+  take_note_of_network();
+  resolved_.path = kNoPath;
   for (size_t round = 0;; ++round) {
     holding_down_ = round >= kRoundsBeforeHoldDown;
     queue_woken();
@@ -46,8 +48,13 @@ void Store::queue_woken() {
   for (size_t next = 0; next < woken_.size(); ++next) {
     const PathId id = woken_[next];
     if (!paths_.contains(id) || paths_[id].queued) continue;
-    queue_path(id);
     const PolicyId policy = paths_[id].policy;
+    // One binding SID can have any number of users, so those that affect no others wait their turn.
+    if (is_catching_up_ && !policies_[policy].has_bindings) {
+      mark_outdated(id);
+      continue;
+    }
+    queue_path(id);
     if (!leads_into_.empty() && policies_[policy].active == id) wake_users_of(policy);
   }
   woken_.clear();
@@ -71,24 +78,26 @@ void Store::wake_users_of(PolicyId id) {
 void Store::verify_path(PathId id, Time now) {
   Path& path = paths_[id];
   Policy& policy = policies_[path.policy];
-  path.queued = path.uses_bindings = false;
+  path.queued = path.outdated = path.uses_bindings = false;
   ++verifications_;
   dependencies_.forget(id);
+  begin_resolved(id);
+  const bool had_unverified_list = path.has_unverified_list();
   bool lists_changed = false;
   for (SegmentList& list : path.lists) {
     verify::Resolution resolution = resolve(list.segments.unpack(), path, policy.key, path.policy);
-    if (list.weight == 0) resolution.reason = {verify::Cause::zero_weight};
+    if (list.weight == 0 && !resolution.reason.verification) {
+      resolution.reason = {verify::Cause::zero_weight};
+    }
     if (holding_down_ && list.reason && !resolution.reason) resolution.reason = list.reason;
     lists_changed |= static_cast<bool>(list.reason) != static_cast<bool>(resolution.reason);
     list.reason = resolution.reason;
-    for (const fib::SidId sid : resolution.checked_sids) {
-      dependencies_.add(id, sid, network_.status(table_->entries()[sid], self_));
-    }
-    for (const fib::Sid& sid : resolution.possible_bindings) {
-      dependencies_.add(id, sid);
-      path.uses_bindings |= bindings_.holder(sid) != kNoPolicy;
-    }
+    for (const verify::Lookup& lookup : resolution.lookups) dependencies_.add(id, lookup);
+    for (const fib::Sid& sid : resolution.possible_bindings) dependencies_.add(id, sid);
+    path.uses_bindings |= !resolution.bindings.empty();
+    if (!list.reason) add_resolved(std::move(resolution), list.weight);
   }
+  lists_changed |= path.has_unverified_list() != had_unverified_list;
 
   const Validity before = path.validity;
   set_validity(path, validity_of(path));
@@ -127,11 +136,16 @@ PathId Store::best_path(const Policy& policy, bool valid) const {
   return best;
 }
 
-// What another policy has installed since a path was verified may make that path close a loop.
+// A path is verified once more if the network may have changed under it, or if what another policy
+// has installed since may make it close a loop.
 PathId Store::best_valid_path(const Policy& policy, Time now) {
   for (;;) {
     const PathId best = best_path(policy, true);
-    if (best == kNoPath || !paths_[best].uses_bindings) return best;
+    if (best == kNoPath) return best;
+    const bool may_be_outdated =
+        resolved_.path != best &&
+        (paths_[best].outdated || !dependencies_.is_reviewed() || dependencies_.has_outdated());
+    if (!paths_[best].uses_bindings && !may_be_outdated) return best;
     verify_path(best, now);
     if (paths_[best].valid()) return best;
   }
@@ -165,6 +179,19 @@ void Store::select(PolicyId id, Time now) {
   policy.wakes_users = true;
 }
 
+void Store::begin_resolved(PathId id) {
+  resolved_.path = id;
+  resolved_.lists.clear();
+  resolved_.leads_into.clear();
+}
+
+void Store::add_resolved(verify::Resolution&& resolution, uint32_t weight) {
+  resolved_.lists.emplace_back(std::move(resolution.installed)).weight = weight;
+  for (const fib::Sid& sid : resolution.bindings) {
+    resolved_.leads_into.push_back(bindings_.holder(sid));
+  }
+}
+
 // Returns whether the forwarding entry changed.
 bool Store::install(PolicyId id) {
   Policy& policy = policies_[id];
@@ -176,14 +203,16 @@ bool Store::install(PolicyId id) {
     const Path& path = paths_[policy.active];
     entry.action = fib::Action::forward;
     entry.explicit_null = rules_for(path, policy.key, id).explicit_null;
-    for (const SegmentList& list : path.lists) {
-      if (list.reason) continue;
-      verify::Resolution resolution = resolve(list.segments.unpack(), path, policy.key, id);
-      entry.lists.emplace_back(std::move(resolution.installed)).weight = list.weight;
-      for (const fib::Sid& sid : resolution.possible_bindings) {
-        if (bindings_.holder(sid) != kNoPolicy) targets.push_back(bindings_.holder(sid));
+    if (resolved_.path != policy.active) {
+      begin_resolved(policy.active);
+      for (const SegmentList& list : path.lists) {
+        if (list.reason) continue;
+        add_resolved(resolve(list.segments.unpack(), path, policy.key, id), list.weight);
       }
     }
+    entry.lists = std::move(resolved_.lists);
+    targets = std::move(resolved_.leads_into);
+    resolved_.path = kNoPath;
   }
   if (!targets.empty()) {
     policy.wakes_users |= std::exchange(leads_into_[id], targets) != targets;
@@ -215,7 +244,7 @@ void Store::record(Event::Kind kind, PolicyId id, const Path* path, Time now) {
   event.path = path != nullptr ? std::string_view(path->shown_name()) : "";
   event.reason =
       path != nullptr && kind != Event::Kind::path_removed ? path->reason() : verify::Reason{};
-  event.table = event.reason ? table_ : nullptr;
+  event.ted = &network_.ted();
   event.previous = std::exchange(policy.last_event, history_.last());
   listener_.on_event(event);
 }

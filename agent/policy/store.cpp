@@ -1,11 +1,12 @@
-// Taking changes in. settle.cpp works them through, and queries.cpp answers questions.
+// Taking changes in. settle.cpp works them through, catch_up.cpp follows the network, and
+// queries.cpp answers questions.
 
 #include "agent/policy/store.h"
 
 namespace headend::policy {
 
 Store::Store(const fib::Network& network, StoreListener& listener)
-    : network_(network), listener_(listener), table_(network.shared_table()) {}
+    : network_(network), listener_(listener), dependencies_(network) {}
 
 PolicyId Store::find_or_add(const PolicyKey& key) {
   if (const PolicyId known = find(key); known != kNoPolicy) return known;
@@ -73,16 +74,12 @@ void Store::set_rules(const PolicyKey& key, std::shared_ptr<const PolicyRules> r
 }
 
 void Store::set_surroundings(const LocalRules& rules, fib::NodeId self) {
-  if (rules == local_ && self == self_ && table_ == network_.shared_table()) return;
+  if (rules == local_ && self == self_) return;
   local_ = rules;
   self_ = self;
-  table_ = network_.shared_table();
-  dependencies_.forget_table();
   bindings_.forget_table();
   paths_.for_each_id([&](PathId id) { queue_path(id); });
 }
-
-void Store::failures_changed() { dependencies_.collect_changed(network_, self_, woken_); }
 
 void Store::hold_bindings(const std::vector<fib::Sid>& sids, PolicyId id) {
   for (const fib::Sid& sid : sids) {

@@ -1,9 +1,11 @@
 #pragma once
 
 // One headend's policies. Changes are queued, and settle() carries them through verification,
-// selection and installation, touching only what they concern. The store knows nothing of PCEP.
+// selection and installation, touching only what they concern. After a change of the network,
+// catch_up() does the same in turns. The store knows nothing of PCEP.
 
 #include "agent/base/id_index.h"
+#include "agent/base/queue.h"
 #include "agent/base/ring.h"
 #include "agent/base/slab.h"
 #include "agent/policy/binding_table.h"
@@ -40,10 +42,12 @@ class Store : public fib::ForwardingTable {
   void remove(PathId id, Time now);
   // A policy with rules exists even without paths. Null takes its rules away.
   void set_rules(const PolicyKey& key, std::shared_ptr<const PolicyRules> rules);
-  // Call also when the network has a new table.
   void set_surroundings(const LocalRules& rules, fib::NodeId self);
-  void failures_changed();
   void settle(Time now);
+  // Whether the network has changed, and catch_up() has yet to finish with that.
+  bool is_behind() const;
+  // Does about `most` lookups and verifications, and returns how many it did.
+  size_t catch_up(Time now, size_t most);
 
   const Slab<Policy>& policies() const { return policies_; }
   const Slab<Path>& paths() const { return paths_; }
@@ -82,9 +86,18 @@ class Store : public fib::ForwardingTable {
   std::optional<fib::InstalledPolicy> installed_to_any(uint32_t color,
                                                        fib::Family family) const override;
   std::optional<fib::InstalledPolicy> bound_to(const fib::Sid& binding_sid) const override;
+  std::optional<fib::SidList> with_endpoint_sid(const fib::InstalledPolicy& policy,
+                                                size_t list) const override;
 
  private:
   class BindingsSeenFrom;
+  using Backlog = Queue<PathId>;
+  // What the valid lists of a path come to.
+  struct Resolved {
+    PathId path = kNoPath;
+    absl::InlinedVector<fib::InstalledList, 1> lists;
+    std::vector<PolicyId> leads_into;
+  };
 
   static size_t hash_of(const PolicyKey& key) { return absl::HashOf(key); }
   static size_t hash_of(std::string_view name) {
@@ -99,12 +112,16 @@ class Store : public fib::ForwardingTable {
   void queue_paths_of(PolicyId id);
   void wake_users_of(PolicyId id);
   void queue_woken();
+  void take_note_of_network();
+  void mark_outdated(PathId id);
 
   void verify_path(PathId id, Time now);
   void set_validity(Path& path, Validity validity);
   void select(PolicyId id, Time now);
   PathId best_valid_path(const Policy& policy, Time now);
   PathId best_path(const Policy& policy, bool valid) const;
+  void begin_resolved(PathId id);
+  void add_resolved(verify::Resolution&& resolution, uint32_t weight);
   bool install(PolicyId id);
   void discard(PolicyId id, Time now);
   void record(Event::Kind kind, PolicyId id, const Path* path, Time now);
@@ -113,7 +130,6 @@ class Store : public fib::ForwardingTable {
   StoreListener& listener_;
   LocalRules local_;
   fib::NodeId self_ = fib::kNoNode;
-  std::shared_ptr<const fib::SidTable> table_;  // that the paths were verified against
 
   Slab<Policy> policies_;
   Slab<Path> paths_;
@@ -132,6 +148,11 @@ class Store : public fib::ForwardingTable {
   std::vector<PathId> queued_paths_;
   std::vector<PolicyId> queued_policies_;
   std::vector<PathId> woken_;
+  // Paths of policies that hold binding SIDs go first, as the others may lead into them.
+  Backlog outdated_holders_;
+  Backlog outdated_;
+  bool is_catching_up_ = false;
+  Resolved resolved_;  // of the path that settle() has verified last, which it often installs next
   uint64_t verifications_ = 0;
   bool holding_down_ = false;  // no invalid list may become valid
 };

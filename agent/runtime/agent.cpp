@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "agent/config/sid_table/file.h"
 #include "agent/runtime/sockets.h"
 
 namespace headend::runtime {
@@ -9,6 +10,8 @@ namespace {
 
 constexpr std::chrono::seconds kProgressInterval{1};
 constexpr size_t kSpareDescriptors = 32;
+// Lookups and verifications, over all headends, before the rest of the process gets its turn.
+constexpr size_t kChecksPerTurn = 5000;
 
 void ensure_descriptors(const config::Config& config) {
   const size_t sessions = config.members.size() * config.transports.size();
@@ -35,7 +38,8 @@ TlsContexts load_tls(const config::Config& config) {
 Agent::Agent(EventLoop& loop, config::Sources sources, bool silent)
     : sources_(std::move(sources)),
       commons_(loop, silent),
-      progress_timer_(loop, [this] { report_progress(); }) {
+      progress_timer_(loop, [this] { report_progress(); }),
+      catch_up_timer_(loop, [this] { catch_up(); }) {
   apply(config::load(sources_));
 }
 
@@ -64,19 +68,20 @@ void Agent::apply(config::Config config) {
   const TlsContexts tls = load_tls(config);
   ensure_descriptors(config);
   // Nothing can fail from here on.
-  if (config.table && config_.table && config.table->topology() == config_.table->topology()) {
-    config.table = config_.table;
-  }
   drivers_ = match_drivers(config);
   for (size_t i = 0; i < drivers_.size(); ++i) drivers_[i]->prepare(config, config.members[i]);
   config_ = std::move(config);
-  commons_.network.set_table(config_.table);
+  commons_.network.load(config_.topology.get());
+  // The running network has taken over from these copies.
+  config_.topology.reset();
+  config_.network.reset();
   commons_.connection_interval =
       from_seconds(config_.is_fleet ? 1 / config_.connections_per_second : 0);
   news().set_fleet(config_.is_fleet);
   warn_of_blind_spots();
   for (size_t i = 0; i < drivers_.size(); ++i)
     drivers_[i]->configure(config_, config_.members[i], tls);
+  begin_catching_up();
   progress_timer_.set(config_.is_fleet ? EventLoop::now() + kProgressInterval : kNever);
 }
 
@@ -96,25 +101,44 @@ std::vector<std::shared_ptr<Driver>> Agent::match_drivers(const config::Config& 
 
 void Agent::warn_of_blind_spots() {
   std::string warning;
-  if (!config_.table) {
+  if (!network().ted().has_table()) {
     warning =
         "there is no SID table: first SIDs are taken on trust, and a requested verification fails";
-  } else if (config_.members.front().identity.node == fib::kNoNode) {
+  } else if (config_.members.front().identity.node.empty()) {
     warning =
         "this headend is not a node of the SID table, so links do not limit what it reaches; "
         "set headend.name, or --name";
+  } else if (const auto doubts = config::doubts_about(network().ted()); !doubts.empty()) {
+    warning = doubts.front();
   }
   if (warning != std::exchange(last_warning_, warning) && !warning.empty())
     news().log().warn(warning);
 }
 
-void Agent::set_failures(fib::Failures failures) {
-  commons_.network.set_failures(std::move(failures));
-  for (const auto& driver : drivers_) driver->failures_changed();
+fib::Changes Agent::change_network(fib::Change change) {
+  fib::Changes changes = commons_.network.apply(std::move(change));
+  if (!changes.empty()) begin_catching_up();
+  return changes;
+}
+
+void Agent::begin_catching_up() {
+  next_to_catch_up_ = 0;
+  catch_up();
+}
+
+void Agent::catch_up() {
+  for (size_t done = 0; is_behind() && done < kChecksPerTurn; ++done) {
+    Driver& driver = *drivers_[next_to_catch_up_];
+    if (driver.is_behind()) done += driver.catch_up(kChecksPerTurn - done);
+    if (!driver.is_behind()) ++next_to_catch_up_;
+  }
+  catch_up_timer_.set(is_behind() ? EventLoop::now() : kNever);
 }
 
 void Agent::stop() {
   progress_timer_.set(kNever);
+  catch_up_timer_.set(kNever);
+  next_to_catch_up_ = drivers_.size();
   for (const auto& driver : drivers_) driver->stop();
   if (commons_.capture) commons_.capture->flush();
 }

@@ -27,7 +27,10 @@ class Agent {
   // Reads the files again. Throws as the constructor does, and then nothing has changed.
   void reload();
   void after_reload(std::function<void()> hook) { after_reload_ = std::move(hook); }
-  void set_failures(fib::Failures failures);
+  // The headends follow in turns, of which the first is taken at once.
+  fib::Changes change_network(fib::Change change);
+  // Whether some headend has yet to follow the last change of the network.
+  bool is_behind() const { return next_to_catch_up_ < drivers_.size(); }
   void stop();
 
   EventLoop& loop() { return commons_.loop; }
@@ -41,6 +44,8 @@ class Agent {
   void apply(config::Config config);
   std::vector<std::shared_ptr<Driver>> match_drivers(const config::Config& config);
   void warn_of_blind_spots();
+  void begin_catching_up();
+  void catch_up();
   void report_progress();
 
   config::Sources sources_;
@@ -51,6 +56,8 @@ class Agent {
   std::string last_warning_;
   std::string last_progress_;
   Timer progress_timer_;
+  size_t next_to_catch_up_ = 0;  // of the drivers
+  Timer catch_up_timer_;
 };
 
 }  // namespace headend::runtime

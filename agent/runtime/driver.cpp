@@ -61,9 +61,10 @@ void Driver::configure(const config::Config& config, const config::Member& membe
   pump();
 }
 
-void Driver::failures_changed() {
-  headend_.failures_changed(EventLoop::now());
+size_t Driver::catch_up(size_t most) {
+  const size_t done = headend_.catch_up(EventLoop::now(), most);
   pump();
+  return done;
 }
 
 void Driver::hold(PeerId peer, bool held) {

@@ -7,7 +7,7 @@
 #include "agent/runtime/capture.h"
 #include "agent/runtime/news.h"
 #include "agent/runtime/tls.h"
-#include "fib/trace.h"
+#include "fib/forwarding/trace.h"
 
 namespace headend::runtime {
 
@@ -37,7 +37,9 @@ class Driver : public std::enable_shared_from_this<Driver>, private lsp::Observe
   void prepare(const config::Config& config, const config::Member& member);
   void configure(const config::Config& config, const config::Member& member,
                  const TlsContexts& tls);
-  void failures_changed();
+  // As lsp::Headend has them.
+  bool is_behind() const { return !stopped_ && headend_.is_behind(); }
+  size_t catch_up(size_t most);
   // A held session is cut without a word, and stays down until it is released.
   void hold(lsp::PeerId peer, bool held);
   void stop();

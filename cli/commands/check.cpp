@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
 #include "agent/base/text.h"
-#include "agent/config/sid_table_file.h"
+#include "agent/config/sid_table/file.h"
 #include "agent/runtime/agent.h"
 #include "cli/commands/commands.h"
 #include "cli/pce/scenario.h"
@@ -10,16 +10,20 @@
 namespace headend::cli {
 namespace {
 
-std::string describe_table(const fib::SidTable& table) {
-  return fmt::format("{}, {}, {}", counted(table.topology().nodes.size(), "node", "nodes"),
-                     counted(table.topology().links.size(), "link", "links"),
-                     counted(table.entries().size(), "SID", "SIDs"));
+// Doubts go to standard error.
+std::string describe_table(const fib::Ted& ted) {
+  for (const std::string& doubt : config::doubts_about(ted)) {
+    fmt::print(stderr, "headend: warning: {}\n", doubt);
+  }
+  return fmt::format("{}, {}, {}", counted(ted.node_count(), "node", "nodes"),
+                     counted(ted.link_count(), "link", "links"),
+                     counted(ted.sids().size(), "SID", "SIDs"));
 }
 
 std::string check_table(config::Document& document) {
-  fib::Topology topology = config::read_topology(document.root());
+  const fib::Topology topology = config::read_topology(document.root());
   document.finish();
-  return "a SID table with " + describe_table(fib::SidTable(std::move(topology)));
+  return "a SID table with " + describe_table(fib::Ted(topology));
 }
 
 std::string check_config(config::Document& document) {
@@ -28,13 +32,13 @@ std::string check_config(config::Document& document) {
   std::string text =
       fmt::format("a config with {}, {}, {}", counted(config.transports.size(), "PCE", "PCEs"),
                   counted(config.settings->policies.size(), "policy", "policies"),
-                  counted(config.routes.size(), "route", "routes"));
+                  counted(config.routes.all().size(), "route", "routes"));
   if (config.is_fleet) text += ", " + counted(config.members.size(), "headend", "headends");
-  if (config.table && config.members.front().identity.node == fib::kNoNode) {
+  if (config.topology && config.members.front().identity.node.empty()) {
     text += "; the headend is no node of its SID table, so set headend.name";
   }
-  return text +
-         (config.table ? "; its SID table has " + describe_table(*config.table) : "; no SID table");
+  return text + (config.topology ? "; its SID table has " + describe_table(config.network->ted())
+                                 : "; no SID table");
 }
 
 int check_file(const Arguments& arguments) {

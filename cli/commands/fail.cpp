@@ -19,7 +19,10 @@ int change(const Arguments& arguments, std::string path, bool may_be_all) {
     throw UsageError(
         fmt::format("`{}` takes {}, not {}", kind, counted(wanted, "name", "names"), names.size()));
   }
+  if (arguments.has("--interface") && kind != "link")
+    throw UsageError("--interface goes with `link`");
   Client client(arguments, std::move(path));
+  client.with_if("interface", arguments.text("--interface"));
   if (names.empty()) client.with(kind);
   for (const std::string& name : names) client.with(kind, name);
   print_outcome(arguments, client.post());
@@ -34,18 +37,19 @@ Command fail_command() {
           .operands = {{"KIND", "node, link, sid or session"},
                        {"NAME", "A node, a link's two nodes, a label or SRv6 SID, or a PCE",
                         Operand::Count::any}},
-          .options = {kJsonOption},
-          .examples = {"headend fail node p2", "headend fail link p2 pe4", "headend fail sid 16002",
+          .options = {kInterfaceOption, kJsonOption},
+          .examples = {"headend fail node p2", "headend fail link p2 pe4",
+                       "headend fail link pe1 p2 --interface eth1", "headend fail sid 16002",
                        "headend fail session pce1"},
           .run = [](const Arguments& arguments) { return change(arguments, "/v1/fail", false); }};
 }
 
 Command restore_command() {
   return {.name = "restore",
-          .summary = "Undo a `fail`, or all of them",
+          .summary = "Undo a `fail` or a `set`, or all of them",
           .operands = {{"KIND", "node, link, sid, session or all"},
                        {"NAME", "As for `fail`", Operand::Count::any}},
-          .options = {kJsonOption},
+          .options = {kInterfaceOption, kJsonOption},
           .examples = {"headend restore link p2 pe4", "headend restore all"},
           .run = [](const Arguments& arguments) { return change(arguments, "/v1/restore", true); }};
 }

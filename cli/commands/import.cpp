@@ -1,9 +1,9 @@
 #include <fmt/core.h>
 
 #include "agent/base/text.h"
+#include "agent/config/import/pola_ted.h"
+#include "agent/config/sid_table/text.h"
 #include "cli/commands/commands.h"
-#include "cli/import/pola_ted.h"
-#include "cli/import/sid_table_text.h"
 #include "cli/terminal.h"
 
 namespace headend::cli {
@@ -12,11 +12,11 @@ namespace {
 int run_pola_ted(const Arguments& arguments) {
   const std::string path = arguments.text("FILE").value_or("");
   auto document = config::Document::load(path == "-" ? "/dev/stdin" : path);
-  const ImportedTopology imported = read_pola_ted(document);
+  const config::ImportedTopology imported = read_pola_ted(document);
   for (const std::string& omission : imported.omissions) {
     fmt::print(stderr, "headend: {}\n", printable(omission));
   }
-  print(sid_table_text(imported.topology));
+  print(config::sid_table_text(imported.topology));
   return kDone;
 }
 

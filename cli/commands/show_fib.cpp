@@ -1,5 +1,7 @@
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "cli/commands/commands.h"
 #include "cli/commands/policy_filter.h"
 #include "cli/detail.h"
@@ -8,13 +10,20 @@
 namespace headend::cli {
 namespace {
 
-std::string outgoing(const Reply& list, bool weighted) {
-  std::string text = list["headers"].text();
-  if (text.empty()) text = "no SIDs";
-  return weighted ? fmt::format("{}, weight {}", text, list["weight"].text()) : text;
+std::string outgoing(const Reply& hop) {
+  const std::string text = hop["headers"].text();
+  return text.empty() ? "no SIDs" : text;
 }
 
-// A row for each list. The first also has what belongs to the whole policy.
+// The interface is named where it tells parallel links apart.
+std::string next_hop_of(const Reply& hop, const std::vector<Reply>& all) {
+  const std::string node = hop["next_hop"].text();
+  const auto is_same = [&](const Reply& other) { return other["next_hop"].text() == node; };
+  const bool is_parallel = hop["interface"] && std::ranges::count_if(all, is_same) > 1;
+  return is_parallel ? fmt::format("{} on {}", node, hop["interface"].text()) : node;
+}
+
+// A row for each next hop of each list. The first also has what belongs to the whole policy.
 void add_policy(Table& table, const Reply& policy) {
   const std::string bindings = policy["binding_sids"].words();
   std::vector<Cell> start = {policy["color"].text("-"), policy["endpoint"].text(),
@@ -27,7 +36,12 @@ void add_policy(Table& table, const Reply& policy) {
     table.add(std::move(row));
   };
   const std::vector<Reply> lists = policy["lists"].items();
-  for (const Reply& list : lists) add(list["next_hop"].text("-"), outgoing(list, lists.size() > 1));
+  for (const Reply& list : lists) {
+    const std::string weight = lists.size() > 1 ? ", weight " + list["weight"].text() : "";
+    const std::vector<Reply> hops = list["next_hops"].items();
+    for (const Reply& hop : hops) add(next_hop_of(hop, hops), outgoing(hop) + weight);
+    if (hops.empty()) add({"-"}, outgoing(list) + weight);
+  }
   if (lists.empty()) add({"-"}, {"drop", Tone::warning});
 }
 

@@ -1,9 +1,27 @@
 #include "cli/client.h"
 #include "cli/commands/commands.h"
+#include "cli/detail.h"
 #include "cli/table.h"
 
 namespace headend::cli {
 namespace {
+
+std::string meaning_of(const Reply& sid) {
+  std::string text = sid["meaning"].text();
+  const auto add_if = [&](std::string_view key, const std::string& before) {
+    if (sid[key]) append_item(text, before + sid[key].text());
+  };
+  add_if("index", "index ");
+  if (sid["index"]) add_if("prefix", "");
+  if (sid["penultimate_hop"].text() == "swap") append_item(text, "no PHP");
+  if (sid["penultimate_hop"].text() == "explicit-null") append_item(text, "explicit null");
+  add_if("interface", "on ");
+  if (sid["adjacency_set"]) append_item(text, "in a set");
+  if (const std::string list = sid["segments"].words(); !list.empty())
+    append_item(text, "for " + list);
+  add_if("endpoint", "to ");
+  return text;
+}
 
 int show_sid(const Arguments& arguments) {
   Client client(arguments, "/v1/sids");
@@ -14,10 +32,8 @@ int show_sid(const Arguments& arguments) {
   Table table({"SID", "NODE", "STATE", "WHAT IT IS"});
   const Reply around = client.for_each_item([&](const Reply& sid) {
     const std::string state = sid["state"].text();
-    table.add({sid["sid"].text(),
-               sid["node"].text(),
-               {state, tone_of_state(state)},
-               sid["meaning"].text() + (sid["index"] ? ", index " + sid["index"].text() : "")});
+    table.add(
+        {sid["sid"].text(), sid["node"].text(), {state, tone_of_state(state)}, meaning_of(sid)});
   });
   if (table.finish()) return kDone;
   print_line(around["sid_table"] ? "The SID table has no SIDs. Give its nodes an `index` or `sids`."

@@ -1,7 +1,11 @@
 #include <fmt/core.h>
 
+#include <algorithm>
+
+#include "agent/config/sid_table/text.h"
 #include "cli/client.h"
 #include "cli/commands/commands.h"
+#include "cli/detail.h"
 #include "cli/table.h"
 
 namespace headend::cli {
@@ -21,25 +25,122 @@ std::string joined(const Reply& nodes, std::string_view separator) {
   return text;
 }
 
-void print_topology(const Reply& topology) {
-  Table nodes({"NODE", "STATE", "LABEL", "LOCATOR", "ADDRESSES"});
-  for (const Reply& node : topology["nodes"].items()) {
-    nodes.add({node["name"].text(), state_of(node), node["label"].text("-"),
-               node["locator"].text("-"), node["addresses"].words()});
+void print_nodes(const std::vector<Reply>& nodes) {
+  Table table({"NODE", "STATE", "LABEL", "LOCATOR", "ADDRESSES"});
+  for (const Reply& node : nodes) {
+    std::string rest = node["addresses"].words();
+    if (node["overload"]) append_item(rest, "overloaded");
+    table.add({node["name"].text(), state_of(node), node["label"].text("-"),
+               node["locator"].text("-"), rest});
   }
-  nodes.finish();
+  table.finish();
+}
+
+// Those that the table of nodes has not shown.
+void print_prefixes(const std::vector<Reply>& nodes) {
+  Table table({"PREFIX", "NODE", "LABEL", "ALGORITHM", "FLAGS"});
+  bool is_first = true;
+  const auto add = [&](const Reply& node, const Reply& prefix, std::string flags) {
+    if (prefix["anycast"]) append_item(flags, "anycast");
+    if (prefix["penultimate_hop"].text() == "swap") append_item(flags, "no PHP");
+    if (prefix["penultimate_hop"].text() == "explicit-null") append_item(flags, "explicit null");
+    if (flags.empty() && prefix["label"] && prefix["label"].text() == node["label"].text()) return;
+    if (std::exchange(is_first, false)) print_line();
+    table.add({prefix["prefix"].text("-"), node["name"].text(), prefix["label"].text("-"),
+               prefix["algorithm"].text(), flags});
+  };
+  for (const Reply& node : nodes) {
+    for (const Reply& prefix : node["prefixes"].items()) add(node, prefix, "");
+    for (const Reply& locator : node["locators"].items()) {
+      const bool is_shown = locator["prefix"].text() == node["locator"].text();
+      if (!is_shown || locator["anycast"] || locator["algorithm"].count() != 0) {
+        add(node, locator, "locator");
+      }
+    }
+  }
+  table.finish();
+}
+
+// One value, or where the ends differ, that of each end in turn: "10/100".
+template <typename Describe>
+std::string of_ends(const std::vector<Reply>& ends, Describe describe) {
+  const std::string first = describe(ends.front());
+  if (std::ranges::all_of(ends, [&](const Reply& end) { return describe(end) == first; }))
+    return first;
+  std::string text;
+  for (const Reply& end : ends) {
+    const std::string own = describe(end);
+    text += (text.empty() ? "" : "/") + (own.empty() ? "-" : own);
+  }
+  return text;
+}
+
+std::string details_of(const Reply& link) {
+  const std::vector<Reply> ends = link["ends"].items();
+  std::string text = link["lan"] ? "LAN" : "";
+  const auto add = [&](const std::string& before, auto describe) {
+    const std::string value = of_ends(ends, describe);
+    if (!value.empty()) append_item(text, before + value);
+  };
+  add("on ", [](const Reply& end) { return end["interface"].text(); });
+  add("", [](const Reply& end) {
+    return end["bandwidth"] ? config::bandwidth_text(end["bandwidth"].number()) : "";
+  });
+  add("affinity ", [](const Reply& end) { return end["affinity"].words(); });
+  add("SRLG ", [](const Reply& end) { return end["srlg"].words(); });
+  for (const Reply& end : ends) {
+    const std::string state = end["state"].text();
+    if (link["lan"] && state != "up")
+      append_item(text, fmt::format("{} at {}", state, end["node"].text()));
+  }
+  return text;
+}
+
+void print_links(const std::vector<Reply>& links) {
   print_line();
-  Table links({"LINK", "STATE", "METRIC"});
-  for (const Reply& link : topology["links"].items()) {
-    links.add({joined(link["nodes"], " - "), state_of(link), link["metric"].text()});
+  Table table({"LINK", "STATE", "METRIC", "TE", "DELAY", "DETAILS"});
+  for (const Reply& link : links) {
+    const auto column = [ends = link["ends"].items()](std::string_view key) {
+      return of_ends(ends, [&](const Reply& end) { return end[key].text("-"); });
+    };
+    table.add({joined(link["nodes"], " - "), state_of(link), column("metric"), column("te_metric"),
+               column("delay"), details_of(link)});
   }
-  if (!links.finish()) print_line("The SID table has no links, so each node reaches every other.");
+  if (!table.finish()) print_line("The SID table has no links, so each node reaches every other.");
+}
+
+void print_flex_algos(const std::vector<Reply>& definitions) {
+  if (!definitions.empty()) print_line();
+  Table table({"FLEX-ALGO", "METRIC", "NODES", "DEFINITION"});
+  for (const Reply& one : definitions) {
+    std::string text;
+    for (std::string key : {"exclude_any", "include_any", "include_all", "exclude_srlg"}) {
+      const std::string values = one[key].words();
+      std::ranges::replace(key, '_', '-');
+      if (!values.empty()) append_item(text, fmt::format("{} {}", key, values));
+    }
+    append_item(text, "priority " + one["priority"].text());
+    if (one["advertised_by"]) append_item(text, "from " + one["advertised_by"].text());
+    table.add({one["algorithm"].text(), one["metric"].text(), one["nodes"].text(), text});
+  }
+  table.finish();
+}
+
+void print_topology(const Reply& topology) {
+  const std::vector<Reply> nodes = topology["nodes"].items();
+  print_nodes(nodes);
+  print_prefixes(nodes);
+  print_links(topology["links"].items());
+  print_flex_algos(topology["flex_algos"].items());
 
   if (topology["policy"]) print_line("\n" + wrapped(topology["policy"].text(), 0));
   for (const Reply& path : topology["paths"].items()) {
     const std::string way = joined(path["nodes"], " > ");
-    print_line("  " + wrapped(way.empty() ? path["reason"].text()
-                                          : fmt::format("{}: {}", way, path["outcome"].text()),
+    const std::string branches = describe_branches(path);
+    print_line("  " + wrapped(way.empty()
+                                  ? path["reason"].text()
+                                  : fmt::format("{}: {}{}{}", way, path["outcome"].text(),
+                                                branches.empty() ? "" : "; one of ", branches),
                               2));
   }
 }

@@ -1,8 +1,10 @@
 #include <fmt/core.h>
 
+#include "agent/base/text.h"
 #include "agent/runtime/pcap_file.h"
 #include "cli/client.h"
 #include "cli/commands/commands.h"
+#include "cli/detail.h"
 #include "cli/table.h"
 
 namespace headend::cli {
@@ -54,11 +56,29 @@ void print_hops(const Reply& trace) {
   table.finish();
 }
 
+void print_cost(const Reply& trace) {
+  const Reply cost = trace["cost"];
+  if (cost["hops"].count() == 0) return;
+  std::string text = counted(cost["hops"].count(), "hop", "hops");
+  if (cost["igp"]) append_item(text, "IGP metric " + cost["igp"].text());
+  if (cost["te"]) append_item(text, "TE metric " + cost["te"].text());
+  if (cost["delay"]) append_item(text, fmt::format("delay {} us", cost["delay"].text()));
+  print_line(fmt::format("Cost: {}.", text));
+  const std::string branches = describe_branches(trace);
+  if (branches.empty()) return;
+  const bool hides_loss =
+      trace["first_loss"] && trace["first_loss"].text() != trace["reason"].text();
+  print_line(wrapped(fmt::format("There are {}; --flow picks among them.{}", branches,
+                                 hides_loss ? " On another: " + trace["first_loss"].text() : ""),
+                     0));
+}
+
 void print_trace(const Reply& trace) {
   print_line(wrapped(trace["steering"].text(), 0));
   print_line();
   print_hops(trace);
   print_line();
+  print_cost(trace);
   if (const Reply saved = trace["bytes_saved"]) {
     print_line(saved.count() == 0
                    ? "The list leaves out the endpoint SID, which saves no bytes in a container."
@@ -80,22 +100,23 @@ int run_trace(const Arguments& arguments) {
 }  // namespace
 
 Command trace_command() {
-  return {.name = "trace",
-          .summary = "Follow a packet hop by hop; exit 1 unless it arrives",
-          .operands = {{"DESTINATION", "An address, to be steered by the config's routes",
-                        Operand::Count::optional}},
-          .options = {{"--color", "N", "Steer into the policy of this color and --endpoint"},
-                      {"--endpoint", "ADDR", "The policy's endpoint"},
-                      {"--binding-sid", "SID", "Steer into the policy that has this binding SID"},
-                      {"--service-sid", "SID", "A VPN label or SRv6 service SID, after the list"},
-                      {"--flow", "N", "Another flow, which may take another weighted list"},
-                      {"--reduced", "", "Use H.Encaps.Red: leave the first SID out of the SRH"},
-                      {"--pcap", "FILE", "Write each hop's packet to this file"},
-                      kJsonOption},
-          .examples = {"headend trace --color 100 --endpoint 192.0.2.4",
-                       "headend trace --binding-sid 15001 --service-sid 30001",
-                       "headend trace 198.51.100.7 --pcap trace.pcap"},
-          .run = run_trace};
+  return {
+      .name = "trace",
+      .summary = "Follow a packet hop by hop; exit 1 unless it arrives",
+      .operands = {{"DESTINATION", "An address, to be steered by the config's routes",
+                    Operand::Count::optional}},
+      .options = {{"--color", "N", "Steer into the policy of this color and --endpoint"},
+                  {"--endpoint", "ADDR", "The policy's endpoint"},
+                  {"--binding-sid", "SID", "Steer into the policy that has this binding SID"},
+                  {"--service-sid", "SID", "A VPN label or SRv6 service SID, after the list"},
+                  {"--flow", "N", "Another flow, which may take another branch or weighted list"},
+                  {"--reduced", "", "Use H.Encaps.Red: leave the first SID out of the SRH"},
+                  {"--pcap", "FILE", "Write each hop's packet to this file"},
+                  kJsonOption},
+      .examples = {"headend trace --color 100 --endpoint 192.0.2.4",
+                   "headend trace --binding-sid 15001 --service-sid 30001",
+                   "headend trace 198.51.100.7 --pcap trace.pcap"},
+      .run = run_trace};
 }
 
 }  // namespace headend::cli

@@ -44,7 +44,7 @@ BENCHMARK(encode_create);
 
 void verify_list(benchmark::State& state, const fib::Segments& segments) {
   const config::Config config = example_config();
-  const fib::Network network(config.table);
+  const fib::Network& network = *config.network;
   const verify::Rules rules{.endpoint = address("2001:db8::4"), .exclude_endpoint_sid = true};
   while (state.KeepRunning()) {
     benchmark::DoNotOptimize(verify::resolve(segments, {network, 0}, rules));
@@ -68,7 +68,7 @@ class Deaf : public policy::StoreListener {
 
 // One path's preference goes above and below the others', so the policy switches each time.
 void select_among(benchmark::State& state) {
-  const fib::Network network(example_config().table);
+  const fib::Network network(*example_config().topology);
   Deaf listener;
   policy::Store store(network, listener);
   policy::CandidatePath path{.lists = {{fib::PackedSegments(verified({"16002", "16004"}))}}};
@@ -100,7 +100,7 @@ void feed(lsp::Headend& headend, ByteView bytes) {
 // Decode, check, verify, select, install and answer.
 void create_policies(benchmark::State& state) {
   const config::Config config = example_config();
-  const fib::Network network(config.table);
+  const fib::Network& network = *config.network;
   const auto count = static_cast<uint32_t>(state.range(0));
   Bytes bytes = opening(true);
   for (uint32_t color = 1; color <= count; ++color) append_create(bytes, color, kUsualLabels);

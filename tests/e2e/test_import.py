@@ -43,10 +43,9 @@ nodes:
     sids:
       - {sid: "fcbb:bb00:2::", behavior: 43}
 links:
-  - metric: 30
-    ends:
-      - {node: "pe: \"1\"", address: ["10.0.1.1"], label: 24002}
-      - {node: "b", address: ["10.0.1.2"]}
+  - ends:
+      - {node: "pe: \"1\"", address: ["10.0.1.1"], label: 24002, metric: 10}
+      - {node: "b", address: ["10.0.1.2"], metric: 30}
   - metric: 10
     ends:
       - {node: "pe: \"1\"", address: ["10.0.0.1"], label: 24001}
@@ -64,7 +63,7 @@ def test_directions_are_paired_and_omissions_named(indent, tmp_path):
     result = run_import(json.dumps(TED, indent=indent))
     assert (result.returncode, result.stdout) == (0, TABLE)
     assert_usable(result.stdout, tmp_path)
-    for omission in ["anycast prefix 192.0.2.99/32", "link to gone", "the metric 10",
+    for omission in ["anycast prefix 192.0.2.99/32", "link to gone",
                      "link to b, which is not listed from there"]:
         assert omission in result.stderr
 

@@ -1,6 +1,6 @@
-#include "fib/steering.h"
+#include "fib/forwarding/steering.h"
 
-#include "fib/picture.h"
+#include "fib/forwarding/picture.h"
 #include "tests/fib/trace_lab.h"
 
 namespace headend::fib::trace_lab {
@@ -8,31 +8,34 @@ namespace {
 
 TEST(ShortestPaths, FollowMetricsAndGoAroundFailures) {
   Lab lab;
-  ShortestPaths paths(lab.network);
-  EXPECT_EQ(paths.next_hop(0, 3), (NextHop{1, 0}));
-  lab.network.set_failures({.links = {{"c", "d"}}});
-  EXPECT_EQ(paths.next_hop(0, 3), (NextHop{4, 3}));
-  lab.network.set_failures({.nodes = {"e"}, .links = {{"c", "d"}}});
-  EXPECT_FALSE(paths.next_hop(0, 3));
+  const auto toward_d = [&] { return lab.network.paths().forward(0, {{3}}).next_hops; };
+  EXPECT_EQ(toward_d(), (NextHops{{1, {0, 0}}}));
+  lab.network.set_overrides({.failed_links = {{"c", "d"}}});
+  EXPECT_EQ(toward_d(), (NextHops{{4, {3, 0}}}));
+  lab.network.set_overrides({.failed_nodes = {"e"}, .failed_links = {{"c", "d"}}});
+  EXPECT_EQ(toward_d(), NextHops());
 }
 
-TEST(ShortestPaths, BreakTiesByHopsAndThenByTheOrderOfLinks) {
+TEST(ShortestPaths, ListEqualCostsByHopsAndThenByTheOrderOfLinks) {
   Topology parts = topology();
-  parts.links[4].metric = 10;
+  parts.links[4].ends[0].attributes.metric = 10;
   parts.links.push_back(parts.links[3]);
-  EXPECT_EQ(ShortestPaths(Lab(parts).network).next_hop(0, 3), (NextHop{4, 3}));
+  const Lab lab(parts);
+  const NextHops expected{{4, {3, 0}}, {4, {5, 0}}, {1, {0, 0}}};
+  EXPECT_EQ(lab.network.paths().forward(0, {{3}}).next_hops, expected);
   parts.links.clear();
-  EXPECT_EQ(ShortestPaths(Lab(parts).network).next_hop(0, 3), (NextHop{3, kNoLink}));
+  EXPECT_EQ(Lab(parts).network.paths().forward(0, {{3}}).next_hops, NextHops{{3}});
 }
 
 TEST(Steering, TakesTheLongestPrefix) {
-  const std::vector<Route> routes = {{Prefix::parse("10.0.0.0/8").value()},
-                                     {Prefix::parse("10.1.0.0/16").value()},
-                                     {Prefix::parse("0.0.0.0/0").value()}};
-  EXPECT_EQ(longest_match(routes, ip("10.1.2.3")), &routes[1]);
-  EXPECT_EQ(longest_match(routes, ip("10.2.2.3")), &routes[0]);
-  EXPECT_EQ(longest_match(routes, ip("11.2.2.3")), &routes[2]);
-  EXPECT_EQ(longest_match(routes, ip("2001:db8::1")), nullptr);
+  const RouteTable table({{Prefix::parse("10.0.0.0/8").value()},
+                          {Prefix::parse("10.1.0.0/16").value()},
+                          {Prefix::parse("0.0.0.0/0").value()}});
+  const std::vector<Route>& routes = table.all();
+  EXPECT_EQ(table.longest_match(ip("10.1.2.3")), &routes[1]);
+  EXPECT_EQ(table.longest_match(ip("10.2.2.3")), &routes[0]);
+  EXPECT_EQ(table.longest_match(ip("11.2.2.3")), &routes[2]);
+  EXPECT_EQ(table.longest_match(ip("2001:db8::1")), nullptr);
 }
 
 // RFC 9256 sections 8.8.1 and 8.8.2.
@@ -90,9 +93,10 @@ TEST(Steering, AddsTheExplicitNullThatThePayloadNeeds) {
 
 TEST(Picture, MarksThePathAndWhatHasFailed) {
   Topology parts = topology();
-  parts.nodes[1].name = R"(b" \N &lt;)";
+  parts.links[0].ends[1].node = parts.links[1].ends[0].node = parts.nodes[1].name = R"(b" \N &lt;)";
   Lab lab(parts);
-  lab.network.set_failures({.nodes = {"c"}, .links = {{"c", "d"}}, .sids = {sid("24021")}});
+  lab.network.set_overrides(
+      {.failed_nodes = {"c"}, .failed_links = {{"c", "d"}}, .failed_sids = {sid("24021")}});
   lab.policies.add(1, "192.0.2.4", "16004");
   const Trace path = lab.run({.color = 1, .endpoint = ip("192.0.2.4")});
   const std::string dot = draw(lab.network, 0, {&path, 1}, "gold");

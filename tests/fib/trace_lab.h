@@ -7,7 +7,7 @@
 #include <map>
 #include <sstream>
 
-#include "fib/trace.h"
+#include "fib/forwarding/trace.h"
 
 namespace headend::fib::trace_lab {
 
@@ -48,6 +48,10 @@ class Policies : public ForwardingTable {
     if (found == bound_.end()) return std::nullopt;
     return installed(found->second.first, found->second.second);
   }
+  std::optional<SidList> with_endpoint_sid(const InstalledPolicy& /*policy*/,
+                                           size_t /*list*/) const override {
+    return std::nullopt;
+  }
 
  private:
   using Key = std::pair<uint32_t, Address>;
@@ -66,41 +70,40 @@ inline Topology topology() {
     result.nodes.push_back({.name = std::string(1, static_cast<char>('a' + number - 1)),
                             .addresses = {ip("192.0.2." + n), ip("2001:db8::" + n)},
                             .index = number,
-                            .srgb = {number == 3 ? 17000U : 16000U, 1000},
-                            .locator = Prefix::parse(locator + "::/48"),
+                            .srgb = LabelBlock::of(number == 3 ? 17000U : 16000U, 1000),
+                            .locators = {{Prefix::parse(locator + "::/48").value()}},
                             .sids = {{ip(locator + "::"), Behavior::end_next_csid},
                                      {ip(locator + "::1"), Behavior::end},
                                      {ip(locator + ":a::"), Behavior{101}}}});
   }
   result.nodes[3].sids.push_back({ip("fc00:0:4:d4::"), behavior_named("End.DT4").value()});
-  const auto end = [](NodeId near, NodeId far) {
+  const auto end = [&](NodeId near, NodeId far, uint32_t metric) {
     const std::string pair = std::to_string(near * 10 + far);
-    const Address address = ip("fc00:0:" + std::to_string(near) + ":e0" + pair + "::");
-    return LinkEnd{.node = near - 1,
-                   .label = 24000 + near * 10 + far,
-                   .sid = Srv6Sid{address, Behavior::end_x_next_csid}};
+    const Sid srv6 = sid("fc00:0:" + std::to_string(near) + ":e0" + pair + "::");
+    return LinkEnd{.node = result.nodes[near - 1].name,
+                   .sids = {{Sid::mpls(24000 + near * 10 + far)},
+                            {.sid = srv6, .behavior = Behavior::end_x_next_csid}},
+                   .attributes = {metric}};
   };
   const uint32_t links[][3] = {{1, 2, 10}, {2, 3, 10}, {3, 4, 10}, {1, 5, 20}, {5, 4, 20}};
   for (const auto& [one, other, metric] : links) {
-    result.links.push_back({metric, {end(one, other), end(other, one)}});
+    result.links.push_back({{end(one, other, metric), end(other, one, metric)}});
   }
   return result;
 }
 
 struct Lab {
-  explicit Lab(Topology parts = topology())
-      : network(std::make_shared<SidTable>(std::move(parts))) {}
+  explicit Lab(const Topology& parts = topology()) : network(parts) {}
 
   Trace run(const Probe& probe) const {
-    ShortestPaths paths(network);
-    return trace({network, paths, policies, routes, headend, addresses}, probe);
+    return trace({network, policies, RouteTable(routes), headend, addresses}, probe);
   }
   // "a 16004 | b ...": each node, and the packet as it leaves.
   std::string way(const Trace& result) const {
     std::string text;
     for (const Hop& hop : result.hops) {
       if (!text.empty()) text += " | ";
-      text += network.table()->node(hop.node).name;
+      text += network.ted().name(hop.node);
       if (!hop.packet.headers.empty()) text += " " + hop.packet.headers_to_string();
     }
     return text;

@@ -11,7 +11,7 @@ struct Journey {
   std::string list;
   std::string service_sid;
   std::string expected;
-  Failures failures;
+  Overrides failures;
 };
 
 void expect_ways(const std::vector<Journey>& journeys) {
@@ -71,15 +71,14 @@ TEST(Trace, SaysWhereAndWhyAPacketIsLost) {
       {"16002 16777", "", "b: label 16777 is not known there"},
       {"16003 16004", "", "c: label 16004 is not known there"},
       {"16002", "99", "b: service label 99 is not known there"},
-      {"16004 2", "", "d: label 2 is the explicit null of the other address family"},
-      {"16002 24023", "", "b: the link to c has failed", {.links = {{"b", "c"}}}},
-      {"16002 16003", "", "b: c has failed", {.nodes = {"c"}}},
-      {"16002 16003", "", "b: c cannot be reached", {.links = {{"b", "c"}, {"c", "d"}}}},
-      {"16002", "", "a: the node has failed", {.nodes = {"a"}}},
+      {"16002 24023", "", "b: the link to c has failed", {.failed_links = {{"b", "c"}}}},
+      {"16002 16003", "", "b: c has failed", {.failed_nodes = {"c"}}},
+      {"16002 16003", "", "b: c cannot be reached", {.failed_links = {{"b", "c"}, {"c", "d"}}}},
+      {"16002", "", "a: the node has failed", {.failed_nodes = {"a"}}},
       {"16002 16004",
        "",
        "b: label 16004, the prefix SID of d, has failed",
-       {.sids = {sid("16004")}}},
+       {.failed_sids = {sid("16004")}}},
       {"15001", "", "the headend: binding SID 15001 is part of a loop"},
       {"16002 16001 15001", "", "a: its TTL ran out"},
       {"fc00:0:2:: fc00:9::", "", "b: there is no route to fc00:9::"},
@@ -88,14 +87,14 @@ TEST(Trace, SaysWhereAndWhyAPacketIsLost) {
       {"fc00:0:3::1",
        "",
        "c: fc00:0:3::1, the End SID of c, has failed",
-       {.sids = {sid("fc00:0:3::1")}}},
+       {.failed_sids = {sid("fc00:0:3::1")}}},
       {"fc00:0:4:d4:: fc00:0:4::", "", "d: the End.DT4 SID fc00:0:4:d4:: is not the last segment"},
       {"fc00:0:2::", "fc00:0:4:d5::", "d: there is no route to fc00:0:d5::"},
       {too_many, "", "the headend: the segments do not fit in a packet"},
   };
   for (const Journey& journey : journeys) {
     Lab lab;
-    lab.network.set_failures(journey.failures);
+    lab.network.set_overrides(journey.failures);
     lab.policies.add(1, "192.0.2.4", journey.list, "15001");
     const Trace result = lab.run(to_d(journey.service_sid));
     EXPECT_EQ(result.outcome, Outcome::lost);
@@ -139,6 +138,18 @@ TEST(Trace, ChecksThePayloadAtAServiceSid) {
   EXPECT_EQ(lab.run(probe).reason, "Delivered at c on service SID fc00:0:3:99::.");
 }
 
+TEST(Trace, ChecksThePayloadUnderAnExplicitNull) {
+  Lab lab;
+  lab.policies.add(1, "192.0.2.4", "16004 2");
+  lab.routes = {{Prefix::parse("10.0.0.0/8").value(), ip("192.0.2.4"), {1}}};
+  EXPECT_EQ(lab.run({.destination = ip("10.0.0.1")}).reason,
+            "Lost at d: label 2 is the explicit null of the other address family.");
+  // RFC 9256 section 4.1: such a list is for IPv6, so that is what a probe carries.
+  const Trace probe = lab.run(to_d());
+  EXPECT_EQ(probe.outcome, Outcome::delivered);
+  EXPECT_TRUE(probe.hops.front().packet.destination.is_v6());
+}
+
 TEST(Trace, FallsBackToTheIgpUnlessThePolicyDrops) {
   Lab lab;
   lab.routes = {{Prefix::parse("10.0.0.0/8").value(), ip("192.0.2.4"), {1}, 0, sid("99")}};
@@ -162,7 +173,7 @@ TEST(Trace, SaysWhatItCannotFollow) {
   lab.policies.add(1, "192.0.2.4", "16002 16004");
   lab.headend = kNoNode;
   EXPECT_THAT(lab.run(to_d()).reason, testing::HasSubstr("not a node of the SID table"));
-  lab.network.set_table(nullptr);
+  lab.network.load(nullptr);
   const Trace result = lab.run(to_d());
   EXPECT_EQ(result.outcome, Outcome::unknown);
   EXPECT_THAT(result.reason, testing::HasSubstr("there is no SID table"));
@@ -171,10 +182,10 @@ TEST(Trace, SaysWhatItCannotFollow) {
 
 TEST(Trace, GivesTheFirstHopOfAList) {
   Lab lab;
-  ShortestPaths paths(lab.network);
-  const DataPlane plane{lab.network, paths, lab.policies, {}, 1};
-  const Hop hop = first_hop(plane, {.endpoint = ip("192.0.2.4")}, list_of("16004 0"));
-  EXPECT_EQ(hop.next, (NextHop{2, 1}));
+  const RouteTable routes;
+  const DataPlane plane{lab.network, lab.policies, routes, 1};
+  const Hop hop = first_hops(plane, {.endpoint = ip("192.0.2.4")}, list_of("16004 0")).at(0);
+  EXPECT_EQ(hop.next, (NextHop{2, {1, 0}}));
   EXPECT_EQ(hop.packet.headers_to_string(), "17004 0");
 }
 

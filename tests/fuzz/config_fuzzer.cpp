@@ -8,7 +8,7 @@
 #include <cstdarg>
 
 #include "agent/config/config.h"
-#include "agent/config/sid_table_file.h"
+#include "agent/config/sid_table/file.h"
 #include "cli/pce/scenario.h"
 #include "tests/fuzz/messages.h"
 #include "tests/fuzz/rig.h"
@@ -93,7 +93,7 @@ void expect_success_or_mistakes(Read read) {
 
 void run_config(const config::Config& config) {
   Rig rig;
-  rig.configure(*config.settings, config.members.at(0).identity, config.table);
+  rig.configure(*config.settings, config.members.at(0).identity, config.topology);
   Choices ordinary({});
   rig.establish(0, some_open(ordinary));
   rig.drain();
@@ -124,7 +124,7 @@ void run(ByteView input) {
     } else if (config::looks_like_sid_table(document.root())) {
       fib::Topology topology = config::read_topology(document.root());
       document.finish();
-      const fib::Network network(std::make_shared<fib::SidTable>(std::move(topology)));
+      const fib::Network network(topology);
     } else {
       run_config(config::read_config(document, {}));
     }

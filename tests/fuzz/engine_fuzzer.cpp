@@ -12,10 +12,10 @@ using fib::Plane;
 
 Rig::Table some_table(Choices& choose) {
   static const Rig::Table other = [] {
-    fib::Topology topology = Rig::example_table()->topology();
+    fib::Topology topology = *Rig::example_table();
     topology.links.erase(topology.links.begin());
     topology.nodes[1].index = 777;
-    return std::make_shared<fib::SidTable>(std::move(topology));
+    return std::make_shared<fib::Topology>(std::move(topology));
   }();
   return choose.one_of<Rig::Table>({Rig::example_table(), Rig::example_table(), other, nullptr});
 }
@@ -135,10 +135,10 @@ class Player {
   }
 
   void fail() {
-    fib::Failures failures;
-    if (choose_.maybe()) failures.nodes.insert(choose_.one_of({"p2", "p3", "pe4", "pe1"}));
-    if (choose_.maybe()) failures.links.emplace("pe1", choose_.one_of({"p2", "p3"}));
-    if (choose_.maybe()) failures.sids.insert(fib::Sid::mpls(16002 + choose_.below(3)));
+    fib::Overrides failures;
+    if (choose_.maybe()) failures.failed_nodes.insert(choose_.one_of({"p2", "p3", "pe4", "pe1"}));
+    if (choose_.maybe()) failures.failed_links.insert({"pe1", choose_.one_of({"p2", "p3"})});
+    if (choose_.maybe()) failures.failed_sids.insert(fib::Sid::mpls(16002 + choose_.below(3)));
     rig_.fail(std::move(failures));
   }
 

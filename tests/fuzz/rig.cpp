@@ -1,6 +1,6 @@
 #include "tests/fuzz/rig.h"
 
-#include "agent/config/sid_table_file.h"
+#include "agent/config/sid_table/file.h"
 #include "agent/pcep/summary.h"
 #include "tests/fuzz/messages.h"
 
@@ -9,15 +9,14 @@ namespace headend::fuzz {
 using lsp::PeerId;
 
 Rig::Table Rig::example_table() {
-  static const Table table = std::make_shared<fib::SidTable>(
+  static const Table table = std::make_shared<fib::Topology>(
       config::load_topology(HEADEND_SOURCE_DIR "/examples/sids.yaml"));
   return table;
 }
 
 lsp::Identity Rig::identity_in(const Table& table) {
-  return {.name = "pe1",
-          .addresses = {ip("192.0.2.1"), ip("2001:db8::1")},
-          .node = table ? table->node_with(ip("192.0.2.1")) : fib::kNoNode};
+  return {
+      .name = "pe1", .addresses = {ip("192.0.2.1"), ip("2001:db8::1")}, .node = table ? "pe1" : ""};
 }
 
 lsp::PeerSettings Rig::pce(int number) {
@@ -32,14 +31,22 @@ void Rig::configure(const lsp::Settings& settings, const lsp::Identity& identity
     headend_.close(peer.id, "reloaded", now_);
     deliver(peer.id);
   });
-  network_.set_table(table);
+  network_.load(table.get());
   headend_.configure(std::make_shared<lsp::Settings>(settings), identity, now_);
-  flush();
+  catch_up();
 }
 
-void Rig::fail(fib::Failures failures) {
-  network_.set_failures(std::move(failures));
-  headend_.failures_changed(now_);
+void Rig::fail(fib::Overrides failures) {
+  network_.set_overrides(std::move(failures));
+  catch_up();
+}
+
+// In the smallest turns, so that their seams are tried.
+void Rig::catch_up() {
+  for (int turns = 0; headend_.is_behind(); ++turns) {
+    require(turns < 100'000, "catching up ends");
+    headend_.catch_up(now_, 1);
+  }
   flush();
 }
 
@@ -160,7 +167,7 @@ void Rig::check_bindings(policy::PolicyId id, size_t depth) const {
     if (list.sids.empty()) continue;
     const fib::Sid first = list.sids[0];
     // A new table can give a SID of its own the value of a binding SID.
-    if (!policy::why_not_bindable(first, network_.table(), store().self()).empty()) continue;
+    if (!policy::why_not_bindable(first, network_, store().self()).empty()) continue;
     if (const auto next = store().bound_to(first)) check_bindings(next->id, depth + 1);
   }
 }

@@ -12,7 +12,7 @@ namespace headend::fuzz {
 
 class Rig {
  public:
-  using Table = std::shared_ptr<const fib::SidTable>;
+  using Table = std::shared_ptr<const fib::Topology>;
 
   static Table example_table();
   // Headend pe1 of the example table.
@@ -20,7 +20,7 @@ class Rig {
   static lsp::PeerSettings pce(int number);
 
   void configure(const lsp::Settings& settings, const lsp::Identity& identity, const Table& table);
-  void fail(fib::Failures failures);
+  void fail(fib::Overrides failures);
   void wait(Duration duration);
 
   bool is_connected(lsp::PeerId peer) const;
@@ -42,6 +42,7 @@ class Rig {
   std::function<void(lsp::PeerId, const pcep::Message&, ByteView)> on_message;
 
  private:
+  void catch_up();
   void flush();
   void deliver(lsp::PeerId peer);
   void check_store() const;

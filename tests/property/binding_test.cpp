@@ -20,7 +20,7 @@ class Nest : private policy::StoreListener {
   // stable state, and the store may hold a list down to end the flapping.
   explicit Nest(bool fickle) : fickle_(fickle) {
     store_.set_surroundings({.transit = fickle ? policy::Transit::eligible : policy::Transit::any},
-                            Rig::identity_in(network_.shared_table()).node);
+                            network_.ted().node_named("pe1"));
     for (uint32_t color = 1; color <= kNestedColors; ++color) bind(color, true);
   }
 
@@ -29,6 +29,7 @@ class Nest : private policy::StoreListener {
     const uint64_t before = store_.verifications();
     changes_.clear();
     store_.settle({});
+    while (store_.is_behind()) store_.catch_up({}, 1);
     require(store_.verifications() - before < 10'000, "settling is brief");
     store_.policies().for_each_id([&](PolicyId id) { check_policy(id); });
   }
@@ -65,8 +66,7 @@ class Nest : private policy::StoreListener {
     const std::string name = std::to_string(10 * color + number);
     const PathId id = store_.find_path(name);
     if (choose.below(8) == 0) {
-      network_.set_failures({.nodes = {choose.one_of({"p2", "p3", "pe4"})}});
-      store_.failures_changed();
+      network_.set_overrides({.failed_nodes = {choose.one_of({"p2", "p3", "pe4"})}});
     } else if (choose.below(8) == 0) {
       bind(color, !choose.sometimes());
     } else if (id == policy::kNoPath) {
@@ -90,7 +90,8 @@ class Nest : private policy::StoreListener {
 
   bool is_usable(const fib::Sid& sid, PolicyId user) const {
     if (sid.label() < sid_of_policy(0).label()) {
-      return !network_.failures().nodes.contains("p" + std::to_string(sid.label() % 10));
+      return !network_.ted().overrides().failed_nodes.contains("p" +
+                                                               std::to_string(sid.label() % 10));
     }
     const auto target = store_.bound_to(sid);
     return target && !leads_to(sid, user) &&
@@ -117,7 +118,7 @@ class Nest : private policy::StoreListener {
   bool fickle_;
   bool has_flapped_ = false;
   std::map<PathId, int> changes_;  // in this step
-  fib::Network network_{Rig::example_table()};
+  fib::Network network_{*Rig::example_table()};
   policy::Store store_{network_, *this};
 };
 

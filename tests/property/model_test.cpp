@@ -239,11 +239,12 @@ class Duel {
     model_.failed_labels = choose.sometimes() ? std::set{label} : std::set<uint32_t>{};
     model_.failed_links.clear();
     while (choose.maybe()) model_.failed_links.insert(choose.one_of({12, 13, 24, 34}));
-    fib::Failures failures;
-    for (const uint32_t one : model_.failed_nodes) failures.nodes.insert(names[one]);
-    for (const uint32_t one : model_.failed_labels) failures.sids.insert(fib::Sid::mpls(one));
+    fib::Overrides failures;
+    for (const uint32_t one : model_.failed_nodes) failures.failed_nodes.insert(names[one]);
+    for (const uint32_t one : model_.failed_labels)
+      failures.failed_sids.insert(fib::Sid::mpls(one));
     for (const uint32_t one : model_.failed_links) {
-      failures.links.emplace(names[one / 10], names[one % 10]);
+      failures.failed_links.insert({names[one / 10], names[one % 10]});
     }
     RC_LOG() << "failures change\n";
     rig_.fail(std::move(failures));

@@ -123,6 +123,7 @@ struct Lab::World : lsp::Observer {
 
   // What a driver does after every call.
   void run(bool by_timer = false) {
+    while (headend.is_behind()) headend.catch_up(now, 1);
     for (bool busy = true; std::exchange(busy, false);) {
       for (size_t id = 0; id < sockets.size(); ++id) {
         const auto peer = static_cast<lsp::PeerId>(id);
@@ -136,12 +137,14 @@ struct Lab::World : lsp::Observer {
 
   void set_failed(const std::string& what, bool failed) {
     const std::vector<std::string> words = split(what, ' ');
-    fib::Failures failures = network.failures();
-    if (words[0] == "node") set_member(failures.nodes, words[1], failed);
-    if (words[0] == "link") set_member(failures.links, std::pair(words[1], words[2]), failed);
-    if (words[0] == "sid") set_member(failures.sids, fib::Sid::parse(words[1]).value(), failed);
-    network.set_failures(std::move(failures));
-    headend.failures_changed(now);
+    fib::Overrides failures = network.ted().overrides();
+    if (words[0] == "node") set_member(failures.failed_nodes, words[1], failed);
+    if (words[0] == "link")
+      set_member(failures.failed_links,
+                 fib::LinkName{words[1], words[2], words.size() > 3 ? words[3] : ""}, failed);
+    if (words[0] == "sid")
+      set_member(failures.failed_sids, fib::Sid::parse(words[1]).value(), failed);
+    network.set_overrides(std::move(failures));
     run();
   }
 
@@ -186,7 +189,7 @@ void Lab::reload(const std::string& config, const std::string& table) {
     world_->headend.close(id, "its settings changed", world_->now);
     world_->deliver(static_cast<int>(id), false);
   }
-  world_->network.set_table(read.table);
+  world_->network.load(read.topology.get());
   world_->headend.configure(read.settings, identity, world_->now);
   world_->run();
 }

@@ -76,7 +76,7 @@ class Lab {
   // A PCE whose session is up, with the synchronization skipped.
   Pce open(const Open& open = {}, int id = 0, Line line = {});
   void wait(double seconds);
-  // "node p2", "link pe1 p2" or "sid 16002".
+  // "node p2", "link pe1 p2", "link pe1 p2 eth1" or "sid 16002".
   void fail(const std::string& what);
   void restore(const std::string& what);
   void reload(const std::string& config, const std::string& table = kLabTable);

@@ -83,7 +83,7 @@ bool Planner::add_binding(const Binding& binding) {
   const policy::PolicyId holder = store_.binding_table().holder(binding.sid);
   std::string obstacle;
   if (holder == policy::kNoPolicy) {
-    obstacle = policy::why_not_bindable(binding.sid, store_.network().table(), store_.self());
+    obstacle = policy::why_not_bindable(binding.sid, store_.network(), store_.self());
   } else if (holder != policy_) {
     obstacle = fmt::format("policy {} holds it", store_.policy(holder).key.to_string());
   }
@@ -107,10 +107,9 @@ bool Planner::choose_binding(const Binding& request) {
   std::erase_if(shared, [&](const fib::Sid& sid) {
     return !is_of_plane(sid) || std::ranges::count(object_.bindings, sid, &Binding::sid) > 0;
   });
-  const fib::Sid sid =
-      !shared.empty()
-          ? shared.front()
-          : store_.binding_table().choose(request.plane(), store_.network().table(), store_.self());
+  const fib::Sid sid = !shared.empty() ? shared.front()
+                                       : store_.binding_table().choose(
+                                             request.plane(), store_.network(), store_.self());
   if (!sid) {
     return refuse(error::kNoBindingLeft, kRule,
                   request.plane() == fib::Plane::mpls

@@ -150,11 +150,11 @@ bool Planner::check_resolution() {
     const fib::Segments& segments = ero->segments;
     hops += segments.size();
     if (!may_be_refused(segments, store_.local_rules().msd(plan_.path.plane))) continue;
-    const verify::Reason reason = store_.resolve(segments, plan_.path, plan_.key, policy_).reason;
-    const auto explained = [&] { return explain(reason, store_.network().table(), segments); };
+    const verify::Reason reason = store_.resolve(segments, plan_.path, plan_.key, policy_).refusal;
+    const auto explained = [&] { return explain(reason, store_.network().ted(), segments); };
     if (reason.cause == verify::Cause::too_deep) return too_deep(explained());
-    // Under verification this is a failed path instead. RFC 9603 has no such error for SRv6.
-    if (mpls && reason.is_conversion_failure() && !reason.verification) {
+    // RFC 9603 has no such error for SRv6, so there it is a failed path.
+    if (mpls && reason) {
       return refuse(error_for(reason.cause), "RFC 8664 section 5.2.2.1", explained());
     }
   }

@@ -1,0 +1,191 @@
+#include "fib/paths/shortest_paths.h"
+
+namespace headend::fib {
+namespace {
+
+using Direction = Search::Direction;
+using enum Obstacle::Kind;
+
+constexpr size_t kMostNodesInSearches = 4'000'000;  // about 64 MB
+constexpr size_t kMostArrivalsKept = 250'000;
+// After this many searches toward its destinations, one from the node itself serves all the rest.
+constexpr uint32_t kSearchesBeforeOwn = 8;
+
+}  // namespace
+
+void ShortestPaths::forget() {
+  searches_.clear();
+  searches_caused_.clear();
+  arrivals_.clear();
+  for (auto& view : views_) view.reset();
+}
+
+const ShortestPaths::View& ShortestPaths::make_view(uint8_t algorithm) const {
+  if (algorithm < kFirstFlexAlgo) algorithm = 0;
+  return *(views_[algorithm] = std::make_unique<View>(ted_, algorithm));
+}
+
+// The result is good until the next call.
+Search& ShortestPaths::search(const SearchKey& key) const {
+  if (const auto known = searches_.find(key); known != searches_.end()) return *known->second;
+  if (searches_.size() * ted_.node_limit() > kMostNodesInSearches) searches_.clear();
+  const auto& [algorithm, roots, direction] = key;
+  return *(searches_[key] = std::make_unique<Search>(view(algorithm).algorithm, roots, direction));
+}
+
+bool ShortestPaths::reaches(NodeId from, NodeId to, uint8_t algorithm) const {
+  const View& seen = view(algorithm);
+  if (from == kNoNode) return seen.algorithm.includes(to);
+  if (!seen.islands.may_reach(from, to)) return false;
+  return seen.islands.surely_reaches(from, to) ||
+         search({algorithm, {from}, Direction::from_roots}).distance(to);
+}
+
+bool ShortestPaths::is_open(NodeId from, const Destination& destination) const {
+  if (destination.algorithm >= kFirstFlexAlgo || destination.owners.size() != 1 ||
+      !surely_connected(from, destination.owners.front())) {
+    return false;
+  }
+  return !destination.index || *destination.index < view(0).islands.smallest_transit_srgb(from);
+}
+
+// The owners that are not ruled out without a search.
+Arrival ShortestPaths::possible_ends(NodeId from, const Destination& destination) const {
+  const View& seen = view(destination.algorithm);
+  const auto* alive =
+      std::ranges::find_if(destination.owners, [&](NodeId owner) { return ted_.is_up(owner); });
+  if (alive == destination.owners.end()) return {{}, {node_failed, destination.owners.front()}};
+  if (!seen.algorithm.is_defined()) return {{}, {no_definition, *alive}};
+  if (!ted_.takes_part(from, destination.algorithm)) return {{}, {not_in_algorithm, from}};
+  Arrival result;
+  for (const NodeId owner : destination.owners) {
+    if (seen.islands.may_reach(from, owner)) result.ends.push_back(owner);
+  }
+  if (result.ends.empty()) result.obstacle = {unreachable, *alive};
+  return result;
+}
+
+bool ShortestPaths::can_take(NodeId node, const Destination& destination) const {
+  return !destination.index || *destination.index < ted_.srgb(node).size();
+}
+
+// RFC 8660 section 2.10.1: next hops without a label are left out, and with none left it drops.
+Forwarding ShortestPaths::with_labels(NodeId from, NextHops next_hops,
+                                      const Destination& destination) const {
+  const NodeId first = next_hops.front().node;
+  const auto unusable = std::ranges::remove_if(
+      next_hops, [&](const NextHop& hop) { return !can_take(hop.node, destination); });
+  next_hops.erase(unusable.begin(), unusable.end());
+  if (next_hops.empty()) return {{}, {no_label, from, first}};
+  return {std::move(next_hops)};
+}
+
+// Goes back from the nearest ends to `from`, breadth first, so that the fewest hops come first.
+NextHops ShortestPaths::first_hops(NodeId from, uint8_t algorithm, const NodeSet& ends) const {
+  Search& outward = search({algorithm, {from}, Direction::from_roots});
+  std::vector<std::pair<NodeId, uint32_t>> reached;  // with the hops to an end
+  uint64_t least = UINT64_MAX;
+  for (const NodeId end : ends) {
+    const auto distance = outward.distance(end);
+    if (!distance || *distance > least) continue;
+    if (std::exchange(least, *distance) > *distance) reached.clear();
+    reached.emplace_back(end, 0);
+  }
+  absl::flat_hash_set<NodeId> seen;
+  std::vector<std::tuple<uint32_t, Port, NodeId>> found;
+  for (size_t next = 0; next < reached.size(); ++next) {
+    const auto [node, hops] = reached[next];
+    for (const NextHop& before : outward.nearer(node)) {
+      if (before.node == from) {
+        found.emplace_back(hops, before.port, node);
+      } else if (seen.insert(before.node).second) {
+        reached.emplace_back(before.node, hops + 1);
+      }
+    }
+  }
+  std::ranges::sort(found);
+  NextHops next_hops;
+  for (const auto& [hops, port, node] : found) next_hops.push_back({node, port});
+  return next_hops;
+}
+
+Forwarding ShortestPaths::forward(NodeId from, const Destination& destination) const {
+  const Arrival possible = possible_ends(from, destination);
+  if (possible.obstacle) return {{}, possible.obstacle};
+  NextHops next_hops;
+  const SearchKey inward{destination.algorithm, possible.ends, Direction::toward_roots};
+  if (ted_.is_mesh()) {
+    for (const NodeId end : possible.ends) next_hops.push_back({end});
+  } else if (searches_.contains(inward) || ++searches_caused_[from] <= kSearchesBeforeOwn) {
+    next_hops = search(inward).nearer(from);
+  } else {
+    next_hops = first_hops(from, destination.algorithm, possible.ends);
+  }
+  if (next_hops.empty()) return {{}, {unreachable, possible.ends.front()}};
+  return with_labels(from, std::move(next_hops), destination);
+}
+
+// Whether no node within the scope can lack the label, whichever way the paths go.
+bool ShortestPaths::labels_suffice(NodeId from, const Destination& destination, Scope scope) const {
+  if (!destination.index || scope == Scope::none ||
+      *destination.index < view(destination.algorithm).islands.smallest_transit_srgb(from)) {
+    return true;
+  }
+  if (scope == Scope::whole_way) return false;
+  for (const Port port : ted_.ports_of(from)) {
+    for (Port far{port.link, 0}; far.end < ted_.end_count(port.link); ++far.end) {
+      if (!can_take(ted_.node_at(far), destination)) return false;
+    }
+  }
+  return true;
+}
+
+Arrival ShortestPaths::arrive(NodeId from, const Destination& destination, Scope scope) const {
+  Arrival possible = possible_ends(from, destination);
+  if (possible.obstacle) return possible;
+  if (contains(possible.ends, from)) return {{from}};
+  if (ted_.is_mesh()) return possible;
+  if (possible.ends.size() == 1 &&
+      view(destination.algorithm).islands.surely_reaches(from, possible.ends.front())) {
+    if (labels_suffice(from, destination, scope)) return possible;
+    if (scope == Scope::first_hop) {
+      const Obstacle obstacle = forward(from, destination).obstacle;
+      return obstacle ? Arrival{{}, obstacle} : possible;
+    }
+  }
+  if (arrivals_.size() >= kMostArrivalsKept) arrivals_.clear();
+  const Destination narrowed{std::move(possible.ends), destination.algorithm, destination.index};
+  const auto [known, is_new] = arrivals_.try_emplace({from, narrowed, scope});
+  if (is_new) known->second = follow_branches(from, narrowed, scope);
+  return known->second;
+}
+
+// Branches can be exponentially many, so this visits each node on them once.
+Arrival ShortestPaths::follow_branches(NodeId from, const Destination& destination,
+                                       Scope scope) const {
+  Search& inward = search({destination.algorithm, destination.owners, Direction::toward_roots});
+  if (!inward.distance(from)) return {{}, {unreachable, destination.owners.front()}};
+  Arrival result;
+  std::vector<NodeId> reached{from};
+  absl::flat_hash_set<NodeId> seen;
+  for (size_t next = 0; next < reached.size(); ++next) {
+    const NodeId node = reached[next];
+    if (contains(destination.owners, node)) {
+      insert(result.ends, node);
+      continue;
+    }
+    Forwarding way = with_labels(node, inward.nearer(node), destination);
+    if (way.obstacle) {
+      if (scope == Scope::whole_way || (scope == Scope::first_hop && node == from)) {
+        return {{}, way.obstacle};
+      }
+      way.next_hops = inward.nearer(node);
+    }
+    for (const NextHop& hop : way.next_hops) {
+      if (seen.insert(hop.node).second) reached.push_back(hop.node);
+    }
+  }
+  return result;
+}
+
+}  // namespace headend::fib

@@ -1,0 +1,98 @@
+#pragma once
+
+#include <memory>
+
+#include "fib/paths/islands.h"
+#include "fib/paths/obstacle.h"
+#include "fib/paths/search.h"
+
+namespace headend::fib {
+
+// Where the IGP takes a packet: to the nearest of these nodes, on one algorithm's shortest paths.
+struct Destination {
+  NodeSet owners;
+  uint8_t algorithm = 0;
+  std::optional<uint32_t> index;  // of a prefix SID, for which each next hop needs a label
+
+  bool operator==(const Destination&) const = default;
+
+  template <typename H>
+  friend H AbslHashValue(H state, const Destination& destination) {
+    return H::combine(std::move(state), destination.owners, destination.algorithm,
+                      destination.index);
+  }
+};
+
+struct Forwarding {
+  NextHops next_hops;  // empty if there is an obstacle
+  Obstacle obstacle;
+};
+
+struct Arrival {
+  NodeSet ends;  // empty if there is an obstacle on any branch
+  Obstacle obstacle;
+};
+
+// The IGP's routes, converged around what has failed, with every equal-cost next hop. They are
+// worked out when asked for, and kept within a bound on memory until forget().
+class ShortestPaths {
+ public:
+  // How much of the way must have labels for a prefix SID.
+  enum class Scope : uint8_t { none, first_hop, whole_way };
+
+  explicit ShortestPaths(const Ted& ted) : ted_(ted) {}
+  // Must follow every change of the Ted.
+  void forget();
+
+  // `from` must not be one of the owners.
+  Forwarding forward(NodeId from, const Destination& destination) const;
+  // Where the branches end that forward() would lead along.
+  Arrival arrive(NodeId from, const Destination& destination, Scope scope) const;
+
+  // Whether the algorithm has a path. Asking about every node costs one search at most.
+  bool reaches(NodeId from, NodeId to, uint8_t algorithm) const;
+  // Whether both nodes are up, and links that are up join them. kNoNode is joined to all.
+  bool connected(NodeId from, NodeId to) const {
+    return from == kNoNode ? ted_.is_up(to) : view(0).islands.may_reach(from, to);
+  }
+  // Whether the IGP is sure to have a path each way. It takes no search.
+  bool surely_connected(NodeId from, NodeId to) const {
+    return from != kNoNode && view(0).islands.surely_reaches(from, to);
+  }
+  // Whether a packet arrives from every node that is surely_connected() to `from`.
+  bool is_open(NodeId from, const Destination& destination) const;
+  bool is_defined(uint8_t algorithm) const {
+    return algorithm < kFirstFlexAlgo || view(algorithm).algorithm.is_defined();
+  }
+
+ private:
+  struct View {
+    View(const Ted& ted, uint8_t number) : algorithm(ted, number), islands(algorithm) {}
+
+    Algorithm algorithm;
+    Islands islands;
+  };
+  using SearchKey = std::tuple<uint8_t, NodeSet, Search::Direction>;
+
+  const View& view(uint8_t algorithm) const {
+    const std::unique_ptr<View>& known = views_[algorithm < kFirstFlexAlgo ? 0 : algorithm];
+    return known ? *known : make_view(algorithm);
+  }
+  const View& make_view(uint8_t algorithm) const;
+  Search& search(const SearchKey& key) const;
+
+  Arrival possible_ends(NodeId from, const Destination& destination) const;
+  bool labels_suffice(NodeId from, const Destination& destination, Scope scope) const;
+  bool can_take(NodeId node, const Destination& destination) const;
+  Forwarding with_labels(NodeId from, NextHops next_hops, const Destination& destination) const;
+  NextHops first_hops(NodeId from, uint8_t algorithm, const NodeSet& ends) const;
+  Arrival follow_branches(NodeId from, const Destination& destination, Scope scope) const;
+
+  const Ted& ted_;
+  mutable std::array<std::unique_ptr<View>, 256> views_;
+  mutable absl::flat_hash_map<SearchKey, std::unique_ptr<Search>> searches_;
+  mutable absl::flat_hash_map<NodeId, uint32_t> searches_caused_;
+  mutable absl::flat_hash_map<std::tuple<NodeId, Destination, Scope>, Arrival> arrivals_;
+};
+
+}  // namespace headend::fib

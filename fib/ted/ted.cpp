@@ -1,0 +1,121 @@
+// The questions that a Ted answers. update.cpp changes it.
+
+#include "fib/ted/ted.h"
+
+#include <fmt/core.h>
+
+namespace headend::fib {
+
+Topology Ted::topology() const {
+  Topology result{domain_};
+  for_each_node([&](NodeId id) { result.nodes.push_back(node(id)); });
+  for_each_link([&](LinkId id) { result.links.push_back(link(id)); });
+  return result;
+}
+
+Port Ted::port_of(LinkId link, NodeId node) const {
+  for (uint32_t end = 0; end < end_count(link); ++end) {
+    if (node_at({link, end}) == node) return {link, end};
+  }
+  return {};
+}
+
+bool Ted::is_up(const NextHop& hop) const {
+  const Port far = port_of(hop.port.link, hop.node);
+  return is_up(hop.port) && far && is_up(far);
+}
+
+std::vector<Port> Ted::ports_named(const LinkName& name) const {
+  const NodeId near = node_named(name.near);
+  const NodeId far = node_named(name.far);
+  if (near == kNoNode || far == kNoNode || near == far) return {};
+  std::vector<Port> ours;
+  std::vector<Port> theirs;
+  for (const Port port : ports_of(near)) {
+    const Port across = port_of(port.link, far);
+    if (!across) continue;
+    if (name.interface.empty() || end(port).is_called(name.interface)) {
+      ours.push_back(port);
+    } else if (end(across).is_called(name.interface)) {
+      theirs.push_back(across);
+    }
+  }
+  return ours.empty() ? theirs : ours;
+}
+
+NodeId Ted::node_named(std::string_view name) const {
+  const auto found = node_ids_.find(absl::string_view(name.data(), name.size()));
+  return found != node_ids_.end() && has_node(found->second) ? found->second : kNoNode;
+}
+
+NodeSet Ted::nodes_with(const Address& address) const {
+  NodeSet nodes;
+  if (!address) return nodes;
+  AddressUse taken = AddressUse::node;
+  addresses_.longest(address, [&](const auto& claim) {
+    if (!nodes.empty() && claim.first != taken) return false;
+    taken = claim.first;
+    nodes.push_back(claim.second);
+    return true;
+  });
+  return nodes;
+}
+
+LocatorMatch Ted::longest_locator(const Address& address) const {
+  LocatorMatch match;
+  locators_.longest(address, [&](const auto& claim) {
+    insert(match.owners, claim.first);
+    match.algorithm = claim.second;
+    return true;
+  });
+  return match;
+}
+
+NodeSet Ted::locator_owners(const Prefix& locator) const {
+  NodeSet owners;
+  locators_.exact(locator, [&](const auto& claim) {
+    insert(owners, claim.first);
+    return true;
+  });
+  return owners;
+}
+
+bool Ted::is_anycast(const SidEntry& entry) const {
+  if (entry.index) return sids_.prefix_sid(*entry.index).size() > 1;
+  return entry.prefix.address && locator_owners(entry.prefix).size() > 1;
+}
+
+std::string Ted::describe(const SidEntry& entry) const {
+  constexpr std::string_view kLabelKinds[] = {"prefix", "adjacency", "binding"};
+  const std::string kind = entry.sid.is_label()
+                               ? std::string(kLabelKinds[static_cast<size_t>(entry.role)])
+                               : name_of(entry.behavior);
+  std::string text = fmt::format("{}{}{} SID of {}", is_anycast(entry) ? "anycast " : "",
+                                 entry.is_protected ? "protected " : "", kind, name(entry.owner));
+  if (entry.port) text += " toward " + name(entry.neighbor);
+  if (entry.algorithm != 0) text += fmt::format(" in algorithm {}", entry.algorithm);
+  return text;
+}
+
+// RFC 9350 section 5.3: the greatest priority wins, and then the greatest system ID.
+const FlexAlgo* Ted::definition(uint8_t algorithm) const {
+  const FlexAlgo* best = nullptr;
+  std::pair<uint8_t, std::optional<uint64_t>> best_rank;
+  const auto consider = [&](const std::vector<FlexAlgo>& offered, std::optional<uint64_t> from) {
+    for (const FlexAlgo& one : offered) {
+      const std::pair rank(one.priority, from);
+      if (one.algorithm != algorithm || (best != nullptr && rank <= best_rank)) continue;
+      best = &one;
+      best_rank = rank;
+    }
+  };
+  consider(domain_.flex_algos, std::nullopt);
+  for (auto definer = definers_.lower_bound({algorithm, 0});
+       definer != definers_.end() && definer->first == algorithm; ++definer) {
+    const Node& advertiser = node(definer->second);
+    if (is_up(definer->second)) consider(advertiser.flex_algos, advertiser.effective_system_id());
+  }
+  return best;
+}
+
+}  // namespace headend::fib

@@ -1,0 +1,153 @@
+#pragma once
+
+// The traffic-engineering database: the network as it stands, with what has been failed or set by
+// hand. It changes only through apply(), at a cost that follows the size of the change.
+// It expects no conflicts (conflicts.h), and is safe with them.
+
+#include "fib/ted/change.h"
+#include "fib/ted/sid_index.h"
+
+namespace headend::fib {
+
+// A way out of a node. In a table without links it has no port.
+struct NextHop {
+  NodeId node = kNoNode;
+  Port port;
+
+  explicit operator bool() const { return node != kNoNode; }
+  bool operator==(const NextHop&) const = default;
+};
+using NextHops = absl::InlinedVector<NextHop, 2>;
+
+// The nodes that advertise a locator, and its algorithm.
+struct LocatorMatch {
+  NodeSet owners;
+  uint8_t algorithm = 0;
+};
+
+class Ted {
+ public:
+  Ted() = default;
+  explicit Ted(const Topology& topology) { apply(change_to(&topology)); }
+
+  Changes apply(Change change);
+  // What would make it this topology; with null, what would leave no table at all.
+  Change change_to(const Topology* wanted) const;
+  // With the values that were set by hand, and with the parts that have failed.
+  Topology topology() const;
+
+  // Without a table nothing is known, which is not the same as a network with no nodes.
+  bool has_table() const { return has_table_; }
+  const Domain& domain() const { return domain_; }
+  const Overrides& overrides() const { return overrides_; }
+
+  size_t node_count() const { return node_count_; }
+  // Every ID is below this. A node that has left keeps only its name.
+  NodeId node_limit() const { return static_cast<NodeId>(nodes_.size()); }
+  bool has_node(NodeId id) const { return nodes_[id].exists; }
+  const Node& node(NodeId id) const { return nodes_[id].node; }
+  const std::string& name(NodeId id) const { return node(id).name; }
+  bool is_up(NodeId id) const { return nodes_[id].exists && !nodes_[id].failed; }
+  const std::vector<Port>& ports_of(NodeId id) const { return nodes_[id].ports; }
+  // For kNoNode, the domain's.
+  const LabelBlock& srgb(NodeId at) const { return at == kNoNode ? domain_.srgb : node(at).srgb; }
+  const LabelBlock& srlb(NodeId at) const { return at == kNoNode ? domain_.srlb : node(at).srlb; }
+  // Each SRGB in use, and how many nodes have it.
+  const std::map<LabelBlock, size_t>& srgbs() const { return srgbs_; }
+  template <typename Visit>
+  void for_each_node(Visit visit) const {
+    for (NodeId id = 0; id < node_limit(); ++id) {
+      if (has_node(id)) visit(id);
+    }
+  }
+
+  size_t link_count() const { return link_ids_.size(); }
+  // A table without links stands for a full mesh.
+  bool is_mesh() const { return link_ids_.empty(); }
+  LinkId link_limit() const { return static_cast<LinkId>(links_.size()); }
+  bool has_link(LinkId id) const { return !links_[id].ends.empty(); }
+  const Link& link(LinkId id) const { return links_[id].link; }
+  uint32_t end_count(LinkId id) const { return static_cast<uint32_t>(links_[id].ends.size()); }
+  const LinkEnd& end(Port port) const { return link(port.link).ends[port.end]; }
+  NodeId node_at(Port port) const { return links_[port.link].ends[port.end].node; }
+  // None if the node is not on the link.
+  Port port_of(LinkId link, NodeId node) const;
+  bool has_failed(Port port) const { return links_[port.link].ends[port.end].failed; }
+  // Whether the interface and its node work.
+  bool is_up(Port port) const { return !has_failed(port) && is_up(node_at(port)); }
+  // Whether a packet can leave by the port and arrive at the neighbor.
+  bool is_up(const NextHop& hop) const;
+  // For each link that the name covers, the end that it names.
+  std::vector<Port> ports_named(const LinkName& name) const;
+  template <typename Visit>
+  void for_each_link(Visit visit) const {
+    for (LinkId id = 0; id < link_limit(); ++id) {
+      if (has_link(id)) visit(id);
+    }
+  }
+
+  NodeId node_named(std::string_view name) const;
+  // The nodes that have the address, on themselves or else on a link, or else that advertise the
+  // longest prefix or locator that holds it.
+  NodeSet nodes_with(const Address& address) const;
+  LocatorMatch longest_locator(const Address& address) const;
+  NodeSet locator_owners(const Prefix& locator) const;
+
+  const SidIndex& sids() const { return sids_; }
+  bool has_failed(const SidEntry& entry) const {
+    return !overrides_.failed_sids.empty() && overrides_.failed_sids.contains(entry.sid);
+  }
+  bool is_anycast(const SidEntry& entry) const;
+  // "prefix SID of p2", "uA SID of p2 toward pe4 in algorithm 128".
+  std::string describe(const SidEntry& entry) const;
+
+  // Every node takes part in algorithms 0 and 1.
+  bool takes_part(NodeId id, uint8_t algorithm) const {
+    return algorithm < kFirstFlexAlgo || nodes_[id].algorithms[algorithm];
+  }
+  // The winning definition among those of the domain and of the nodes that are up; null if none.
+  const FlexAlgo* definition(uint8_t algorithm) const;
+
+ private:
+  struct NodeRecord {
+    Node node;
+    std::vector<Port> ports;
+    std::bitset<256> algorithms;
+    bool exists = false;
+    bool failed = false;
+  };
+  struct EndState {
+    NodeId node = kNoNode;
+    bool failed = false;
+  };
+  struct LinkRecord {
+    Link link;
+    absl::InlinedVector<EndState, 2> ends;
+  };
+  // The order is that of precedence.
+  enum class AddressUse : uint8_t { node, link };
+  class Update;
+
+  const Link& link_as_given(LinkId id) const;
+
+  bool has_table_ = false;
+  Domain domain_;
+  Overrides overrides_;
+
+  std::vector<NodeRecord> nodes_;
+  size_t node_count_ = 0;
+  absl::flat_hash_map<std::string, NodeId> node_ids_;
+  std::map<LabelBlock, size_t> srgbs_;
+  std::set<std::pair<uint8_t, NodeId>> definers_;  // who advertises a definition of which algorithm
+
+  std::vector<LinkRecord> links_;
+  std::vector<LinkId> free_links_;
+  absl::flat_hash_map<std::string, LinkId> link_ids_;
+  absl::flat_hash_map<LinkId, Link> links_before_overrides_;  // only those that have any
+
+  PrefixMap<std::pair<AddressUse, NodeId>> addresses_;
+  PrefixMap<std::pair<NodeId, uint8_t>> locators_;  // with their algorithms
+  SidIndex sids_;
+};
+
+}  // namespace headend::fib
