@@ -97,13 +97,19 @@ void feed(lsp::Headend& headend, ByteView bytes) {
   }
 }
 
+void append_labels(Bytes& bytes, uint32_t color) { append_create(bytes, color, kUsualLabels); }
+
+void append_srv6_container(Bytes& bytes, uint32_t color) {
+  append_create(bytes, color, verified({"fcbb:bb00:2:3:4::"}), true);
+}
+
 // Decode, check, verify, select, install and answer.
-void create_policies(benchmark::State& state) {
+void create(benchmark::State& state, void (*append)(Bytes&, uint32_t)) {
   const config::Config config = example_config();
   const fib::Network& network = *config.network;
   const auto count = static_cast<uint32_t>(state.range(0));
   Bytes bytes = opening(true);
-  for (uint32_t color = 1; color <= count; ++color) append_create(bytes, color, kUsualLabels);
+  for (uint32_t color = 1; color <= count; ++color) append(bytes, color);
   lsp::Observer nobody;
   std::optional<lsp::Headend> headend;
   while (state.KeepRunning()) {
@@ -118,7 +124,12 @@ void create_policies(benchmark::State& state) {
   }
   state.SetItemsProcessed(state.iterations() * count);
 }
+
+void create_policies(benchmark::State& state) { create(state, append_labels); }
 BENCHMARK(create_policies)->Arg(12'000)->Arg(1'000'000)->Unit(benchmark::kMillisecond);
+
+void create_srv6_policies(benchmark::State& state) { create(state, append_srv6_container); }
+BENCHMARK(create_srv6_policies)->Arg(12'000)->Unit(benchmark::kMillisecond);
 
 }  // namespace
 }  // namespace headend::bench

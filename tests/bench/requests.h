@@ -18,7 +18,7 @@ inline Bytes opening(bool modern) {
   using enum pcep::Capability;
   pcep::Open open{.capabilities = {stateful, update, instantiation, sr_mpls},
                   .unlimited_msd = true};
-  for (const auto capability : {sid_verification, association, sr_policy, invalidation}) {
+  for (const auto capability : {srv6, sid_verification, association, sr_policy, invalidation}) {
     open.capabilities.set(capability, modern);
   }
   Bytes bytes;
@@ -28,17 +28,15 @@ inline Bytes opening(bool modern) {
 }
 
 // The color is also the SRP-ID.
-inline void append_create(Bytes& bytes, uint32_t color, const Labels& labels, bool modern = true) {
+inline void append_create(Bytes& bytes, uint32_t color, const fib::Segments& segments,
+                          bool modern) {
   static const pcep::EndPoints ends{address("192.0.2.1"), address("192.0.2.4")};
   pcep::Item item;
-  item.srp = pcep::Srp{.id = color, .setup_type = pcep::SetupType::sr_mpls};
+  item.srp = pcep::Srp{.id = color, .setup_type = pcep::setup_type_of(segments.front().plane)};
   item.lsp = pcep::LspObject{
       .delegate = true, .administrative = true, .name = fmt::format("path-{}", color)};
   item.end_points = ends;
-  pcep::Path& ero = item.eros.emplace_back();
-  for (const uint32_t label : labels) {
-    ero.segments.push_back({.verify = modern, .sid = fib::Sid::mpls(label)});
-  }
+  item.eros.emplace_back().segments = segments;
   if (modern) {
     item.associations.push_back({.source = ends.source,
                                  .policy = pcep::PolicyIdentifier{color, ends.destination},
@@ -48,6 +46,14 @@ inline void append_create(Bytes& bytes, uint32_t color, const Labels& labels, bo
     item.vendor = pcep::VendorPolicy{color, 100};
   }
   pcep::encode(pcep::MessageType::initiate, item, {}, bytes);
+}
+
+inline void append_create(Bytes& bytes, uint32_t color, const Labels& labels, bool modern = true) {
+  fib::Segments segments;
+  for (const uint32_t label : labels) {
+    segments.push_back({.verify = modern, .sid = fib::Sid::mpls(label)});
+  }
+  append_create(bytes, color, segments, modern);
 }
 
 }  // namespace headend::bench
