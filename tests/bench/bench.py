@@ -20,15 +20,15 @@ def figure(name: str, value: str, target: str = "", met: bool = True) -> None:
     print(f"{name:<40}{value:<30}{verdict}".rstrip(), flush=True)
 
 
-def write_table(folder: pathlib.Path) -> None:
+def write_table(folder: pathlib.Path, nodes: int = NODES, more: str = "") -> None:
     """A ring with chords, so that no one failure splits it."""
-    lines = ["nodes:"]
+    lines = ["srgb: 16000-65999", "nodes:"]
     lines += [f"- {{name: n{n}, index: {n}, addresses: 10.0.{n // 256}.{n % 256}}}"
-              for n in range(1, NODES + 1)]
-    lines.append("links:")
-    lines += [f"- ends: [{{node: n{n + 1}, label: {24000 + step}}},"
-              f" {{node: n{(n + step) % NODES + 1}, label: {25000 + step}}}]"
-              for n in range(NODES) for step in (1, 31)]
+              for n in range(1, nodes + 1)]
+    lines += [more, "links:"]
+    lines += [f"- ends: [{{node: n{n + 1}, label: {74000 + step}}},"
+              f" {{node: n{(n + step) % nodes + 1}, label: {75000 + step}}}]"
+              for n in range(nodes) for step in (1, 31)]
     (folder / "sids.yaml").write_text("\n".join(lines))
 
 
@@ -119,6 +119,8 @@ def measure_a_million(folder: pathlib.Path, tenth: float, whole: float) -> None:
         few = time_failure(watch, headend, "n600", 10)
         figure("a failure of 10 of them", f"{few * 1e3:.2f} ms", f"under {whole:.2f} ms",
                few < whole / 1000)
+        write_table(folder, more="- {name: unrelated, index: 5000}")
+        figure("a reload that adds an unrelated node", f"{headend.time_of('reload') * 1e3:.0f} ms")
         measure_show(watch, headend)
 
 
@@ -156,6 +158,22 @@ def measure_fleet(folder: pathlib.Path) -> None:
     figure("  memory", f"{each:.1f} KiB each", "at most 50", each <= 50)
 
 
+def measure_network(folder: pathlib.Path, nodes: int) -> None:
+    """Every node is a headend, with verified paths to three others."""
+    write_table(folder, nodes)
+    policies = [{"color": far, "endpoint": f"10.0.0.{far}",
+                 "candidate-paths": {"segments": [16000 + far, 74001, 16200 + far]}}
+                for far in (10, 20, 30)]
+    start = time.monotonic()
+    with agent(folder, {"sid-table": "sids.yaml", "verify": "always", "fleet": {"nodes": "all"},
+                        "policies": policies}) as headend:
+        headend.time_of("wait", "policy", "--timeout", 120)
+        figure(f"a fleet on {nodes:,} nodes: start", f"{time.monotonic() - start:.2f} s")
+        failure = headend.time_of("fail", "link", "n10", "n11")
+        assert headend.policies_up() == 3 * nodes
+        figure("  a link fails under a path of each", f"{failure * 1e3:.0f} ms")
+
+
 def main(with_pathd: bool) -> None:
     with tempfile.TemporaryDirectory(prefix="headend-bench-") as name:
         folder = pathlib.Path(name)
@@ -164,6 +182,8 @@ def main(with_pathd: bool) -> None:
         measure_requests(folder, measure_echo(), pathd_seconds)
         measure_a_million(folder, *measure_bursts(folder))
         measure_fleet(folder)
+        for nodes in (NODES, FLEET):
+            measure_network(folder, nodes)
 
 
 if __name__ == "__main__":
