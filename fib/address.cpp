@@ -1,11 +1,8 @@
 #include "fib/address.h"
 
 #include <arpa/inet.h>
-#include <endian.h>
 
-#include <bit>
 #include <charconv>
-#include <cstring>
 
 namespace headend::fib {
 namespace {
@@ -20,32 +17,6 @@ std::optional<unsigned> parse_up_to(std::string_view text, unsigned max) {
 
 }  // namespace
 
-Address Address::unspecified(Family family) {
-  Address address;
-  address.family_ = family;
-  return address;
-}
-
-Address Address::from_bytes(std::span<const uint8_t> bytes) {
-  Address address = unspecified(bytes.size() == 16 ? Family::v6 : Family::v4);
-  if (address.is_v6()) {
-    std::memcpy(address.wide_.data(), bytes.data(), 16);
-  } else {
-    std::array<uint32_t, 4> words{};
-    std::memcpy(&words[3], bytes.data(), 4);
-    address.wide_ = std::bit_cast<Wide>(words);
-  }
-  return address;
-}
-
-Address Address::from_number(Family family, absl::uint128 number) {
-  if (family != Family::v6) number &= UINT32_MAX;
-  Address address = unspecified(family);
-  address.wide_ = std::bit_cast<Wide>(
-      std::array{htobe64(absl::Uint128High64(number)), htobe64(absl::Uint128Low64(number))});
-  return address;
-}
-
 std::optional<Address> Address::parse(std::string_view text) {
   if (text.find('\0') != std::string_view::npos) return std::nullopt;
   const std::string terminated(text);
@@ -58,17 +29,6 @@ std::optional<Address> Address::parse(std::string_view text) {
 }
 
 bool Address::is_loopback() const { return is_v6() ? number() == 1 : wide_[12] == 127; }
-
-absl::uint128 Address::number() const {
-  const auto halves = std::bit_cast<std::array<uint64_t, 2>>(wide_);
-  return absl::MakeUint128(be64toh(halves[0]), be64toh(halves[1]));
-}
-
-Address Address::masked(int length) const {
-  const int dropped = width() - length;
-  if (dropped <= 0) return *this;
-  return from_number(family_, dropped == 128 ? 0 : number() >> dropped << dropped);
-}
 
 std::string Address::to_string() const {
   if (!*this) return "";

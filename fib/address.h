@@ -1,10 +1,13 @@
 #pragma once
 
 #include <absl/numeric/int128.h>
+#include <endian.h>
 
 #include <array>
+#include <bit>
 #include <compare>
 #include <cstdint>
+#include <cstring>
 #include <optional>
 #include <span>
 #include <string>
@@ -53,6 +56,43 @@ class Address {
   Family family_ = Family::none;
   Wide wide_{};
 };
+
+inline Address Address::unspecified(Family family) {
+  Address address;
+  address.family_ = family;
+  return address;
+}
+
+inline Address Address::from_bytes(std::span<const uint8_t> bytes) {
+  Address address = unspecified(bytes.size() == 16 ? Family::v6 : Family::v4);
+  if (address.is_v6()) {
+    std::memcpy(address.wide_.data(), bytes.data(), 16);
+  } else {
+    std::array<uint32_t, 4> words{};
+    std::memcpy(&words[3], bytes.data(), 4);
+    address.wide_ = std::bit_cast<Wide>(words);
+  }
+  return address;
+}
+
+inline Address Address::from_number(Family family, absl::uint128 number) {
+  if (family != Family::v6) number &= UINT32_MAX;
+  Address address = unspecified(family);
+  address.wide_ = std::bit_cast<Wide>(
+      std::array{htobe64(absl::Uint128High64(number)), htobe64(absl::Uint128Low64(number))});
+  return address;
+}
+
+inline absl::uint128 Address::number() const {
+  const auto halves = std::bit_cast<std::array<uint64_t, 2>>(wide_);
+  return absl::MakeUint128(be64toh(halves[0]), be64toh(halves[1]));
+}
+
+inline Address Address::masked(int length) const {
+  const int dropped = width() - length;
+  if (dropped <= 0) return *this;
+  return from_number(family_, dropped == 128 ? 0 : number() >> dropped << dropped);
+}
 
 struct Prefix {
   Address address;

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <absl/container/btree_set.h>
+#include <absl/container/flat_hash_map.h>
+#include <absl/container/inlined_vector.h>
 
 #include <algorithm>
 #include <tuple>
@@ -11,12 +13,17 @@
 namespace headend::fib {
 
 // Values stored under IP prefixes, several for a prefix if need be. A longest-prefix match makes
-// one search for each prefix length in use. T must be ordered, with T{} as its least value.
+// one hash lookup for each prefix length in use. T must be ordered, with T{} as its least value.
 template <typename T>
 class PrefixMap {
  public:
   void insert(const Prefix& prefix, const T& value) {
-    if (!items_.insert({key_of(prefix), value}).second) return;
+    const auto [entry, is_new] = values_.try_emplace(key_of(prefix));
+    Values& values = entry->second;
+    const auto* slot = std::ranges::lower_bound(values, value);
+    if (slot == values.end() || *slot != value) values.insert(slot, value);
+    if (!is_new) return;
+    keys_.insert(entry->first);
     auto& lengths = lengths_[prefix.address.is_v6()];
     auto place = std::ranges::lower_bound(lengths, prefix.length, std::greater<>(), &Length::bits);
     if (place == lengths.end() || place->bits != prefix.length) {
@@ -26,7 +33,14 @@ class PrefixMap {
   }
 
   void erase(const Prefix& prefix, const T& value) {
-    if (items_.erase({key_of(prefix), value}) == 0) return;
+    const auto entry = values_.find(key_of(prefix));
+    if (entry == values_.end()) return;
+    Values& values = entry->second;
+    const auto* slot = std::ranges::lower_bound(values, value);
+    if (slot != values.end() && *slot == value) values.erase(slot);
+    if (!values.empty()) return;
+    keys_.erase(entry->first);
+    values_.erase(entry);
     auto& lengths = lengths_[prefix.address.is_v6()];
     const auto place = std::ranges::find(lengths, prefix.length, &Length::bits);
     if (--place->uses == 0) lengths.erase(place);
@@ -54,12 +68,13 @@ class PrefixMap {
   template <typename Visit>
   void inside(const Prefix& prefix, Visit visit) const {
     const Key outer = key_of(prefix);
-    for (auto item = items_.lower_bound({outer, T{}}); item != items_.end(); ++item) {
-      const Key& key = item->first;
-      if (key_of(key.v6, absl::MakeUint128(key.high, key.low), outer.length) != outer) return;
-      if (key.length > outer.length) visit(item->second);
+    for (auto key = keys_.upper_bound(outer); key != keys_.end(); ++key) {
+      if (key_of(key->v6, absl::MakeUint128(key->high, key->low), outer.length) != outer) return;
+      for (const T& value : values_.at(*key)) visit(value);
     }
   }
+
+  bool empty() const { return values_.empty(); }
 
  private:
   struct Key {
@@ -69,7 +84,12 @@ class PrefixMap {
     uint8_t length;
 
     std::strong_ordering operator<=>(const Key&) const = default;
+    template <typename H>
+    friend H AbslHashValue(H state, const Key& key) {
+      return H::combine(std::move(state), key.high, key.low ^ key.length);
+    }
   };
+  using Values = absl::InlinedVector<T, 2>;  // in order
   struct Length {
     uint8_t bits;
     size_t uses = 0;
@@ -88,15 +108,15 @@ class PrefixMap {
 
   template <typename Take>
   bool offer(const Key& key, Take& take, const T& first) const {
-    bool took = false;
-    for (auto item = items_.lower_bound({key, first});
-         item != items_.end() && item->first == key && take(item->second); ++item) {
-      took = true;
-    }
-    return took;
+    const auto entry = values_.find(key);
+    if (entry == values_.end()) return false;
+    const Values& values = entry->second;
+    const auto* start = std::ranges::lower_bound(values, first);
+    return std::find_if_not(start, values.end(), take) != start;
   }
 
-  absl::btree_set<std::pair<Key, T>> items_;
+  absl::flat_hash_map<Key, Values> values_;
+  absl::btree_set<Key> keys_;  // a prefix comes right before those inside it
   std::array<std::vector<Length>, 2> lengths_;  // of IPv4 and of IPv6, longest first
 };
 
