@@ -202,7 +202,8 @@ std::string as_key(std::string_view text) {
 
 NodePtr parse_yaml(std::string text, const std::string& name, std::vector<Mistake>& mistakes) {
   const size_t start = text.find_first_not_of(" \t\n");
-  if (start != std::string::npos && text[start] != '{') refuse_tabs(text, name);
+  if (start != std::string::npos && text[start] != '{' && text[start] != '[')
+    refuse_tabs(text, name);
   std::ranges::replace(text, '\t', ' ');
   refuse_runs_of_brackets(text, name);
 
