@@ -1,195 +1,248 @@
-// Pola lists nodes in no fixed order, each direction of a link apart, and "None" or 0 for what it
-// does not know. A Document has its keys in lower case.
+// Pola 1.3 prints {"ted": [nodes]}. Later versions print the array alone, with a link's ends
+// either in flat keys or under "local" and "remote". Pola lists nodes in no fixed order, and has
+// "None" or 0 for what it does not know. A Document has its keys in lower case.
 
 #include "agent/config/import/pola_ted.h"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <map>
-#include <set>
+
+#include "agent/base/text.h"
+#include "agent/config/import/link_state.h"
+#include "agent/config/import/names.h"
 
 namespace headend::config {
 namespace {
-
-using config::Field;
-
-struct HalfLink {
-  fib::LinkEnd end;
-  std::optional<fib::Address> local;
-  std::optional<fib::Address> remote;
-  std::optional<uint32_t> metric;
-};
 
 std::optional<fib::Address> address_or_none(const Field& field) {
   return field.is_word("none") || field.is_word("") ? std::nullopt : field.address();
 }
 
+Field either(const Field& one, const Field& other) { return one ? one : other; }
+
 // Pola has the end from GoBGP, which adds the size to the beginning: it is one past the last label.
 fib::LabelBlock read_srgb(const Field& node) {
-  const uint32_t begin = node["srgbbegin"].number<uint32_t>(0, fib::kMaxLabel).value_or(0);
-  const uint32_t end = node["srgbend"].number<uint32_t>(begin, fib::kMaxLabel + 1).value_or(begin);
+  const Field first = either(node["srgb"]["begin"], node["srgbbegin"]);
+  const Field last = either(node["srgb"]["end"], node["srgbend"]);
+  const uint32_t begin = first.number<uint32_t>(0, fib::kMaxLabel).value_or(0);
+  const uint32_t end = last.number<uint32_t>(begin, fib::kMaxLabel + 1).value_or(begin);
   if (begin == end) return {};
-  if (begin < fib::kFirstUnreservedLabel) node["srgbbegin"].fail("the SRGB has reserved labels");
+  if (begin < fib::kFirstUnreservedLabel) first.fail("the SRGB has reserved labels");
   return fib::LabelBlock::of(begin, end - begin);
 }
 
-HalfLink read_half_link(const Field& link, const std::string& from) {
-  HalfLink half{{from}, address_or_none(link["localip"]), address_or_none(link["remoteip"])};
-  if (half.local) half.end.addresses = {fib::Prefix::host(*half.local)};
-  const uint32_t label = link["adjsid"].number<uint32_t>(0, fib::kMaxLabel).value_or(0);
-  if (label >= fib::kFirstUnreservedLabel) half.end.sids = {{fib::Sid::mpls(label)}};
-  for (const Field& metric : link["metrics"].items()) {
-    if (metric["type"].is_word("metric_type_igp") || metric["type"].is_word("igp")) {
-      half.metric = metric["value"].number<uint32_t>();
-    }
+// RFC 9552 section 5.2.1.4: a system ID and a pseudonode number, or the designated router's ID and
+// its address.
+bool is_pseudonode(std::string_view id) {
+  constexpr size_t kSystemIdLength = 14;
+  if (id.size() == kSystemIdLength + 3 && fib::parse_system_id(id.substr(0, kSystemIdLength))) {
+    return !id.ends_with("00");
   }
-  return half;
+  const size_t colon = id.find(':');
+  return colon != std::string_view::npos && fib::Address::parse(id.substr(0, colon)) &&
+         fib::Address::parse(id.substr(colon + 1));
 }
 
-bool is_host(const fib::Prefix& prefix) { return prefix.length == prefix.address.width(); }
+std::optional<fib::SidStructure> read_sid_structure(const Field& field) {
+  const auto bits = [&](std::string_view key) { return field[key].number<uint8_t>().value_or(0); };
+  const fib::SidStructure structure{bits("localblock"), bits("localnode"), bits("localfunc"),
+                                    bits("localarg")};
+  return structure == fib::SidStructure() ? std::nullopt : std::optional(structure);
+}
 
-class TedReader {
+fib::Behavior behavior_of(const Field& entry) {
+  return fib::Behavior{entry["endpointbehavior"]["behavior"].number<uint16_t>().value_or(0)};
+}
+
+class PolaReader {
  public:
-  ImportedTopology read(const Field& ted) {
-    std::vector<Field> nodes = ted.items();
-    if (ted && nodes.empty()) ted.fail("the topology has no nodes");
-    std::ranges::stable_sort(nodes, {}, [](const Field& node) { return node["routerid"].text(); });
-    for (const Field& node : nodes) count_claims(node);
-    for (const Field& node : nodes) read_node(node);
-    for (fib::NodeId id = 0; id < nodes.size(); ++id) {
-      for (const Field& link : nodes[id]["links"].items()) read_link(link, id);
+  LinkStateDatabase read(const Field& ted) {
+    const std::vector<Field> nodes = list_routers(ted);
+    for (size_t place = 0; place < nodes.size(); ++place) {
+      read_node(nodes[place], database_.routers[place].node);
+      for (const Field& link : nodes[place]["links"].items()) read_link(link, place);
     }
-    for (const auto& [ends, half] : unpaired_) {
-      omit(ends.first, "its link to {}, which is not listed from there", name(ends.second));
-    }
-    if (!nodes.empty()) topology().domain.srgb = topology().nodes.front().srgb;
-    return std::move(result_);
+    return std::move(database_);
   }
 
  private:
-  fib::Topology& topology() { return result_.topology; }
-  const std::string& name(fib::NodeId id) { return topology().nodes[id].name; }
+  Notes& notes() { return database_.notes; }
 
-  template <typename... Values>
-  void omit(fib::NodeId node, fmt::format_string<Values...> what, Values&&... values) {
-    result_.omissions.push_back(fmt::format("{}: left out {}", name(node),
-                                            fmt::format(what, std::forward<Values>(values)...)));
-  }
-
-  void count_claims(const Field& node) {
-    ++claims_[node["hostname"].text().value_or("")];
-    for (const Field& entry : node["prefixes"].items()) {
-      ++claims_[entry["prefix"].text().value_or("")];
+  // Adds them in the order of their IDs. A pseudonode adds nothing to its members' links.
+  std::vector<Field> list_routers(const Field& ted) {
+    const std::vector<Field> listed = ted.items();
+    std::map<std::string, Field> by_id;
+    bool has_router = false;
+    for (const Field& node : listed) {
+      if (!node.is_mapping()) node.fail("expected a node");
+      const auto id = node.required("routerid").text();
+      if (id && is_pseudonode(*id)) continue;
+      has_router = true;
+      if (id && !by_id.emplace(*id, node).second) {
+        node["routerid"].fail(fmt::format("two nodes have the router ID {}", *id));
+      }
     }
-  }
+    if (!has_router) ted.fail("the topology has no nodes");
 
-  void read_node(const Field& field) {
-    const auto id = static_cast<fib::NodeId>(topology().nodes.size());
-    if (!field.is_mapping()) field.fail("expected a node");
-    const std::string router = field.required("routerid").text().value_or("");
-    if (!routers_.emplace(router, id).second && !router.empty()) {
-      field["routerid"].fail(fmt::format("two nodes have the router ID {}", router));
+    std::vector<Field> nodes;
+    std::vector<NameChoice> choices;
+    for (const auto& [id, field] : by_id) {
+      places_.emplace(id, nodes.size());
+      nodes.push_back(field);
+      choices.push_back({field["hostname"].text().value_or(""), id});
     }
-    const std::string host = field["hostname"].text().value_or("");
-    topology().nodes.push_back({.name = !host.empty() && claims_[host] == 1 ? host : router,
-                                .srgb = read_srgb(field),
-                                .srlb = topology().domain.srlb});
-    for (const Field& entry : field["srv6sids"].items()) read_srv6_sids(entry, id);
-    for (const Field& entry : field["prefixes"].items()) read_prefix(entry, id);
+    const std::vector<std::string> names = choose_names(choices, notes());
+    for (size_t place = 0; place < nodes.size(); ++place) {
+      const std::string& id = choices[place].fallback;
+      fib::Node node{.name = names[place], .system_id = fib::parse_system_id(id)};
+      if (const auto ospf_id = fib::Address::parse(id)) node.addresses.push_back(*ospf_id);
+      database_.routers.push_back({std::move(node)});
+    }
+    return nodes;
   }
 
-  void read_srv6_sids(const Field& entry, fib::NodeId id) {
-    const auto behavior = entry["endpointbehavior"]["behavior"].number<uint16_t>().value_or(0);
+  void read_node(const Field& field, fib::Node& node) {
+    node.srgb = read_srgb(field);
+    node.srlb = fib::Domain().srlb;
+    for (const Field& entry : field["srv6sids"].items()) {
+      const std::vector<fib::Srv6Sid> sids = read_srv6_sids(entry);
+      node.sids.insert(node.sids.end(), sids.begin(), sids.end());
+    }
+    for (const Field& entry : field["prefixes"].items()) {
+      if (!entry.is_mapping()) entry.fail("expected a prefix, as {\"prefix\": ...}");
+      if (const auto prefix = entry.required("prefix").prefix()) {
+        node.prefixes.push_back({*prefix, entry["sidindex"].number<uint32_t>()});
+      }
+      notes().no_place_for_others(entry, {"prefix", "sidindex"});
+    }
+    if (field["asn"] && !field["asn"].is_word("0")) notes().no_place_for("asn");
+    if (field["isisareaid"] && !field["isisareaid"].is_word("")) notes().no_place_for("isisAreaID");
+    notes().no_place_for_others(field, {"routerid", "hostname", "asn", "isisareaid", "srgb",
+                                        "srgbbegin", "srgbend", "prefixes", "links", "srv6sids"});
+  }
+
+  std::vector<fib::Srv6Sid> read_srv6_sids(const Field& entry) {
+    if (!entry.is_mapping()) entry.fail("expected SIDs, as {\"sids\": [...]}");
+    fib::Srv6Sid sid{
+        .behavior = behavior_of(entry),
+        .structure = read_sid_structure(entry["sidstructure"]),
+        .algorithm = entry["endpointbehavior"]["algorithm"].number<uint8_t>().value_or(0)};
+    std::vector<fib::Srv6Sid> sids;
     for (const Field& field : entry["sids"].items()) {
-      const auto sid = field.address();
-      if (!sid) continue;
-      if (!sid->is_v6()) field.fail("an SRv6 SID must be an IPv6 address");
-      const auto [owner, is_new] = sid_owners_.emplace(*sid, id);
-      if (is_new) {
-        topology().nodes[id].sids.push_back(
-            {*sid, behavior == 0 ? fib::Behavior::opaque : fib::Behavior{behavior}});
-      } else if (owner->second != id) {
-        omit(id, "the SID {}, which {} has too", sid->to_string(), name(owner->second));
+      const auto address = field.address();
+      if (!address) continue;
+      if (!address->is_v6()) field.fail("an SRv6 SID must be an IPv6 address");
+      sid.sid = *address;
+      sids.push_back(sid);
+    }
+    if (!entry["multitopoids"].items().empty()) notes().no_place_for("multiTopoIDs");
+    notes().no_place_for_others(entry,
+                                {"sids", "endpointbehavior", "sidstructure", "multitopoids"});
+    return sids;
+  }
+
+  void read_link(const Field& field, size_t from) {
+    if (!field.is_mapping()) return field.fail("expected a link");
+    const std::string& name = database_.routers[from].node.name;
+    // The later layouts have no router ID for a neighbor that Pola has not learned.
+    const bool is_later = field["remote"] || field["remoterouterid"];
+    const Field neighbor = is_later ? either(field["remote"]["routerid"], field["remoterouterid"])
+                                    : field.required("remotenode");
+    const std::string id = neighbor.text().value_or("");
+    HalfLink half{.from = from,
+                  .local = read_interface(field["local"], field["localip"]),
+                  .remote = read_interface(field["remote"], field["remoteip"])};
+    if (const auto found = places_.find(id); found != places_.end() && found->second != from) {
+      half.to = found->second;
+    } else if (is_pseudonode(id)) {
+      half.pseudonode = id;
+    } else if (!id.empty()) {
+      return notes().add("{}: left out its link to {}, which is not another node of the topology",
+                         name, id);
+    }
+    if (!read_metrics(field["metrics"], half.end.attributes)) {
+      notes().add("{}: assumed the metric {} for its link to {}", name, half.end.attributes.metric,
+                  id);
+    }
+    read_adjacency_sids(field, database_.routers[from], half.end);
+    notes().no_place_for_others(
+        field, {"local", "remote", "localip", "remoteip", "remotenode", "remoterouterid", "metrics",
+                "adjsid", "adjsids", "srv6endxsid", "srv6endxsids"});
+    database_.halves.push_back(std::move(half));
+  }
+
+  InterfaceIdentity read_interface(const Field& end, const Field& flat_address) {
+    InterfaceIdentity identity;
+    for (const Field& field : {flat_address, end["ipv4"], end["ipv6"]}) {
+      identity.add(address_or_none(field));
+    }
+    if (const auto id = end["interfaceid"].number<uint32_t>(); id != 0U) identity.id = id;
+    notes().no_place_for_others(end, {"routerid", "ipv4", "ipv6", "interfaceid"});
+    return identity;
+  }
+
+  // Returns whether the IGP metric is among them.
+  bool read_metrics(const Field& metrics, fib::LinkAttributes& attributes) {
+    constexpr std::string_view kPrefix = "metric_type_";
+    std::optional<uint32_t> igp;
+    for (const Field& metric : metrics.items()) {
+      std::string type = lower_case(metric["type"].text().value_or("untyped"));
+      if (type.starts_with(kPrefix)) type.erase(0, kPrefix.size());
+      const auto value = metric["value"].number<uint32_t>();
+      if (type == "igp") {
+        igp = value;
+      } else if (type == "te") {
+        attributes.te_metric = value;
+      } else if (type == "delay") {
+        attributes.delay = value;
+      } else {
+        notes().no_place_for(type + " metrics");
+      }
+    }
+    set_if_given(attributes.metric, igp);
+    return igp.has_value();
+  }
+
+  void read_adjacency_sids(const Field& link, Router& router, fib::LinkEnd& end) {
+    const auto add_label = [&](const Field& field) {
+      const uint32_t label = field.number<uint32_t>(0, fib::kMaxLabel).value_or(0);
+      if (label != 0) end.sids.push_back({fib::Sid::mpls(label)});
+    };
+    add_label(link["adjsid"]);
+    for (const Field& entry : link["adjsids"].items()) {
+      add_label(entry.is_mapping() ? entry["sid"] : entry);
+      if (entry["family"]) notes().no_place_for("the family of an adjacency SID");
+    }
+    for (const Field& entry : either(link["srv6endxsids"], link["srv6endxsid"]).items()) {
+      const std::vector<fib::Srv6Sid> sids = read_srv6_sids(entry);
+      for (const fib::Srv6Sid& sid : sids) {
+        end.sids.push_back(
+            {.sid = fib::Sid::srv6(sid.sid), .behavior = sid.behavior, .structure = sid.structure});
+      }
+      const fib::Behavior behavior = behavior_of(entry);
+      if (behavior == kNoBehavior) continue;
+      router.adjacency_behavior = behavior;
+      if (sids.empty()) {
+        notes().add("{}: left out an End.X SID whose value is not given", router.node.name);
       }
     }
   }
 
-  // A locator is not marked as one: it is the prefix that holds the node's SIDs.
-  void read_prefix(const Field& entry, fib::NodeId id) {
-    const auto prefix = entry.required("prefix").prefix();
-    if (!prefix) return;
-    fib::Node& node = topology().nodes[id];
-    const auto index = entry["sidindex"].number<uint32_t>();
-    if (claims_[entry["prefix"].text().value_or("")] > 1) {
-      if (index || is_host(*prefix)) omit(id, "the anycast prefix {}", prefix->to_string());
-      return;
-    }
-    if (is_host(*prefix)) {
-      node.addresses.push_back(prefix->address);
-    } else if (!node.sids.empty() && prefix->contains(node.sids.front().sid) &&
-               (node.locators.empty() || node.locators[0].prefix.length < prefix->length)) {
-      node.locators = {{*prefix}};
-    }
-    if (index) take_index(*index, id);
-  }
-
-  void take_index(uint32_t index, fib::NodeId id) {
-    fib::Node& node = topology().nodes[id];
-    if (node.index) return omit(id, "index {}, as a node has one prefix SID", index);
-    if (index >= node.srgb.size()) return omit(id, "index {}, which is beyond its SRGB", index);
-    if (!indexes_.insert(index).second) return omit(id, "index {}, which is taken", index);
-    node.index = index;
-  }
-
-  void read_link(const Field& field, fib::NodeId from) {
-    const std::string router = field.required("remotenode").text().value_or("");
-    const auto found = routers_.find(router);
-    if (found == routers_.end() || found->second == from) {
-      return omit(from, "its link to {}, which is not another node of the topology", router);
-    }
-    const HalfLink half = read_half_link(field, name(from));
-    const auto [first, last] = unpaired_.equal_range({found->second, from});
-    const auto back = std::find_if(first, last, [&](const auto& entry) {
-      return agree(entry.second.local, half.remote) && agree(entry.second.remote, half.local);
-    });
-    if (back == last) {
-      unpaired_.emplace(std::pair(from, found->second), half);
-    } else {
-      join(unpaired_.extract(back).mapped(), half);
-    }
-  }
-
-  static bool agree(const std::optional<fib::Address>& one,
-                    const std::optional<fib::Address>& other) {
-    return !one || !other || one == other;
-  }
-
-  void join(const HalfLink& one, const HalfLink& other) {
-    fib::Link link{.ends = {one.end, other.end}};
-    link.ends[0].attributes.metric = std::max(one.metric.value_or(10), 1U);
-    link.ends[1].attributes.metric = std::max(other.metric.value_or(10), 1U);
-    topology().links.push_back(std::move(link));
-  }
-
-  ImportedTopology result_;
-  std::map<std::string, int> claims_;  // how many nodes have a host name or a prefix
-  std::map<std::string, fib::NodeId> routers_;
-  std::map<fib::Address, fib::NodeId> sid_owners_;
-  std::set<uint32_t> indexes_;
-  std::multimap<std::pair<fib::NodeId, fib::NodeId>, HalfLink> unpaired_;
+  LinkStateDatabase database_;
+  absl::flat_hash_map<std::string, size_t> places_;  // by router ID
 };
 
 }  // namespace
 
-ImportedTopology read_pola_ted(config::Document& document) {
+ImportedTopology read_pola_ted(std::string_view bytes, const std::string& file) {
+  Document document(bytes, file);
   const Field root = document.root();
-  if (!root.is_mapping() || !root["ted"]) {
-    throw config::BadFile(document.name(), 0, "has no \"ted\"; save the output of `pola ted -j`");
-  }
-  ImportedTopology imported = TedReader().read(root["ted"]);
+  const Field ted = root.is_mapping() || root.is_single_value() ? root["ted"] : root;
+  if (!ted) throw BadFile(file, 0, "has no \"ted\"; save the output of `pola ted -j`");
+  if (ted["vertices"]) throw BadFile(file, ted.line(), "this is FRR's; use `import frr-ted`");
+  LinkStateDatabase database = PolaReader().read(ted);
   document.finish();
-  return imported;
+  return topology_of(std::move(database));
 }
 
 }  // namespace headend::config

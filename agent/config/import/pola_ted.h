@@ -1,17 +1,10 @@
 #pragma once
 
-#include "agent/config/document.h"
-#include "fib/ted/ids.h"
-#include "fib/ted/topology.h"
+#include "agent/config/import/imported_topology.h"
 
 namespace headend::config {
 
-struct ImportedTopology {
-  fib::Topology topology;
-  std::vector<std::string> omissions;  // what a SID table cannot hold, each as a sentence
-};
-
-// Reads the output of Pola PCE's `pola ted -j`. Throws config::BadFile.
-ImportedTopology read_pola_ted(config::Document& document);
+// Reads the output of Pola PCE's `pola ted -j`. `file` is for messages. Throws BadFile.
+ImportedTopology read_pola_ted(std::string_view bytes, const std::string& file);
 
 }  // namespace headend::config

@@ -1,0 +1,70 @@
+#include "agent/config/import/names.h"
+
+#include <absl/container/flat_hash_set.h>
+#include <absl/strings/ascii.h>
+#include <absl/strings/str_replace.h>
+
+#include <algorithm>
+
+#include "agent/base/text.h"
+
+namespace headend::config {
+namespace {
+
+constexpr size_t kLongestName = 255;
+constexpr size_t kRoomForNumber = 12;
+
+// Never cuts a character in two.
+std::string shortened(std::string text, size_t size) {
+  if (text.size() > size) {
+    while ((text[size] & 0xc0) == 0x80) --size;
+    text.resize(size);
+  }
+  absl::StripAsciiWhitespace(&text);
+  return text;
+}
+
+}  // namespace
+
+std::string as_name(std::string_view text) {
+  // A file's reader takes a no-break space for a space, and many brackets for deep nesting.
+  std::string name = absl::StrReplaceAll(printable(text), {{"\xc2\xa0", " "}});
+  name = shortened(std::move(name), kLongestName);
+  const auto opens = [](char letter) { return letter == '[' || letter == '{'; };
+  if (static_cast<size_t>(std::ranges::count_if(name, opens)) >= kDeepestNesting) {
+    std::ranges::replace_if(name, opens, '(');
+  }
+  return name;
+}
+
+std::vector<std::string> choose_names(const std::vector<NameChoice>& choices, Notes& notes) {
+  std::vector<std::string> names;
+  names.reserve(choices.size());
+  absl::flat_hash_map<std::string, size_t> claims;
+  for (const NameChoice& choice : choices) ++claims[names.emplace_back(as_name(choice.wanted))];
+  absl::flat_hash_set<std::string> taken;
+  for (std::string& name : names) {
+    if (claims[name] > 1) name.clear();
+    taken.insert(name);
+  }
+
+  absl::flat_hash_map<std::string, size_t> repeats;
+  for (size_t i = 0; i < names.size(); ++i) {
+    const auto& [wanted, fallback] = choices[i];
+    std::string& name = names[i];
+    if (!name.empty()) {
+      if (name != wanted) notes.add("{}: a SID table cannot hold its name as it was given", name);
+      continue;
+    }
+    std::string stem = shortened(as_name(fallback), kLongestName - kRoomForNumber);
+    if (stem.empty()) stem = "node";
+    name = stem;
+    while (!taken.insert(name).second) name = fmt::format("{}-{}", stem, ++repeats[stem] + 1);
+    if (const std::string shared = as_name(wanted); !shared.empty()) {
+      notes.add("{}: named so because several nodes are called {}", name, shared);
+    }
+  }
+  return names;
+}
+
+}  // namespace headend::config

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "agent/config/import/notes.h"
+
+namespace headend::config {
+
+// The text as a SID table can hold it in a name, and reads it back. It may come out empty.
+std::string as_name(std::string_view text);
+
+struct NameChoice {
+  std::string wanted;    // a host name or a label
+  std::string fallback;  // for when that is empty, or several nodes want it
+};
+
+// A different name for each node.
+std::vector<std::string> choose_names(const std::vector<NameChoice>& choices, Notes& notes);
+
+}  // namespace headend::config
