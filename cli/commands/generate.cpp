@@ -50,7 +50,7 @@ int generate(const Arguments& arguments) {
 Command generate_command() {
   return {
       .name = "generate",
-      .summary = "Print a network as a SID table, the manual page, or the completion for bash",
+      .summary = "Print a seeded network, the manual page, or the completion for bash",
       .operands = {{"WHAT", "network, man or bash-completion"}},
       .options = {{"--nodes", "N", "The network's size, from 1 to 200000"},
                   {"--seed", "S", "The same seed gives the same network (default 1)"},
