@@ -206,7 +206,7 @@ class Ted::Update {
         const auto id = ted_.node_ids_.find(name);
         if (other.failed_nodes.contains(name) || id == ted_.node_ids_.end()) continue;
         ted_.nodes_[id->second].failed = now.failed_nodes.contains(name);
-        changed_nodes_.insert(id->second);
+        if (ted_.has_node(id->second)) changed_nodes_.insert(id->second);
       }
     };
     note_differences(before, now);
@@ -261,7 +261,11 @@ class Ted::Update {
         changed_links_.insert(id);
       }
     };
-    for (const auto& [id, record] : before) note_if_changed(id, record.link, record.ends);
+    for (const auto& [id, record] : before) {
+      // A value that is set by hand hides a change of the value under it.
+      changed_links_.erase(id);
+      note_if_changed(id, record.link, record.ends);
+    }
     for (const auto& [id, given] : ted_.links_before_overrides_) {
       if (!before.contains(id))
         note_if_changed(id, given, std::vector<EndState>(given.ends.size()));
