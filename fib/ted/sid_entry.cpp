@@ -9,6 +9,19 @@ constexpr int kNextCsidBits = 16;     // RFC 9800 section 4.1
 constexpr int kReplaceCsidBits = 32;  // RFC 9800 section 4.2
 constexpr int kUsualLocatorBits = 48;
 
+// A SID outside the node's locators is shaped like the one whose block it shares.
+const Locator* locator_like(const Address& sid, const Node& node) {
+  if (const Locator* own = node.locator_of(sid)) return own;
+  const auto shares_block = [&](const Locator& locator) {
+    const int block = locator.prefix.length - kNextCsidBits;
+    return block > 0 && sid.masked(block) == locator.prefix.address.masked(block);
+  };
+  const Locator* main = node.main_locator();
+  if (main == nullptr || shares_block(*main)) return main;
+  const auto other = std::ranges::find_if(node.locators, shares_block);
+  return other != node.locators.end() ? &*other : main;
+}
+
 SidEntry srv6_entry(const Srv6Sid& sid, const Node& node, NodeId id) {
   const BehaviorTraits traits = traits_of(sid.behavior);
   SidEntry entry{
@@ -73,8 +86,7 @@ void add_binding_sids(const Node& node, NodeId id, std::vector<SidEntry>& entrie
 }  // namespace
 
 SidStructure usual_structure(const Address& sid, const Node& node, Compression compression) {
-  const Locator* own = node.locator_of(sid);
-  if (own == nullptr) own = node.main_locator();
+  const Locator* own = locator_like(sid, node);
   const int locator = own != nullptr ? own->prefix.length : kUsualLocatorBits;
   const int block = std::max(locator - kNextCsidBits, 0);
   int length = compression == Compression::replace_csid ? block + kReplaceCsidBits : locator;
