@@ -13,6 +13,13 @@ constexpr int kNextCsidBits = 16;
 // Beyond this, so many nodes use a local value that the place after it counts as unknown.
 constexpr size_t kMostLocalReaders = 16;
 
+// The last address of the lookup's prefix. The first is often a SID of its own, which would hide
+// the shorter one that takes the others.
+fib::Address sample_of(const Lookup& lookup) {
+  const absl::uint128 rest = lookup.length == 128 ? 0 : ~absl::uint128{0} >> lookup.length;
+  return fib::Address::from_number(fib::Family::v6, lookup.address.number() | rest);
+}
+
 // Everything that the walk along a list may use of an answer goes into its digest.
 class Digest {
  public:
@@ -21,18 +28,19 @@ class Digest {
 
   uint64_t of(const Lookup& lookup) {
     using enum Lookup::Kind;
-    const Sid sid = lookup.address ? Sid::srv6(lookup.address) : Sid::mpls(lookup.number);
+    const Sid sid = lookup.length > 0 ? Sid::srv6(sample_of(lookup)) : Sid::mpls(lookup.number);
     switch (lookup.kind) {
       case headend:
         add(ted_.has_table());
         add_node(headend_);
+        add_node(fib::kNoNode);
         break;
       case prefix_sid:
         add_global(fib::step_for_index(network_, fib::kNoNode, lookup.number));
         break;
       case routed_sid:
         add_global(fib::step(network_, fib::kNoNode, sid));
-        add(ted_.sids().has_local_srv6(lookup.address));
+        add(ted_.sids().has_local_srv6(sid.address()));
         add_sids_inside(lookup);
         break;
       case step:
@@ -91,6 +99,7 @@ class Digest {
         paths_.connected(headend_, node) || headend_ == fib::kNoNode ? node : headend_;
     const fib::Arrival arrival = paths_.arrive(from, step.destination, scope);
     add(arrival.ends, arrival.obstacle);
+    if (arrival.obstacle.neighbor != fib::kNoNode) add_node(arrival.obstacle.neighbor);
   }
 
   // A lookup stands for all addresses of its prefix, and a longer SID would take some of them.

@@ -12,7 +12,7 @@ struct Lookup {
   using Scope = fib::ShortestPaths::Scope;
 
   enum class Kind : uint8_t {
-    headend,     // what every verdict rests on: the table, and the headend's own node
+    headend,     // what every verdict rests on: the table, its label blocks, and our own node
     prefix_sid,  // `number` is an index
     routed_sid,  // the SRv6 addresses of a prefix, as a node that has no part in them reads them
     step,        // a label, or the SRv6 addresses of a prefix, at `node`, and where they lead
