@@ -49,6 +49,7 @@ class Resolver {
     const bool mpls = segments_.back().plane == fib::Plane::mpls;
     if (!mpls && rules_.exclude_endpoint_sid) {
       exclude_endpoint_sid(segments_, walk_.last_segment(), rules_.endpoint, ted_, result_);
+      if (result_.installed.endpoint_sid_excluded && !result_.bindings.empty()) walk_what_is_left();
     } else if (!may_meet_own_binding()) {
       // What the last hops turn out to be changes nothing, so the path need not hear of it.
       result_.lookups.resize(judged_lookups_);
@@ -111,6 +112,17 @@ class Resolver {
     reason.hop = static_cast<uint8_t>(std::min<size_t>(hop + 1, UINT8_MAX));
     if (!verifies && reason.is_conversion_failure() && !result_.refusal) result_.refusal = reason;
     if (!result_.reason || (verifies && !result_.reason.verification)) result_.reason = reason;
+  }
+
+  // A policy behind one of our binding SIDs may have relied on the endpoint SID that has gone.
+  // Then it needs its own back.
+  void walk_what_is_left() {
+    Walk walk(origin_, sids_, result_);
+    for (size_t hop = 0; hop < sids_.size() && !result_.reason; ++hop) {
+      const bool verifies = segments_[hop].verify || rules_.verify_all;
+      const Reason reason = walk.take_entry(verifies ? Scrutiny::verify : Scrutiny::trust);
+      if (reason) fail(reason, hop, verifies);
+    }
   }
 
   // Our own binding SIDs are checked even on a hop that is taken on trust.

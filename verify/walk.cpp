@@ -134,8 +134,7 @@ Reason Walk::take_segment(const Frame& frame, const Place& place, Position& out)
   if (step.kind == Step::Kind::route) return route(frame, place, step, out);
   if (step.kind != Step::Kind::unknown) return carry_out(frame, place, step, out);
   // An address that no route holds is not known anywhere, unless it is a part of a container.
-  const bool is_whole = place.cursor.shifted == 0 && place.cursor.index_bits == 0;
-  const bool is_nowhere = !sid.is_label() && is_whole && !step.by_locator;
+  const bool is_nowhere = !sid.is_label() && place.cursor.is_whole_entry() && !step.by_locator;
   return lose_track(
       frame, place,
       {.cause = Cause::unknown_sid, .sid = sid, .node = is_nowhere ? kNoNode : place.node}, out);
@@ -219,6 +218,7 @@ Reason Walk::carry_out(const Frame& frame, const Place& place, const Step& step,
   if (obstacle) reason = reason_for(frame, place, step, obstacle);
   Place after = place;
   after.cursor = cursor_after(frame, place, step);
+  after.has_left |= place.node != headend_;
   if (step.kind == serve && (after.cursor.active || frame.next)) {
     keep_first(reason,
                {.cause = Cause::service_not_last, .sid = step.entry()->sid, .node = place.node});
@@ -242,8 +242,8 @@ Reason Walk::carry_out(const Frame& frame, const Place& place, const Step& step,
 Reason Walk::lose_track(const Frame& frame, const Place& place, Reason reason, Position& out) {
   if (frame.outer == nullptr) {
     if (first_entry_ != nullptr) note(frame, "an unknown SID");
-    const bool is_whole = place.cursor.shifted == 0 && place.cursor.index_bits == 0;
-    if (place.cursor.position + 1 == list_.size() && !is_whole) last_.remainder.reset();
+    const bool is_last = place.cursor.position + 1 == list_.size();
+    if (is_last && !place.cursor.is_whole_entry()) last_.remainder.reset();
   }
   add(out, {kNoNode, fib::Cursor::at(frame.list, place.cursor.position + 1), false, true});
   // With no table, a SID is taken on trust unless verification was asked for.
@@ -264,7 +264,7 @@ Reason Walk::enter_own_policy(const Frame& frame, const Place& place, Position& 
   const auto [policy, obstacle] = bindings_->find(sid);
   if (!frame.in_own_policy) result_.bindings.push_back(sid);
   if (note_ != nullptr) note(frame, "binding SID of our policy to " + policy.endpoint.to_string());
-  Place after{headend_, cursor_after(frame, place, {}), place.is_certain, true};
+  Place after{headend_, cursor_after(frame, place, {}), place.is_certain, place.has_left};
   if (frame.outer == nullptr && !after.cursor.active) last_.is_node_sid = false;
   const auto give_up = [&](Cause cause) {
     add(out, moved(after, kNoNode, headend_));
@@ -286,8 +286,10 @@ Reason Walk::enter_own_policy(const Frame& frame, const Place& place, Position& 
     lists.push_back(std::move(*sids));
   }
   const Expansion& expansion = expand(frame, after, sid, kNoNode, lists);
+  // A list without its endpoint SID may be empty. Then the next SID is the first to need a next
+  // hop.
   for (const Place& end : expansion.ends) {
-    add(out, {end.node, after.cursor, after.is_certain && end.is_certain, true});
+    add(out, {end.node, after.cursor, after.is_certain && end.is_certain, end.has_left});
   }
   return expansion.reason;
 }

@@ -18,7 +18,7 @@ Advance shift(Cursor& cursor, const SidList& list, const SidStructure& structure
   if (argument == 0) return take_next_entry(cursor, list);
   const int width = structure.node + structure.function;
   cursor.active = srv6_sid(destination.masked(structure.block).number() | argument << width);
-  cursor.shifted = static_cast<uint8_t>(std::min(cursor.shifted + width, 128));
+  cursor.passed_bits = static_cast<uint8_t>(std::min(cursor.passed_bits + width, 128));
   return Advance::shifted;
 }
 
@@ -47,14 +47,6 @@ class Packing {
     return activate(cursor, list, positions_ - 1);
   }
 
-  // CSIDs fill a container from its low end.
-  std::optional<Sid> without_active(const Cursor& cursor, const SidList& list) const {
-    const uint128 before =
-        list[cursor.position].address().number() & low_bits(bits_below(index_of(cursor)));
-    // RFC 9800 section 6.4: the SID before an emptied container would read the next one as packed.
-    return before == 0 ? std::nullopt : std::optional(srv6_sid(before));
-  }
-
  private:
   static unsigned index_of(const Cursor& cursor) {
     return cursor.active.address().wide().back() & ((1U << cursor.index_bits) - 1);
@@ -71,7 +63,8 @@ class Packing {
     const uint128 kept = cursor.active.address().number() & ~changing;
     cursor.active = srv6_sid(kept | csid(list[cursor.position], index) << after_ | index);
     cursor.index_bits = static_cast<uint8_t>(index_bits_);
-    cursor.shifted = 0;
+    // CSIDs fill a container from its low end.
+    cursor.passed_bits = static_cast<uint8_t>(index + 1 == positions_ ? 0 : bits_below(index));
     return Advance::replaced;
   }
 
@@ -110,9 +103,13 @@ bool is_at_last_segment(const Cursor& cursor, const SidList& list, const Step& l
 
 std::optional<Sid> entry_without_active(const Cursor& cursor, const SidList& list,
                                         const Step& step) {
-  if (cursor.index_bits != 0) return Packing(step.structure).without_active(cursor, list);
-  if (cursor.shifted == 0) return Sid();
-  return Sid::srv6(list[cursor.position].address().masked(step.structure.block + cursor.shifted));
+  if (cursor.is_whole_entry()) return Sid();
+  const Address entry = list[cursor.position].address();
+  if (cursor.index_bits == 0)
+    return Sid::srv6(entry.masked(step.structure.block + cursor.passed_bits));
+  // RFC 9800 section 6.4: the SID before an emptied container would read the next one as packed.
+  if (cursor.passed_bits == 0) return std::nullopt;
+  return srv6_sid(entry.number() & low_bits(cursor.passed_bits));
 }
 
 }  // namespace headend::fib

@@ -10,14 +10,15 @@
 namespace headend::fib {
 
 struct Cursor {
-  Sid active;              // the label, or the destination address
-  uint8_t shifted = 0;     // how many bits of NEXT-CSIDs have left this entry
-  uint8_t index_bits = 0;  // inside a packed container, the width of the index that ends `active`
-  uint32_t position = 0;   // of the list's entry that `active` comes from
+  Sid active;               // the label, or the destination address
+  uint8_t passed_bits = 0;  // how many bits of this entry the CSIDs before the active one take
+  uint8_t index_bits = 0;   // inside a packed container, the width of the index that ends `active`
+  uint32_t position = 0;    // of the list's entry that `active` comes from
 
   static Cursor at(const SidList& list, size_t position) {
     return {position < list.size() ? list[position] : Sid(), 0, 0, static_cast<uint32_t>(position)};
   }
+  bool is_whole_entry() const { return passed_bits == 0 && index_bits == 0; }
   // `active` without a REPLACE-CSID index, which is no part of any SID.
   Sid sid() const {
     return index_bits == 0 ? active : Sid::srv6(active.address().masked(128 - index_bits));
