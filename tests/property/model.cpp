@@ -33,23 +33,65 @@ bool Model::reaches(uint32_t node) const {
   return node == 1;
 }
 
-// RFC 9256 section 5.1. Node N has the label 1600N, and 240AB on its link from A to B.
+// Node N has the label 1600N, and 240AB on its link from A to B.
+bool Model::take_label(uint32_t label, Progress& progress) const {
+  const uint32_t from = label / 10 % 10;
+  const uint32_t to = label % 10;
+  const bool is_node = label / 10 == 1600;
+  const bool is_link = label / 100 == 240 && (progress.at == from || progress.at == 0);
+  const bool works = !failed_labels.contains(label) &&
+                     (is_node ? reaches(to) : is_link && reaches(from) && link_works(from, to));
+  progress = {is_node || is_link ? to : 0, true,
+              progress.fails_first_sid || (!works && !progress.has_left)};
+  return works;
+}
+
+// RFC 9800 section 4.1. Node N has the locator and uN SID N, and the uA SID e0AB on its link from
+// A to B. That is routed if A comes before it, and else only A can read it (section 5.2).
+bool Model::take_csids(const Csids& csids, Progress& progress) const {
+  bool passes = true;
+  const auto need = [&](bool holds) {
+    passes &= holds;
+    progress.fails_first_sid |= !holds && !progress.has_left;
+  };
+  const auto is_link_of = [](uint16_t csid, uint32_t node) {
+    const std::set<uint16_t> links{0xe012, 0xe021, 0xe013, 0xe031, 0xe024, 0xe042, 0xe034, 0xe043};
+    return links.contains(csid) && (node == 0 || csid / 16 % 16 == node);
+  };
+  for (size_t i = 0; i < csids.size(); ++i) {
+    const uint16_t csid = csids[i];
+    if (csid >= 1 && csid <= 4) {
+      // For a first SID, a locator that can be reached is enough.
+      need(reaches(csid));
+      progress.at = csid;
+      progress.has_left |= csid != 1;
+      const bool is_un = i + 1 == csids.size() || !is_link_of(csids[i + 1], csid);
+      if (is_un) need(!failed_csids.contains(csid));
+    } else if (is_link_of(csid, progress.at)) {
+      const uint32_t from = csid / 16 % 16;
+      progress.at = csid % 16;
+      need(!failed_csids.contains(csid) && reaches(from) && link_works(from, progress.at));
+      progress.has_left = true;
+    } else {
+      need(false);
+      progress.at = 0;
+      progress.has_left = true;
+      break;
+    }
+  }
+  return passes;
+}
+
+// RFC 9256 section 5.1.
 int Model::error_code(const ModelPath& path) const {
   if (!path.up) return 6;
-  int code = 0;
-  uint32_t at = 1;  // 0: lost
+  Progress progress;
   for (const Hop& hop : path.hops) {
-    const uint32_t from = hop.label / 10 % 10;
-    const uint32_t to = hop.label % 10;
-    const bool is_node = hop.label / 10 == 1600;
-    const bool is_link = hop.label / 100 == 240 && (at == from || at == 0);
-    const bool works = !failed_labels.contains(hop.label) &&
-                       (is_node ? reaches(to) : is_link && reaches(from) && link_works(from, to));
-    if (!works && (hop.verify || config.verify_always)) return 10;
-    if (!works && &hop == path.hops.data()) code = 4;
-    at = is_node || is_link ? to : 0;
+    const bool passes =
+        hop.csids.empty() ? take_label(hop.label, progress) : take_csids(hop.csids, progress);
+    if (!passes && (hop.verify || config.verify_always)) return 10;
   }
-  return code;
+  return progress.fails_first_sid || (!progress.has_left && !path.hops.empty()) ? 4 : 0;
 }
 
 bool Model::color_drops(uint32_t color) const {

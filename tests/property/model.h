@@ -1,6 +1,6 @@
 #pragma once
 
-// RFC 9256, and the delegation of RFC 8231 and RFC 8281, for SR-MPLS in the network of
+// RFC 9256, and the delegation of RFC 8231 and RFC 8281, for SR-MPLS and SRv6 in the network of
 // examples/sids.yaml. It uses none of the product's code, and works everything out anew each time.
 
 #include <cstdint>
@@ -14,9 +14,14 @@ namespace headend::property {
 
 inline constexpr int kNobody = -1;
 
+// The 16-bit groups of an SRv6 SID after the block fcbb:bb00, without the zeros at its end.
+using Csids = std::vector<uint16_t>;
+
+// A label, or else CSIDs.
 struct Hop {
   uint32_t label = 0;
   bool verify = false;
+  Csids csids;
 
   bool operator==(const Hop&) const = default;
 };
@@ -78,8 +83,19 @@ class Model {
   std::set<uint32_t> failed_nodes;
   std::set<uint32_t> failed_links;
   std::set<uint32_t> failed_labels;
+  std::set<uint16_t> failed_csids;
 
  private:
+  // How far a list has come.
+  struct Progress {
+    uint32_t at = 1;  // 0: lost
+    bool has_left = false;
+    bool fails_first_sid = false;
+  };
+
+  // Each returns whether the hop would pass verification.
+  bool take_label(uint32_t label, Progress& progress) const;
+  bool take_csids(const Csids& csids, Progress& progress) const;
   bool link_works(uint32_t one, uint32_t other) const;
   bool reaches(uint32_t node) const;
   ModelPath* owned_by(int pce, const std::string& name);

@@ -2,10 +2,10 @@
 
 #include "tests/property/model.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "agent/pcep/summary.h"
-#include "tests/property/property.h"
+#include "tests/property/tally.h"
 
 namespace headend::property {
 namespace {
@@ -31,19 +31,39 @@ struct Seen {
   bool operator==(const Seen&) const = default;
 };
 
+fib::Sid sid_of(const Hop& hop) {
+  if (hop.csids.empty()) return fib::Sid::mpls(hop.label);
+  Csids groups = hop.csids;
+  groups.resize(6);
+  return fib::Sid::srv6(ip(fmt::format("fcbb:bb00:{:x}", fmt::join(groups, ":"))));
+}
+
 std::vector<Hop> hops_of(const fib::Segments& segments) {
   std::vector<Hop> hops;
-  for (const fib::Segment& segment : segments)
-    hops.push_back({segment.sid.label(), segment.verify});
+  for (const fib::Segment& segment : segments) {
+    Hop& hop = hops.emplace_back(Hop{.verify = segment.verify});
+    if (segment.sid.is_label()) {
+      hop.label = segment.sid.label();
+      continue;
+    }
+    const fib::Address::Wide bytes = segment.sid.address().wide();
+    for (size_t i = 4; i < bytes.size(); i += 2) hop.csids.push_back(bytes[i] << 8 | bytes[i + 1]);
+    while (hop.csids.back() == 0) hop.csids.pop_back();
+  }
   return hops;
 }
 
 fib::Segments segments_of(const std::vector<Hop>& hops) {
   fib::Segments segments;
   for (const Hop& hop : hops) {
-    segments.push_back({.verify = hop.verify, .sid = fib::Sid::mpls(hop.label)});
+    segments.push_back(fib::Segment::of(sid_of(hop)));
+    segments.back().verify = hop.verify;
   }
   return segments;
+}
+
+fib::Plane plane_of(const std::vector<Hop>& hops) {
+  return hops.empty() ? fib::Plane::mpls : sid_of(hops.front()).plane();
 }
 
 // A PCE's database, built from our reports alone.
@@ -79,6 +99,29 @@ struct View {
   std::vector<std::pair<uint32_t, MessageType>> answers;
 };
 
+// Node 9 and the function e099 do not exist.
+Csids some_csids(Choices& choose) {
+  Csids csids;
+  for (uint32_t left = choose.maybe() ? 1 : 1 + choose.below(3); left > 0; --left) {
+    const auto part = choose.one_of<Csids>({{2},
+                                            {3},
+                                            {4},
+                                            {2},
+                                            {3},
+                                            {4},
+                                            {1},
+                                            {9},
+                                            {0xe012},
+                                            {0xe024},
+                                            {1, 0xe013},
+                                            {2, 0xe024},
+                                            {3, 0xe034},
+                                            {2, 0xe099}});
+    csids.insert(csids.end(), part.begin(), part.end());
+  }
+  return csids;
+}
+
 Wish some_wish(Choices& choose) {
   Wish wish{.color = 1 + choose.below(kColors),
             .preference = 100 * (1 + choose.below(2)),
@@ -86,7 +129,12 @@ Wish some_wish(Choices& choose) {
             .discriminator = choose.below(3),
             .up = choose.below(8) != 7,
             .drops = choose.sometimes()};
+  const bool is_srv6 = choose.maybe();
   for (uint32_t left = choose.rarely() ? 0 : 1 + choose.below(3); left > 0; --left) {
+    if (is_srv6) {
+      wish.hops.push_back({0, choose.sometimes(), some_csids(choose)});
+      continue;
+    }
     const auto label = choose.one_of<uint32_t>(
         {16002, 16003, 16004, 16002, 16003, 16004, 24012, 24013, 24024, 24034, 16777});
     wish.hops.push_back({label, choose.sometimes()});
@@ -134,6 +182,7 @@ lsp::Settings settings_of(const ModelConfig& config) {
       policy::CandidatePath path{.name = name,
                                  .identity = {{}, wish.discriminator, policy::kOriginConfig},
                                  .preference = wish.preference,
+                                 .plane = plane_of(wish.hops),
                                  .administratively_up = wish.up,
                                  .drop_upon_invalid = wish.drops};
       if (!wish.dynamic) path.lists.push_back({fib::PackedSegments(segments_of(wish.hops))});
@@ -145,7 +194,8 @@ lsp::Settings settings_of(const ModelConfig& config) {
 
 pcep::Item item_for(const Wish& wish) {
   pcep::Item item;
-  item.srp = pcep::Srp{.setup_type = pcep::SetupType::sr_mpls};
+  const bool is_srv6 = plane_of(wish.hops) == fib::Plane::srv6;
+  item.srp = pcep::Srp{.setup_type = is_srv6 ? pcep::SetupType::srv6 : pcep::SetupType::sr_mpls};
   item.lsp = pcep::LspObject{
       .delegate = true, .administrative = wish.up, .invalidation = {{.enabled = wish.drops}}};
   item.eros.emplace_back().segments = segments_of(wish.hops);
@@ -159,7 +209,7 @@ pcep::Item item_for(const Wish& wish) {
 
 class Duel {
  public:
-  Duel() {
+  explicit Duel(Tally& tally) : tally_(tally) {
     rig_.on_message = [this](lsp::PeerId pce, const pcep::Message& message, ByteView) {
       ++messages_;
       views_[pce].hear(message);
@@ -184,6 +234,7 @@ class Duel {
     }
     model_.select();
     check_forwarding();
+    count_srv6_cases();
     // A PCE may stall, or read only a part.
     bool caught_up[2] = {};
     for (const lsp::PeerId reader : {0, 1}) {
@@ -237,12 +288,16 @@ class Duel {
     const auto label = choose.one_of<uint32_t>({16002, 16003, 24012, 24024});
     model_.failed_nodes = choose.sometimes() ? std::set{node} : std::set<uint32_t>{};
     model_.failed_labels = choose.sometimes() ? std::set{label} : std::set<uint32_t>{};
+    // A uN SID, or the locator and function of a uA SID.
+    const auto csids = choose.one_of<Csids>({{2}, {3}, {1, 0xe012}, {2, 0xe024}});
+    model_.failed_csids = choose.maybe() ? std::set{csids.back()} : std::set<uint16_t>{};
     model_.failed_links.clear();
     while (choose.maybe()) model_.failed_links.insert(choose.one_of({12, 13, 24, 34}));
     fib::Overrides failures;
     for (const uint32_t one : model_.failed_nodes) failures.failed_nodes.insert(names[one]);
     for (const uint32_t one : model_.failed_labels)
       failures.failed_sids.insert(fib::Sid::mpls(one));
+    if (!model_.failed_csids.empty()) failures.failed_sids.insert(sid_of({.csids = csids}));
     for (const uint32_t one : model_.failed_links) {
       failures.failed_links.insert({names[one / 10], names[one % 10]});
     }
@@ -300,11 +355,29 @@ class Duel {
             name + " is selected");
         wanted.action = path.installed ? fib::Action::forward : fib::Action::drop;
         if (!path.installed) continue;
+        wanted.plane = plane_of(path.hops);
         fib::SidList& sids = wanted.lists.emplace_back().sids;
-        for (const Hop& hop : path.hops) sids.push_back(fib::Sid::mpls(hop.label));
+        for (const Hop& hop : path.hops) sids.push_back(sid_of(hop));
       }
       const auto found = rig_.store().installed(color, ip("192.0.2.4"));
-      require((found ? *found->entry : fib::ForwardingEntry()) == wanted, "the FIB is the model's");
+      fib::ForwardingEntry entry = found ? *found->entry : fib::ForwardingEntry();
+      // What drops does so on either plane.
+      if (entry.action == fib::Action::drop) entry.plane = wanted.plane;
+      require(entry == wanted, "the FIB is the model's");
+    }
+  }
+
+  void count_srv6_cases() const {
+    for (const auto& [name, path] : model_.paths) {
+      if (plane_of(path.hops) != fib::Plane::srv6) continue;
+      tally_.count(fmt::format("code {}", model_.error_code(path)));
+      if (!path.installed) continue;
+      const Csids& first = path.hops.front().csids;
+      tally_.count("container", first.size() > 2);
+      tally_.count("local uA", first.front() > 0xe000);
+      tally_.count("verified", path.hops.front().verify);
+      tally_.count("locator alone",
+                   first.size() == 1 && model_.failed_csids.contains(first.front()));
     }
   }
 
@@ -317,8 +390,10 @@ class Duel {
     if (path.chosen || model_.is_valid(path)) seen.state = Operational::up;
     if (path.installed) seen.state = Operational::active;
     for (const Hop& hop : path.hops) {
-      seen.ero.push_back({hop.label, hop.verify || model_.config.verify_always});
-      if (path.installed) seen.rro.push_back({hop.label});
+      // Only SR-MPLS shows local policy in V (draft-chen-pce-sr-mpls-sid-verification).
+      const bool shows_policy = model_.config.verify_always && hop.csids.empty();
+      seen.ero.push_back({hop.label, hop.verify || shows_policy, hop.csids});
+      if (path.installed) seen.rro.push_back({hop.label, false, hop.csids});
     }
     return seen;
   }
@@ -339,6 +414,7 @@ class Duel {
     }
   }
 
+  Tally& tally_;
   Rig rig_;
   Model model_;
   View views_[2];
@@ -346,9 +422,14 @@ class Duel {
   size_t messages_ = 0;
 };
 
-RC_GTEST_PROP(Property, TheHeadendFollowsTheModel, ()) {
-  Duel duel;
-  for_each_step([&](Choices& choose) { duel.step(choose); });
+TEST(Property, TheHeadendFollowsTheModel) {
+  Tally tally;
+  ASSERT_TRUE(rc::check([&] {
+    Duel duel(tally);
+    for_each_step([&](Choices& choose) { duel.step(choose); });
+  }));
+  tally.expect(
+      {"code 0", "code 4", "code 10", "container", "local uA", "verified", "locator alone"});
 }
 
 }  // namespace
