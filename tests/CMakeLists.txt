@@ -4,7 +4,7 @@ find_package(rapidcheck REQUIRED)
 add_subdirectory(fuzz)
 
 # A folder's tests compile as one unit, which pays for GoogleTest's headers once.
-file(GLOB_RECURSE unit_sources CONFIGURE_DEPENDS *_test.cpp support/*.cpp property/model.cpp)
+file(GLOB_RECURSE unit_sources CONFIGURE_DEPENDS *_test.cpp support/*.cpp property/*.cpp)
 foreach(source ${unit_sources})
   get_filename_component(folder ${source} DIRECTORY)
   get_filename_component(folder ${folder} NAME)
