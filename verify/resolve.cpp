@@ -49,12 +49,13 @@ class Resolver {
     const bool mpls = segments_.back().plane == fib::Plane::mpls;
     if (!mpls && rules_.exclude_endpoint_sid) {
       exclude_endpoint_sid(segments_, walk_.last_segment(), rules_.endpoint, ted_, result_);
-      if (result_.installed.endpoint_sid_excluded && !result_.bindings.empty()) walk_what_is_left();
+      if (result_.installed.endpoint_sid_excluded && !result_.bindings.empty()) walk_as_installed();
     } else if (!may_meet_own_binding()) {
       // What the last hops turn out to be changes nothing, so the path need not hear of it.
       result_.lookups.resize(judged_lookups_);
     }
     if (mpls) add_explicit_null();
+    if (result_.installed.ends_with_added_null && !result_.bindings.empty()) walk_as_installed();
     // Verification sees the whole list, and the MSD the installed one.
     const auto msd = mpls ? rules_.msd : std::min<uint8_t>(rules_.msd, fib::kMaxSrhSegments);
     if (const auto depth = static_cast<uint32_t>(sids_.size()); depth > msd) {
@@ -114,11 +115,11 @@ class Resolver {
     if (!result_.reason || (verifies && !result_.reason.verification)) result_.reason = reason;
   }
 
-  // A policy behind one of our binding SIDs may have relied on the endpoint SID that has gone.
-  // Then it needs its own back.
-  void walk_what_is_left() {
+  // A policy behind one of our binding SIDs may have relied on the endpoint SID that has gone, or
+  // may end in a service SID, which no explicit null can follow.
+  void walk_as_installed() {
     Walk walk(origin_, sids_, result_);
-    for (size_t hop = 0; hop < sids_.size() && !result_.reason; ++hop) {
+    for (size_t hop = 0; hop < std::min(sids_.size(), segments_.size()) && !result_.reason; ++hop) {
       const bool verifies = segments_[hop].verify || rules_.verify_all;
       const Reason reason = walk.take_entry(verifies ? Scrutiny::verify : Scrutiny::trust);
       if (reason) fail(reason, hop, verifies);

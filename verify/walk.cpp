@@ -86,11 +86,17 @@ Reason Walk::take_entry(const Frame& frame, size_t entry, Position& position) {
   const auto is_inside = [&](const Place& place) { return place.cursor.position == entry; };
   Reason first;
   while (std::ranges::any_of(position, is_inside)) {
+    if (frame.outer == nullptr) may_note_ = true;
+    if (position.size() == 1) {
+      const Place only = position.front();
+      position.pop_back();
+      keep_first(first, take_segment(frame, only, position));
+      continue;
+    }
     Position next;
     Position after_failures;  // of possible places
     Reason possible_failure;
     bool is_possible = false;
-    if (frame.outer == nullptr) may_note_ = true;
     for (const Place& place : position) {
       Position out;
       Reason reason;
@@ -127,14 +133,20 @@ Reason Walk::take_segment(const Frame& frame, const Place& place, Position& out)
   if (place.node == kNoNode) return start_anywhere(frame, place, out);
 
   const Step step = fib::step(network_, place.node, sid);
+  const bool is_ours = place.node == headend_ && step.yields_to_binding(sid) && is_own_binding(sid);
+  if (!is_ours && is_plain(place, step)) return take_plain(frame, place, step, out);
   record(frame, place, step);
-  if (place.node == headend_ && step.yields_to_binding(sid) && is_own_binding(sid)) {
+  if (is_ours) {
     return enter_own_policy(frame, place, out);
   }
   if (step.kind == Step::Kind::route) return route(frame, place, step, out);
   if (step.kind != Step::Kind::unknown) return carry_out(frame, place, step, out);
-  // An address that no route holds is not known anywhere, unless it is a part of a container.
-  const bool is_nowhere = !sid.is_label() && place.cursor.is_whole_entry() && !step.by_locator;
+  // The node is named unless the address is a whole SID that means nothing at any node.
+  bool is_nowhere = !sid.is_label() && place.cursor.is_whole_entry() && !step.by_locator;
+  if (is_nowhere) {
+    result_.lookups.push_back(Lookup::of_sid(Lookup::Kind::readers, sid, {}));
+    is_nowhere = readers_of(sid, network_, headend_).some.empty();
+  }
   return lose_track(
       frame, place,
       {.cause = Cause::unknown_sid, .sid = sid, .node = is_nowhere ? kNoNode : place.node}, out);
@@ -166,6 +178,33 @@ Reason Walk::start_anywhere(const Frame& frame, const Place& place, Position& ou
     there.stands_for_many = readers.are_too_many && &reader == &readers.some.back();
     add(out, there);
   }
+  return {};
+}
+
+// The usual case: another node's own node SID, which works and arrives from anywhere.
+bool Walk::is_plain(const Place& place, const Step& step) const {
+  if (step.kind != Step::Kind::route || step.entries.size() != 1) return false;
+  const fib::SidEntry& entry = *step.entry();
+  return entry.role == fib::SidRole::node && entry.owner != headend_ && !ted_.has_failed(entry) &&
+         paths_.surely_connected(headend_, place.node) &&
+         paths_.is_open(headend_, step.destination) &&
+         (step.index || !ted_.sids().has_local_srv6(place.cursor.sid().address()));
+}
+
+// What record(), route() and carry_out() come to for such a SID, in one go.
+Reason Walk::take_plain(const Frame& frame, const Place& place, const Step& step, Position& out) {
+  Place after = moved(place, step.entry()->owner, headend_);
+  if (step.index) {
+    result_.lookups.push_back({.kind = Lookup::Kind::prefix_sid, .number = *step.index});
+    fib::take_next_entry(after.cursor, frame.list);
+    observe(frame, place, step, after, step.destination.owners, true);
+  } else {
+    result_.lookups.push_back(Lookup::of_sid(Lookup::Kind::routed_sid, place.cursor.sid(), step));
+    const Step done = fib::step_at_owner(network_, step);
+    after.cursor = cursor_after(frame, place, done);
+    observe(frame, place, done, after, step.destination.owners, true);
+  }
+  add(out, after);
   return {};
 }
 

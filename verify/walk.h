@@ -83,6 +83,8 @@ class Walk {
   Reason take_entry(const Frame& frame, size_t entry, Position& position);
   Reason take_segment(const Frame& frame, const Place& place, Position& out);
   Reason start_anywhere(const Frame& frame, const Place& place, Position& out);
+  bool is_plain(const Place& place, const fib::Step& step) const;
+  Reason take_plain(const Frame& frame, const Place& place, const fib::Step& step, Position& out);
   Reason route(const Frame& frame, const Place& place, const fib::Step& step, Position& out);
   fib::Arrival arrival(const Frame& frame, const Place& place, const fib::Step& step) const;
   Reason carry_out(const Frame& frame, const Place& place, const fib::Step& step, Position& out);

@@ -139,6 +139,12 @@ Step step(const Network& network, NodeId at, const Sid& sid) {
   return local;
 }
 
+Step step_at_owner(const Network& network, const Step& routed) {
+  Step step;
+  execute(network, {routed.entries, routed.matched_bits}, step);
+  return step;
+}
+
 // RFC 8667 section 2.1.1.3.
 std::optional<uint32_t> outgoing_label(const Ted& ted, const Step& routed, NodeId next) {
   for (const SidEntry* entry : routed.entries) {

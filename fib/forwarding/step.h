@@ -46,6 +46,10 @@ Step step(const Network& network, NodeId at, const Sid& sid);
 // The same for a prefix SID, whatever label the node has for it.
 Step step_for_index(const Network& network, NodeId at, uint32_t index);
 
+// What the only owner of a routed SRv6 SID does with it, if no local SID matches there. This is
+// what step() gives at that node, without looking the SID up again.
+Step step_at_owner(const Network& network, const Step& routed);
+
 // What `next` gets in place of a routed prefix SID's label. None means that the label is popped.
 std::optional<uint32_t> outgoing_label(const Ted& ted, const Step& routed, NodeId next);
 

@@ -120,8 +120,8 @@ Forwarder launch(const DataPlane& plane, const Probe& probe, Family family, Trac
   return packet;
 }
 
-// The flow's number is read as one digit for each fork, so that flows 0, 1, 2 and on take every
-// branch in turn. Returns the packet as it has ended.
+// The flow's number is read as one digit for each fork, so that the lowest flows between them take
+// every branch. Returns the packet as it has ended.
 Forwarder take_one_way(Forwarder packet, uint32_t flow, std::vector<Hop>& hops) {
   hops.clear();
   do {

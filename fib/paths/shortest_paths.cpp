@@ -155,37 +155,49 @@ Arrival ShortestPaths::arrive(NodeId from, const Destination& destination, Scope
   }
   if (arrivals_.size() >= kMostArrivalsKept) arrivals_.clear();
   const Destination narrowed{std::move(possible.ends), destination.algorithm, destination.index};
-  const auto [known, is_new] = arrivals_.try_emplace({from, narrowed, scope});
-  if (is_new) known->second = follow_branches(from, narrowed, scope);
-  return known->second;
+  if (scope == Scope::first_hop) {
+    if (const Obstacle obstacle = forward(from, narrowed).obstacle) return {{}, obstacle};
+  }
+  return follow_branches(from, narrowed, scope == Scope::whole_way ? scope : Scope::none);
 }
 
-// Branches can be exponentially many, so this visits each node on them once.
+// Branches can be exponentially many. So each node's arrival is made from those of its next hops,
+// and is kept for whoever else comes by, as the other members of a fleet do.
 Arrival ShortestPaths::follow_branches(NodeId from, const Destination& destination,
                                        Scope scope) const {
+  std::tuple key(from, destination, scope);
+  const auto key_of = [&](NodeId node) -> const auto& {
+    std::get<NodeId>(key) = node;
+    return key;
+  };
+  if (const auto known = arrivals_.find(key); known != arrivals_.end()) return known->second;
   Search& inward = search({destination.algorithm, destination.owners, Direction::toward_roots});
   if (!inward.distance(from)) return {{}, {unreachable, destination.owners.front()}};
-  Arrival result;
-  std::vector<NodeId> reached{from};
-  absl::flat_hash_set<NodeId> seen;
-  for (size_t next = 0; next < reached.size(); ++next) {
-    const NodeId node = reached[next];
-    if (contains(destination.owners, node)) {
-      insert(result.ends, node);
+  for (const NodeId owner : destination.owners)
+    arrivals_.try_emplace(key_of(owner), Arrival{{owner}});
+
+  for (std::vector<NodeId> open{from}; !open.empty();) {
+    const NodeId node = open.back();
+    if (arrivals_.contains(key_of(node))) {
+      open.pop_back();
       continue;
     }
     Forwarding way = with_labels(node, inward.nearer(node), destination);
-    if (way.obstacle) {
-      if (scope == Scope::whole_way || (scope == Scope::first_hop && node == from)) {
-        return {{}, way.obstacle};
-      }
-      way.next_hops = inward.nearer(node);
-    }
+    if (way.obstacle && scope == Scope::none) way = {inward.nearer(node)};
+    Arrival own{{}, way.obstacle};
     for (const NextHop& hop : way.next_hops) {
-      if (seen.insert(hop.node).second) reached.push_back(hop.node);
+      const auto next = arrivals_.find(key_of(hop.node));
+      if (next == arrivals_.end()) {
+        open.push_back(hop.node);
+        continue;
+      }
+      if (!own.obstacle) own.obstacle = next->second.obstacle;
+      for (const NodeId end : next->second.ends) insert(own.ends, end);
     }
+    if (own.obstacle) own.ends.clear();
+    if (open.back() == node) arrivals_.emplace(key_of(node), std::move(own));
   }
-  return result;
+  return arrivals_.at(key_of(from));
 }
 
 }  // namespace headend::fib

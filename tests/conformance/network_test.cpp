@@ -218,6 +218,27 @@ TEST(Network, ReportsEveryFailedVerificationWithCode10) {
 TEST(Network, RefusesAServiceSidThatIsNotLast) {
   expect_on(kLabTable, "fcbb:bb00:4:e004::+v,fcbb:bb00:2::+v", 10,
             "hop 1: SID fcbb:bb00:4:e004:: of pe4 is a service SID, but not the last segment");
+  Lab lab(R"(
+explicit-null: both
+policies: {color: 1, endpoint: "2001:db8::4", binding-sid: 15001,
+           candidate-paths: {segments: ["fcbb:bb00:4:e004::"]}})");
+  expect_verdict(
+      lab, "15001+v", 10,
+      "hop 1: behind its binding SID, SID fcbb:bb00:4:e004:: of pe4 is a service SID, but "
+      "not the last segment");
+}
+
+TEST(Network, TakesALabelThatVeryManyNodesUseToLeadAnywhere) {
+  std::string table = "nodes:\n- {name: pe1}\n";
+  std::string links = "links:\n";
+  for (int node = 1; node <= 20; ++node) {
+    const std::string n = std::to_string(node);
+    table += "- {name: a" + n + ", index: " + n + "}\n- {name: b" + n + "}\n";
+    links += "- ends: [pe1, a" + n + "]\n- ends: [{node: a" + n + ", label: 24000}, {node: b" + n +
+             ", label: " + std::to_string(25000 + node) + "}]\n";
+  }
+  expect_on(table + links, "16001,99999,24000+v,25020+v", 0);
+  expect_on(table + links, "16001,99999,24000+v,25021+v", 10, "hop 4: label 25021 is not known");
 }
 
 class Paths {
