@@ -44,6 +44,7 @@ void exclude_endpoint_sid(std::span<const fib::Segment> segments, const LastSegm
   installed.sids.pop_back();
   if (remainder) installed.sids.push_back(remainder);
   installed.endpoint_sid_excluded = true;
+  if (last.entry != nullptr) installed.endpoint_sid_algorithm = last.entry->algorithm;
   installed.endpoint_sid_was_compressed = static_cast<bool>(remainder);
 }
 

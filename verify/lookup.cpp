@@ -81,7 +81,10 @@ class Digest {
     add(step.kind, step.obstacle, step.destination, step.by_locator, step.is_local, step.structure,
         step.matched_bits, step.index);
     for (const fib::SidEntry* entry : step.entries) add_entry(entry);
-    for (const NodeId owner : step.destination.owners) add_node(owner);
+    // A prefix SID's owners have come with its entries.
+    if (!step.index) {
+      for (const NodeId owner : step.destination.owners) add_node(owner);
+    }
     for (const fib::NextHop& hop : step.next_hops) add(hop.node);
     if (step.binding != nullptr) add(step.binding->segments.to_vector());
   }
@@ -138,11 +141,9 @@ class Digest {
         const fib::LinkEnd& end = ted_.end(port);
         add(port, ted_.node_at(port), ted_.is_up(port), end.addresses, end.interface_id);
       }
-      const auto own = ted_.sids().of(ted_.node_at(near));
-      for (const fib::SidEntry& entry : own) {
-        if (entry.port != near) continue;
+      for (const fib::SidEntry& entry : ted_.sids().of(ted_.node_at(near), near)) {
         add_entry(&entry);
-        add(std::ranges::count(own, entry.sid, &fib::SidEntry::sid));
+        add(ted_.is_in_set(entry));
       }
     }
   }

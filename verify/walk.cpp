@@ -12,7 +12,8 @@ using fib::Sid;
 using fib::Step;
 using Scope = Lookup::Scope;
 
-constexpr size_t kDeepestNesting = 64;
+// Bounds the work for one list where many branches each meet many binding SIDs.
+constexpr size_t kMostExpansions = 2048;
 
 // Our own node SID leads nowhere, so the SID after it is still the first to need a next hop.
 bool counts(Scrutiny scrutiny, const Place& place) {
@@ -97,11 +98,14 @@ Reason Walk::take_entry(const Frame& frame, size_t entry, Position& position) {
     Position after_failures;  // of possible places
     Reason possible_failure;
     bool is_possible = false;
+    const size_t met_before = bindings_met_;
+    size_t most_met = met_before;
     for (const Place& place : position) {
       Position out;
       Reason reason;
       if (is_inside(place)) {
         reason = take_segment(frame, place, out);
+        most_met = std::max(most_met, std::exchange(bindings_met_, met_before));
       } else {
         out.push_back(place);
       }
@@ -114,6 +118,7 @@ Reason Walk::take_entry(const Frame& frame, size_t entry, Position& position) {
       for (const Place& one : after_failures) add(next, one);
     }
     position = std::move(next);
+    bindings_met_ = most_met;
   }
   return first;
 }
@@ -324,7 +329,7 @@ Reason Walk::enter_own_policy(const Frame& frame, const Place& place, Position& 
     if (!sids) return give_up(Cause::binding_lacks_endpoint_sid);
     lists.push_back(std::move(*sids));
   }
-  const Expansion& expansion = expand(frame, after, sid, kNoNode, lists);
+  const Expansion expansion = expand(frame, after, sid, kNoNode, lists);
   // A list without its endpoint SID may be empty. Then the next SID is the first to need a next
   // hop.
   for (const Place& end : expansion.ends) {
@@ -347,7 +352,7 @@ Reason Walk::enter_binding(const Frame& frame, const Place& after, const Step& s
     if (!arrived.obstacle || !counts(frame.scrutiny, after)) return {};
     return {.cause = Cause::binding_down, .sid = sid};
   }
-  const Expansion& expansion = expand(frame, after, sid, after.node, {&step.binding->segments, 1});
+  const Expansion expansion = expand(frame, after, sid, after.node, {&step.binding->segments, 1});
   for (const Place& end : expansion.ends) {
     Place there = after;
     there.is_certain &= end.is_certain;
@@ -358,41 +363,47 @@ Reason Walk::enter_binding(const Frame& frame, const Place& after, const Step& s
 }
 
 // A binding SID ends where its lists end. Each is walked once, however many ways lead to it.
-const Walk::Expansion& Walk::expand(const Frame& frame, const Place& after, const Sid& binding,
-                                    NodeId binder, std::span<const fib::SidList> lists) {
+Walk::Expansion Walk::expand(const Frame& frame, const Place& after, const Sid& binding,
+                             NodeId binder, std::span<const fib::SidList> lists) {
   const Sid next = after.cursor.active ? after.cursor.active : frame.next;
   const Scrutiny scrutiny = frame.scrutiny == Scrutiny::verify ? Scrutiny::verify : Scrutiny::trust;
-  for (const auto& known : expansions_) {
-    if (known->binding == binding && known->binder == binder && known->next == next &&
-        known->scrutiny == scrutiny && known->had_left == after.has_left) {
-      return *known;
-    }
-  }
-  Expansion found{binding, binder, next, scrutiny, after.has_left};
-  Cause endless = Cause::none;
-  size_t depth = 0;
+  const auto endless = [&](Cause cause) {
+    Expansion lost{{{kNoNode, {}, false, true}}};
+    if (counts(scrutiny, after)) lost.reason = {.cause = cause, .sid = binding, .node = binder};
+    return lost;
+  };
   for (const Frame* outer = &frame; outer != nullptr; outer = outer->outer) {
-    if (++depth > kDeepestNesting) endless = Cause::binding_too_deep;
-    if (outer->binding == binding && outer->binder == binder) endless = Cause::binding_loop;
+    if (outer->binding == binding && outer->binder == binder) return endless(Cause::binding_loop);
   }
-  if (endless != Cause::none) {
-    found.ends.push_back({kNoNode, {}, false, true});
-    if (counts(scrutiny, after)) found.reason = {.cause = endless, .sid = binding, .node = binder};
-    lists = {};
+  if (!expansions_) expansions_ = std::make_unique<decltype(expansions_)::element_type>();
+  const ExpansionKey key{binding, binder, next, scrutiny, after.has_left};
+  const auto known = expansions_->find(key);
+  const size_t met_before = bindings_met_;
+  bindings_met_ += known != expansions_->end() ? known->second.bindings_met : 1;
+  if (bindings_met_ > fib::kMostBindingsOnAWay || expansions_->size() >= kMostExpansions) {
+    return endless(Cause::binding_too_deep);
   }
+  if (known != expansions_->end()) return known->second;
+
+  Expansion found;
   for (const fib::SidList& list : lists) {
+    bindings_met_ = met_before + 1;
     const Frame inner{
         list, scrutiny, next, &frame, binding, binder, frame.in_own_policy || binder == kNoNode};
     Position position{
         {after.node, fib::Cursor::at(list, 0), after.node != kNoNode, after.has_left}};
     for (size_t entry = 0; entry < list.size(); ++entry) {
+      if (bindings_met_ > fib::kMostBindingsOnAWay) break;
       Reason reason = take_entry(inner, entry, position);
       reason.behind_binding = static_cast<bool>(reason);
       keep_first(found.reason, reason);
     }
     for (const Place& end : position) add(found.ends, {end.node, {}, end.is_certain, end.has_left});
+    found.bindings_met = std::max(found.bindings_met, bindings_met_ - met_before);
   }
-  return *expansions_.emplace_back(std::make_unique<Expansion>(std::move(found)));
+  bindings_met_ = met_before + found.bindings_met;
+  expansions_->emplace(key, found);
+  return found;
 }
 
 // A SID that means the same at every node, and arrives from each, needs no lookup for the node.

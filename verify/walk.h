@@ -71,14 +71,12 @@ class Walk {
   };
   // Where a binding SID has been found to lead.
   struct Expansion {
-    fib::Sid binding;
-    fib::NodeId binder;
-    fib::Sid next;
-    Scrutiny scrutiny;
-    bool had_left;
     Position ends;
     Reason reason;
+    size_t bindings_met = 0;  // on the longest way through it, itself included
   };
+  // The binding SID, its node, the segment after it, the scrutiny, and Place::has_left.
+  using ExpansionKey = std::tuple<fib::Sid, fib::NodeId, fib::Sid, Scrutiny, bool>;
 
   Reason take_entry(const Frame& frame, size_t entry, Position& position);
   Reason take_segment(const Frame& frame, const Place& place, Position& out);
@@ -94,8 +92,8 @@ class Walk {
   Reason enter_own_policy(const Frame& frame, const Place& place, Position& out);
   Reason enter_binding(const Frame& frame, const Place& after, const fib::Step& step,
                        Position& out);
-  const Expansion& expand(const Frame& frame, const Place& after, const fib::Sid& binding,
-                          fib::NodeId binder, std::span<const fib::SidList> lists);
+  Expansion expand(const Frame& frame, const Place& after, const fib::Sid& binding,
+                   fib::NodeId binder, std::span<const fib::SidList> lists);
 
   void record(const Frame& frame, const Place& place, const fib::Step& step);
   fib::Cursor cursor_after(const Frame& frame, const Place& place, const fib::Step& step);
@@ -116,7 +114,8 @@ class Walk {
   Position position_;
   size_t entry_ = 0;
   LastSegment last_;
-  std::vector<std::unique_ptr<Expansion>> expansions_;
+  std::unique_ptr<absl::flat_hash_map<ExpansionKey, Expansion>> expansions_;  // seldom needed
+  size_t bindings_met_ = 0;  // on the longest way so far
 
   // Of the present entry of the policy's own list.
   const fib::Nai* nai_ = nullptr;

@@ -34,8 +34,7 @@ void write_entry(JsonWriter& json, const fib::Network& network, const fib::SidEn
   json.text_or_null("penultimate_hop", entry.index ? name_of(entry.penultimate_hop) : "");
   json.text_or_null("interface", entry.port ? ted.end(entry.port).identifier() : "");
   json.field("protected", entry.is_protected);
-  json.field("adjacency_set",
-             entry.port && step(network, entry.owner, entry.sid).entries.size() > 1);
+  json.field("adjacency_set", entry.port && ted.is_in_set(entry));
   const fib::BindingSid unbound;
   const fib::BindingSid& binding =
       entry.binding ? ted.node(entry.owner).binding_sids[*entry.binding] : unbound;

@@ -9,9 +9,6 @@ namespace {
 
 using Kind = Step::Kind;
 
-// No TTL ends a loop of binding SIDs that never leaves a node.
-constexpr int kMaxBindingsAtOnce = 255;
-
 }  // namespace
 
 std::string_view name_of(Outcome outcome) {
@@ -109,13 +106,14 @@ std::vector<Sid> Forwarder::expand(const InstalledPolicy& policy, const Sid& sid
 }
 
 bool Forwarder::count_binding(const Sid& sid) {
-  if (++bindings_here_ <= kMaxBindingsAtOnce) {
+  if (++bindings_met_ <= kMostBindingsOnAWay) {
     note("expand " + sid.to_string());
     return true;
   }
-  end(Outcome::lost,
-      fmt::format("Lost at {}: binding SID {} is part of a loop.",
-                  at_ == plane_->headend ? "the headend" : ted().name(at_), sid.to_string()));
+  end(Outcome::lost, fmt::format("Lost at {}: binding SID {} is part of a loop, or the packet has "
+                                 "met more than {} of them.",
+                                 at_ == plane_->headend ? "the headend" : ted().name(at_),
+                                 sid.to_string(), kMostBindingsOnAWay));
   return false;
 }
 
@@ -152,7 +150,6 @@ Hop Forwarder::leave(const NextHop& next) {
   if (next) at_ = next.node;
   next_hops_.clear();
   label_to_swap_.reset();
-  bindings_here_ = 0;
   return hop;
 }
 

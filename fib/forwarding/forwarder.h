@@ -122,12 +122,12 @@ class Forwarder {
   std::optional<Destination> transit_;
   bool null_is_ours_ = false;      // the top label is an explicit null in place of a prefix SID
   NodeId unwrapped_at_ = kNoNode;  // where the list ended short of the egress
+  size_t bindings_met_ = 0;
 
   // The work of the present node.
   std::string action_;
   NextHops next_hops_;
   std::optional<Step> label_to_swap_;
-  int bindings_here_ = 0;
 
   std::optional<Outcome> outcome_;
   std::string reason_;

@@ -18,6 +18,7 @@ struct InstalledList {
   bool ends_with_added_null = false;  // the last label is there because of ExplicitNull
   bool endpoint_sid_excluded = false;
   bool endpoint_sid_was_compressed = false;  // it left a container that is still there
+  uint8_t endpoint_sid_algorithm = 0;
 
   bool operator==(const InstalledList&) const = default;
 };

@@ -91,7 +91,8 @@ std::optional<SidList> sids_behind_binding(const Network& network, const Forward
                                            const InstalledPolicy& policy, size_t list,
                                            const Sid& next) {
   const InstalledList& installed = policy.entry->lists[list];
-  if (installed.endpoint_sid_excluded && !leads_to(network, next, policy.endpoint)) {
+  if (installed.endpoint_sid_excluded &&
+      !leads_to(network, next, policy.endpoint, installed.endpoint_sid_algorithm)) {
     return table.with_endpoint_sid(policy, list);
   }
   return sids_for(policy, installed, Family::none);

@@ -36,7 +36,7 @@ SidList sids_for(const InstalledPolicy& policy, const InstalledList& list, Famil
 
 // What one of a policy's lists gives a packet that enters by its binding SID from another policy,
 // with `next` as the segment after that. A list without its endpoint SID gets it back unless `next`
-// leads to the endpoint. None if it cannot be put back.
+// leads to the endpoint in the same algorithm. None if it cannot be put back.
 std::optional<SidList> sids_behind_binding(const Network& network, const ForwardingTable& table,
                                            const InstalledPolicy& policy, size_t list,
                                            const Sid& next);

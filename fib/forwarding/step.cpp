@@ -159,10 +159,10 @@ bool is_listed(const Ted& ted, const Sid& sid) {
   return ted.sids().routed_srv6(sid.address()) || ted.sids().has_local_srv6(sid.address());
 }
 
-bool leads_to(const Network& network, const Sid& sid, const Address& address) {
+bool leads_to(const Network& network, const Sid& sid, const Address& address, uint8_t algorithm) {
   if (!sid || sid.is_label()) return false;
   const Step routed = step(network, kNoNode, sid);
-  return routed.kind == Kind::route &&
+  return routed.kind == Kind::route && routed.destination.algorithm == algorithm &&
          routed.destination.owners == network.ted().nodes_with(address);
 }
 

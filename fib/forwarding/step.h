@@ -7,6 +7,9 @@
 
 namespace headend::fib {
 
+// How many binding SIDs one packet may meet. No TTL ends a loop of them that never leaves a node.
+inline constexpr size_t kMostBindingsOnAWay = 255;
+
 struct Step {
   enum class Kind : uint8_t {
     unknown,  // the node has no entry for it
@@ -55,7 +58,8 @@ std::optional<uint32_t> outgoing_label(const Ted& ted, const Step& routed, NodeI
 
 // Whether some node has an SRv6 SID that matches this one, routed or local.
 bool is_listed(const Ted& ted, const Sid& sid);
-// Whether the SID takes a packet from anywhere to the nodes of this address, and to no others.
-bool leads_to(const Network& network, const Sid& sid, const Address& address);
+// Whether the SID takes a packet from anywhere to the nodes of this address, and to no others,
+// on the paths of this algorithm.
+bool leads_to(const Network& network, const Sid& sid, const Address& address, uint8_t algorithm);
 
 }  // namespace headend::fib

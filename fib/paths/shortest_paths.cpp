@@ -17,6 +17,7 @@ void ShortestPaths::forget() {
   searches_.clear();
   searches_caused_.clear();
   arrivals_.clear();
+  arrival_count_ = 0;
   for (auto& view : views_) view.reset();
 }
 
@@ -80,8 +81,14 @@ Forwarding ShortestPaths::with_labels(NodeId from, NextHops next_hops,
   return {std::move(next_hops)};
 }
 
-// Goes back from the nearest ends to `from`, breadth first, so that the fewest hops come first.
-NextHops ShortestPaths::first_hops(NodeId from, uint8_t algorithm, const NodeSet& ends) const {
+bool ShortestPaths::searches_outward(NodeId from, const SearchKey& inward) const {
+  return !searches_.contains(inward) && ++searches_caused_[from] > kSearchesBeforeOwn;
+}
+
+// The next hops of each node on the way from `from` to the nearest ends. It goes back from those
+// ends breadth first, so that next hops with the fewest hops to go come first.
+absl::flat_hash_map<NodeId, NextHops> ShortestPaths::branches_from(NodeId from, uint8_t algorithm,
+                                                                   const NodeSet& ends) const {
   Search& outward = search({algorithm, {from}, Direction::from_roots});
   std::vector<std::pair<NodeId, uint32_t>> reached;  // with the hops to an end
   uint64_t least = UINT64_MAX;
@@ -92,20 +99,19 @@ NextHops ShortestPaths::first_hops(NodeId from, uint8_t algorithm, const NodeSet
     reached.emplace_back(end, 0);
   }
   absl::flat_hash_set<NodeId> seen;
-  std::vector<std::tuple<uint32_t, Port, NodeId>> found;
+  std::vector<std::tuple<uint32_t, Port, NodeId, NodeId>> steps;
   for (size_t next = 0; next < reached.size(); ++next) {
     const auto [node, hops] = reached[next];
     for (const NextHop& before : outward.nearer(node)) {
-      if (before.node == from) {
-        found.emplace_back(hops, before.port, node);
-      } else if (seen.insert(before.node).second) {
+      steps.emplace_back(hops, before.port, node, before.node);
+      if (before.node != from && seen.insert(before.node).second) {
         reached.emplace_back(before.node, hops + 1);
       }
     }
   }
-  std::ranges::sort(found);
-  NextHops next_hops;
-  for (const auto& [hops, port, node] : found) next_hops.push_back({node, port});
+  std::ranges::sort(steps);
+  absl::flat_hash_map<NodeId, NextHops> next_hops;
+  for (const auto& [hops, port, to, node] : steps) next_hops[node].push_back({to, port});
   return next_hops;
 }
 
@@ -116,10 +122,10 @@ Forwarding ShortestPaths::forward(NodeId from, const Destination& destination) c
   const SearchKey inward{destination.algorithm, possible.ends, Direction::toward_roots};
   if (ted_.is_mesh()) {
     for (const NodeId end : possible.ends) next_hops.push_back({end});
-  } else if (searches_.contains(inward) || ++searches_caused_[from] <= kSearchesBeforeOwn) {
-    next_hops = search(inward).nearer(from);
+  } else if (searches_outward(from, inward)) {
+    next_hops = branches_from(from, destination.algorithm, possible.ends)[from];
   } else {
-    next_hops = first_hops(from, destination.algorithm, possible.ends);
+    next_hops = search(inward).nearer(from);
   }
   if (next_hops.empty()) return {{}, {unreachable, possible.ends.front()}};
   return with_labels(from, std::move(next_hops), destination);
@@ -153,41 +159,56 @@ Arrival ShortestPaths::arrive(NodeId from, const Destination& destination, Scope
       return obstacle ? Arrival{{}, obstacle} : possible;
     }
   }
-  if (arrivals_.size() >= kMostArrivalsKept) arrivals_.clear();
   const Destination narrowed{std::move(possible.ends), destination.algorithm, destination.index};
   if (scope == Scope::first_hop) {
     if (const Obstacle obstacle = forward(from, narrowed).obstacle) return {{}, obstacle};
   }
-  return follow_branches(from, narrowed, scope == Scope::whole_way ? scope : Scope::none);
+  return search_arrival(from, narrowed, scope == Scope::whole_way ? scope : Scope::none);
 }
 
-// Branches can be exponentially many. So each node's arrival is made from those of its next hops,
-// and is kept for whoever else comes by, as the other members of a fleet do.
-Arrival ShortestPaths::follow_branches(NodeId from, const Destination& destination,
-                                       Scope scope) const {
-  std::tuple key(from, destination, scope);
-  const auto key_of = [&](NodeId node) -> const auto& {
-    std::get<NodeId>(key) = node;
-    return key;
-  };
-  if (const auto known = arrivals_.find(key); known != arrivals_.end()) return known->second;
-  Search& inward = search({destination.algorithm, destination.owners, Direction::toward_roots});
-  if (!inward.distance(from)) return {{}, {unreachable, destination.owners.front()}};
-  for (const NodeId owner : destination.owners)
-    arrivals_.try_emplace(key_of(owner), Arrival{{owner}});
+// What a search toward the destination finds is kept for whoever else comes by, as the other
+// members of a fleet do.
+Arrival ShortestPaths::search_arrival(NodeId from, const Destination& destination,
+                                      Scope scope) const {
+  const Arrival cut_off{{}, {unreachable, destination.owners.front()}};
+  const SearchKey key{destination.algorithm, destination.owners, Direction::toward_roots};
+  if (searches_outward(from, key)) {
+    auto next_hops = branches_from(from, destination.algorithm, destination.owners);
+    if (next_hops.empty()) return cut_off;
+    Arrivals arrivals;
+    return follow_branches(
+        from, destination, scope, [&](NodeId node) { return next_hops.at(node); }, arrivals);
+  }
+  Search& inward = search(key);
+  if (!inward.distance(from)) return cut_off;
+  if (arrival_count_ >= kMostArrivalsKept) {
+    arrivals_.clear();
+    arrival_count_ = 0;
+  }
+  Arrivals& arrivals = arrivals_[{destination, scope}];
+  const size_t known = arrivals.size();
+  Arrival result = follow_branches(
+      from, destination, scope, [&](NodeId node) { return inward.nearer(node); }, arrivals);
+  arrival_count_ += arrivals.size() - known;
+  return result;
+}
 
+// Branches can be exponentially many, so each node's arrival is made from those of its next hops.
+Arrival ShortestPaths::follow_branches(NodeId from, const Destination& destination, Scope scope,
+                                       NextHopsOf next_hops_of, Arrivals& arrivals) const {
   for (std::vector<NodeId> open{from}; !open.empty();) {
     const NodeId node = open.back();
-    if (arrivals_.contains(key_of(node))) {
+    if (contains(destination.owners, node)) arrivals.try_emplace(node, Arrival{{node}});
+    if (arrivals.contains(node)) {
       open.pop_back();
       continue;
     }
-    Forwarding way = with_labels(node, inward.nearer(node), destination);
-    if (way.obstacle && scope == Scope::none) way = {inward.nearer(node)};
+    Forwarding way = with_labels(node, next_hops_of(node), destination);
+    if (way.obstacle && scope == Scope::none) way = {next_hops_of(node)};
     Arrival own{{}, way.obstacle};
     for (const NextHop& hop : way.next_hops) {
-      const auto next = arrivals_.find(key_of(hop.node));
-      if (next == arrivals_.end()) {
+      const auto next = arrivals.find(hop.node);
+      if (next == arrivals.end()) {
         open.push_back(hop.node);
         continue;
       }
@@ -195,9 +216,9 @@ Arrival ShortestPaths::follow_branches(NodeId from, const Destination& destinati
       for (const NodeId end : next->second.ends) insert(own.ends, end);
     }
     if (own.obstacle) own.ends.clear();
-    if (open.back() == node) arrivals_.emplace(key_of(node), std::move(own));
+    if (open.back() == node) arrivals.emplace(node, std::move(own));
   }
-  return arrivals_.at(key_of(from));
+  return arrivals.at(from);
 }
 
 }  // namespace headend::fib

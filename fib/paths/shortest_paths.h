@@ -72,6 +72,8 @@ class ShortestPaths {
     Algorithm algorithm;
     Islands islands;
   };
+  using Arrivals = absl::flat_hash_map<NodeId, Arrival>;
+  using NextHopsOf = absl::FunctionRef<NextHops(NodeId)>;
   using SearchKey = std::tuple<uint8_t, NodeSet, Search::Direction>;
 
   const View& view(uint8_t algorithm) const {
@@ -85,14 +87,19 @@ class ShortestPaths {
   bool labels_suffice(NodeId from, const Destination& destination, Scope scope) const;
   bool can_take(NodeId node, const Destination& destination) const;
   Forwarding with_labels(NodeId from, NextHops next_hops, const Destination& destination) const;
-  NextHops first_hops(NodeId from, uint8_t algorithm, const NodeSet& ends) const;
-  Arrival follow_branches(NodeId from, const Destination& destination, Scope scope) const;
+  bool searches_outward(NodeId from, const SearchKey& inward) const;
+  absl::flat_hash_map<NodeId, NextHops> branches_from(NodeId from, uint8_t algorithm,
+                                                      const NodeSet& ends) const;
+  Arrival search_arrival(NodeId from, const Destination& destination, Scope scope) const;
+  Arrival follow_branches(NodeId from, const Destination& destination, Scope scope,
+                          NextHopsOf next_hops_of, Arrivals& arrivals) const;
 
   const Ted& ted_;
   mutable std::array<std::unique_ptr<View>, 256> views_;
   mutable absl::flat_hash_map<SearchKey, std::unique_ptr<Search>> searches_;
   mutable absl::flat_hash_map<NodeId, uint32_t> searches_caused_;
-  mutable absl::flat_hash_map<std::tuple<NodeId, Destination, Scope>, Arrival> arrivals_;
+  mutable absl::flat_hash_map<std::pair<Destination, Scope>, Arrivals> arrivals_;
+  mutable size_t arrival_count_ = 0;
 };
 
 }  // namespace headend::fib

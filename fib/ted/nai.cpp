@@ -37,12 +37,10 @@ const SidEntry* adjacency_sid(const Ted& ted, const Nai& nai, Plane plane, NodeI
   const SidEntry* best = nullptr;
   std::array<bool, 5> best_flaws{};
   for (const NextHop& adjacency : adjacencies_named(ted, nai)) {
-    const auto own = ted.sids().of(ted.node_at(adjacency.port));
-    for (const SidEntry& entry : own) {
+    for (const SidEntry& entry : ted.sids().of(ted.node_at(adjacency.port), adjacency.port)) {
       if (entry.sid.plane() != plane || !is_of(entry, adjacency)) continue;
-      const std::array flaws{
-          entry.owner != from, !ted.is_up(adjacency) || ted.has_failed(entry), entry.algorithm != 0,
-          std::ranges::count(own, entry.sid, &SidEntry::sid) > 1, entry.is_protected};
+      const std::array flaws{entry.owner != from, !ted.is_up(adjacency) || ted.has_failed(entry),
+                             entry.algorithm != 0, ted.is_in_set(entry), entry.is_protected};
       if (best != nullptr && flaws >= best_flaws) continue;
       best = &entry;
       best_flaws = flaws;
@@ -61,6 +59,7 @@ const SidEntry* node_sid(const Ted& ted, const Address& address, Plane plane) {
   const NodeSet nodes = ted.nodes_with(address);
   if (nodes.empty()) return nullptr;
   for (const SidEntry& entry : ted.sids().of(nodes.front())) {
+    if (entry.port) break;
     if (entry.sid.plane() != plane || entry.role != SidRole::node || entry.algorithm != 0) continue;
     if (nodes.size() == 1 ? !ted.is_anycast(entry)
                           : plane == Plane::srv6 && ted.locator_owners(entry.prefix) == nodes) {
@@ -73,13 +72,11 @@ const SidEntry* node_sid(const Ted& ted, const Address& address, Plane plane) {
 }  // namespace
 
 std::vector<Port> near_ends(const Ted& ted, const Nai& nai) {
+  if (!nai.has_interfaces()) return ted.ports_with(nai.local);
   std::vector<Port> ports;
   for (const NodeId node : ted.nodes_with(nai.local)) {
     for (const Port port : ted.ports_of(node)) {
-      const LinkEnd& end = ted.end(port);
-      if (nai.has_interfaces()
-              ? end.interface_id.value_or(nai.local_interface) == nai.local_interface
-              : end.has_address(nai.local)) {
+      if (ted.end(port).interface_id.value_or(nai.local_interface) == nai.local_interface) {
         ports.push_back(port);
       }
     }

@@ -9,8 +9,16 @@ class Restorer {
     for (const Port port : ted.ports_named(name)) links_.insert(port.link);
   }
 
+  // A node's interface on a LAN is the same whichever other member it was named with.
+  bool is_same_lan_interface(const LinkName& entry) const {
+    const std::vector<Port> ports = ted_.ports_named(entry);
+    return ports.size() == 1 && ted_.link(ports[0].link).is_lan() &&
+           std::ranges::count(ted_.ports_named(name_), ports[0]) > 0;
+  }
+
   // The names under which an entry goes on.
   std::vector<LinkName> what_stays(const LinkName& entry) {
+    if (is_same_lan_interface(entry)) return restored({});
     if (std::minmax(entry.near, entry.far) != std::minmax(name_.near, name_.far)) return {entry};
     // These need no link, so that one which a reload has taken away can still be restored.
     if (name_.interface.empty() || entry == name_) return restored({});

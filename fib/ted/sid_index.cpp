@@ -57,6 +57,18 @@ std::span<const SidEntry> SidIndex::of(NodeId node) const {
   return node < entries_.size() ? entries_[node] : std::span<const SidEntry>();
 }
 
+std::span<const SidEntry> SidIndex::of(NodeId node, Port port) const {
+  const auto place_of = [](const SidEntry& entry) {
+    return std::pair(static_cast<bool>(entry.port), entry.port);
+  };
+  return std::ranges::equal_range(of(node), std::pair(true, port), {}, place_of);
+}
+
+size_t SidIndex::owner_count(uint32_t index) const {
+  const auto owners = by_index_.find(index);
+  return owners == by_index_.end() ? 0 : owners->second.size();
+}
+
 SidEntries SidIndex::prefix_sid(uint32_t index) const {
   SidEntries found;
   if (const auto owners = by_index_.find(index); owners != by_index_.end()) {

@@ -24,13 +24,17 @@ class SidIndex {
   // Returns whether to go on.
   using Offer = absl::FunctionRef<bool(const SidEntry&)>;
 
-  // Makes these the SIDs of the node. The cost is that of this node's SIDs alone.
+  // Makes these the SIDs of the node: first those without a port, and then the rest in the order
+  // of their ports. The cost is that of this node's SIDs alone.
   void replace(NodeId node, std::vector<SidEntry> entries);
 
   std::span<const SidEntry> of(NodeId node) const;
+  // The adjacency SIDs of one of its ports.
+  std::span<const SidEntry> of(NodeId node, Port port) const;
   size_t size() const { return size_; }
 
   SidEntries prefix_sid(uint32_t index) const;
+  size_t owner_count(uint32_t index) const;
   // An adjacency or binding label of that node.
   SidEntries local_label(uint32_t label, NodeId node) const;
   // A compressed SID also matches an address that carries an argument.

@@ -81,8 +81,28 @@ NodeSet Ted::locator_owners(const Prefix& locator) const {
 }
 
 bool Ted::is_anycast(const SidEntry& entry) const {
-  if (entry.index) return sids_.prefix_sid(*entry.index).size() > 1;
-  return entry.prefix.address && locator_owners(entry.prefix).size() > 1;
+  if (entry.index) return sids_.owner_count(*entry.index) > 1;
+  size_t owners = 0;
+  if (entry.prefix.address)
+    locators_.exact(entry.prefix, [&](const auto&) { return ++owners < 2; });
+  return owners > 1;
+}
+
+bool Ted::is_in_set(const SidEntry& entry) const {
+  if (entry.sid.is_label()) return sids_.local_label(entry.sid.label(), entry.owner).size() > 1;
+  const Address address = entry.sid.address();
+  const Srv6Match match =
+      entry.is_local ? sids_.local_srv6(address, entry.owner) : sids_.routed_srv6(address);
+  return std::ranges::count(match.entries, entry.owner, &SidEntry::owner) > 1;
+}
+
+std::vector<Port> Ted::ports_with(const Address& address) const {
+  std::vector<Port> ports;
+  link_addresses_.exact(Prefix::host(address), [&](const auto& claim) {
+    ports.push_back({claim.first, claim.second});
+    return true;
+  });
+  return ports;
 }
 
 std::string Ted::describe(const SidEntry& entry) const {

@@ -90,6 +90,7 @@ class Ted {
   // The nodes that have the address, on themselves or else on a link, or else that advertise the
   // longest prefix or locator that holds it.
   NodeSet nodes_with(const Address& address) const;
+  std::vector<Port> ports_with(const Address& address) const;
   LocatorMatch longest_locator(const Address& address) const;
   NodeSet locator_owners(const Prefix& locator) const;
 
@@ -98,6 +99,8 @@ class Ted {
     return !overrides_.failed_sids.empty() && overrides_.failed_sids.contains(entry.sid);
   }
   bool is_anycast(const SidEntry& entry) const;
+  // Whether its node has the same adjacency SID on another link.
+  bool is_in_set(const SidEntry& entry) const;
   // "prefix SID of p2", "uA SID of p2 toward pe4 in algorithm 128".
   std::string describe(const SidEntry& entry) const;
 
@@ -146,7 +149,8 @@ class Ted {
   absl::flat_hash_map<LinkId, Link> links_before_overrides_;  // only those that have any
 
   PrefixMap<std::pair<AddressUse, NodeId>> addresses_;
-  PrefixMap<std::pair<NodeId, uint8_t>> locators_;  // with their algorithms
+  PrefixMap<std::pair<LinkId, uint32_t>> link_addresses_;  // with their ends
+  PrefixMap<std::pair<NodeId, uint8_t>> locators_;         // with their algorithms
   SidIndex sids_;
 };
 

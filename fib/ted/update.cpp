@@ -161,6 +161,7 @@ class Ted::Update {
     for (const Port port : ted_.ports_of(id)) {
       for (const Prefix& address : ted_.end(port).addresses) {
         update(ted_.addresses_, Prefix::host(address.address), std::pair(AddressUse::link, id));
+        update(ted_.link_addresses_, Prefix::host(address.address), std::pair(port.link, port.end));
       }
     }
     for (const FlexAlgo& definition : node.flex_algos) {

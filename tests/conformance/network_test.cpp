@@ -150,6 +150,38 @@ policies: {color: 1, endpoint: "2001:db8::4", binding-sid: "fcbb:bb00:1:b::", en
   tight.pce().sends(update(2, {.hops = "fcbb:bb00:1:b::+v,fcbb:bb00:4:e043::+v"})).gets("o=active");
 }
 
+// Each binding SID of b stands for `width` of the next, `depth` deep.
+std::string nested_bindings(int width, int depth) {
+  std::string table = "nodes:\n- {name: pe1}\n- name: b\n  index: 2\n  binding-sids:\n";
+  for (int level = 0; level < depth; ++level) {
+    std::string inner;
+    for (int i = 0; i < width; ++i) {
+      inner += (i == 0 ? "" : ", ") +
+               std::to_string(level + 1 < depth ? 100000 + (level + 1) * width + i : 16002);
+    }
+    for (int i = 0; i < width; ++i) {
+      table += "  - {sid: " + std::to_string(100000 + level * width + i) + ", segments: [" + inner +
+               "]}\n";
+    }
+  }
+  return table;
+}
+
+TEST(Network, LetsAWayMeet255BindingSids) {
+  expect_on(nested_bindings(1, 255), "16002,100000+v", 0);
+  expect_on(nested_bindings(2, 8), "16002,100000+v", 0);
+  for (const auto& [width, depth] : {std::pair(1, 256), {2, 9}, {30, 12}}) {
+    Lab lab("", nested_bindings(width, depth));
+    lab.open().sends(create({.hops = "16002,100000+v"})).gets("o=down code=10");
+  }
+}
+
+TEST(Network, FollowsACompressedBindingSid) {
+  const std::string table = edited(eight_routers(), R"(endpoint: "2001:db8::7"})",
+                                   R"(endpoint: "2001:db8::7", behavior: uB6})");
+  expect_on(table, "fcbb:bb00:5:b007:e078::+v", 0);
+}
+
 TEST(Network, ExcludesNoMoreThanTheLastCsid) {
   const auto report = [](const std::string& hops, const std::string& table) {
     return Lab("endpoint-sid: exclude", table)

@@ -105,6 +105,23 @@ def test_on_a_lan_the_first_nodes_interface_fails(agent):
     lan = next(link for link in topology(agent)["links"] if link["lan"])
     assert (lan["state"], [end["state"] for end in lan["ends"]]) == ("up", ["up", "failed", "up"])
     assert way(trace(agent, "192.0.2.2")) == "pe1 p4 pe2"
+    agent.cli("restore", "link", "p3", "p4")
+    assert way(trace(agent, "192.0.2.2")) == "pe1 p3 pe2"
+
+
+def test_an_excluded_endpoint_sid_comes_back_for_the_sake_of_its_algorithm(lab):
+    agent = lab.agent("--sid-table", LAB / "sids.yaml", "--name", "pe1", config="""
+policies:
+  - {color: 1, endpoint: "2001:db8::7", binding-sid: "fcbb:bb00:1:b::", endpoint-sid: exclude,
+     candidate-paths: {segments: ["fcbb:bb01:7::"]}}
+  - {color: 10, endpoint: 192.0.2.7,
+     candidate-paths: {segments: ["fcbb:bb00:1:b::", "fcbb:bb00:7:e004::"]}}""")
+    assert way(trace(agent, *SHORTEST)) == "pe1 p3 p4 p6 p5 pe7"
+
+
+def test_a_binding_sid_that_leads_out_of_the_table_draws_a_warning(lab):
+    table = lab.write("sids.yaml", "nodes: {name: a, binding-sids: {sid: 99, endpoint: 9.9.9.9}}")
+    assert "no node has 9.9.9.9" in headend("check", table).stderr
 
 
 @pytest.mark.parametrize("words, status, cause", [

@@ -79,7 +79,9 @@ TEST(Trace, SaysWhereAndWhyAPacketIsLost) {
        "",
        "b: label 16004, the prefix SID of d, has failed",
        {.failed_sids = {sid("16004")}}},
-      {"15001", "", "the headend: binding SID 15001 is part of a loop"},
+      {"15001", "",
+       "the headend: binding SID 15001 is part of a loop, or the packet has met more than 255 of "
+       "them"},
       {"16002 16001 15001", "", "a: its TTL ran out"},
       {"fc00:0:2:: fc00:9::", "", "b: there is no route to fc00:9::"},
       {"fc00:0:2:77::", "", "b: there is no route to fc00:0:77::"},

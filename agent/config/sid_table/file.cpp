@@ -107,10 +107,16 @@ std::string no_such_node(const std::string& name, const fib::Ted& ted) {
 
 std::vector<std::string> doubts_about(const fib::Ted& ted) {
   std::map<uint8_t, fib::NodeId> first_users;
+  std::vector<std::string> doubts;
   ted.for_each_node([&](fib::NodeId id) {
     for (const fib::SidEntry& entry : ted.sids().of(id)) first_users.emplace(entry.algorithm, id);
+    for (const fib::BindingSid& binding : ted.node(id).binding_sids) {
+      if (!binding.segments.empty() || !ted.nodes_with(binding.endpoint).empty()) continue;
+      doubts.push_back(fmt::format("binding SID {} of {} leads out of the table: no node has {}",
+                                   binding.sid.to_string(), ted.name(id),
+                                   binding.endpoint.to_string()));
+    }
   });
-  std::vector<std::string> doubts;
   for (const auto& [algorithm, user] : first_users) {
     if (algorithm < fib::kFirstFlexAlgo || ted.definition(algorithm) != nullptr) continue;
     doubts.push_back(fmt::format(

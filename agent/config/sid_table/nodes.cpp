@@ -161,7 +161,7 @@ void TopologyReader::read_node_sid(const Field& field, fib::Node& node) {
 }
 
 void TopologyReader::read_binding_sid(const Field& field, fib::Node& node) {
-  field.allow({"sid", "segments", "endpoint"});
+  field.allow({"sid", "segments", "endpoint", "behavior", "structure"});
   fib::BindingSid binding;
   set_if_given(binding.sid, field.required("sid").sid());
   set_if_given(binding.endpoint, field["endpoint"].address());
@@ -185,6 +185,16 @@ void TopologyReader::read_binding_sid(const Field& field, fib::Node& node) {
     return field["sid"].fail(fmt::format("label {} is reserved", binding.sid.label()));
   }
   claim(node.name, binding.sid, field["sid"]);
+  if (field["behavior"] || field["structure"]) {
+    const fib::Srv6Sid listed{
+        binding.sid.address(),
+        read_behavior(field["behavior"]).value_or(fib::Behavior::end_b6_encaps),
+        read_structure(field["structure"])};
+    if (binding.sid.is_label() || traits_of(listed.behavior).role != fib::SidRole::binding) {
+      return field.fail("a behavior or structure is for an SRv6 binding SID, such as uB6");
+    }
+    node.sids.push_back(listed);
+  }
   node.binding_sids.push_back(std::move(binding));
 }
 
