@@ -70,11 +70,14 @@ std::string explain(const Reason& reason, const fib::Ted& ted,
                     std::span<const fib::Segment> segments) {
   switch (reason.cause) {
     case Cause::none: return "";
-    case Cause::no_path: return "no path yet: the PCE has given no segments";
+    case Cause::no_path: return "no path yet";
     case Cause::administratively_down: return "administratively down";
     case Cause::zero_weight: return "the segment list has weight 0";
     case Cause::too_deep:
       return fmt::format("{} SIDs are more than the MSD of {}", reason.detail, reason.hop);
+    case Cause::no_room_for_null:
+      return fmt::format("its SIDs fill the MSD of {}, and leave no room for our explicit null",
+                         reason.hop);
     default: break;
   }
   const bool has_nai = reason.hop <= segments.size() && segments[reason.hop - 1].nai;

@@ -12,6 +12,7 @@ enum class Cause : uint8_t {
   administratively_down,
   zero_weight,
   too_deep,
+  no_room_for_null,
   no_table,
   unknown_sid,
   no_next_hop,

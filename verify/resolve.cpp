@@ -59,7 +59,12 @@ class Resolver {
     // Verification sees the whole list, and the MSD the installed one.
     const auto msd = mpls ? rules_.msd : std::min<uint8_t>(rules_.msd, fib::kMaxSrhSegments);
     if (const auto depth = static_cast<uint32_t>(sids_.size()); depth > msd) {
-      result_.refusal = {.cause = Cause::too_deep, .hop = msd, .detail = depth};
+      // A PCE cannot know of our own explicit null, so that is no error of its request.
+      if (depth == msd + 1U && result_.installed.ends_with_added_null && rules_.null_is_local) {
+        if (!result_.reason) result_.reason = {.cause = Cause::no_room_for_null, .hop = msd};
+      } else {
+        result_.refusal = {.cause = Cause::too_deep, .hop = msd, .detail = depth};
+      }
     }
     if (result_.refusal && !result_.reason.verification) result_.reason = result_.refusal;
   }

@@ -38,6 +38,7 @@ struct Rules {
   bool verify_all = false;
   bool exclude_endpoint_sid = false;
   fib::ExplicitNull explicit_null = fib::ExplicitNull::unset;
+  bool null_is_local = false;  // our own settings ask for it, and not the path's author
 };
 
 struct Resolution {

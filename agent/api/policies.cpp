@@ -2,6 +2,7 @@
 #include "agent/api/replies.h"
 #include "agent/api/routes.h"
 #include "agent/lsp/describe.h"
+#include "agent/lsp/reasons.h"
 #include "agent/pcep/names.h"
 
 namespace headend::api {
@@ -57,8 +58,10 @@ class PolicyWriter {
     json_.field("discriminator", path.identity.discriminator);
     json_.field("active", policy.active == id && path.valid()).field("valid", path.valid());
     json_.field("dropping", policy.active == id && !path.valid());
-    json_.text_or_null("reason", store_.why_not_active(id));
-    json_.field("explicit", path.explicit_path).field("transit_eligible", path.transit_eligible);
+    json_.text_or_null("reason", lsp::why_not_active(database_, id));
+    json_.field("last_active", policy.last_carrier == id);
+    json_.field("explicit", path.explicit_path)
+        .field("transit_eligible", store_.is_transit_eligible(path));
     json_.field("data_plane", name_of(path.plane));
     json_.text_or_null("delegated_to",
                        lsp.owner == lsp::kNoPeer ? "" : database_.peers[lsp.owner]->settings.name);
@@ -76,7 +79,7 @@ class PolicyWriter {
     json_.field("error_code", code ? std::optional(static_cast<uint32_t>(*code)) : std::nullopt);
     json_.field("administratively_up", path.administratively_up);
     json_.field("drop_upon_invalid", store_.drops_upon_invalid(path));
-    json_.field("priority", path.priority.value_or(policy::kDefaultPriority));
+    json_.field("priority", store_.priority_of(path).value_or(policy::kDefaultPriority));
     json_.text_or_null("explicit_null", kNulls[static_cast<int>(rules.explicit_null)]);
     json_.text_or_null("endpoint_sid", path.plane == fib::Plane::mpls ? ""
                                        : rules.exclude_endpoint_sid   ? "exclude"
@@ -84,20 +87,31 @@ class PolicyWriter {
     const bool expires = lsp.expires != kNever && (lsp.initiated || path.has_segments());
     json_.text_or_null("expires_at", expires ? timestamp(lsp.expires) : "");
     write_sids(json_.key("binding_sids"), path.bindings);
-    write_constraints(lsp.extras ? lsp.extras->constraints : pcep::Constraints{});
+    const lsp::Lsp::Extras none;
+    const lsp::Lsp::Extras& extras = lsp.extras ? *lsp.extras : none;
+    write_constraints(extras.constraints);
+    json_.key("from_pce").begin_object();
+    write_constraints(extras.from_pce);
+    write_metrics(json_.end_object(), "computed_metrics", extras.computed);
     json_.key("segment_lists").begin_array();
     for (const policy::SegmentList& list : path.lists) write_list(list, rules.verify_all);
     json_.end_array();
   }
 
+  static void write_metrics(JsonWriter& json, std::string_view name,
+                            const std::vector<pcep::Metric>& metrics) {
+    json.key(name).begin_array();
+    for (const pcep::Metric& metric : metrics) {
+      json.begin_object().field("type", name_of(metric.type)).field("bound", metric.bound);
+      json.field("value", double{metric.value}).end_object();
+    }
+    json.end_array();
+  }
+
   void write_constraints(const pcep::Constraints& constraints) {
     json_.field("bandwidth", std::optional<double>(constraints.bandwidth));
-    json_.key("metrics").begin_array();
-    for (const pcep::Metric& metric : constraints.metrics) {
-      json_.begin_object().field("type", name_of(metric.type)).field("bound", metric.bound);
-      json_.field("value", double{metric.value}).end_object();
-    }
-    json_.end_array().key("lspa");
+    write_metrics(json_, "metrics", constraints.metrics);
+    json_.key("lspa");
     if (const auto& lspa = constraints.lspa) {
       json_.begin_object()
           .field("exclude_any", lspa->exclude_any)

@@ -62,7 +62,7 @@ class PolicyReader {
     ConfiguredPolicy policy{key_, std::make_shared<policy::PolicyRules>(read_rules(field))};
     discriminators_.clear();
     for (const Field& path : field["candidate-paths"].items()) {
-      policy.paths.push_back(read_path(path, field, policy.rules->name));
+      policy.paths.push_back(read_path(path, *policy.rules));
     }
     return policy;
   }
@@ -75,7 +75,9 @@ class PolicyReader {
             .verify_always = read_verify(field["verify"]),
             .endpoint_sid = read_endpoint_sid(field["endpoint-sid"]),
             .transit = read_transit(field["transit"]),
-            .explicit_null = read_explicit_null(field["explicit-null"])};
+            .explicit_null = read_explicit_null(field["explicit-null"]),
+            .priority = field["priority"].number<uint8_t>(),
+            .transit_eligible = field["transit-eligible"].boolean().value_or(false)};
   }
 
   std::vector<fib::Sid> read_bindings(const Field& field) {
@@ -110,28 +112,25 @@ class PolicyReader {
     return "";
   }
 
-  ConfiguredPath read_path(const Field& field, const Field& policy,
-                           const std::string& policy_name) {
+  ConfiguredPath read_path(const Field& field, const policy::PolicyRules& policy) {
     field.allow({"name", "preference", "discriminator", "segments", "segment-lists", "dynamic",
                  "data-plane", "binding-sid", "verify", "drop-upon-invalid", "transit-eligible",
                  "priority", "shutdown"});
-    const auto own_or_policy = [&](std::string_view key) {
-      return field[key] ? field[key] : policy[key];
-    };
     ConfiguredPath configured{.dynamic = field["dynamic"].is_given()};
     policy::CandidatePath& path = configured.path;
     path.title = read_name(field["name"], lsp::kLongestTitle).value_or("");
     set_if_given(path.preference, field["preference"].number<uint32_t>());
     path.bindings = read_bindings(field["binding-sid"]);
     path.verify_always = read_verify(field["verify"]);
-    path.priority = own_or_policy("priority").number<uint8_t>();
-    path.transit_eligible = own_or_policy("transit-eligible").boolean().value_or(false);
+    path.priority = policy.priority;
+    set_if_given(path.priority, field["priority"].number<uint8_t>());
+    path.transit_eligible = field["transit-eligible"].boolean().value_or(policy.transit_eligible);
     path.drop_upon_invalid = field["drop-upon-invalid"].boolean().value_or(false);
     path.administratively_up = !field["shutdown"].boolean().value_or(false);
     path.explicit_path = !configured.dynamic;
     configured.constraints = read_constraints(field["dynamic"]);
     read_lists(field, configured);
-    identify(field, policy_name, path);
+    identify(field, policy.name, path);
     return configured;
   }
 

@@ -65,7 +65,7 @@ void remove_what_is_gone(Database& database, const Settings& before, const Paths
       } else if (successor->second.path->path.bindings != path.path.bindings) {
         policy::CandidatePath unbound = database.store.path(id);
         unbound.bindings.clear();
-        database.store.change(id, std::move(unbound));
+        database.change(id, std::move(unbound));
       }
     }
     const auto successor = rules.find(policy.key);
@@ -76,14 +76,29 @@ void remove_what_is_gone(Database& database, const Settings& before, const Paths
   }
 }
 
-void add_path(Database& database, const policy::PolicyKey& key, const ConfiguredPath& wanted) {
+// The paths of the policy that a PCE has created with the config's Protocol-Origin. Only those can
+// have the identifier of a path from the config.
+std::vector<PathId> lookalikes_in(const Database& database, const policy::PolicyKey& key) {
+  const policy::Store& store = database.store;
+  std::vector<PathId> ids;
+  for (PathId id = store.policy(store.find(key)).first; id != kNoPath; id = store.path(id).next) {
+    if (database.lsp(id).initiated && store.path(id).identity.origin == policy::kOriginConfig) {
+      ids.push_back(id);
+    }
+  }
+  return ids;
+}
+
+void add_path(Database& database, const policy::PolicyKey& key, const ConfiguredPath& wanted,
+              const std::vector<PathId>& lookalikes) {
   if (database.next_plsp_id() == 0) {
     return alert(database,
                  fmt::format("path {} is left out: no PLSP-ID is free", wanted.path.name));
   }
-  // RFC 9862 section 4.2. Only a PCE that claims the config's Protocol-Origin can get here.
+  // RFC 9862 section 4.2.
   const policy::Store& store = database.store;
-  if (const PathId twin = store.find_path(store.find(key), wanted.path.identity); twin != kNoPath) {
+  for (const PathId twin : lookalikes) {
+    if (store.path(twin).identity != wanted.path.identity) continue;
     return alert(database,
                  fmt::format("path {} is left out: a PCE has created \"{}\" with its identifier",
                              printable(wanted.path.name), printable(store.path(twin).name)));
@@ -94,36 +109,48 @@ void add_path(Database& database, const policy::PolicyKey& key, const Configured
   database.lsp(id).set_extras({wanted.constraints});
 }
 
-// A dynamic path keeps the segments and the binding SIDs that its PCE gave it.
-void change_path(Database& database, PathId id, const ConfiguredPath& wanted) {
+// A dynamic path keeps what its PCE has set, except where the reload changes that same attribute.
+policy::CandidatePath merged(policy::CandidatePath present, const policy::CandidatePath& before,
+                             const policy::CandidatePath& wanted) {
+  using policy::CandidatePath;
+  const auto follow = [&](auto... attributes) {
+    ((before.*attributes != wanted.*attributes ? void(present.*attributes = wanted.*attributes)
+                                               : void()),
+     ...);
+  };
+  follow(&CandidatePath::title, &CandidatePath::preference, &CandidatePath::priority,
+         &CandidatePath::verify_always, &CandidatePath::administratively_up,
+         &CandidatePath::drop_upon_invalid, &CandidatePath::transit_eligible);
+  present.bindings = wanted.bindings;
+  return present;
+}
+
+void change_path(Database& database, PathId id, const ConfiguredPath& before,
+                 const ConfiguredPath& wanted) {
   Lsp& lsp = database.lsp(id);
-  const policy::Path& present = database.store.path(id);
-  policy::CandidatePath path = wanted.path;
-  Lsp::Extras extras{wanted.constraints};
-  if (wanted.dynamic) {
-    path.lists = present.lists;
-    path.plane = present.plane;
-    path.include_endpoint_sid = present.include_endpoint_sid;
-    if (lsp.extras) extras.bindings = lsp.extras->bindings;
-    for (const pcep::Binding& binding : extras.bindings) {
-      if (std::ranges::count(path.bindings, binding.sid) == 0) path.bindings.push_back(binding.sid);
-    }
+  policy::CandidatePath path =
+      wanted.dynamic ? merged(database.store.path(id), before.path, wanted.path) : wanted.path;
+  Lsp::Extras extras = lsp.extras ? *lsp.extras : Lsp::Extras();
+  extras.constraints = wanted.constraints;
+  for (const pcep::Binding& binding : extras.bindings) {
+    if (std::ranges::count(path.bindings, binding.sid) == 0) path.bindings.push_back(binding.sid);
   }
   lsp.shut_down = !wanted.path.administratively_up;
   lsp.set_extras(std::move(extras));
-  database.store.change(id, std::move(path));
+  database.change(id, std::move(path));
   database.mark_stale(id);
 }
 
 void apply_path(Database& database, const policy::PolicyKey& key, const ConfiguredPath& wanted,
-                const PathsByName& before) {
+                const PathsByName& before, const std::vector<PathId>& lookalikes) {
   const PathId id = database.store.find_path(wanted.path.name);
-  if (id == kNoPath) return add_path(database, key, wanted);
+  if (id == kNoPath) return add_path(database, key, wanted, lookalikes);
   if (database.lsp(id).initiated) {
     return alert(database, fmt::format("path {} is left out: a PCE has created a path of that name",
                                        printable(wanted.path.name)));
   }
-  if (*before.at(wanted.path.name).path != wanted) change_path(database, id, wanted);
+  const ConfiguredPath& earlier = *before.at(wanted.path.name).path;
+  if (earlier != wanted) change_path(database, id, earlier, wanted);
 }
 
 // RFC 9256 section 6.2: a binding SID that is not available raises an alert.
@@ -153,8 +180,9 @@ void apply_policies(Database& database, const Settings& before) {
       mark_policy_stale(database, policy.key);
     }
     check_bindings(database, policy.key, policy.rules->bindings);
+    const std::vector<PathId> lookalikes = lookalikes_in(database, policy.key);
     for (const ConfiguredPath& path : policy.paths) {
-      apply_path(database, policy.key, path, old_paths);
+      apply_path(database, policy.key, path, old_paths, lookalikes);
       check_bindings(database, policy.key, path.path.bindings);
     }
   }
@@ -165,8 +193,12 @@ void revert_to_config(Database& database, const std::vector<PathId>& ids) {
   const PathsByName paths = paths_of(*database.settings);
   for (const PathId id : ids) {
     const ConfiguredPath& wanted = *paths.at(database.store.path(id).name).path;
-    if (wanted.path != database.store.path(id)) database.mark_stale(id);
-    database.store.change(id, policy::CandidatePath(wanted.path));
+    policy::CandidatePath path = wanted.path;
+    // It has been reported, so it stays for as long as the PLSP-ID does.
+    path.include_endpoint_sid = database.store.path(id).include_endpoint_sid;
+    if (database.store.path(id).has_segments()) database.lsp(id).answer = NoPathAnswer::none;
+    if (path != database.store.path(id)) database.mark_stale(id);
+    database.change(id, std::move(path));
     database.lsp(id).set_extras({wanted.constraints});
     database.lsp(id).was_requested = false;
     place(database, id);

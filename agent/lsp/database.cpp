@@ -5,7 +5,8 @@
 namespace headend::lsp {
 
 void Lsp::set_extras(Extras wanted) {
-  const bool none = wanted.constraints.empty() && wanted.bindings.empty();
+  const bool none = wanted.constraints.empty() && wanted.from_pce.empty() &&
+                    wanted.computed.empty() && wanted.bindings.empty();
   extras = none ? nullptr : std::make_unique<Extras>(std::move(wanted));
 }
 
@@ -16,8 +17,26 @@ PathId Database::add(const policy::PolicyKey& key, policy::CandidatePath&& path,
   lsps_[id].initiated = initiated;
   lsps_[id].destination = key.endpoint;
   if (initiated) ++initiated_count_;
+  settle_endpoint_sid(id);
   mark_stale(id);
   return id;
+}
+
+void Database::change(PathId id, policy::CandidatePath&& path) {
+  store.change(id, std::move(path));
+  settle_endpoint_sid(id);
+}
+
+// draft-all-pce-srv6-policy-sid-list-optimization section 5: the flag is constant for a candidate
+// path. It is the PCE's if the PCE gives one, and else ours from the moment there are segments.
+void Database::settle_endpoint_sid(PathId id) {
+  const policy::Path& path = store.path(id);
+  std::optional<bool>& reported = lsps_[id].reported_endpoint_sid;
+  if (reported || path.plane != fib::Plane::srv6) return;
+  reported = path.include_endpoint_sid;
+  if (reported || !path.has_segments()) return;
+  reported =
+      !store.rules_for(path, store.policy(path.policy).key, path.policy).exclude_endpoint_sid;
 }
 
 void Database::remove(PathId id) {

@@ -12,10 +12,15 @@ namespace headend::lsp {
 using policy::kNoPath;
 using policy::PathId;
 
+// What a PCE last said of a path that has no segments.
+enum class NoPathAnswer : uint8_t { none, no_path, no_reply, refused, empty_ero };
+
 struct Lsp {
   // What few paths have.
   struct Extras {
-    pcep::Constraints constraints;
+    pcep::Constraints constraints;        // its author's: the config's, or the initiating PCE's
+    pcep::Constraints from_pce;           // what a PCE has added to a path from the config
+    std::vector<pcep::Metric> computed;   // what that PCE says the present segments cost
     std::vector<pcep::Binding> bindings;  // as a PCE gave them
   };
 
@@ -25,7 +30,11 @@ struct Lsp {
   PeerSet known = 0;     // who has heard of it at all
   PeerSet declined = 0;  // who has returned its delegation
   PeerId owner = kNoPeer;
-  PeerId asked = kNoPeer;  // has, or is about to get, a PCReq for it
+  PeerId asked = kNoPeer;        // has, or is about to get, a PCReq for it
+  PeerId explicit_by = kNoPeer;  // who last gave the X flag
+  NoPathAnswer answer = NoPathAnswer::none;
+  // The I flag of its reports. Once it is set it never changes, whatever is installed.
+  std::optional<bool> reported_endpoint_sid;
   bool initiated = false;
   bool dynamic = false;
   bool shut_down = false;  // by the config, which no PCE may overrule
@@ -52,6 +61,7 @@ class Database : private policy::StoreListener {
   uint32_t next_plsp_id() const { return plsp_ids_.next(); }
 
   PathId add(const policy::PolicyKey& key, policy::CandidatePath&& path, bool initiated);
+  void change(PathId id, policy::CandidatePath&& path);
   // The caller has told the PCEs.
   void remove(PathId id);
   void mark_stale(PathId id);
@@ -77,6 +87,7 @@ class Database : private policy::StoreListener {
   Time next_expiry = kNever;                 // no state timer ends before this
 
  private:
+  void settle_endpoint_sid(PathId id);
   void on_path_state(PathId id) override { mark_stale(id); }
   void on_event(const policy::Event& event) override { observer.on_policy_event(event); }
 

@@ -52,9 +52,11 @@ class Describer {
         peer_.settings.dialect.avoids_verification_error()) {
       object.error = pcep::LspError::unacceptable_parameters;
     }
-    // One LSP ID for life: PCEs take a new one for a second path.
-    object.identifiers =
-        pcep::LspIdentifiers{source(), lsp_.destination, 1, static_cast<uint16_t>(lsp_.plsp_id)};
+    // One LSP ID for life: PCEs take a new one for a second path. The tunnel ID has only 16 bits,
+    // so the LSP ID has the rest of the PLSP-ID.
+    object.identifiers = pcep::LspIdentifiers{source(), lsp_.destination,
+                                              static_cast<uint16_t>(1 + (lsp_.plsp_id >> 16)),
+                                              static_cast<uint16_t>(lsp_.plsp_id)};
     describe_attributes(object);
     if (policy_.has_bindings) describe_bindings(object.bindings);
   }
@@ -104,7 +106,7 @@ class Describer {
 
   // RFC 9862 section 5.1: each TLV goes only to a PCE that advertised it.
   void describe_attributes(pcep::LspObject& object) const {
-    if (peer_.has(Capability::priority)) object.priority = path_.priority;
+    if (peer_.has(Capability::priority)) object.priority = store_.priority_of(path_);
     if (peer_.has(Capability::enlp) && rules_.explicit_null != fib::ExplicitNull::unset) {
       object.explicit_null = static_cast<uint8_t>(rules_.explicit_null);
     }
@@ -115,8 +117,9 @@ class Describer {
     const bool takes_explicit = peer_.has(Capability::explicit_path);
     const bool takes_transit = peer_.has(Capability::transit_eligible);
     if (takes_explicit || takes_transit) {
-      object.extended_flags = pcep::ExtendedFlags{takes_explicit && path_.explicit_path,
-                                                  takes_transit && path_.transit_eligible};
+      object.extended_flags =
+          pcep::ExtendedFlags{takes_explicit && path_.explicit_path,
+                              takes_transit && store_.is_transit_eligible(path_)};
     }
   }
 
@@ -154,7 +157,7 @@ class Describer {
     association.policy_name =
         path_.policy_name.empty() && policy_.rules ? policy_.rules->name : path_.policy_name;
     if (path_.plane == fib::Plane::srv6 && peer_.has(Capability::endpoint_sid)) {
-      association.include_endpoint_sid = !rules_.exclude_endpoint_sid;
+      association.include_endpoint_sid = lsp_.reported_endpoint_sid;
     }
   }
 
@@ -229,6 +232,9 @@ void describe_state(const Database& database, const Peer& peer, PathId id, pcep:
   describer.describe_policy(item);
   describer.describe_paths(item);
   describe_constraints(database, id, item.constraints);
+  if (const Lsp& lsp = database.lsp(id); lsp.extras && !item.rros.empty()) {
+    item.actual_metrics = lsp.extras->computed;
+  }
   item.constraints_precede_rro = peer.settings.dialect.puts_rro_last();
 }
 
@@ -241,6 +247,17 @@ void describe_constraints(const Database& database, PathId id, pcep::Constraints
   if (!lsp.extras) return;
   constraints = lsp.extras->constraints;
   if (lsp.initiated) return;
+  const pcep::Constraints& added = lsp.extras->from_pce;
+  if (!constraints.lspa) constraints.lspa = added.lspa;
+  if (!constraints.bandwidth) constraints.bandwidth = added.bandwidth;
+  // RFC 5440 section 7.8: one bound for each type. A second objective would change ours.
+  for (const pcep::Metric& theirs : added.metrics) {
+    const auto clashes = [&](const pcep::Metric& ours) {
+      return ours.bound == theirs.bound && (!ours.bound || ours.type == theirs.type);
+    };
+    if (std::ranges::none_of(lsp.extras->constraints.metrics, clashes))
+      constraints.metrics.push_back(theirs);
+  }
   // RFC 8664 section 4.5: with an MSD, we may ask for a SID depth only as a bound within it.
   float depth = database.store.local_rules().msd(database.store.path(id).plane);
   const size_t asked = std::erase_if(constraints.metrics, [&](const pcep::Metric& metric) {

@@ -21,6 +21,8 @@ const SwitchInfo& info_of(Switch which) {
       {"verification-error", {"code-10", "code-4"}},
       {"missing-setup-type", {"refuse", "keep"}},
       {"rro", {"standard", "last"}},
+      {"down-paths", {"report-once", "repeat-after-sync"}},
+      {"removal-srp-id", {"zero", "nonzero"}},
   }};
   return table[static_cast<size_t>(which)];
 }
@@ -38,12 +40,15 @@ std::span<const NamedDialect> named_dialects() {
         {empty_ero_reports, "withhold"},
         {ero_nai, "strip"},
         {srp_in_errors, "omit"},
+        {removal_srp_id, "nonzero"},
         {path_requests, "never"}},
        kPolaKeepalive},
       // With it, an unsolicited report is what makes Pola compute a path.
       {"pola-ted",
        {{association, "always"},
         {empty_ero_reports, "after-sync"},
+        {down_paths, "repeat-after-sync"},
+        {removal_srp_id, "nonzero"},
         {ero_nai, "strip"},
         {srp_in_errors, "omit"},
         {path_requests, "never"}},

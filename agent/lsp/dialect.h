@@ -27,8 +27,10 @@ enum class Switch : uint8_t {
   verification_error,
   missing_setup_type,
   rro,
+  down_paths,
+  removal_srp_id,
 };
-inline constexpr size_t kSwitchCount = 15;
+inline constexpr size_t kSwitchCount = 17;
 
 enum class AssociationForm : uint8_t { negotiated, always, never, juniper, cisco };
 enum class BindingForm : uint8_t { as_received, label_entry, cisco, none };
@@ -65,8 +67,9 @@ class Dialect {
   bool sends_basic_open() const { return get<bool>(Switch::open_tlvs); }
   bool avoids_verification_error() const { return get<bool>(Switch::verification_error); }
   bool keeps_setup_type() const { return get<bool>(Switch::missing_setup_type); }
-
   bool puts_rro_last() const { return get<bool>(Switch::rro); }
+  bool repeats_down_paths() const { return get<bool>(Switch::down_paths); }
+  bool numbers_removals() const { return get<bool>(Switch::removal_srp_id); }
 
   bool operator==(const Dialect&) const = default;
 

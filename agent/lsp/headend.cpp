@@ -53,10 +53,25 @@ void Headend::configure(std::shared_ptr<const Settings> settings, Identity ident
       rules, database_.store.network().ted().node_named(database_.identity.node));
   configure_peers();
   apply_policies(database_, *before);
+  retry_harmful_paths();
   database_.store.settle(now);
   database_.store.paths().for_each_id([&](PathId id) {
     if (reports_differ) database_.mark_stale(id);
     if (database_.lsp(id).dynamic) place(database_, id);
+  });
+}
+
+std::string_view Headend::name_of(uint32_t plsp_id) const {
+  const PathId id = database_.find(plsp_id);
+  return id == kNoPath ? std::string_view() : database_.store.path(id).name;
+}
+
+// After a reload or a change of the network, a PCE may be able to compute what it could not.
+void Headend::retry_harmful_paths() {
+  database_.for_each_peer([&](Peer& peer) {
+    for (const uint32_t plsp_id : peer.harmful.release()) {
+      if (const PathId id = database_.find(plsp_id); id != kNoPath) database_.mark_stale(id, peer);
+    }
   });
 }
 
@@ -75,7 +90,8 @@ void Headend::configure_peers() {
       slot = std::ranges::find_if(peers, [](const auto& peer) { return !peer; });
       if (slot == peers.end()) slot = peers.insert(slot, nullptr);
       *slot = std::make_unique<Peer>(slot - peers.begin(), database_.findings, database_.observer,
-                                     database_.now);
+                                     database_.now,
+                                     [this](uint32_t plsp_id) { return name_of(plsp_id); });
     }
     (*slot)->settings = wanted;
     (*slot)->position = position++;
@@ -94,6 +110,7 @@ bool Headend::outlives(PeerId peer, const Settings& settings, const Identity& id
 
 size_t Headend::catch_up(Time now, size_t most) {
   database_.now = now;
+  retry_harmful_paths();
   return database_.store.catch_up(now, most);
 }
 
@@ -172,7 +189,7 @@ bool Headend::begin_next_message(Peer& peer) {
       message.type == MessageType::update || message.type == MessageType::initiate;
   if (!is_request && has_binding_tlv(message)) {
     session.close_as_malformed("RFC 9604 section 5",
-                               name_of(message.type) + " carries a binding TLV");
+                               pcep::name_of(message.type) + " carries a binding TLV");
   } else if (!is_request && message.type != MessageType::reply) {
     handle_news(peer, message);
   } else if (!is_request || !reject_whole_for_binding(database_, peer, message)) {
@@ -212,7 +229,7 @@ void Headend::handle_news(Peer& peer, const pcep::Message& message) {
   for (const pcep::Item& item : message.items) {
     if (!ends_requests || !item.rp) continue;
     check_processing_flag(peer, item);
-    abandon_request(database_, peer, item.rp->id);
+    abandon_request(database_, peer, item.rp->id, NoPathAnswer::refused);
   }
 }
 
@@ -270,6 +287,13 @@ Duration Headend::disconnect(PeerId peer_id, const std::string& cause, bool by_p
   peer.retry.on_attempt_ended(by_peer && !ended && !was_up && talk && talk->session.peer());
 
   std::string error = (ended ? talk->session.close_cause() : cause) + peer.retry.hint();
+  if (const auto harmful = was_up ? peer.harmful.on_session_lost(by_peer, now) : std::nullopt) {
+    error += fmt::format(
+        "; it keeps closing right after our report of path \"{}\", so that path gets "
+        "no unsolicited report until a reload or a change of the network",
+        printable(name_of(*harmful)));
+    peer.retry.forget_suspects();
+  }
   if (was_up) {
     peer.notify(Notice::Kind::session_down, "session down: " + error);
     on_session_lost(database_, peer);

@@ -44,6 +44,8 @@ class Headend {
 
  private:
   void configure_peers();
+  std::string_view name_of(uint32_t plsp_id) const;
+  void retry_harmful_paths();
   void on_established(Peer& peer);
   bool begin_next_message(Peer& peer);
   size_t handle_next_item(Peer& peer);

@@ -25,6 +25,10 @@ pcep::Item request_for(const Database& database, const Peer& peer, PathId id, ui
   item.end_points = pcep::EndPoints{database.own_address(lsp.destination, peer), lsp.destination};
   item.lsp = pcep::LspObject{.plsp_id = lsp.plsp_id, .administrative = true, .name = path.name};
   describe_constraints(database, id, item.constraints);
+  // RFC 5440 section 7.8: the C flag asks for the path's value in that metric.
+  for (pcep::Metric& metric : item.constraints.metrics) {
+    metric.computed = &metric == &item.constraints.metrics.front() || !metric.bound;
+  }
   describe_policy(database, peer, id, item);
   // RFC 8231 section 6.4.
   if (!peer.has(pcep::Capability::stateful)) item.lsp.reset();
@@ -70,6 +74,8 @@ bool check_reference(Peer& peer, const pcep::Item& item, Time now) {
 }
 
 void take_reply(Database& database, Peer& peer, const pcep::Item& item, PathId id) {
+  Lsp& lsp = database.lsp(id);
+  lsp.answer = item.no_path ? NoPathAnswer::no_path : NoPathAnswer::refused;
   if (!item.rp->processing) {
     return peer.refuse(
         {error::kProcessingFlag, "RFC 5440 section 7.4", "a PCRep's RP object lacks the P flag"},
@@ -85,7 +91,9 @@ void take_reply(Database& database, Peer& peer, const pcep::Item& item, PathId i
   Plan plan;
   Planner(database, peer, item, Operation::reply, id, plan).run();
   if (!accept(plan, peer, item)) return;
-  database.store.change(id, std::move(plan.path));
+  lsp.answer = NoPathAnswer::empty_ero;
+  lsp.set_extras(std::move(plan.extras));
+  database.change(id, std::move(plan.path));
   database.mark_stale(id);
   database.store.settle(database.now);
 }
@@ -148,8 +156,9 @@ void check_processing_flag(Peer& peer, const pcep::Item& item) {
   }
 }
 
-void abandon_request(Database& database, Peer& peer, uint32_t request_id) {
+void abandon_request(Database& database, Peer& peer, uint32_t request_id, NoPathAnswer answer) {
   if (const PathId id = take_pending(database, peer, request_id); id != kNoPath) {
+    database.lsp(id).answer = answer;
     conclude(database, id);
   }
 }
@@ -183,7 +192,7 @@ void time_out_requests(Database& database, Peer& peer) {
     cancel.items.emplace_back().rp = pcep::Rp{.id = request_id};
     peer.session().send(cancel);
     peer.notify(Notice::Kind::alert, fmt::format("did not answer request {} in time", request_id));
-    abandon_request(database, peer, request_id);
+    abandon_request(database, peer, request_id, NoPathAnswer::no_reply);
   }
 }
 

@@ -15,8 +15,8 @@ void send_requests(Database& database, Peer& peer);
 void handle_reply(Database& database, Peer& peer, const pcep::Item& item);
 // For the RP object of a PCErr or a PCNtf.
 void check_processing_flag(Peer& peer, const pcep::Item& item);
-// A PCErr or PCNtf has ended the request, if it is one of ours.
-void abandon_request(Database& database, Peer& peer, uint32_t request_id);
+// Ends the request without a path, if it is one of ours.
+void abandon_request(Database& database, Peer& peer, uint32_t request_id, NoPathAnswer answer);
 
 // RFC 5440 section 7.14.
 void note_overload(Database& database, Peer& peer, std::optional<uint32_t> seconds);

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "agent/base/text.h"
+
 namespace headend::lsp {
 namespace {
 
@@ -16,9 +18,26 @@ bool is_our_limit(pcep::ErrorCode code) {
 
 void Peer::refuse(const pcep::Fault& fault, const pcep::Item* about) {
   const bool has_srp = about != nullptr && about->srp;
-  if (has_srp && settings.dialect.omits_srp_in_errors()) return session().refuse(fault);
-  if (has_srp) retry.on_sent(Suspect::error_with_srp, clock_);
-  session().refuse(fault, about);
+  const bool omits_srp = has_srp && settings.dialect.omits_srp_in_errors();
+  if (has_srp && !omits_srp) retry.on_sent(Suspect::error_with_srp, clock_);
+  refused_ = about;
+  session().refuse(fault, omits_srp ? nullptr : about);
+  refused_ = nullptr;
+}
+
+// `SRP-ID 7, path "gold": `, as far as the request says.
+std::string Peer::subject_of(const pcep::Item& request) const {
+  std::string subject = request.srp  ? fmt::format("SRP-ID {}", request.srp->id)
+                        : request.rp ? fmt::format("request {}", request.rp->id)
+                                     : "";
+  if (request.lsp) {
+    std::string_view name = names_(request.lsp->plsp_id);
+    if (name.empty()) name = request.lsp->name;
+    if (!name.empty() && name.size() <= kLongestName) {
+      subject += fmt::format("{}path \"{}\"", subject.empty() ? "" : ", ", printable(name));
+    }
+  }
+  return subject.empty() ? "" : subject + ": ";
 }
 
 bool Peer::tolerate(const pcep::Departure& departure, const pcep::Item& about) {
@@ -52,7 +71,8 @@ void Peer::on_fault(const pcep::Fault& fault) {
   ++statistics.refusals;
   if (!is_our_limit(fault.code)) findings_.add(settings.name, fault, evidence());
   notify(Notice::Kind::refusal,
-         fmt::format("{} ({}): {}", fault.text, fault.rule, action_of(fault)));
+         fmt::format("{}{} ({}): {}", refused_ != nullptr ? subject_of(*refused_) : "", fault.text,
+                     fault.rule, action_of(fault)));
 }
 
 pcep::Open open_for(const Settings& settings, const PeerSettings& peer, const Identity& identity) {

@@ -5,9 +5,11 @@
 #include <absl/container/flat_hash_map.h>
 
 #include <deque>
+#include <functional>
 
 #include "agent/base/ring.h"
 #include "agent/lsp/findings.h"
+#include "agent/lsp/harmful_paths.h"
 #include "agent/lsp/observer.h"
 #include "agent/lsp/retry.h"
 #include "agent/lsp/settings.h"
@@ -80,9 +82,16 @@ struct Conversation {
 
 class Peer : public session::Witness {
  public:
-  // `clock` is the headend's idea of now.
-  Peer(PeerId slot, Findings& findings, Observer& observer, const Time& clock)
-      : id(slot), findings_(findings), observer_(observer), clock_(clock) {}
+  // Gives the name of the path with a PLSP-ID; empty if there is none.
+  using PathNames = std::function<std::string_view(uint32_t)>;
+
+  // `clock` is the headend's present time.
+  Peer(PeerId slot, Findings& findings, Observer& observer, const Time& clock, PathNames names)
+      : id(slot),
+        findings_(findings),
+        observer_(observer),
+        clock_(clock),
+        names_(std::move(names)) {}
 
   PeerSet bit() const { return static_cast<PeerSet>(1U << id); }
   session::Session& session() const { return talk->session; }
@@ -114,17 +123,21 @@ class Peer : public session::Witness {
   std::unique_ptr<Conversation> talk;
   Time redelegate_at = kNever;
   Retry retry;
+  HarmfulPaths harmful;
   std::string last_error;
   Statistics statistics;
   Ring<RecordedMessage, 64> dialogue;
   Ring<std::string, 8> heard;  // its PCErr, PCNtf and Close messages, in words
 
  private:
+  std::string subject_of(const pcep::Item& request) const;
   ByteView evidence() const { return talk ? talk->session.message_bytes() : ByteView(); }
 
   Findings& findings_;
   Observer& observer_;
   const Time& clock_;
+  PathNames names_;
+  const pcep::Item* refused_ = nullptr;  // during refuse()
 };
 
 pcep::Open open_for(const Settings& settings, const PeerSettings& peer, const Identity& identity);

@@ -24,6 +24,7 @@ struct Plan {
   absl::InlinedVector<const pcep::Departure*, 4> departures;
   std::optional<pcep::AssociationType> association;
   bool has_vendor_color = false;
+  bool gives_explicit_flag = false;
 };
 
 class Planner {
@@ -60,6 +61,8 @@ class Planner {
 
   bool take_name();
   void take_attributes();
+  void take_constraints();
+  void drop_stale_explicit_flag();
   void take_extended_flags(const pcep::ExtendedFlags& flags);
   bool negotiated_for_tlv(pcep::Capability capability);
 

@@ -8,6 +8,8 @@ namespace headend::lsp {
 namespace {
 
 constexpr size_t kMostFailuresTimed = 4096;
+// The last that is not reserved (RFC 8231 section 7.2), so a PCE is unlikely to be waiting for it.
+constexpr uint32_t kUnusedSrpId = 0xfffffffe;
 
 pcep::LspIdentifiers no_identifiers() {
   const fib::Address zero = fib::Address::unspecified(fib::Family::v4);
@@ -85,6 +87,9 @@ void report(Database& database, Peer& peer, PathId id, std::optional<uint32_t> s
     item.srp->id = *srp_id;
   } else if (!prepare_unrequested(peer, item)) {
     return;
+  } else if (!item.lsp->sync) {
+    if (peer.harmful.is_withheld(lsp.plsp_id)) return;
+    peer.harmful.on_unsolicited_report(lsp.plsp_id, database.now);
   }
   time_failure(*peer.talk, *item.lsp, database.now);
   if (error) item.lsp->error = error;
@@ -110,6 +115,9 @@ void report_removal(Database& database, Peer& peer, PathId id, std::optional<uin
     // RFC 8281 section 5.4.
     item.srp->id = *srp_id;
     item.srp->remove = true;
+  } else if (peer.settings.dialect.numbers_removals()) {
+    item.srp->id = kUnusedSrpId;
+    lsp.sync = false;
   } else if (!prepare_unrequested(peer, item)) {
     return;
   }
@@ -126,9 +134,17 @@ void end_synchronization(Database& database, Peer& peer) {
   send_report(peer, marker, database.now);
   talk.left_to_synchronize.reset();
   talk.resync_srp_id = 0;
-  if (peer.settings.dialect.empty_ero_reports() != EmptyEro::after_sync) return;
+  // Some PCEs compute only on a report that comes after the synchronization.
+  const bool repeats_empty = peer.settings.dialect.empty_ero_reports() == EmptyEro::after_sync;
+  const bool repeats_down = peer.settings.dialect.repeats_down_paths();
+  if (!repeats_empty && !repeats_down) return;
   database.store.paths().for_each_id([&](PathId id) {
-    if (!database.store.path(id).has_segments()) database.mark_stale(id, peer);
+    const policy::Path& path = database.store.path(id);
+    const bool is_down =
+        !path.valid() && path.administratively_up && database.lsp(id).owner == peer.id;
+    if ((repeats_empty && !path.has_segments()) || (repeats_down && is_down)) {
+      database.mark_stale(id, peer);
+    }
   });
 }
 

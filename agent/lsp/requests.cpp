@@ -113,6 +113,8 @@ class Request {
     lsp.source = plan.source;
     lsp.destination = plan.destination;
     lsp.set_extras(std::move(plan.extras));
+    if (plan.gives_explicit_flag) lsp.explicit_by = peer_.id;
+    lsp.answer = NoPathAnswer::empty_ero;
     claim(id);
     store_.settle(database_.now);
     cost_ = store_.policy(store_.path(id).policy).path_count;
@@ -130,7 +132,8 @@ class Request {
   bool is_same_lsp(PathId id, const Plan& plan) const {
     const policy::Path& path = store_.path(id);
     return store_.policy(path.policy).key == plan.key && path.identity == plan.path.identity &&
-           path.include_endpoint_sid == plan.path.include_endpoint_sid;
+           (path.include_endpoint_sid == plan.path.include_endpoint_sid ||
+            database_.lsp(id).reported_endpoint_sid == plan.path.include_endpoint_sid);
   }
 
   void handle_create() {
@@ -144,7 +147,7 @@ class Request {
     Planner(database_, peer_, item_, Operation::create, id, plan).run();
     if (!accept(plan, peer_, item_)) return;
     if (id != kNoPath && is_same_lsp(id, plan)) {
-      store_.change(id, std::move(plan.path));
+      database_.change(id, std::move(plan.path));
       database_.mark_stale(id);
     } else {
       if (id != kNoPath) withdraw(database_, id);
@@ -236,7 +239,7 @@ class Request {
     }
     time_reaction();
     if (plan.path != store_.path(id) || !item_.constraints.empty()) database_.mark_stale(id);
-    store_.change(id, std::move(plan.path));
+    database_.change(id, std::move(plan.path));
     finish(id, plan);
   }
 
@@ -290,6 +293,7 @@ class Request {
 
 size_t handle_request(Database& database, Peer& peer, MessageType type, const pcep::Item& item) {
   ++peer.statistics.requests;
+  if (item.lsp) peer.harmful.on_request(item.lsp->plsp_id, database.now);
   return Request(database, peer, item).handle(type);
 }
 

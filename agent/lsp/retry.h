@@ -30,6 +30,8 @@ class Retry {
   void on_request();
   // `hung_up`: the PCE ended an established session. `ended_by_us`: we did, over a fault of its.
   void on_lost(bool hung_up, bool ended_by_us, Time now);
+  // For when the cause has been found elsewhere.
+  void forget_suspects() { common_ = 0; }
   // `dropped_open`: the PCE sent its Open, then hung up on ours without a word.
   void on_attempt_ended(bool dropped_open) {
     dropped_opens_ = dropped_open ? dropped_opens_ + 1 : 0;

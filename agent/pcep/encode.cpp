@@ -64,6 +64,7 @@ class MessageWriter {
     if (type != MessageType::initiate) write_associations(item);
     for (const Path& path : item.eros) write_path(out_, ObjectClass::ero, path, codepoints_);
     if (item.constraints_precede_rro) write_constraints(out_, item.constraints);
+    if (!item.actual_metrics.empty()) write_constraints(out_, {.metrics = item.actual_metrics});
     for (const Path& path : item.rros) write_path(out_, ObjectClass::rro, path, codepoints_);
     if (type == MessageType::initiate) write_associations(item);
     if (!item.constraints_precede_rro) write_constraints(out_, item.constraints);

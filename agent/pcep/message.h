@@ -195,6 +195,8 @@ struct Item {
   absl::InlinedVector<Path, 1> eros;
   absl::InlinedVector<Path, 1> rros;
   Constraints constraints;
+  // For encoding: they go before the RRO (RFC 8231 section 6.1).
+  std::vector<Metric> actual_metrics;
   std::optional<VendorPolicy> vendor;
   bool no_path = false;
   bool constraints_precede_rro = false;  // for encoding

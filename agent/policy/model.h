@@ -116,6 +116,8 @@ struct PolicyRules {
   std::optional<EndpointSid> endpoint_sid;
   std::optional<Transit> transit;
   std::optional<fib::ExplicitNull> explicit_null;
+  std::optional<uint8_t> priority;
+  bool transit_eligible = false;
 
   bool operator==(const PolicyRules&) const = default;
 };
@@ -131,7 +133,8 @@ struct Path : CandidatePath {
   PathId previous = kNoPath;
   Validity validity = Validity::no_path;
   bool queued = false;
-  bool outdated = false;       // the network has changed under it, and it waits for its turn
+  bool outdated = false;  // the network has changed under it, and it waits for its turn
+  bool was_valid = false;
   bool uses_bindings = false;  // a segment is one of our own binding SIDs
   News news = News::none;
 
@@ -150,7 +153,8 @@ std::string origin_name(uint8_t origin);
 struct Policy {
   PolicyKey key;
   PathId first = kNoPath;
-  PathId active = kNoPath;  // in the drop state, the path that holds it
+  PathId active = kNoPath;        // in the drop state, the path that holds it
+  PathId last_carrier = kNoPath;  // the path that carries its traffic, or last did
   uint32_t path_count = 0;
   State state = State::down;
   bool queued = false;

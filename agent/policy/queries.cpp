@@ -32,8 +32,9 @@ class Store::BindingsSeenFrom : public verify::OwnBindings {
     }
     Transit transit = store_.local_.transit;
     if (policy.rules) transit = policy.rules->transit.value_or(transit);
-    const bool allowed = transit == Transit::any || (transit == Transit::eligible &&
-                                                     store_.path(policy.active).transit_eligible);
+    const bool allowed =
+        transit == Transit::any ||
+        (transit == Transit::eligible && store_.is_transit_eligible(store_.path(policy.active)));
     return allowed ? verify::Cause::none : verify::Cause::binding_restricted;
   }
 
@@ -83,6 +84,7 @@ verify::Rules Store::rules_for(const CandidatePath& path, const PolicyKey& key,
   rules.verify_all = path.verify_always.value_or(own.verify_always.value_or(local_.verify_always));
   if (path.plane == fib::Plane::mpls) {
     const bool is_set = path.explicit_null != fib::ExplicitNull::unset;
+    rules.null_is_local = !is_set;
     rules.explicit_null =
         is_set ? path.explicit_null : own.explicit_null.value_or(local_.explicit_null);
     return rules;
@@ -106,7 +108,20 @@ bool Store::drops_upon_invalid(const Path& path) const {
   return path.drop_upon_invalid || (rules && rules->drop_upon_invalid);
 }
 
-// RFC 9256 section 6.2: the active path's, and a policy keeps one while that path names none.
+// A path from the config has taken its policy's setting already, unless it has its own.
+bool Store::is_transit_eligible(const Path& path) const {
+  const auto& rules = policies_[path.policy].rules;
+  return path.transit_eligible ||
+         (rules && rules->transit_eligible && path.identity.origin != kOriginConfig);
+}
+
+std::optional<uint8_t> Store::priority_of(const Path& path) const {
+  const auto& rules = policies_[path.policy].rules;
+  return path.priority || !rules ? path.priority : rules->priority;
+}
+
+// RFC 9256 section 6.2: the active path's. While that path names none, the policy keeps those that
+// it had, or else takes those of a path that has been valid.
 std::vector<fib::Sid> Store::bindings_of(PolicyId id) const {
   const Policy& policy = policies_[id];
   std::vector<fib::Sid> sids;
@@ -118,11 +133,14 @@ std::vector<fib::Sid> Store::bindings_of(PolicyId id) const {
   };
   if (policy.active != kNoPath) take(paths_[policy.active].bindings);
   if (policy.rules) take(policy.rules->bindings);
+  if (const auto last = last_bound_.find(id); sids.empty() && last != last_bound_.end()) {
+    take(paths_[last->second].bindings);
+  }
   if (!sids.empty()) return sids;
   const auto [kept, is_new] = kept_bindings_.try_emplace(id);
   if (!is_new) return kept->second;
   for (PathId path = policy.first; path != kNoPath && sids.empty(); path = paths_[path].next) {
-    take(paths_[path].bindings);
+    if (paths_[path].was_valid) take(paths_[path].bindings);
   }
   return kept->second = sids;
 }
@@ -136,6 +154,13 @@ std::vector<PathId> Store::ranked_paths(PolicyId id) const {
     return compare(paths_[one], paths_[other], nullptr).first_wins;
   });
   return ids;
+}
+
+PathId Store::leading_path(PolicyId id) const {
+  const Policy& policy = policies_[id];
+  if (policy.last_carrier != kNoPath) return policy.last_carrier;
+  if (policy.active != kNoPath || policy.first == kNoPath) return policy.active;
+  return ranked_paths(id).front();
 }
 
 std::string Store::name_of(PolicyId id) const {
@@ -192,10 +217,15 @@ std::optional<fib::InstalledPolicy> Store::installed(uint32_t color,
 std::optional<fib::InstalledPolicy> Store::installed_to_any(uint32_t color,
                                                             fib::Family family) const {
   PolicyId best = kNoPolicy;
+  // RFC 9256 section 8.8.1 asks for a valid policy, so one that drops comes after all of those.
+  const auto rank = [](const Policy& policy) {
+    return std::pair(policy.state != State::up, policy.key);
+  };
   policies_.for_each_id([&](PolicyId id) {
     const Policy& policy = policies_[id];
     if (policy.key.color == color && policy.key.endpoint.family() == family &&
-        policy.state != State::down && (best == kNoPolicy || policy.key < policies_[best].key)) {
+        policy.state != State::down &&
+        (best == kNoPolicy || rank(policy) < rank(policies_[best]))) {
       best = id;
     }
   });

@@ -119,6 +119,9 @@ void Store::set_validity(Path& path, Validity validity) {
   if (!path.valid()) --census_.invalid_paths;
   path.validity = validity;
   if (!path.valid()) ++census_.invalid_paths;
+  if (!path.valid() || std::exchange(path.was_valid, true) || path.bindings.empty()) return;
+  kept_bindings_.erase(path.policy);
+  policies_[path.policy].wakes_users = true;
 }
 
 // The best valid path, or else the best that can hold the drop state (RFC 9862 section 5.2.3.1).
@@ -165,6 +168,8 @@ void Store::select(PolicyId id, Time now) {
   }
   const PathId former = std::exchange(policy.active, chosen);
   const State former_state = std::exchange(policy.state, state);
+  if (state == State::up) policy.last_carrier = chosen;
+  if (state == State::up && !paths_[chosen].bindings.empty()) last_bound_[id] = chosen;
   const bool switched = former != chosen || former_state != state;
   if (!std::exchange(policy.reinstall, false) && !switched) return;
   if (!install(id) && !switched) return;

@@ -54,6 +54,11 @@ void Store::remove(PathId id, Time now) {
   policy.wakes_users |= !path.bindings.empty();
   --policy.path_count;
   if (policy.active == id) policy.active = kNoPath;
+  if (policy.last_carrier == id) policy.last_carrier = kNoPath;
+  if (const auto bound = last_bound_.find(path.policy);
+      bound != last_bound_.end() && bound->second == id) {
+    last_bound_.erase(bound);
+  }
   if (!path.valid()) --census_.invalid_paths;
   queue_policy(path.policy);
   release_bindings(path.bindings, path.policy);

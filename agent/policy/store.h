@@ -68,11 +68,17 @@ class Store : public fib::ForwardingTable {
   verify::Resolution resolve(std::span<const fib::Segment> segments, const CandidatePath& path,
                              const PolicyKey& key, PolicyId policy) const;
   verify::Rules rules_for(const CandidatePath& path, const PolicyKey& key, PolicyId policy) const;
+  // These three take the policy's settings into account.
   bool drops_upon_invalid(const Path& path) const;
+  bool is_transit_eligible(const Path& path) const;
+  std::optional<uint8_t> priority_of(const Path& path) const;
   // Those that steer into the policy now.
   std::vector<fib::Sid> bindings_of(PolicyId id) const;
 
   std::vector<PathId> ranked_paths(PolicyId id) const;
+  // The path that explains the policy's state: the one that carries its traffic or last did, else
+  // the one that holds the drop state, else the best. kNoPath if it has none.
+  PathId leading_path(PolicyId id) const;
   std::string name_of(PolicyId id) const;
   // One sentence on why a path is not the active one; empty if it is.
   std::string why_not_active(PathId id) const;
@@ -136,6 +142,8 @@ class Store : public fib::ForwardingTable {
   IdIndex by_key_;
   IdIndex by_name_;
   BindingTable bindings_;
+  // For each policy, the last active path that had binding SIDs.
+  absl::flat_hash_map<PolicyId, PathId> last_bound_;
   // What policies keep from an inactive path, until any binding SID is held or released. Without
   // it, each path that uses one would search all the paths of its policy.
   mutable absl::flat_hash_map<PolicyId, std::vector<fib::Sid>> kept_bindings_;

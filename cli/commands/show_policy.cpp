@@ -16,11 +16,14 @@ std::string installed_lists(const Reply& policy) {
   return text + (policy["endpoint_sid_excluded"] ? " (without the endpoint SID)" : "");
 }
 
-// The path that speaks for the policy: the active one, or else the best.
+// The path that explains the policy's state: the one that carries its traffic or last did, else the
+// one that holds the drop state, else the best.
 Reply leading_path(const Reply& policy) {
   const std::vector<Reply> paths = policy["candidate_paths"].items();
-  for (const Reply& path : paths) {
-    if (path["active"] || path["dropping"]) return path;
+  for (const std::string_view role : {"last_active", "dropping"}) {
+    for (const Reply& path : paths) {
+      if (path[role]) return path;
+    }
   }
   return paths.empty() ? Reply() : paths.front();
 }
@@ -116,6 +119,12 @@ void print_path(const Reply& path) {
   print_fact(4, "PCEP", control_of(path));
   print_fact(4, "attributes", attributes_of(path));
   print_fact(4, "constraints", constraints_of(path));
+  print_fact(4, "from the PCE", constraints_of(path["from_pce"]));
+  std::string costs;
+  for (const Reply& metric : path["computed_metrics"].items()) {
+    append_item(costs, fmt::format("{} {}", metric["type"].text(), metric["value"].number()));
+  }
+  print_fact(4, "computed", costs);
   const std::vector<Reply> lists = path["segment_lists"].items();
   for (size_t i = 0; i < lists.size(); ++i) {
     if (lists.size() > 1) {

@@ -46,7 +46,7 @@ class ForwardingTable {
   virtual ~ForwardingTable() = default;
   virtual std::optional<InstalledPolicy> installed(uint32_t color,
                                                    const Address& endpoint) const = 0;
-  // The one with the lowest endpoint of that family.
+  // Of that family, the one with the lowest endpoint among those that forward, if any do.
   virtual std::optional<InstalledPolicy> installed_to_any(uint32_t color, Family family) const = 0;
   virtual std::optional<InstalledPolicy> bound_to(const Sid& binding_sid) const = 0;
   // One of the policy's lists as it was before its endpoint SID was excluded. None if that is

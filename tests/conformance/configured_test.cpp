@@ -7,10 +7,6 @@
 namespace headend::test {
 namespace {
 
-std::string dynamic_path(const std::string& keys) {
-  return "policies: {color: 100, endpoint: 192.0.2.4, candidate-paths: {name: a, " + keys + "}}\n";
-}
-
 Pce is_asked(Lab& lab, Line line = {}) {
   return lab.pce().opens(kStatelessPce).gets("PCRpt plsp=1 o=down; PCRpt plsp=0; PCReq rp=1", line);
 }

@@ -33,6 +33,11 @@ policies:
     candidate-paths: [{name: fixed, preference: 50, segments: [16003, 16004]}]
 )";
 
+// A config whose one candidate path has these keys.
+inline std::string dynamic_path(const std::string& keys) {
+  return "policies: {color: 100, endpoint: 192.0.2.4, candidate-paths: {name: a, " + keys + "}}\n";
+}
+
 inline const std::string kSrv6Hops = "fcbb:bb00:2::,fcbb:bb00:4::";
 inline const std::string kEndOfSync = "PCRpt plsp=0 flags=";
 // A PCErr that also ends the session.

@@ -113,12 +113,6 @@ std::string binding_text(Cursor& in) {
   return text;
 }
 
-std::string identifiers_text(Cursor& in, size_t width) {
-  const std::string from = in.address(width);
-  in.take(4 + width);
-  return from + ">" + in.address(width);
-}
-
 std::string candidate_path_text(Cursor& in) {
   std::string text = in.decimal(1);
   in.zeros(3);
@@ -214,11 +208,19 @@ class Listener {
     }
   }
 
+  void read_identifiers(Cursor& in, size_t width) {
+    const std::string from = in.address(width);
+    add("lsp-id", in.decimal(2));
+    add("lsp-id", in.decimal(2), "/");
+    in.take(width);
+    add("ids", from + ">" + in.address(width));
+  }
+
   void read_tlv(uint32_t type, Cursor& in) {
     switch (type) {
       case 17: return add("name", in.take(in.left()));
       case 18:
-      case 19: return add("ids", identifiers_text(in, type == 18 ? 4 : 16));
+      case 19: return read_identifiers(in, type == 18 ? 4 : 16);
       case 20: return add("code", in.decimal(4));
       case 28: return add("pst", in.decimal(4));
       case 31: add("color", in.decimal(4)); return add("endpoint", in.address(in.left()));

@@ -8,7 +8,7 @@
 //   SRP, RP      srp=7 srp-flags=1 rp=1 pst=1
 //   LSP          plsp=1 flags=DSRAC o=down|up|active name= ids=FROM>TO code=10 extended=3
 //                bsid=TYPE:VALUE (-TYPE:VALUE if removed) color-tlv= priority= enlp=
-//                drop=OPER/CONFIG
+//                drop=OPER/CONFIG lsp-id=LSP/TUNNEL
 //   ASSOCIATION  association=TYPE/ID/SOURCE color= endpoint= preference= policy-name= path-name=
 //                cpath=ORIGIN/ASN/ORIGINATOR/DISCRIMINATOR include=1
 //   paths        ero=HOPS rro=HOPS (as in wire.h) path=ID/O weight=

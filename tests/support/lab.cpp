@@ -8,6 +8,7 @@
 
 #include "agent/config/config.h"
 #include "agent/lsp/headend.h"
+#include "agent/lsp/reasons.h"
 
 namespace headend::test {
 namespace {
@@ -214,7 +215,8 @@ void Lab::has(const std::string& policies, Line line) const {
 void Lab::explains(const std::string& name, const std::string& why, Line line) const {
   const policy::Store& store = headend().database().store;
   const policy::PathId id = store.find_path(name);
-  check_text(id == policy::kNoPath ? "no such path" : store.why_not_active(id), why, line);
+  check_text(id == policy::kNoPath ? "no such path" : lsp::why_not_active(headend().database(), id),
+             why, line);
 }
 
 void Lab::found(const std::string& rules, Line line) const {

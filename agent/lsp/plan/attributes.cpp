@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "agent/lsp/plan.h"
 
 namespace headend::lsp {
@@ -28,6 +30,9 @@ constexpr Departure kExplicitOverruled{
     kExplicitRule, "an update changes the X flag of a PCC-initiated LSP", "ignored"};
 constexpr Departure kTransitOverruled{
     kTransitRule, "an update changes the T flag of a PCC-initiated LSP", "ignored"};
+
+// RFC 8231 section 6.1: a metric to optimize has the value 0, so any other is what the path costs.
+bool is_result(const pcep::Metric& metric) { return !metric.bound && metric.value != 0; }
 
 }  // namespace
 
@@ -79,14 +84,53 @@ void Planner::take_attributes() {
     path.drop_upon_invalid = object_.invalidation->enabled;
   }
   if (object_.extended_flags) take_extended_flags(*object_.extended_flags);
+  drop_stale_explicit_flag();
+  take_constraints();
+}
 
-  // A reply's metrics are results, and must not replace what we ask for.
-  if (operation_ == Operation::reply) return;
+// What the config asks for is the user's intent, so a PCE's values are only kept beside it.
+void Planner::take_constraints() {
   const pcep::Constraints& given = item_.constraints;
-  pcep::Constraints& kept = plan_.extras.constraints;
+  Lsp::Extras& extras = plan_.extras;
+  const bool is_author = creating() || database_.lsp(existing_).initiated;
+  if (!is_author && plan_.path.lists != store_.path(existing_).lists) extras.computed.clear();
+  if (given.empty()) return;
+
+  std::vector<pcep::Metric> results;
+  std::vector<pcep::Metric> wishes;
+  for (const pcep::Metric& metric : given.metrics) {
+    // RFC 5440 section 7.8: in a reply, a bound too has the path's value.
+    if (operation_ != Operation::reply && !is_result(metric)) {
+      wishes.push_back(metric);
+    } else if (std::ranges::count(results, metric.type, &pcep::Metric::type) == 0) {
+      results.push_back({metric.type, false, true, metric.value});
+    }
+  }
+  if (!is_author && !results.empty()) extras.computed = results;
+  if (operation_ == Operation::reply) return;
+
+  pcep::Constraints& kept = is_author ? extras.constraints : extras.from_pce;
   if (given.lspa) kept.lspa = given.lspa;
   if (given.bandwidth) kept.bandwidth = given.bandwidth;
-  if (!given.metrics.empty()) kept.metrics = given.metrics;
+  if (!is_author) {
+    if (!wishes.empty()) kept.metrics = wishes;
+  } else if (!given.metrics.empty()) {
+    // An update that only says what its path costs leaves the bounds alone.
+    std::erase_if(kept.metrics,
+                  [&](const pcep::Metric& old) { return !wishes.empty() || !old.bound; });
+    kept.metrics.insert(kept.metrics.end(), given.metrics.begin(), given.metrics.end());
+  }
+}
+
+// The X flag speaks of the segments that it came with. New ones from a PCE that has not said that
+// they are explicit were computed.
+void Planner::drop_stale_explicit_flag() {
+  if (creating() || plan_.gives_explicit_flag) return;
+  const Lsp& lsp = database_.lsp(existing_);
+  const bool vouches = lsp.explicit_by == peer_.id && peer_.has(Capability::explicit_path);
+  if (lsp.initiated && !vouches && plan_.path.lists != store_.path(existing_).lists) {
+    plan_.path.explicit_path = false;
+  }
 }
 
 void Planner::take_extended_flags(const pcep::ExtendedFlags& flags) {
@@ -104,6 +148,7 @@ void Planner::take_extended_flags(const pcep::ExtendedFlags& flags) {
       note(overruled);
     }
   };
+  plan_.gives_explicit_flag = peer_.has(Capability::explicit_path);
   const pcep::Codepoints& codepoints = peer_.session().codepoints();
   take(Capability::explicit_path, flags.explicit_path, plan_.path.explicit_path,
        codepoints.explicit_not_negotiated(), kExplicitOverruled, "X");

@@ -52,6 +52,18 @@ bool identifies_path(const pcep::Association& association) {
          (association.type == AssociationType::sr_policy || association.path->origin != 0);
 }
 
+// A name that is too long is cut between two characters.
+std::string_view title_from(std::string_view name) {
+  std::string_view rest = name;
+  size_t size = 0;
+  while (!rest.empty()) {
+    take_code_point(rest);
+    if (name.size() - rest.size() > kLongestTitle) break;
+    size = name.size() - rest.size();
+  }
+  return name.substr(0, size);
+}
+
 }  // namespace
 
 bool Planner::take_policy() {
@@ -151,10 +163,14 @@ bool Planner::take_association(const pcep::Association& association) {
                   "an update changes the candidate path's identifier");
   }
   plan_.association = association.type;
-  path.preference = association.preference.value_or(path.preference);
+  // RFC 9862 section 4.5.4: without the TLV, the preference is the default.
+  const bool states_preference =
+      association.type == AssociationType::sr_policy && operation_ != Operation::reply;
+  path.preference = association.preference.value_or(states_preference ? policy::kDefaultPreference
+                                                                      : path.preference);
   const auto take_title = [&](const std::string& given, std::string& kept) {
     if (!is_printable_ascii(given)) note(kUnprintable);
-    if (!given.empty()) kept.assign(given, 0, kLongestTitle);
+    if (!given.empty()) kept = title_from(given);
   };
   take_title(association.policy_name, path.policy_name);
   take_title(association.path_name, path.title);
@@ -170,12 +186,10 @@ void Planner::take_endpoint_sid(const pcep::Association& association) {
     if (*include) note(kEndpointSidNotNegotiated);
     return;
   }
-  if (!creating() && (path.include_endpoint_sid || store_.path(existing_).has_segments())) {
-    // A PCE may also repeat what we reported, which differs where local policy overrides it.
-    const bool reported = !store_.rules_for(path, plan_.key, policy_).exclude_endpoint_sid;
-    plan_.changes_endpoint_sid = include != path.include_endpoint_sid && *include != reported;
-    if (plan_.changes_endpoint_sid) note(kEndpointSidChanged);
-    return;
+  const auto reported = creating() ? std::nullopt : database_.lsp(existing_).reported_endpoint_sid;
+  if (reported && reported != include) {
+    plan_.changes_endpoint_sid = true;
+    return note(kEndpointSidChanged);
   }
   path.include_endpoint_sid = include;
 }

@@ -71,6 +71,7 @@ bool Planner::take_setup_type() {
                   type == SetupType::srv6 ? "an SRv6 path is sent, but SRv6 was not negotiated"
                                           : "SRv6 hops are sent without path setup type 3");
   }
+  const Plane configured = plan_.path.plane;
   plan_.path.plane = type == SetupType::srv6 ? Plane::srv6 : Plane::mpls;
   if (type != pcep::setup_type_of(plan_.path.plane) ||
       !peer_.has(pcep::capability_of(plan_.path.plane))) {
@@ -78,7 +79,12 @@ bool Planner::take_setup_type() {
                   fmt::format("a request is for {}, which was not negotiated", name_of(type)),
                   true);
   }
-  return true;
+  // The data plane of a path from the config is the user's choice.
+  if (operation_ != Operation::update || database_.lsp(existing_).initiated) return true;
+  return std::exchange(plan_.path.plane, configured) == configured || has_no_hops(item_) ||
+         refuse(error::kMismatchedSetupType, "RFC 8408 section 5",
+                fmt::format("an update is for {}, but the path is configured for {}", name_of(type),
+                            name_of(pcep::setup_type_of(configured))));
 }
 
 bool Planner::check_ero(const pcep::Path& ero) {

@@ -1,0 +1,63 @@
+#include "agent/lsp/reasons.h"
+
+#include <fmt/core.h>
+
+#include "agent/lsp/delegation.h"
+
+namespace headend::lsp {
+namespace {
+
+std::string why_no_pce_has_it(const Database& database, PathId id) {
+  size_t configured = 0;
+  size_t up = 0;
+  size_t able = 0;
+  database.for_each_peer([&](const Peer& peer) {
+    ++configured;
+    if (peer.is_up()) ++up;
+    if (can_control(database, peer, id)) ++able;
+  });
+  if (configured == 0) return "no PCE is configured";
+  if (up == 0) return "no session with a PCE is up";
+  if (able > 0) return "the PCE has returned its delegation";
+  return fmt::format("no PCE that is up can update an {} path",
+                     database.store.path(id).plane == fib::Plane::mpls ? "SR-MPLS" : "SRv6");
+}
+
+std::string what_it_waits_for(const Database& database, PathId id) {
+  const Lsp& lsp = database.lsp(id);
+  if (lsp.asked != kNoPeer) {
+    return fmt::format("waiting for the reply of PCE {}", database.peers[lsp.asked]->settings.name);
+  }
+  switch (lsp.answer) {
+    case NoPathAnswer::no_path: return "the PCE answered our request with NO-PATH";
+    case NoPathAnswer::no_reply: return "the PCE did not answer our request in time";
+    case NoPathAnswer::refused: return "our request ended in an error; see `headend show session`";
+    case NoPathAnswer::empty_ero: return "the PCE has given no segments";
+    case NoPathAnswer::none: break;
+  }
+  if (lsp.owner == kNoPeer) return why_no_pce_has_it(database, id);
+  const Peer& owner = *database.peers[lsp.owner];
+  const std::string& name = owner.settings.name;
+  if (!owner.is_up()) return fmt::format("the session with PCE {} is down", name);
+  if (owner.harmful.is_withheld(lsp.plsp_id)) {
+    return fmt::format("PCE {} closes its session over this path, so it is not reported", name);
+  }
+  if (owner.settings.dialect.empty_ero_reports() == EmptyEro::withhold) {
+    return fmt::format("PCE {} has not been told of it, because of `empty-ero-reports: withhold`",
+                       name);
+  }
+  return fmt::format(
+      "it is delegated to PCE {}, which has sent no update; if that PCE only answers requests, set "
+      "`path-requests: always`",
+      name);
+}
+
+}  // namespace
+
+std::string why_not_active(const Database& database, PathId id) {
+  const std::string why = database.store.why_not_active(id);
+  if (database.store.path(id).validity != policy::Validity::no_path) return why;
+  return fmt::format("{}: {}", why, what_it_waits_for(database, id));
+}
+
+}  // namespace headend::lsp

@@ -1,0 +1,149 @@
+// What the config asks for and what a PCE has set both last.
+
+#include <gtest/gtest.h>
+
+#include "tests/conformance/dialogue.h"
+
+namespace headend::test {
+namespace {
+
+// RFC 5440 section 7.8. The values are IEEE 754 singles.
+const Wire kTeCostOf10 = object(6, 1, hex("00000202 41200000"));
+const Wire kTeBoundOf100 = object(6, 1, hex("00000102 42c80000"));
+
+Wire include_flag(uint32_t flags) { return tlv(65520, u32(flags)); }
+
+TEST(Intent, ABoundOutlastsThePcesMetrics) {
+  Lab lab(dynamic_path("dynamic: {metric: te, bound: 15}"));
+  Pce pce = lab.open();
+  pce.sends(update(1, {.objects = kTeCostOf10})).gets("o=active metric=2/2/10|2/0/0|2/1/15");
+  pce.sends(update(1, {.hops = "16004", .objects = kTeBoundOf100})).gets("metric=2/0/0|2/1/15");
+}
+
+TEST(Intent, APcesOwnBoundOutlastsItsComputedMetric) {
+  Lab lab;
+  Pce pce = lab.open().sends(create({.objects = kTeBoundOf100})).gets("metric=2/1/100");
+  pce.sends(update(1, {.objects = kTeCostOf10})).gets("metric=2/1/100|2/2/10");
+}
+
+TEST(Intent, AReloadChangesOnlyTheAttributeThatItEdits) {
+  Lab lab(dynamic_path("dynamic: true, priority: 1"));
+  Pce pce = lab.open();
+  const Wire explicit_null = tlv(69, u32(1 << 24));
+  pce.sends(update(1, {.tlvs = drop_upon_invalid() + explicit_null})).gets("drop=0/1 enlp=1");
+  lab.reload(dynamic_path("dynamic: true, priority: 2"));
+  pce.gets("priority=2 drop=0/1 enlp=1 rro=16002,16004,0");
+  lab.fail("node p2");
+  lab.has("100 drop");
+}
+
+TEST(Intent, AReloadKeepsThePcesPriorityAndItsShutdown) {
+  Lab lab(dynamic_path("dynamic: true"));
+  Pce pce = lab.open();
+  pce.sends(update(1, {.flags = kD, .tlvs = tlv(68, u32(7 << 24))})).gets("o=down priority=7");
+  lab.reload(dynamic_path("dynamic: true, verify: true"));
+  lab.has("100 down");
+  pce.takes();
+  pce.sends(update(1)).gets("o=active priority=7");
+}
+
+TEST(Intent, TheReportedIFlagNeverFlips) {
+  const std::string path = dynamic_path("dynamic: true, data-plane: srv6");
+  Lab lab("endpoint-sid: include\n" + path);
+  Pce pce = lab.pce().opens().gets("o=down !include;" + kEndOfSync);
+  pce.sends(update(1, {kSrv6Hops})).gets("o=active include=1");
+  lab.reload("endpoint-sid: exclude\n" + path);
+  pce.gets("rro=fcbb:bb00:2:: include=1");
+}
+
+TEST(Intent, TheIFlagOfAPceIsEchoedUnderLocalPolicy) {
+  Lab lab("endpoint-sid: include");
+  Pce pce = lab.open();
+  pce.sends(create({.hops = kSrv6Hops, .association_tlvs = include_flag(0)})).gets("include=0");
+  lab.reload("endpoint-sid: always-include");
+  pce.gets("include=0 rro=" + kSrv6Hops);
+}
+
+TEST(Intent, AnAssociationWithoutAPreferenceMeans100) {
+  Lab lab;
+  Pce pce = lab.open().sends(create({.preference = 200})).gets("preference=200");
+  pce.sends(update(1)).gets("preference=200");
+  pce.sends(update(1, {.associated = true})).gets("preference=100");
+}
+
+TEST(Intent, TheXFlagGoesWhenAnotherPceComputesThePath) {
+  Lab lab(kTwoPces);
+  Pce first = lab.open().sends(create({.tlvs = tlv(64, u32(2))})).gets("extended=2");
+  Pce second = lab.open({}, 1);
+  first.hangs_up();
+  lab.wait(40);
+  second.takes();
+  second.sends(update(1)).gets("srp=7 extended=2");
+  second.sends(update(1, {"16003,16004"})).gets("srp=7 extended=0");
+}
+
+TEST(Intent, APathKeepsItsConfiguredDataPlane) {
+  Lab srv6(dynamic_path("dynamic: true, data-plane: srv6"));
+  srv6.open().is_refused(update(1), "21/2");
+  Lab mpls(dynamic_path("dynamic: true, data-plane: mpls"));
+  mpls.open().is_refused(update(1, {kSrv6Hops}), "21/2");
+}
+
+TEST(Intent, APolicysSettingsReachAPcesPaths) {
+  const std::string policy = "policies: {color: 100, endpoint: 192.0.2.4, transit-eligible: true, ";
+  Lab lab(policy + "priority: 9}");
+  Pce pce = lab.open().sends(create()).gets("priority=9 extended=1");
+  lab.reload(policy + "priority: 8}");
+  pce.gets("priority=8");
+  pce.sends(update(1, {.tlvs = tlv(68, u32(5 << 24))})).gets("priority=5");
+}
+
+// RFC 9256 section 6.2.
+TEST(Intent, AFallbackKeepsTheBindingSidThatWasInUse) {
+  Lab lab(R"(
+verify: always
+policies:
+  - color: 100
+    endpoint: 192.0.2.4
+    candidate-paths:
+      - {name: never, preference: 300, segments: 16099, binding-sid: 15003}
+      - {name: first, preference: 200, segments: [16002, 16004], binding-sid: 15002}
+      - {name: backup, preference: 100, segments: [16003, 16004]})");
+  Pce pce = lab.open();
+  lab.fail("node p2");
+  pce.takes();
+  pce.sends(create({.hops = "15002", .name = "user", .color = 200})).gets("o=active");
+  pce.sends(update(4, {"15003"})).gets("o=down");
+}
+
+TEST(Intent, OurOwnExplicitNullIsNoFaultOfThePce) {
+  Lab lab("headend: {name: pe1, msd: 2}\nexplicit-null: ipv4");
+  lab.open().sends(create()).gets("PCRpt srp=7 o=down code=4");
+  lab.explains("gold", "its SIDs fill the MSD of 2, and leave no room for our explicit null");
+  lab.found("");
+}
+
+// The tunnel ID has 16 bits (RFC 8231 section 7.3.1), and a PLSP-ID has 20.
+TEST(Intent, NoTwoPathsShareTheirLspIdentifiers) {
+  Lab lab;
+  Pce pce = lab.open();
+  const std::string first = pce.sends(create()).takes().at(0)["lsp-id"];
+  Wire churn;
+  for (uint32_t plsp_id = 2; plsp_id <= 65536; ++plsp_id) {
+    churn += create({.name = "brief", .color = 200}) + remove(plsp_id);
+  }
+  const Heard last = pce.sends(churn + create({.name = "last", .color = 200})).takes().back();
+  EXPECT_EQ(last["plsp"], "65537");
+  EXPECT_NE(last["lsp-id"], first);
+}
+
+TEST(Intent, ALongNameIsCutBetweenCharacters) {
+  const std::string start(254, 'a');
+  Lab()
+      .open()
+      .sends(create({.association_tlvs = tlv(56, start + "\xc3\xa9")}))
+      .gets("policy-name=" + start);
+}
+
+}  // namespace
+}  // namespace headend::test

@@ -1,0 +1,90 @@
+// Why a path waits, and what gets it going with PCEs that have their own ways.
+
+#include <gmock/gmock.h>
+
+#include "tests/conformance/dialogue.h"
+
+namespace headend::test {
+namespace {
+
+const std::string kNoPathYet = "no path yet: ";
+
+std::string pce_with(const std::string& keys) {
+  return "pces: [{address: 198.51.100.1, name: far, " + keys + "}]\n";
+}
+
+TEST(Waiting, WithoutASession) {
+  Lab("pces: []" + kDynamicPolicy).explains("own-computed", kNoPathYet + "no PCE is configured");
+  Lab(kDynamicPolicy).explains("own-computed", kNoPathYet + "no session with a PCE is up");
+}
+
+TEST(Waiting, ForAReplyOrAfterOne) {
+  Lab refused(pce_with("strict: false") + kDynamicPolicy);
+  Pce pce = refused.open(kStatelessPce);
+  refused.explains("own-computed", kNoPathYet + "waiting for the reply of PCE far");
+  pce.sends(reply(1, object(3, 1, u32(0))));
+  refused.explains("own-computed", kNoPathYet + "the PCE answered our request with NO-PATH");
+
+  Lab ignored(kDynamicPolicy);
+  ignored.open(kStatelessPce);
+  ignored.wait(31);
+  ignored.explains("own-computed", kNoPathYet + "the PCE did not answer our request in time");
+}
+
+TEST(Waiting, ForAnUpdateNamesPathRequests) {
+  Lab lab(pce_with("strict: false") + kDynamicPolicy);
+  Pce pce = lab.open();
+  lab.explains("own-computed",
+               kNoPathYet +
+                   "it is delegated to PCE far, which has sent no update; if that PCE only answers "
+                   "requests, set `path-requests: always`");
+  pce.sends(update(1, {""}));
+  lab.explains("own-computed", kNoPathYet + "the PCE has given no segments");
+}
+
+TEST(Waiting, ARefusalsLogLineNamesTheRequest) {
+  Lab lab;
+  lab.open().sends(create()).sends(update(1, {.hops = "3", .srp_id = 41}));
+  EXPECT_THAT(lab.log(), testing::HasSubstr("SRP-ID 41, path \"gold\": "));
+}
+
+// Pola computes only on a report with S=0.
+TEST(Pola, HearsOfADownPathAgainAfterTheSynchronization) {
+  Lab lab("verify: always\n" + pce_with("dialect: pola-ted"));
+  Pce pce = lab.open().sends(create());
+  pce.takes();
+  pce.hangs_up();
+  lab.fail("node p2");
+  pce.opens().gets("flags=DSAC o=down;" + kEndOfSync + "; flags=DAC o=down");
+}
+
+// Pola forgets a path only on R=1, S=0 and an SRP-ID other than 0.
+TEST(Pola, HearsOfARemovalInTheFormThatItTakes) {
+  for (const std::string dialect : {"pola", "pola-ted"}) {
+    Lab lab(pce_with("dialect: " + dialect) + kOwnPolicy);
+    Pce pce = lab.open();
+    lab.reload(pce_with("dialect: " + dialect));
+    pce.gets("PCRpt flags=RA srp=4294967294");
+  }
+}
+
+TEST(Pola, APathThatKeepsClosingTheSessionIsWithheld) {
+  const std::string config = pce_with("dialect: pola-ted") + R"(
+policies:
+  - {color: 1, endpoint: 192.0.2.99, name: lost, candidate-paths: {name: a, dynamic: true}}
+  - {color: 2, endpoint: 192.0.2.4, name: fine, candidate-paths: {name: a, dynamic: true}})";
+  Lab lab(config);
+  for (int attempt = 0; attempt < 3; ++attempt) {
+    lab.pce().opens().gets(kEndOfSync + "; name=lost-a; name=fine-a").hangs_up();
+  }
+  EXPECT_THAT(lab.log(), testing::HasSubstr("right after our report of path \"lost-a\""));
+  Pce pce = lab.pce().opens().gets(kEndOfSync + "; name=fine-a");
+  pce.sends(update(2)).gets("name=fine-a o=active");
+  lab.explains("lost-a",
+               kNoPathYet + "PCE far closes its session over this path, so it is not reported");
+  lab.reload(config);
+  pce.gets("name=lost-a");
+}
+
+}  // namespace
+}  // namespace headend::test
