@@ -4,7 +4,7 @@
 
 #include <bit>
 
-#include "agent/pcep/numbers.h"
+#include "agent/pcep/layout/tlvs.h"
 
 namespace headend::pcep {
 namespace {
@@ -30,12 +30,6 @@ constexpr CodepointField kFields[] = {
     {"transit-error", &C::transit_error, "values of Error-Type 10", false, 255, 45},
 };
 
-bool is_vendor_tlv(uint32_t type) {
-  const auto tlv = static_cast<TlvType>(type);
-  return tlv == TlvType::cisco_binding ||
-         (tlv >= TlvType::juniper_policy_id && tlv <= TlvType::juniper_preference);
-}
-
 }  // namespace
 
 std::span<const CodepointField> codepoint_fields() { return kFields; }
@@ -50,7 +44,8 @@ std::optional<std::string> find_collision(const Codepoints& values, const Codepo
   if (field.is_flag ? (value & field.assigned) != 0 : value <= field.assigned) {
     return fmt::format("{} collides with an assigned value among the {}", shown, field.registry);
   }
-  if (field.member == &C::policy_attribute_tlv && is_vendor_tlv(value)) {
+  if (field.member == &C::policy_attribute_tlv &&
+      !layout::tlv_name(static_cast<TlvType>(value)).empty()) {
     return fmt::format("{} collides with a vendor's TLV", shown);
   }
   for (const CodepointField& other : kFields) {

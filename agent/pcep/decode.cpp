@@ -53,15 +53,8 @@ class MessageReader {
     switch (object.object_class) {
       case ObjectClass::open: read_open_object(object); break;
       case ObjectClass::notification: read_notification(object.body); break;
-      case ObjectClass::error:
-        object.body.skip(2);
-        message_.errors.push_back({object.body.u8(), object.body.u8()});
-        break;
-      case ObjectClass::close:
-        // RFC 5440 section 6.8: the first counts.
-        object.body.skip(3);
-        if (!message_.close_reason) message_.close_reason = CloseReason{object.body.u8()};
-        break;
+      case ObjectClass::error: read_error(object.body); break;
+      case ObjectClass::close: read_close(object.body); break;
       default: read_into(item_for(object.object_class), object); break;
     }
   }
@@ -128,13 +121,28 @@ class MessageReader {
     read_open(object.body, decoding, message_.open.emplace());
   }
 
+  void read_error(const Reader& body) {
+    using Fields = FieldReader<kObject<ObjectClass::error>>;
+    message_.errors.push_back({static_cast<uint8_t>(Fields::peek(body, "error type")),
+                               static_cast<uint8_t>(Fields::peek(body, "error value"))});
+  }
+
+  // RFC 5440 section 6.8: the first counts.
+  void read_close(const Reader& body) {
+    const uint32_t reason = FieldReader<kObject<ObjectClass::close>>::peek(body, "reason");
+    if (!message_.close_reason) message_.close_reason = static_cast<CloseReason>(reason);
+  }
+
   void read_notification(Reader body) {
-    body.skip(2);
-    Notification notification{body.u8(), body.u8()};
+    using Fields = FieldReader<kObject<ObjectClass::notification>>;
+    Notification notification{static_cast<uint8_t>(Fields::peek(body, "notification type")),
+                              static_cast<uint8_t>(Fields::peek(body, "notification value"))};
+    body.skip(kObject<ObjectClass::notification>.size);
     while (!body.done()) {
       Tlv tlv = take_tlv(body);
-      if (tlv.type == TlvType::overloaded_duration) {
-        notification.overloaded_seconds = tlv.value.u32();
+      if (tlv.type == kTlvType<"OVERLOADED-DURATION">) {
+        notification.overloaded_seconds =
+            take<kTlv<"OVERLOADED-DURATION">>(tlv.value).number("seconds");
       }
     }
     message_.notifications.push_back(notification);

@@ -28,21 +28,17 @@ class MessageWriter {
 
   void write(const Message& message) {
     if (message.type == MessageType::error || message.type == MessageType::notification) {
-      write_news(message);
+      write_error_or_notification(message);
       return;
     }
     if (message.open) write_open(out_, *message.open, codepoints_);
     for (const Item& item : message.items) write(message.type, item);
     if (const auto& reason = message.close_reason) {
-      write_word(ObjectClass::close, static_cast<uint32_t>(*reason));
+      out_.object<ObjectClass::close>([&](auto fields) { fields.set("reason", *reason); });
     }
   }
 
  private:
-  void write_word(ObjectClass object_class, uint32_t word) {
-    out_.object(object_class, 1, false, [&] { out_.u32(word); });
-  }
-
   void write_head(const Item& item, bool rp_processing) {
     if (item.srp) write_srp(out_, *item.srp);
     if (item.rp) write_rp(out_, *item.rp, rp_processing);
@@ -60,7 +56,7 @@ class MessageWriter {
 
   void write_path_and_attributes(MessageType type, const Item& item) {
     if (item.end_points) write_end_points(out_, *item.end_points, false);
-    if (item.no_path) write_word(ObjectClass::no_path, 0);
+    if (item.no_path) out_.object<ObjectClass::no_path>([](auto /*fields*/) {});
     if (type != MessageType::initiate) write_associations(item);
     for (const Path& path : item.eros) write_path(out_, ObjectClass::ero, path, codepoints_);
     if (item.constraints_precede_rro) write_constraints(out_, item.constraints);
@@ -70,17 +66,19 @@ class MessageWriter {
     if (!item.constraints_precede_rro) write_constraints(out_, item.constraints);
   }
 
-  // A PCErr or a PCNtf. RFC 5440 section 7.4 wants an RP's P flag clear in both.
-  void write_news(const Message& message) {
+  // RFC 5440 section 7.4 wants an RP's P flag clear in both.
+  void write_error_or_notification(const Message& message) {
     for (const Item& item : message.items) write_head(item, false);
     for (const ErrorCode code : message.errors) {
-      write_word(ObjectClass::error, code.type << 8 | code.value);
+      out_.object<ObjectClass::error>(
+          [&](auto fields) { fields.set("error type", code.type).set("error value", code.value); });
     }
     for (const Notification& notification : message.notifications) {
-      out_.object(ObjectClass::notification, 1, false, [&] {
-        out_.u16(0).u8(notification.type).u8(notification.value);
+      out_.object<ObjectClass::notification>([&](auto fields) {
+        fields.set("notification type", notification.type);
+        fields.set("notification value", notification.value);
         if (const auto& seconds = notification.overloaded_seconds) {
-          out_.tlv_u32(TlvType::overloaded_duration, *seconds);
+          out_.tlv<"OVERLOADED-DURATION">().set("seconds", *seconds);
         }
       });
     }

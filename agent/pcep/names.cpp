@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "agent/pcep/layout/tlvs.h"
+
 namespace headend::pcep {
 namespace {
 
@@ -26,24 +28,6 @@ constexpr Name kClasses[] = {
     {34, "VENDOR-INFORMATION"}, {35, "BU"}, {36, "INTER-LAYER"}, {37, "SWITCH-LAYER"},
     {38, "REQ-ADAP-CAP"}, {39, "SERVER-INDICATION"}, {40, "ASSOCIATION"}, {41, "S2LS"}, {42, "WA"},
     {43, "FLOWSPEC"}, {44, "CCI"}, {45, "PATH-ATTRIB"}, {46, "BPI"}, {47, "EPR"}, {48, "PPA"}};
-
-constexpr Name kTlvs[] = {
-    {1, "NO-PATH-VECTOR"}, {2, "OVERLOADED-DURATION"}, {3, "REQ-MISSING"}, {4, "OF-List"},
-    {6, "P2MP-CAPABLE"}, {7, "VENDOR-INFORMATION"}, {14, "Domain-ID"},
-    {16, "STATEFUL-PCE-CAPABILITY"}, {17, "SYMBOLIC-PATH-NAME"}, {18, "IPV4-LSP-IDENTIFIERS"},
-    {19, "IPV6-LSP-IDENTIFIERS"}, {20, "LSP-ERROR-CODE"}, {21, "RSVP-ERROR-SPEC"},
-    {23, "LSP-DB-VERSION"}, {24, "SPEAKER-ENTITY-ID"}, {26, "SR-PCE-CAPABILITY"},
-    {27, "SRv6-PCE-CAPABILITY"}, {28, "PATH-SETUP-TYPE"}, {29, "OP-CONF-ASSOC-RANGE"},
-    {30, "Global Association Source"}, {31, "Extended Association ID"},
-    {34, "PATH-SETUP-TYPE-CAPABILITY"}, {35, "ASSOC-Type-List"}, {55, "TE-PATH-BINDING"},
-    {56, "SRPOLICY-POL-NAME"}, {57, "SRPOLICY-CPATH-ID"}, {58, "SRPOLICY-CPATH-NAME"},
-    {59, "SRPOLICY-CPATH-PREFERENCE"}, {60, "MULTIPATH-CAP"}, {61, "MULTIPATH-WEIGHT"},
-    {62, "MULTIPATH-BACKUP"}, {63, "MULTIPATH-OPPDIR-PATH"}, {64, "LSP-EXTENDED-FLAG"},
-    {66, "SR-Algorithm"}, {67, "COLOR"}, {68, "COMPUTATION-PRIORITY"},
-    {69, "EXPLICIT-NULL-LABEL-POLICY"}, {70, "INVALIDATION"}, {71, "SRPOLICY-CAPABILITY"},
-    {72, "PATH-MODIFICATION"}, {73, "SR-P2MP-POLICY-CAPABILITY"}, {76, "MULTIPATH-FORWARD-CLASS"},
-    {65505, "Cisco binding SID"}, {65507, "Juniper policy ID"},
-    {65508, "Juniper candidate path ID"}, {65509, "Juniper preference"}};
 
 constexpr Name kSetupTypes[] = {{0, "RSVP-TE"}, {1, "SR-MPLS"}, {2, "PCECC"}, {3, "SRv6"}};
 
@@ -166,12 +150,16 @@ bool is_assigned(ObjectClass object_class) {
 
 std::string name_of(MessageType type) { return named(kMessages, type, "message type"); }
 std::string name_of(ObjectClass object_class) { return named(kClasses, object_class, "class"); }
-std::string name_of(TlvType type) { return named(kTlvs, type, "type"); }
 std::string name_of(SetupType type) { return named(kSetupTypes, type, "type"); }
 std::string name_of(Operational state) { return named(kStates, state, "state"); }
 std::string name_of(MetricType type) { return named(kMetrics, type, "metric"); }
 std::string name_of(LspError error) { return named(kLspErrors, error, "code"); }
 std::string name_of(CloseReason reason) { return named(kCloseReasons, reason, "reason"); }
+
+std::string name_of(TlvType type) {
+  const std::string_view name = layout::tlv_name(type);
+  return name.empty() ? fmt::format("type {}", static_cast<int>(type)) : std::string(name);
+}
 
 std::string name_of(const Notification& notification) {
   const std::string_view text = find(kNotifications, notification.type * 1000 + notification.value);

@@ -1,112 +1,105 @@
 #pragma once
 
-#include <bit>
-#include <cstring>
 #include <stdexcept>
 
-#include "agent/base/bytes.h"
-#include "agent/pcep/numbers.h"
-#include "fib/address.h"
+#include "agent/base/wire/writer.h"
+#include "agent/pcep/layout/objects.h"
+#include "agent/pcep/layout/subobjects.h"
+#include "agent/pcep/layout/tlvs.h"
 
 namespace headend::pcep {
 
-// Appends network-order fields to a buffer, and fills in lengths and padding. The buffer has its
-// true size again once the writer is gone.
-class Writer {
+// Appends PCEP's messages, objects, TLVs and subobjects, and fills in their lengths and padding.
+// Each `body` is a function that appends what follows the header.
+class Writer : public wire::Writer {
  public:
-  explicit Writer(Bytes& out) : out_(out), size_(out.size()) {}
-  Writer(const Writer&) = delete;
-  Writer& operator=(const Writer&) = delete;
-  ~Writer() { out_.resize(size_); }
+  using wire::Writer::Writer;
 
-  Writer& u8(uint8_t value) {
-    *grow(1) = value;
-    return *this;
-  }
-  Writer& u16(uint16_t value) {
-    store16(grow(2), value);
-    return *this;
-  }
-  Writer& u32(uint32_t value) {
-    uint8_t* place = grow(4);
-    store16(place, value >> 16);
-    store16(place + 2, value);
-    return *this;
-  }
-  Writer& f32(float value) { return u32(std::bit_cast<uint32_t>(value)); }
-  Writer& bytes(ByteView value) {
-    if (!value.empty()) std::memcpy(grow(value.size()), value.data(), value.size());
-    return *this;
-  }
-  Writer& address(const fib::Address& value) { return bytes(value.bytes()); }
-  // Every part of a message starts on a multiple of 4, counted from the message's start.
-  void pad() { grow(-(size_ - message_start_) % 4); }
+  // Pads to a multiple of 4, counted from the message's start.
+  void pad() { grow(-(size() - message_start_) % 4); }
 
+  // Throws std::length_error, and takes the message back, if it is too long.
   template <typename Body>
   void message(MessageType type, Body body) {
-    message_start_ = size_;
-    u8(kVersion << 5).u8(static_cast<uint8_t>(type)).u16(0);
+    message_start_ = size();
+    add<layout::kMessageHeader>().set("version", kVersion).set("message type", type);
     body();
-    set_length(message_start_, size_ - message_start_);
+    // No part is longer than its message, so this check covers every length in it.
+    if (size() - message_start_ > UINT16_MAX) {
+      truncate(message_start_);
+      throw std::length_error("a PCEP message cannot be longer than 65535 bytes");
+    }
+    set_length(message_start_, size() - message_start_);
   }
 
+  // Calls `body` with a wire::FieldWriter of the object's fixed fields.
+  template <ObjectClass object_class, uint8_t type = 1, typename Body>
+  void object(Body body, bool processing = false) {
+    constexpr size_t kSize = layout::kObject<object_class, type>.size;
+    const size_t start = size();
+    uint8_t* header = grow(kHeaderSize + kSize);
+    header[0] = static_cast<uint8_t>(object_class);
+    header[1] = type << 4 | (processing ? flag::kObjectProcessing : 0);
+    body(wire::FieldWriter<layout::kObject<object_class, type>>(header + kHeaderSize));
+    set_length(start, size() - start);
+  }
+
+  // A TLV that has only its fixed fields. Give `type` where the row's own number does not apply.
+  template <wire::Name name>
+  wire::FieldWriter<layout::kTlv<name>> tlv(TlvType type) {
+    constexpr size_t kSize = layout::kTlv<name>.size;
+    static_assert(kSize % 4 == 0, "it needs no padding");
+    return wire::FieldWriter<layout::kTlv<name>>(tlv_header(type, kSize, kSize));
+  }
+  template <wire::Name name>
+  wire::FieldWriter<layout::kTlv<name>> tlv() {
+    return tlv<name>(layout::kTlvType<name>);
+  }
+
+  // A TLV whose length varies.
   template <typename Body>
-  void object(ObjectClass object_class, uint8_t type, bool processing, Body body) {
-    const size_t start = size_;
-    u8(static_cast<uint8_t>(object_class));
-    u8(type << 4 | (processing ? flag::kObjectProcessing : 0)).u16(0);
-    body();
-    set_length(start, size_ - start);
-  }
-
-  template <typename Type, typename Body>
-  void tlv(Type type, Body body) {
-    const size_t start = size_;
-    u16(static_cast<uint16_t>(type)).u16(0);
-    body();
-    set_length(start, size_ - start - 4);
+  void tlv(TlvType type, Body body) {
+    unpadded_tlv(type, body);
     pad();
   }
-  template <typename Type>
-  void tlv_u32(Type type, uint32_t value) {
-    u16(static_cast<uint16_t>(type)).u16(4).u32(value);
+  // The same as a last sub-TLV, whose padding lies outside its parent (RFC 8408 section 3).
+  template <typename Body>
+  void unpadded_tlv(TlvType type, Body body) {
+    const size_t start = size();
+    tlv_header(type, 0, 0);
+    body();
+    set_length(start, size() - start - kHeaderSize);
   }
-  void tlv_text(TlvType type, std::string_view text) {
-    if (!text.empty()) tlv(type, [&] { bytes(bytes_of(text)); });
+  // Writes nothing for an empty text.
+  void text_tlv(TlvType type, std::string_view text) {
+    if (text.empty()) return;
+    std::memcpy(tlv_header(type, text.size(), text.size() + -text.size() % 4), text.data(),
+                text.size());
   }
 
   template <typename Body>
   void subobject(uint8_t type, Body body) {
-    const size_t start = size_;
-    u8(type).u8(0);
+    const size_t start = size();
+    add<layout::kSubobjectHeader>().set("type", type);
     body();
-    out_[start + 1] = static_cast<uint8_t>(size_ - start);
+    wire::FieldWriter<layout::kSubobjectHeader>(at(start)).set("length", size() - start);
   }
 
  private:
-  static void store16(uint8_t* place, uint32_t value) {
-    place[0] = static_cast<uint8_t>(value >> 8);
-    place[1] = static_cast<uint8_t>(value);
+  // Appends the header and `room` zeros, and returns the first of those.
+  [[gnu::always_inline]] uint8_t* tlv_header(TlvType type, size_t length, size_t room) {
+    constexpr auto kWord = wire::Position::of_bits(0, 32);
+    uint8_t* header = grow(kHeaderSize + room);
+    wire::store(header, kWord, static_cast<uint32_t>(type) << 16 | static_cast<uint16_t>(length));
+    return header + kHeaderSize;
   }
-  uint8_t* grow(size_t extra) {
-    constexpr size_t kStep = 256;
-    if (size_ + extra > out_.size()) out_.resize(size_ + extra + kStep);
-    size_ += extra;
-    return out_.data() + size_ - extra;
-  }
+  // A message, an object and a TLV all have their length in the header's second half.
   void set_length(size_t start, size_t length) {
-    if (length > UINT16_MAX) {
-      size_ = message_start_;
-      throw std::length_error("a PCEP message cannot be longer than 65535 bytes");
-    }
-    store16(&out_[start + 2], static_cast<uint32_t>(length));
+    constexpr auto kLength = wire::Position::of_bits(16, 16);
+    wire::store(at(start), kLength, static_cast<uint32_t>(length));
   }
 
-  Bytes& out_;
-  size_t size_;
   size_t message_start_ = 0;
 };
-
-inline uint32_t bit_if(bool condition, uint32_t bit) { return condition ? bit : 0; }
 
 }  // namespace headend::pcep

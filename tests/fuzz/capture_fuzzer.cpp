@@ -82,7 +82,8 @@ void write_pcapng(pcep::Writer out, const Link& link, const std::vector<Bytes>& 
   for (const Bytes& frame : frames) {
     const uint32_t length = 32 + (frame.size() + 3) / 4 * 4;
     out.u32(6).u32(length).u32(0).u32(0).u32(1).u32(frame.size()).u32(frame.size());
-    out.bytes(frame).pad();
+    out.bytes(frame);
+    out.pad();
     out.u32(length);
   }
 }

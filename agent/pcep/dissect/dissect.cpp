@@ -4,7 +4,8 @@
 
 #include <algorithm>
 
-#include "agent/pcep/dissect/walk.h"
+#include "agent/pcep/dissect/tree.h"
+#include "agent/pcep/names.h"
 
 namespace headend::pcep::dissect {
 namespace {
@@ -68,16 +69,6 @@ std::vector<Problem> find_problems(ByteView bytes, const Codepoints& codepoints)
   return problems;
 }
 
-std::vector<Node> walk_message(ByteView bytes, const Codepoints& codepoints) {
-  Node root;
-  Context context{codepoints};
-  Walk walk(Reader(bytes, "message"), root, context);
-  walk.read_all({number("version", 3), flags(5), number("message type", 8, name_as<MessageType>),
-                 number("length", 16)});
-  walk_objects(walk);
-  return std::move(root.children);
-}
-
 }  // namespace
 
 bool Dissection::is_valid() const {
@@ -93,7 +84,7 @@ Dissection dissect(ByteView message, const Codepoints& codepoints) {
     }
     const bool whole = complete_message_size(message).has_value();
     result.type = name_of(MessageType{message[1]});
-    result.nodes = walk_message(message, codepoints);
+    result.nodes = tree_of(message, codepoints);
     if (!whole) {
       throw Malformed(message.size(), fmt::format("the header claims {} bytes, but there are {}",
                                                   message[2] << 8 | message[3], message.size()));

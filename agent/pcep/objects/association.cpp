@@ -10,25 +10,48 @@ namespace {
 // Juniper's association has the standard layouts under other numbers.
 TlvType standard_type(TlvType type, AssociationType association) {
   if (association != AssociationType::juniper) return type;
-  if (type == TlvType::juniper_policy_id) return TlvType::extended_association_id;
-  if (type == TlvType::juniper_candidate_path_id) return TlvType::candidate_path_id;
-  return type == TlvType::juniper_preference ? TlvType::preference : type;
+  switch (type) {
+    case kTlvType<"Juniper policy ID">: return kTlvType<"Extended Association ID">;
+    case kTlvType<"Juniper candidate path ID">: return kTlvType<"SRPOLICY-CPATH-ID">;
+    case kTlvType<"Juniper preference">: return kTlvType<"SRPOLICY-CPATH-PREFERENCE">;
+    default: return type;
+  }
 }
 
 void read_policy_identifier(Tlv tlv, Decoding& decoding, Association& association) {
   const size_t length = tlv.value.remaining();
-  if (length != 8 && length != 20) {
+  const bool v4 = length == layout::kPolicyColor.size + layout::kIpv4Endpoint.size;
+  if (!v4 && length != layout::kPolicyColor.size + layout::kIpv6Endpoint.size) {
     decoding.refuse(tlv.offset(), error::kPolicyIdMismatch, "RFC 9862 section 4.4",
                     fmt::format("the Extended Association ID has length {}, not 8 or 20", length));
     return;
   }
-  association.policy = PolicyIdentifier{
-      tlv.value.u32(), tlv.value.address(length == 8 ? fib::Family::v4 : fib::Family::v6)};
+  association.policy =
+      PolicyIdentifier{take<layout::kPolicyColor>(tlv.value).number("color"),
+                       v4 ? address_of(take<layout::kIpv4Endpoint>(tlv.value).octets("endpoint"))
+                          : address_of(take<layout::kIpv6Endpoint>(tlv.value).octets("endpoint"))};
 }
 
-PathIdentifier read_path_identifier(Reader value) {
-  return {static_cast<uint8_t>(value.u32() >> 24), value.u32(),
-          value.address(fib::Family::v6).wide(), value.u32()};
+void read_path_identifier(Tlv& tlv, Decoding& decoding, Association& association) {
+  if (const auto fields = decoding.fields_of<"SRPOLICY-CPATH-ID">(tlv, "RFC 9862 section 4.5.2")) {
+    association.path = PathIdentifier{
+        fields->number<uint8_t>("protocol origin"), fields->number("originator ASN"),
+        address_of(fields->octets("originator")).wide(), fields->number("discriminator")};
+  }
+}
+
+void read_preference(Tlv& tlv, Decoding& decoding, Association& association) {
+  const auto fields =
+      decoding.fields_of<"SRPOLICY-CPATH-PREFERENCE">(tlv, "RFC 9862 section 4.5.4");
+  if (fields) association.preference = fields->number("preference");
+}
+
+void read_policy_attribute(Tlv& tlv, Decoding& decoding, Association& association) {
+  const auto fields = decoding.fields_of<"SRPOLICY-POL-ATTRIBUTE">(
+      tlv, "draft-all-pce-srv6-policy-sid-list-optimization section 4.1");
+  if (fields) {
+    association.include_endpoint_sid = fields->has("include-endpoint-sid", decoding.codepoints);
+  }
 }
 
 void read_name(Tlv tlv, Decoding& decoding, std::string& name) {
@@ -41,32 +64,73 @@ void read_name(Tlv tlv, Decoding& decoding, std::string& name) {
 
 // Only the first TLV of each type counts (RFC 9862 section 4.5).
 void read_tlv(Tlv tlv, Decoding& decoding, Association& association) {
-  if (tlv.type == static_cast<TlvType>(decoding.codepoints.policy_attribute_tlv)) {
-    if (!association.include_endpoint_sid &&
-        decoding.has_length(tlv, 4,
-                            "draft-all-pce-srv6-policy-sid-list-optimization section 4.1")) {
-      association.include_endpoint_sid =
-          (tlv.value.u32() & decoding.codepoints.endpoint_sid_flag) != 0;
-    }
+  if (tlv.type == layout::provisional_type<"SRPOLICY-POL-ATTRIBUTE">(decoding.codepoints)) {
+    if (!association.include_endpoint_sid) read_policy_attribute(tlv, decoding, association);
     return;
   }
   switch (standard_type(tlv.type, association.type)) {
-    case TlvType::extended_association_id:
+    case kTlvType<"Extended Association ID">:
       if (!association.policy) read_policy_identifier(tlv, decoding, association);
       break;
-    case TlvType::candidate_path_id:
-      if (!association.path && decoding.has_length(tlv, 28, "RFC 9862 section 4.5.2")) {
-        association.path = read_path_identifier(tlv.value);
-      }
+    case kTlvType<"SRPOLICY-CPATH-ID">:
+      if (!association.path) read_path_identifier(tlv, decoding, association);
       break;
-    case TlvType::preference:
-      if (!association.preference && decoding.has_length(tlv, 4, "RFC 9862 section 4.5.4")) {
-        association.preference = tlv.value.u32();
-      }
+    case kTlvType<"SRPOLICY-CPATH-PREFERENCE">:
+      if (!association.preference) read_preference(tlv, decoding, association);
       break;
-    case TlvType::policy_name: read_name(tlv, decoding, association.policy_name); break;
-    case TlvType::candidate_path_name: read_name(tlv, decoding, association.path_name); break;
+    case kTlvType<"SRPOLICY-POL-NAME">: read_name(tlv, decoding, association.policy_name); break;
+    case kTlvType<"SRPOLICY-CPATH-NAME">: read_name(tlv, decoding, association.path_name); break;
     default: break;
+  }
+}
+
+template <uint8_t type>
+void read_fixed_fields(Reader& body, Association& association) {
+  using Fields = FieldReader<kObject<ObjectClass::association, type>>;
+  association.type = static_cast<AssociationType>(Fields::peek(body, "association type"));
+  const Fields fields = Fields::take(body);
+  association.remove = fields.has("remove");
+  association.id = static_cast<uint16_t>(fields.number("association ID"));
+  association.source = address_of(fields.octets("source"));
+}
+
+void write_policy_identifier(Writer& out, TlvType type, const PolicyIdentifier& policy) {
+  out.tlv(type, [&] {
+    out.add<layout::kPolicyColor>().set("color", policy.color);
+    if (policy.endpoint.is_v6()) {
+      out.add<layout::kIpv6Endpoint>().set_octets("endpoint", policy.endpoint.wide());
+    } else {
+      out.add<layout::kIpv4Endpoint>().set_octets("endpoint", policy.endpoint.wide());
+    }
+  });
+}
+
+void write_tlvs(Writer& out, const Association& association, const Codepoints& codepoints) {
+  const bool juniper = association.type == AssociationType::juniper;
+  if (const auto& policy = association.policy) {
+    write_policy_identifier(
+        out, juniper ? kTlvType<"Juniper policy ID"> : kTlvType<"Extended Association ID">,
+        *policy);
+  }
+  out.text_tlv(kTlvType<"SRPOLICY-POL-NAME">, association.policy_name);
+  if (const auto& path = association.path) {
+    const TlvType type =
+        juniper ? kTlvType<"Juniper candidate path ID"> : kTlvType<"SRPOLICY-CPATH-ID">;
+    out.tlv<"SRPOLICY-CPATH-ID">(type)
+        .set("protocol origin", path->origin)
+        .set("originator ASN", path->asn)
+        .set_octets("originator", path->originator)
+        .set("discriminator", path->discriminator);
+  }
+  out.text_tlv(kTlvType<"SRPOLICY-CPATH-NAME">, association.path_name);
+  if (const auto& preference = association.preference) {
+    const TlvType type =
+        juniper ? kTlvType<"Juniper preference"> : kTlvType<"SRPOLICY-CPATH-PREFERENCE">;
+    out.tlv<"SRPOLICY-CPATH-PREFERENCE">(type).set("preference", *preference);
+  }
+  if (const auto& include = association.include_endpoint_sid) {
+    const TlvType type = layout::provisional_type<"SRPOLICY-POL-ATTRIBUTE">(codepoints);
+    out.tlv<"SRPOLICY-POL-ATTRIBUTE">(type).set_flag("include-endpoint-sid", *include, codepoints);
   }
 }
 
@@ -74,9 +138,11 @@ VendorPolicy read_cisco_tlvs(Reader body) {
   VendorPolicy vendor;
   while (!body.done()) {
     Tlv tlv = take_tlv(body);
-    const auto type = static_cast<CiscoTlv>(tlv.type);
-    if (type == CiscoTlv::color && !vendor.color) vendor.color = tlv.value.u32();
-    if (type == CiscoTlv::preference && !vendor.preference) vendor.preference = tlv.value.u32();
+    if (tlv.type == kTlvType<"Cisco color"> && !vendor.color) {
+      vendor.color = take<kTlv<"Cisco color">>(tlv.value).number("color");
+    } else if (tlv.type == kTlvType<"Cisco preference"> && !vendor.preference) {
+      vendor.preference = take<kTlv<"Cisco preference">>(tlv.value).number("preference");
+    }
   }
   return vendor;
 }
@@ -85,12 +151,12 @@ VendorPolicy read_cisco_tlvs(Reader body) {
 
 void read_association(Object object, Decoding& decoding, Association& association) {
   Reader& body = object.body;
-  association.remove = (body.u32() & 1) != 0;
-  association.type = AssociationType{body.u16()};
-  association.id = body.u16();
-  association.source = body.address(object.type == 2 ? fib::Family::v6 : fib::Family::v4);
-  const bool is_policy = association.type == AssociationType::sr_policy ||
-                         association.type == AssociationType::juniper;
+  if (object.type == 2) {
+    read_fixed_fields<2>(body, association);
+  } else {
+    read_fixed_fields<1>(body, association);
+  }
+  const bool is_policy = layout::is_sr_policy(association.type);
   while (!body.done()) {
     const Tlv tlv = take_tlv(body);
     if (is_policy) read_tlv(tlv, decoding, association);
@@ -98,34 +164,22 @@ void read_association(Object object, Decoding& decoding, Association& associatio
 }
 
 void write_association(Writer& out, const Association& association, const Codepoints& codepoints) {
-  const bool juniper = association.type == AssociationType::juniper;
-  out.object(ObjectClass::association, association.source.is_v6() ? 2 : 1, false, [&] {
-    out.u32(bit_if(association.remove, 1));
-    out.u16(static_cast<uint16_t>(association.type)).u16(association.id);
-    out.address(association.source);
-    if (const auto& policy = association.policy) {
-      out.tlv(juniper ? TlvType::juniper_policy_id : TlvType::extended_association_id,
-              [&] { out.u32(policy->color).address(policy->endpoint); });
-    }
-    out.tlv_text(TlvType::policy_name, association.policy_name);
-    if (const auto& path = association.path) {
-      out.tlv(juniper ? TlvType::juniper_candidate_path_id : TlvType::candidate_path_id, [&] {
-        out.u32(uint32_t{path->origin} << 24).u32(path->asn);
-        out.bytes(path->originator).u32(path->discriminator);
-      });
-    }
-    out.tlv_text(TlvType::candidate_path_name, association.path_name);
-    if (const auto& preference = association.preference) {
-      out.tlv_u32(juniper ? TlvType::juniper_preference : TlvType::preference, *preference);
-    }
-    if (const auto& include = association.include_endpoint_sid) {
-      out.tlv_u32(codepoints.policy_attribute_tlv, bit_if(*include, codepoints.endpoint_sid_flag));
-    }
-  });
+  const auto body = [&](auto fields) {
+    fields.set_flag("remove", association.remove)
+        .set("association type", association.type)
+        .set("association ID", association.id)
+        .set_octets("source", association.source.wide());
+    write_tlvs(out, association, codepoints);
+  };
+  if (association.source.is_v6()) {
+    out.object<ObjectClass::association, 2>(body);
+  } else {
+    out.object<ObjectClass::association, 1>(body);
+  }
 }
 
 void read_vendor(Object object, Decoding& decoding, std::optional<VendorPolicy>& vendor) {
-  const uint32_t enterprise = object.body.u32();
+  const uint32_t enterprise = take<kObject<ObjectClass::vendor>>(object.body).number("enterprise");
   try {
     if (enterprise == kCiscoEnterprise) {
       const VendorPolicy read = read_cisco_tlvs(object.body);
@@ -144,11 +198,11 @@ void read_vendor(Object object, Decoding& decoding, std::optional<VendorPolicy>&
 }
 
 void write_vendor(Writer& out, const VendorPolicy& vendor) {
-  out.object(ObjectClass::vendor, 1, false, [&] {
-    out.u32(kCiscoEnterprise);
+  out.object<ObjectClass::vendor>([&](auto fields) {
+    fields.set("enterprise", kCiscoEnterprise);
     // Some readers find the color only in first place.
-    if (vendor.color) out.tlv_u32(CiscoTlv::color, *vendor.color);
-    if (vendor.preference) out.tlv_u32(CiscoTlv::preference, *vendor.preference);
+    if (vendor.color) out.tlv<"Cisco color">().set("color", *vendor.color);
+    if (vendor.preference) out.tlv<"Cisco preference">().set("preference", *vendor.preference);
   });
 }
 

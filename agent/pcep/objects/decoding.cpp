@@ -19,12 +19,10 @@ void Decoding::note(const Departure& departure) {
   }
 }
 
-bool Decoding::has_length(const Tlv& tlv, size_t length, std::string_view rule) {
-  if (tlv.value.remaining() == length) return true;
+void Decoding::refuse_length(const Tlv& tlv, size_t length, std::string_view rule) {
   refuse(tlv.offset(), error::kMalformedObject, rule,
          fmt::format("the {} TLV has length {}, not {}", name_of(tlv.type), tlv.value.remaining(),
                      length));
-  return false;
 }
 
 }  // namespace headend::pcep

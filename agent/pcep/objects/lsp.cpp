@@ -3,19 +3,32 @@
 namespace headend::pcep {
 namespace {
 
-constexpr int kPlspIdShift = 12;
-constexpr int kOperationalShift = 4;
+template <wire::Name name>
+void read_identifiers(Tlv& tlv, Decoding& decoding, LspObject& lsp) {
+  if (lsp.identifiers) return;
+  if (const auto fields = decoding.fields_of<name>(tlv, "RFC 8231 section 7.3.1")) {
+    lsp.identifiers =
+        LspIdentifiers{address_of(fields->octets("sender")), address_of(fields->octets("endpoint")),
+                       static_cast<uint16_t>(fields->number("LSP ID")),
+                       static_cast<uint16_t>(fields->number("tunnel ID"))};
+  }
+}
 
-void read_identifiers(Tlv tlv, Decoding& decoding, LspObject& lsp) {
-  const bool v6 = tlv.type == TlvType::ipv6_lsp_identifiers;
-  if (lsp.identifiers || !decoding.has_length(tlv, v6 ? 52 : 16, "RFC 8231 section 7.3.1")) return;
-  const fib::Family family = v6 ? fib::Family::v6 : fib::Family::v4;
-  LspIdentifiers& identifiers = lsp.identifiers.emplace();
-  identifiers.sender = tlv.value.address(family);
-  identifiers.lsp_id = tlv.value.u16();
-  identifiers.tunnel_id = tlv.value.u16();
-  tlv.value.address(family);  // extended tunnel ID
-  identifiers.endpoint = tlv.value.address(family);
+// Reads a TLV that holds one number, unless an earlier one has set `value`.
+template <wire::Name name, typename Number>
+void read_number(Tlv& tlv, wire::NumberKey<kTlv<name>> field, std::string_view rule,
+                 Decoding& decoding, std::optional<Number>& value) {
+  if (value) return;
+  if (const auto fields = decoding.fields_of<name>(tlv, rule)) {
+    value = static_cast<Number>(fields->number(field));
+  }
+}
+
+void read_invalidation(Tlv& tlv, Decoding& decoding, LspObject& lsp) {
+  if (lsp.invalidation) return;
+  if (const auto fields = decoding.fields_of<"INVALIDATION">(tlv, "RFC 9862 section 5.2.3")) {
+    lsp.invalidation = Invalidation{fields->has("dropping"), fields->has("drop-upon-invalid")};
+  }
 }
 
 // RFC 9357 section 3.2: bits beyond the first word are ignored.
@@ -26,102 +39,111 @@ void read_extended_flags(Tlv tlv, Decoding& decoding, LspObject& lsp) {
                     "the length of LSP-EXTENDED-FLAG is not a positive multiple of 4");
     return;
   }
-  const uint32_t flags = tlv.value.u32();
-  lsp.extended_flags = ExtendedFlags{(flags & decoding.codepoints.explicit_flag) != 0,
-                                     (flags & decoding.codepoints.transit_flag) != 0};
+  const auto fields = take<kTlv<"LSP-EXTENDED-FLAG">>(tlv.value);
+  lsp.extended_flags = ExtendedFlags{fields.has("explicit", decoding.codepoints),
+                                     fields.has("transit-eligible", decoding.codepoints)};
 }
 
 // Only the first TLV of each type counts (RFC 9862 section 5, RFC 9863 section 2).
 void read_tlv(Tlv tlv, Decoding& decoding, LspObject& lsp) {
-  const auto first_word = [&](bool seen, std::string_view rule) {
-    return !seen && decoding.has_length(tlv, 4, rule);
-  };
   switch (tlv.type) {
-    case TlvType::symbolic_name:
+    case kTlvType<"SYMBOLIC-PATH-NAME">:
       if (lsp.name.empty()) lsp.name = tlv.value.rest_as_text();
       break;
-    case TlvType::ipv4_lsp_identifiers:
-    case TlvType::ipv6_lsp_identifiers: read_identifiers(tlv, decoding, lsp); break;
-    case TlvType::lsp_error_code:
-      if (first_word(lsp.error.has_value(), "RFC 8231 section 7.3.3")) {
-        lsp.error = LspError{tlv.value.u32()};
-      }
+    case kTlvType<"IPV4-LSP-IDENTIFIERS">:
+      read_identifiers<"IPV4-LSP-IDENTIFIERS">(tlv, decoding, lsp);
       break;
-    case TlvType::color:
-      if (first_word(lsp.color.has_value(), "RFC 9863 section 3.2")) lsp.color = tlv.value.u32();
+    case kTlvType<"IPV6-LSP-IDENTIFIERS">:
+      read_identifiers<"IPV6-LSP-IDENTIFIERS">(tlv, decoding, lsp);
       break;
-    case TlvType::priority:
-      if (first_word(lsp.priority.has_value(), "RFC 9862 section 5.2.1")) {
-        lsp.priority = tlv.value.u8();
-      }
+    case kTlvType<"LSP-ERROR-CODE">:
+      read_number<"LSP-ERROR-CODE">(tlv, "error code", "RFC 8231 section 7.3.3", decoding,
+                                    lsp.error);
       break;
-    case TlvType::explicit_null:
-      if (first_word(lsp.explicit_null.has_value(), "RFC 9862 section 5.2.2")) {
-        lsp.explicit_null = tlv.value.u8();
-      }
+    case kTlvType<"COLOR">:
+      read_number<"COLOR">(tlv, "color", "RFC 9863 section 3.2", decoding, lsp.color);
       break;
-    case TlvType::invalidation:
-      if (first_word(lsp.invalidation.has_value(), "RFC 9862 section 5.2.3")) {
-        lsp.invalidation = Invalidation{(tlv.value.u8() & 1) != 0, (tlv.value.u8() & 1) != 0};
-      }
+    case kTlvType<"COMPUTATION-PRIORITY">:
+      read_number<"COMPUTATION-PRIORITY">(tlv, "priority", "RFC 9862 section 5.2.1", decoding,
+                                          lsp.priority);
       break;
-    case TlvType::extended_flags: read_extended_flags(tlv, decoding, lsp); break;
-    case TlvType::binding:
-    case TlvType::cisco_binding: read_binding(tlv, decoding, lsp.bindings); break;
+    case kTlvType<"EXPLICIT-NULL-LABEL-POLICY">:
+      read_number<"EXPLICIT-NULL-LABEL-POLICY">(tlv, "explicit null", "RFC 9862 section 5.2.2",
+                                                decoding, lsp.explicit_null);
+      break;
+    case kTlvType<"INVALIDATION">: read_invalidation(tlv, decoding, lsp); break;
+    case kTlvType<"LSP-EXTENDED-FLAG">: read_extended_flags(tlv, decoding, lsp); break;
+    case kTlvType<"TE-PATH-BINDING">:
+    case kTlvType<"Cisco binding SID">: read_binding(tlv, decoding, lsp.bindings); break;
     default: break;  // RFC 5440 section 7.1
   }
 }
 
 void write_identifiers(Writer& out, const LspIdentifiers& identifiers) {
-  const bool v6 = identifiers.endpoint.is_v6();
-  const fib::Address sender = identifiers.sender.family() == identifiers.endpoint.family()
-                                  ? identifiers.sender
-                                  : fib::Address::unspecified(identifiers.endpoint.family());
-  out.tlv(v6 ? TlvType::ipv6_lsp_identifiers : TlvType::ipv4_lsp_identifiers, [&] {
-    out.address(sender).u16(identifiers.lsp_id).u16(identifiers.tunnel_id);
-    out.address(sender).address(identifiers.endpoint);
-  });
+  const auto fill = [&](auto fields) {
+    // A sender of another family is left unspecified.
+    if (identifiers.sender.family() == identifiers.endpoint.family()) {
+      fields.set_octets("sender", identifiers.sender.wide());
+      fields.set_octets("extended tunnel ID", identifiers.sender.wide());
+    }
+    fields.set("LSP ID", identifiers.lsp_id).set("tunnel ID", identifiers.tunnel_id);
+    fields.set_octets("endpoint", identifiers.endpoint.wide());
+  };
+  if (identifiers.endpoint.is_v6()) {
+    fill(out.tlv<"IPV6-LSP-IDENTIFIERS">());
+  } else {
+    fill(out.tlv<"IPV4-LSP-IDENTIFIERS">());
+  }
+}
+
+void write_tlvs(Writer& out, const LspObject& lsp, const Codepoints& codepoints) {
+  out.text_tlv(kTlvType<"SYMBOLIC-PATH-NAME">, lsp.name);
+  if (lsp.identifiers) write_identifiers(out, *lsp.identifiers);
+  if (lsp.error) out.tlv<"LSP-ERROR-CODE">().set("error code", *lsp.error);
+  for (const Binding& binding : lsp.bindings) write_binding(out, binding);
+  if (const auto& flags = lsp.extended_flags) {
+    out.tlv<"LSP-EXTENDED-FLAG">()
+        .set_flag("explicit", flags->explicit_path, codepoints)
+        .set_flag("transit-eligible", flags->transit_eligible, codepoints);
+  }
+  if (lsp.color) out.tlv<"COLOR">().set("color", *lsp.color);
+  if (lsp.priority) out.tlv<"COMPUTATION-PRIORITY">().set("priority", *lsp.priority);
+  if (lsp.explicit_null) {
+    out.tlv<"EXPLICIT-NULL-LABEL-POLICY">().set("explicit null", *lsp.explicit_null);
+  }
+  if (const auto& invalidation = lsp.invalidation) {
+    out.tlv<"INVALIDATION">()
+        .set_flag("dropping", invalidation->dropping)
+        .set_flag("drop-upon-invalid", invalidation->enabled);
+  }
 }
 
 }  // namespace
 
 void read_lsp(Reader body, Decoding& decoding, LspObject& lsp) {
-  const uint32_t word = body.u32();
-  lsp.plsp_id = word >> kPlspIdShift;
-  lsp.delegate = (word & flag::kLspDelegate) != 0;
-  lsp.sync = (word & flag::kLspSync) != 0;
-  lsp.remove = (word & flag::kLspRemove) != 0;
-  lsp.administrative = (word & flag::kLspAdministrative) != 0;
-  lsp.create = (word & flag::kLspCreate) != 0;
-  lsp.pce_allocation = (word & flag::kLspPceAllocation) != 0;
-  lsp.operational = static_cast<Operational>(word >> kOperationalShift & 0x7);
+  const auto fields = take<kObject<ObjectClass::lsp>>(body);
+  lsp.plsp_id = fields.number("PLSP-ID");
+  lsp.delegate = fields.has("delegate");
+  lsp.sync = fields.has("sync");
+  lsp.remove = fields.has("remove");
+  lsp.administrative = fields.has("administrative");
+  lsp.create = fields.has("create");
+  lsp.pce_allocation = fields.has("pce-allocation");
+  lsp.operational = fields.number<Operational>("operational");
   while (!body.done()) read_tlv(take_tlv(body), decoding, lsp);
 }
 
 void write_lsp(Writer& out, const LspObject& lsp, const Codepoints& codepoints) {
-  out.object(ObjectClass::lsp, 1, false, [&] {
-    out.u32(lsp.plsp_id << kPlspIdShift | bit_if(lsp.delegate, flag::kLspDelegate) |
-            bit_if(lsp.sync, flag::kLspSync) | bit_if(lsp.remove, flag::kLspRemove) |
-            bit_if(lsp.administrative, flag::kLspAdministrative) |
-            bit_if(lsp.create, flag::kLspCreate) |
-            bit_if(lsp.pce_allocation, flag::kLspPceAllocation) |
-            static_cast<uint32_t>(lsp.operational) << kOperationalShift);
-    out.tlv_text(TlvType::symbolic_name, lsp.name);
-    if (lsp.identifiers) write_identifiers(out, *lsp.identifiers);
-    if (lsp.error) out.tlv_u32(TlvType::lsp_error_code, static_cast<uint32_t>(*lsp.error));
-    for (const Binding& binding : lsp.bindings) write_binding(out, binding);
-    if (const auto& flags = lsp.extended_flags) {
-      out.tlv_u32(TlvType::extended_flags,
-                  bit_if(flags->explicit_path, codepoints.explicit_flag) |
-                      bit_if(flags->transit_eligible, codepoints.transit_flag));
-    }
-    if (lsp.color) out.tlv_u32(TlvType::color, *lsp.color);
-    if (lsp.priority) out.tlv_u32(TlvType::priority, uint32_t{*lsp.priority} << 24);
-    if (lsp.explicit_null) out.tlv_u32(TlvType::explicit_null, uint32_t{*lsp.explicit_null} << 24);
-    if (const auto& invalidation = lsp.invalidation) {
-      out.tlv_u32(TlvType::invalidation, bit_if(invalidation->dropping, 1U << 24) |
-                                             bit_if(invalidation->enabled, 1U << 16));
-    }
+  out.object<ObjectClass::lsp>([&](auto fields) {
+    fields.set("PLSP-ID", lsp.plsp_id)
+        .set("operational", lsp.operational)
+        .set_flag("delegate", lsp.delegate)
+        .set_flag("sync", lsp.sync)
+        .set_flag("remove", lsp.remove)
+        .set_flag("administrative", lsp.administrative)
+        .set_flag("create", lsp.create)
+        .set_flag("pce-allocation", lsp.pce_allocation);
+    write_tlvs(out, lsp, codepoints);
   });
 }
 

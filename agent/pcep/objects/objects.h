@@ -1,11 +1,26 @@
 #pragma once
 
-// The reader and the writer of each object, which stand side by side in this folder.
+// The reader and the writer of each object. They move values between message.h and the fields that
+// layout/ describes, and make the checks that need nothing but the object.
 
 #include "agent/pcep/codec.h"
 #include "agent/pcep/writer.h"
 
 namespace headend::pcep {
+
+using layout::kObject;
+using layout::kTlv;
+using layout::kTlvType;
+using wire::FieldReader;
+
+// Takes a layout's fields off the reader. Throws Malformed if they are cut short.
+template <const auto& fields>
+[[gnu::always_inline]] inline FieldReader<fields> take(Reader& reader) {
+  return FieldReader<fields>::take(reader);
+}
+
+inline ByteView unread(Reader reader) { return reader.take(reader.remaining()); }
+inline fib::Address address_of(ByteView bytes) { return fib::Address::from_bytes(bytes); }
 
 // Where an object's reader puts what it finds wrong.
 struct Decoding {
@@ -17,7 +32,18 @@ struct Decoding {
   void refuse(size_t offset, ErrorCode code, std::string_view rule, std::string text);
   void note(const Departure& departure);
   // Refuses a TLV whose length is not the one that `rule` gives it.
-  bool has_length(const Tlv& tlv, size_t length, std::string_view rule);
+  bool has_length(const Tlv& tlv, size_t length, std::string_view rule) {
+    if (tlv.value.remaining() == length) return true;
+    refuse_length(tlv, length, rule);
+    return false;
+  }
+  // The fields of a TLV of fixed length. With another length it is refused, and gives nothing.
+  template <wire::Name name>
+  std::optional<FieldReader<kTlv<name>>> fields_of(Tlv& tlv, std::string_view rule) {
+    if (!has_length(tlv, kTlv<name>.size, rule)) return std::nullopt;
+    return take<kTlv<name>>(tlv.value);
+  }
+  void refuse_length(const Tlv& tlv, size_t length, std::string_view rule);
 };
 
 void read_open(Reader body, Decoding& decoding, Open& open);

@@ -13,61 +13,56 @@ constexpr Departure kCapabilityOutside{
     "RFC 8664 section 5.1", "SR-PCE-CAPABILITY stands beside PATH-SETUP-TYPE-CAPABILITY, not in it",
     "accepted", error::kNoSrCapability, true};
 
-struct FlagBit {
+// The flag that advertises a capability.
+template <wire::Name tlv>
+struct CapabilityFlag {
   Capability capability;
-  uint32_t mask;
+  wire::AnyFlagKey<kTlv<tlv>> flag;
 };
 
-std::array<FlagBit, 6> stateful_bits(const Codepoints& codepoints) {
-  return {{{Capability::update, 0x1},
-           {Capability::instantiation, 0x4},
-           {Capability::triggered_resync, 0x8},
-           {Capability::color, 0x800},
-           {Capability::explicit_path, codepoints.explicit_capability},
-           {Capability::transit_eligible, codepoints.transit_capability}}};
+constexpr CapabilityFlag<"STATEFUL-PCE-CAPABILITY"> kStatefulFlags[] = {
+    {Capability::update, "update"},
+    {Capability::instantiation, "instantiation"},
+    {Capability::triggered_resync, "triggered-resync"},
+    {Capability::color, "color"},
+    {Capability::explicit_path, "explicit"},
+    {Capability::transit_eligible, "transit-eligible"}};
+constexpr CapabilityFlag<"SR-PCE-CAPABILITY"> kSrFlags[] = {
+    {Capability::sr_mpls_nai, "resolves-nai"}, {Capability::sid_verification, "sid-verification"}};
+constexpr CapabilityFlag<"SRv6-PCE-CAPABILITY"> kSrv6Flags[] = {
+    {Capability::srv6_nai, "resolves-nai"}, {Capability::endpoint_sid, "endpoint-sid"}};
+constexpr CapabilityFlag<"SRPOLICY-CAPABILITY"> kPolicyFlags[] = {
+    {Capability::priority, "priority"},
+    {Capability::enlp, "enlp"},
+    {Capability::invalidation, "invalidation"},
+    {Capability::stateless, "stateless"}};
+
+void read_flags(auto fields, const auto& flags, const Codepoints& codepoints, Open& open) {
+  for (const auto& one : flags) {
+    open.capabilities.set(one.capability, fields.has(one.flag, codepoints));
+  }
 }
 
-std::array<FlagBit, 2> sr_bits(const Codepoints& codepoints) {
-  return {{{Capability::sr_mpls_nai, 0x2},
-           {Capability::sid_verification, codepoints.sr_verify_capability}}};
-}
-
-std::array<FlagBit, 2> srv6_bits(const Codepoints& codepoints) {
-  return {{{Capability::srv6_nai, 0x2},
-           {Capability::endpoint_sid, codepoints.endpoint_sid_capability}}};
-}
-
-constexpr FlagBit kPolicyBits[] = {{Capability::priority, 0x1},
-                                   {Capability::enlp, 0x2},
-                                   {Capability::invalidation, 0x4},
-                                   {Capability::stateless, 0x10}};
-
-void take_flags(uint32_t flags, std::span<const FlagBit> bits, Open& open) {
-  for (const FlagBit& bit : bits) open.capabilities.set(bit.capability, (flags & bit.mask) != 0);
-}
-
-uint32_t flags_of(const Open& open, std::span<const FlagBit> bits) {
-  uint32_t flags = 0;
-  for (const FlagBit& bit : bits) flags |= bit_if(open.capabilities.has(bit.capability), bit.mask);
-  return flags;
+void write_flags(auto fields, const auto& flags, const Codepoints& codepoints, const Open& open) {
+  for (const auto& one : flags) {
+    fields.set_flag(one.flag, open.capabilities.has(one.capability), codepoints);
+  }
 }
 
 void read_sr_capability(Reader value, const Codepoints& codepoints, Open& open) {
-  value.skip(2);
-  const uint8_t flags = value.u8();
+  const auto fields = take<kTlv<"SR-PCE-CAPABILITY">>(value);
   open.capabilities.set(Capability::sr_mpls);
-  take_flags(flags, sr_bits(codepoints), open);
-  open.unlimited_msd = (flags & flag::kSrUnlimitedMsd) != 0;
-  open.mpls_msd = value.u8();
+  read_flags(fields, kSrFlags, codepoints, open);
+  open.unlimited_msd = fields.has("unlimited-msd");
+  open.mpls_msd = fields.number<uint8_t>("MSD");
 }
 
 void read_srv6_capability(Reader value, const Codepoints& codepoints, Open& open) {
-  value.skip(2);
+  read_flags(take<kTlv<"SRv6-PCE-CAPABILITY">>(value), kSrv6Flags, codepoints, open);
   open.capabilities.set(Capability::srv6);
-  take_flags(value.u16(), srv6_bits(codepoints), open);
-  while (value.remaining() >= 2) {
-    const Srv6MsdType type{value.u8()};
-    open.srv6_msds.emplace_back(type, value.u8());
+  while (value.remaining() >= layout::kSrv6Msd.size) {
+    const auto msd = take<layout::kSrv6Msd>(value);
+    open.srv6_msds.emplace_back(msd.number<Srv6MsdType>("MSD type"), msd.number<uint8_t>("MSD"));
   }
 }
 
@@ -76,8 +71,8 @@ void read_setup_types(Tlv tlv, const std::optional<Tlv>& top_level_sr, Decoding&
                       Open& open) {
   const size_t start = tlv.offset();
   Reader& value = tlv.value;
-  value.skip(3);
-  const ByteView types = value.take(value.u8());
+  const ByteView types =
+      value.take(take<kTlv<"PATH-SETUP-TYPE-CAPABILITY">>(value).number("setup types"));
   if (types.empty()) throw Malformed(start, "it lists no path setup type");
   const auto lists = [&](SetupType type) {
     return std::ranges::count(types, static_cast<uint8_t>(type)) > 0;
@@ -89,10 +84,10 @@ void read_setup_types(Tlv tlv, const std::optional<Tlv>& top_level_sr, Decoding&
     const Tlv sub = take_tlv(value);
     content_end = sub.value.offset() + sub.value.remaining();
     // Only the first counts, and only if its type is listed (RFC 8664 and 9603, section 5.1).
-    if (sub.type == TlvType::sr_capability && lists(SetupType::sr_mpls) &&
+    if (sub.type == kTlvType<"SR-PCE-CAPABILITY"> && lists(SetupType::sr_mpls) &&
         !open.capabilities.has(Capability::sr_mpls)) {
       read_sr_capability(sub.value, decoding.codepoints, open);
-    } else if (sub.type == TlvType::srv6_capability && lists(SetupType::srv6) &&
+    } else if (sub.type == kTlvType<"SRv6-PCE-CAPABILITY"> && lists(SetupType::srv6) &&
                !open.capabilities.has(Capability::srv6)) {
       read_srv6_capability(sub.value, decoding.codepoints, open);
     }
@@ -115,7 +110,8 @@ void read_setup_types(Tlv tlv, const std::optional<Tlv>& top_level_sr, Decoding&
 
 void read_association_types(Reader value, Open& open) {
   while (!value.done()) {
-    const AssociationType type{value.u16()};
+    const auto type =
+        take<layout::kListedAssociationType>(value).number<AssociationType>("association type");
     if (type == AssociationType::sr_policy) {
       open.capabilities.set(Capability::association);
     } else {
@@ -126,48 +122,58 @@ void read_association_types(Reader value, Open& open) {
 
 void read_plain_tlv(Tlv tlv, const Codepoints& codepoints, Open& open) {
   switch (tlv.type) {
-    case TlvType::stateful_capability:
+    case kTlvType<"STATEFUL-PCE-CAPABILITY">:
       open.capabilities.set(Capability::stateful);
-      take_flags(tlv.value.u32(), stateful_bits(codepoints), open);
+      read_flags(take<kTlv<"STATEFUL-PCE-CAPABILITY">>(tlv.value), kStatefulFlags, codepoints,
+                 open);
       break;
-    case TlvType::sr_policy_capability:
+    case kTlvType<"SRPOLICY-CAPABILITY">:
       open.capabilities.set(Capability::sr_policy);
-      take_flags(tlv.value.u32(), kPolicyBits, open);
+      read_flags(take<kTlv<"SRPOLICY-CAPABILITY">>(tlv.value), kPolicyFlags, codepoints, open);
       break;
-    case TlvType::multipath_capability:
+    case kTlvType<"MULTIPATH-CAP">:
       open.capabilities.set(Capability::multipath);
-      open.multipaths = tlv.value.u16();
+      open.multipaths = FieldReader<kTlv<"MULTIPATH-CAP">>::peek(tlv.value, "multipaths");
       break;
-    case TlvType::association_types: read_association_types(tlv.value, open); break;
-    case TlvType::speaker_entity_id: open.speaker_id = tlv.value.rest_as_text(); break;
+    case kTlvType<"ASSOC-Type-List">: read_association_types(tlv.value, open); break;
+    case kTlvType<"SPEAKER-ENTITY-ID">: open.speaker_id = tlv.value.rest_as_text(); break;
     default: break;
   }
 }
 
 void write_sr_capability(Writer& out, const Open& open, const Codepoints& codepoints) {
-  const uint32_t flags =
-      flags_of(open, sr_bits(codepoints)) | bit_if(open.unlimited_msd, flag::kSrUnlimitedMsd);
-  out.tlv_u32(TlvType::sr_capability, flags << 8 | open.mpls_msd);
+  auto fields = out.tlv<"SR-PCE-CAPABILITY">();
+  write_flags(fields, kSrFlags, codepoints, open);
+  fields.set_flag("unlimited-msd", open.unlimited_msd).set("MSD", open.mpls_msd);
+}
+
+// It is the last sub-TLV of PATH-SETUP-TYPE-CAPABILITY.
+void write_srv6_capability(Writer& out, const Open& open, const Codepoints& codepoints) {
+  out.unpadded_tlv(kTlvType<"SRv6-PCE-CAPABILITY">, [&] {
+    write_flags(out.add<kTlv<"SRv6-PCE-CAPABILITY">>(), kSrv6Flags, codepoints, open);
+    for (const auto& [type, depth] : open.srv6_msds) {
+      out.add<layout::kSrv6Msd>().set("MSD type", type).set("MSD", depth);
+    }
+  });
 }
 
 void write_setup_types(Writer& out, const Open& open, const Codepoints& codepoints) {
   const bool mpls = open.capabilities.has(Capability::sr_mpls);
   const bool srv6 = open.capabilities.has(Capability::srv6);
-  out.tlv(TlvType::setup_type_capability, [&] {
-    out.u32(mpls && srv6 ? 2 : 1);
-    if (mpls) out.u8(static_cast<uint8_t>(SetupType::sr_mpls));
-    if (srv6) out.u8(static_cast<uint8_t>(SetupType::srv6));
+  const auto list = [&](SetupType type) {
+    out.add<layout::kListedSetupType>().set("setup type", type);
+  };
+  out.tlv(kTlvType<"PATH-SETUP-TYPE-CAPABILITY">, [&] {
+    out.add<kTlv<"PATH-SETUP-TYPE-CAPABILITY">>().set("setup types", mpls && srv6 ? 2 : 1);
+    if (mpls) list(SetupType::sr_mpls);
+    if (srv6) list(SetupType::srv6);
     if (!mpls && !srv6) {
-      out.u8(static_cast<uint8_t>(SetupType::rsvp));
+      list(SetupType::rsvp);
       return;
     }
     out.pad();
     if (mpls) write_sr_capability(out, open, codepoints);
-    if (!srv6) return;
-    // Written by hand, because the padding of a last sub-TLV is not its parent's.
-    out.u16(static_cast<uint16_t>(TlvType::srv6_capability)).u16(4 + 2 * open.srv6_msds.size());
-    out.u32(flags_of(open, srv6_bits(codepoints)));
-    for (const auto& [type, depth] : open.srv6_msds) out.u8(static_cast<uint8_t>(type)).u8(depth);
+    if (srv6) write_srv6_capability(out, open, codepoints);
   });
 }
 
@@ -177,18 +183,21 @@ void write_association_types(Writer& out, const Open& open) {
     types.insert(types.begin(), AssociationType::sr_policy);
   }
   if (types.empty()) return;
-  out.tlv(TlvType::association_types, [&] {
-    for (const AssociationType type : types) out.u16(static_cast<uint16_t>(type));
+  out.tlv(kTlvType<"ASSOC-Type-List">, [&] {
+    for (const AssociationType type : types) {
+      out.add<layout::kListedAssociationType>().set("association type", type);
+    }
   });
 }
 
 }  // namespace
 
 void read_open(Reader body, Decoding& decoding, Open& open) {
-  open.version = body.u8() >> 5;
-  open.keepalive = body.u8();
-  open.dead_timer = body.u8();
-  open.session_id = body.u8();
+  const auto fields = take<kObject<ObjectClass::open>>(body);
+  open.version = fields.number<uint8_t>("version");
+  open.keepalive = fields.number<uint8_t>("keepalive");
+  open.dead_timer = fields.number<uint8_t>("dead timer");
+  open.session_id = fields.number<uint8_t>("session ID");
 
   std::optional<Tlv> setup_types;
   std::optional<Tlv> top_level_sr;
@@ -197,14 +206,14 @@ void read_open(Reader body, Decoding& decoding, Open& open) {
     const Tlv tlv = take_tlv(body);
     const auto number = static_cast<size_t>(tlv.type);
     if (number >= seen.size()) continue;
-    if (seen[number] && tlv.type == TlvType::association_types) {
+    if (seen[number] && tlv.type == kTlvType<"ASSOC-Type-List">) {
       decoding.refuse(tlv.offset(), error::kInvalidOpen, "RFC 8697 section 4.1.1",
                       "the Open has two ASSOC-Type-List TLVs");
     }
     if (seen[number]) continue;
     seen[number] = true;
-    if (tlv.type == TlvType::setup_type_capability) setup_types = tlv;
-    if (tlv.type == TlvType::sr_capability) top_level_sr = tlv;
+    if (tlv.type == kTlvType<"PATH-SETUP-TYPE-CAPABILITY">) setup_types = tlv;
+    if (tlv.type == kTlvType<"SR-PCE-CAPABILITY">) top_level_sr = tlv;
     read_plain_tlv(tlv, decoding.codepoints, open);
   }
 
@@ -224,11 +233,12 @@ void read_open(Reader body, Decoding& decoding, Open& open) {
 
 void write_open(Writer& out, const Open& open, const Codepoints& codepoints) {
   const Capabilities& capabilities = open.capabilities;
-  out.object(ObjectClass::open, 1, false, [&] {
-    out.u8(open.version << 5).u8(open.keepalive).u8(open.dead_timer).u8(open.session_id);
+  out.object<ObjectClass::open>([&](auto fields) {
+    fields.set("version", open.version).set("keepalive", open.keepalive);
+    fields.set("dead timer", open.dead_timer).set("session ID", open.session_id);
     // Older PCEs take the first two TLVs by position.
     if (capabilities.has(Capability::stateful)) {
-      out.tlv_u32(TlvType::stateful_capability, flags_of(open, stateful_bits(codepoints)));
+      write_flags(out.tlv<"STATEFUL-PCE-CAPABILITY">(), kStatefulFlags, codepoints, open);
     }
     if (open.top_level_sr_capability && capabilities.has(Capability::sr_mpls)) {
       write_sr_capability(out, open, codepoints);
@@ -236,13 +246,12 @@ void write_open(Writer& out, const Open& open, const Codepoints& codepoints) {
     if (open.lists_setup_types) write_setup_types(out, open, codepoints);
     write_association_types(out, open);
     if (capabilities.has(Capability::sr_policy)) {
-      out.tlv_u32(TlvType::sr_policy_capability, flags_of(open, kPolicyBits));
+      write_flags(out.tlv<"SRPOLICY-CAPABILITY">(), kPolicyFlags, codepoints, open);
     }
     if (capabilities.has(Capability::multipath)) {
-      out.tlv_u32(TlvType::multipath_capability,
-                  uint32_t{open.multipaths} << 16 | flag::kMultipathWeights);
+      out.tlv<"MULTIPATH-CAP">().set("multipaths", open.multipaths).set_flag("weight", true);
     }
-    out.tlv_text(TlvType::speaker_entity_id, open.speaker_id);
+    out.text_tlv(kTlvType<"SPEAKER-ENTITY-ID">, open.speaker_id);
   });
 }
 

@@ -12,23 +12,22 @@ std::optional<SetupType> read_setup_type(Reader tlvs, Decoding& decoding) {
   std::optional<SetupType> setup_type;
   while (!tlvs.done()) {
     Tlv tlv = take_tlv(tlvs);
-    if (tlv.type == TlvType::setup_type && !setup_type &&
-        decoding.has_length(tlv, 4, "RFC 8408 section 4")) {
-      setup_type = static_cast<SetupType>(tlv.value.u32() & 0xff);
+    if (tlv.type != kTlvType<"PATH-SETUP-TYPE"> || setup_type) continue;
+    if (const auto fields = decoding.fields_of<"PATH-SETUP-TYPE">(tlv, "RFC 8408 section 4")) {
+      setup_type = fields->number<SetupType>("setup type");
     }
   }
   return setup_type;
 }
 
 void write_setup_type(Writer& out, std::optional<SetupType> setup_type) {
-  if (setup_type) out.tlv_u32(TlvType::setup_type, static_cast<uint32_t>(*setup_type));
+  if (setup_type) out.tlv<"PATH-SETUP-TYPE">().set("setup type", *setup_type);
 }
 
 void read_metric(Reader body, std::vector<Metric>& metrics) {
-  body.skip(2);
-  const uint8_t flags = body.u8();
-  const Metric metric{MetricType{body.u8()}, (flags & flag::kMetricBound) != 0,
-                      (flags & flag::kMetricComputed) != 0, body.f32()};
+  const auto fields = take<kObject<ObjectClass::metric>>(body);
+  const Metric metric{fields.number<MetricType>("metric type"), fields.has("bound"),
+                      fields.has("computed"), fields.real("value")};
   // RFC 5440 section 7.8: of those with one type and one B flag, the first counts.
   const bool repeats = std::ranges::any_of(metrics, [&](const Metric& earlier) {
     return earlier.type == metric.type && earlier.bound == metric.bound;
@@ -36,46 +35,69 @@ void read_metric(Reader body, std::vector<Metric>& metrics) {
   if (!repeats) metrics.push_back(metric);
 }
 
+Lspa read_lspa(Reader body) {
+  const auto fields = take<kObject<ObjectClass::lspa>>(body);
+  return {fields.number("exclude any"),
+          fields.number("include any"),
+          fields.number("include all"),
+          fields.number<uint8_t>("setup priority"),
+          fields.number<uint8_t>("holding priority"),
+          fields.number<uint8_t>("flags")};
+}
+
+template <uint8_t type>
+EndPoints read_addresses(Reader body) {
+  const auto fields = take<kObject<ObjectClass::end_points, type>>(body);
+  return {address_of(fields.octets("source")), address_of(fields.octets("destination"))};
+}
+
 }  // namespace
 
 Srp read_srp(Reader body, Decoding& decoding) {
-  const uint32_t flags = body.u32();
-  return {body.u32(), (flags & flag::kSrpRemove) != 0, (flags & flag::kSrpControl) != 0,
+  const auto fields = take<kObject<ObjectClass::srp>>(body);
+  return {fields.number("SRP-ID"), fields.has("remove"), fields.has("control-request"),
           read_setup_type(body, decoding)};
 }
 
 void write_srp(Writer& out, const Srp& srp) {
-  out.object(ObjectClass::srp, 1, false, [&] {
-    out.u32(bit_if(srp.remove, flag::kSrpRemove) | bit_if(srp.control_request, flag::kSrpControl));
-    out.u32(srp.id);
+  out.object<ObjectClass::srp>([&](auto fields) {
+    fields.set_flag("remove", srp.remove).set_flag("control-request", srp.control_request);
+    fields.set("SRP-ID", srp.id);
     write_setup_type(out, srp.setup_type);
   });
 }
 
 Rp read_rp(Object object, Decoding& decoding) {
-  const uint32_t flags = object.body.u32();
-  return {object.body.u32(), flags, object.processing(), read_setup_type(object.body, decoding)};
+  const auto fields = take<kObject<ObjectClass::rp>>(object.body);
+  return {fields.number("request ID"), fields.number({"flags", "priority"}), object.processing(),
+          read_setup_type(object.body, decoding)};
 }
 
 void write_rp(Writer& out, const Rp& rp, bool processing) {
-  out.object(ObjectClass::rp, 1, processing, [&] {
-    out.u32(rp.flags).u32(rp.id);
+  const auto body = [&](auto fields) {
+    fields.set({"flags", "priority"}, rp.flags).set("request ID", rp.id);
     write_setup_type(out, rp.setup_type);
-  });
+  };
+  out.object<ObjectClass::rp>(body, processing);
 }
 
 EndPoints read_end_points(Object object) {
-  const fib::Family family = object.type == 2 ? fib::Family::v6 : fib::Family::v4;
-  return {object.body.address(family), object.body.address(family)};
+  return object.type == 2 ? read_addresses<2>(object.body) : read_addresses<1>(object.body);
 }
 
 void write_end_points(Writer& out, const EndPoints& end_points, bool processing) {
-  const fib::Address& destination = end_points.destination;
-  const bool same_family = end_points.source.family() == destination.family();
-  out.object(ObjectClass::end_points, destination.is_v6() ? 2 : 1, processing, [&] {
-    out.address(same_family ? end_points.source : fib::Address::unspecified(destination.family()));
-    out.address(destination);
-  });
+  const auto body = [&](auto fields) {
+    // A source of another family is left unspecified.
+    if (end_points.source.family() == end_points.destination.family()) {
+      fields.set_octets("source", end_points.source.wide());
+    }
+    fields.set_octets("destination", end_points.destination.wide());
+  };
+  if (end_points.destination.is_v6()) {
+    out.object<ObjectClass::end_points, 2>(body, processing);
+  } else {
+    out.object<ObjectClass::end_points, 1>(body, processing);
+  }
 }
 
 void read_constraint(Object object, Constraints& constraints) {
@@ -83,28 +105,32 @@ void read_constraint(Object object, Constraints& constraints) {
   if (object.object_class == ObjectClass::metric) {
     read_metric(body, constraints.metrics);
   } else if (object.object_class == ObjectClass::lspa) {
-    const Lspa lspa{body.u32(), body.u32(), body.u32(), body.u8(), body.u8(), body.u8()};
+    const Lspa lspa = read_lspa(body);
     if (!constraints.lspa) constraints.lspa = lspa;
   } else if (object.type == 1 && !constraints.bandwidth) {
-    constraints.bandwidth = body.f32();
+    constraints.bandwidth = take<kObject<ObjectClass::bandwidth>>(body).real("bytes per second");
   }
 }
 
 void write_constraints(Writer& out, const Constraints& constraints) {
   if (const auto& lspa = constraints.lspa) {
-    out.object(ObjectClass::lspa, 1, false, [&] {
-      out.u32(lspa->exclude_any).u32(lspa->include_any).u32(lspa->include_all);
-      out.u8(lspa->setup_priority).u8(lspa->holding_priority).u8(lspa->flags).u8(0);
+    out.object<ObjectClass::lspa>([&](auto fields) {
+      fields.set("exclude any", lspa->exclude_any)
+          .set("include any", lspa->include_any)
+          .set("include all", lspa->include_all)
+          .set("setup priority", lspa->setup_priority)
+          .set("holding priority", lspa->holding_priority)
+          .set("flags", lspa->flags);
     });
   }
-  if (constraints.bandwidth) {
-    out.object(ObjectClass::bandwidth, 1, false, [&] { out.f32(*constraints.bandwidth); });
+  if (const auto& bandwidth = constraints.bandwidth) {
+    out.object<ObjectClass::bandwidth>(
+        [&](auto fields) { fields.set_real("bytes per second", *bandwidth); });
   }
   for (const Metric& metric : constraints.metrics) {
-    out.object(ObjectClass::metric, 1, false, [&] {
-      out.u16(0).u8(bit_if(metric.bound, flag::kMetricBound) |
-                    bit_if(metric.computed, flag::kMetricComputed));
-      out.u8(static_cast<uint8_t>(metric.type)).f32(metric.value);
+    out.object<ObjectClass::metric>([&](auto fields) {
+      fields.set_flag("bound", metric.bound).set_flag("computed", metric.computed);
+      fields.set("metric type", metric.type).set_real("value", metric.value);
     });
   }
 }

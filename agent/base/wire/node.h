@@ -1,0 +1,26 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <variant>
+#include <vector>
+
+namespace headend::wire {
+
+// One field of a dissected message, or a part of it that holds fields.
+struct Node {
+  enum class Kind : uint8_t { object, tlv, subobject, field, flags, text, hex };
+
+  Kind kind = Kind::field;
+  std::string name;
+  size_t offset = 0;  // in the message
+  size_t length = 0;  // in bytes, with the header and without padding
+  // Of an object its class, and of a TLV or subobject its type. Text is the peer's, unescaped.
+  std::variant<uint64_t, double, std::string> value;
+  uint8_t object_type = 0;
+  std::string meaning;
+  std::vector<std::string> flags;  // the names of those that are set
+  std::vector<Node> children;
+};
+
+}  // namespace headend::wire
