@@ -4,6 +4,7 @@
 #include <fmt/core.h>
 
 #include "agent/pcep/codec.h"
+#include "agent/pcep/inspect.h"
 #include "agent/pcep/names.h"
 #include "agent/pcep/objects/objects.h"
 
@@ -41,8 +42,11 @@ bool is_supported(ObjectClass object_class) {
 
 class MessageReader {
  public:
-  MessageReader(const Codepoints& codepoints, Message& message, bool strict)
-      : codepoints_(codepoints), message_(message), strict_(strict) {}
+  MessageReader(const Codepoints& codepoints, Message& message, bool strict, bool allows_algorithm)
+      : codepoints_(codepoints),
+        message_(message),
+        strict_(strict),
+        allows_algorithm_(allows_algorithm) {}
 
   void read(Object object) {
     if (!is_supported(object.object_class) || object.type == 0 ||
@@ -76,7 +80,7 @@ class MessageReader {
   }
 
   void read_into(Item& item, const Object& object) {
-    Decoding decoding{codepoints_, message_, item.fault, strict_};
+    Decoding decoding{codepoints_, message_, item.fault, strict_, allows_algorithm_};
     switch (object.object_class) {
       case ObjectClass::srp:
         if (object.processing()) decoding.note(kProcessingFlag);
@@ -107,7 +111,7 @@ class MessageReader {
   }
 
   void read_path_into(Path& path, Item& item, const Object& object) {
-    Decoding decoding{codepoints_, message_, item.fault, strict_};
+    Decoding decoding{codepoints_, message_, item.fault, strict_, allows_algorithm_};
     std::optional<SetupType> setup_type;
     if (item.srp) setup_type = item.srp->setup_type;
     if (item.rp) setup_type = item.rp->setup_type;
@@ -117,7 +121,7 @@ class MessageReader {
 
   void read_open_object(const Object& object) {
     if (message_.open) throw Malformed(object.offset, "the message has two OPEN objects");
-    Decoding decoding{codepoints_, message_, message_.open_fault, strict_};
+    Decoding decoding{codepoints_, message_, message_.open_fault, strict_, allows_algorithm_};
     read_open(object.body, decoding, message_.open.emplace());
   }
 
@@ -154,7 +158,7 @@ class MessageReader {
                                  object.object_class == ObjectClass::bandwidth &&
                                  object.type == kCiscoBandwidthType;
     if (!object.processing() && !cisco_bandwidth) return;
-    Decoding decoding{codepoints_, message_, current_item().fault, strict_};
+    Decoding decoding{codepoints_, message_, current_item().fault, strict_, allows_algorithm_};
     if (cisco_bandwidth) {
       decoding.note(kBandwidthType);
       return;
@@ -175,6 +179,7 @@ class MessageReader {
   const Codepoints& codepoints_;
   Message& message_;
   bool strict_;
+  bool allows_algorithm_;
   std::optional<PathAttributes> pending_attributes_;
 };
 
@@ -187,6 +192,20 @@ void reset(Message& message) {
   message.close_reason.reset();
   message.open_fault.reset();
   message.departures.clear();
+}
+
+void read_message(ByteView bytes, Message& message, MessageReader reader) {
+  reset(message);
+  if (complete_message_size(bytes) != bytes.size()) {
+    throw Malformed(std::min<size_t>(bytes.size(), 2),
+                    fmt::format("the header does not fit a message of {} bytes", bytes.size()));
+  }
+  message.type = MessageType{bytes[1]};
+  // An unknown message need not consist of objects.
+  if (!is_supported(message.type)) return;
+
+  Reader objects(bytes.subspan(kHeaderSize), "message", kHeaderSize);
+  while (!objects.done()) reader.read(take_object(objects));
 }
 
 }  // namespace
@@ -205,18 +224,13 @@ std::optional<size_t> complete_message_size(ByteView stream) {
 }
 
 void decode(ByteView bytes, const Codepoints& codepoints, Message& message, bool strict) {
-  reset(message);
-  if (complete_message_size(bytes) != bytes.size()) {
-    throw Malformed(std::min<size_t>(bytes.size(), 2),
-                    fmt::format("the header does not fit a message of {} bytes", bytes.size()));
-  }
-  message.type = MessageType{bytes[1]};
-  // An unknown message need not consist of objects.
-  if (!is_supported(message.type)) return;
+  read_message(bytes, message,
+               MessageReader(codepoints, message, strict, /*allows_algorithm=*/false));
+}
 
-  Reader objects(bytes.subspan(kHeaderSize), "message", kHeaderSize);
-  MessageReader reader(codepoints, message, strict);
-  while (!objects.done()) reader.read(take_object(objects));
+void inspect(ByteView bytes, const Codepoints& codepoints, Message& message) {
+  read_message(bytes, message,
+               MessageReader(codepoints, message, /*strict=*/false, /*allows_algorithm=*/true));
 }
 
 }  // namespace headend::pcep

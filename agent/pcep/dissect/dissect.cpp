@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "agent/pcep/dissect/tree.h"
+#include "agent/pcep/inspect.h"
 #include "agent/pcep/names.h"
 
 namespace headend::pcep::dissect {
@@ -56,7 +57,7 @@ std::vector<Fault> faults_of(const Message& message) {
 
 std::vector<Problem> find_problems(ByteView bytes, const Codepoints& codepoints) {
   Message message;
-  decode(bytes, codepoints, message);
+  inspect(bytes, codepoints, message);
   std::vector<Problem> problems;
   for (const Fault& fault : faults_of(message)) {
     problems.push_back({Problem::Kind::fault, fault.offset, fault.text, fault.rule,

@@ -28,6 +28,7 @@ struct Decoding {
   Message& message;
   std::optional<Fault>& fault;
   bool strict;
+  bool allows_algorithm;  // in a hop (RFC 9933)
 
   void refuse(size_t offset, ErrorCode code, std::string_view rule, std::string text);
   void note(const Departure& departure);

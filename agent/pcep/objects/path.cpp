@@ -19,6 +19,7 @@ constexpr std::string_view kSrv6Rule = "RFC 9603 section 5.2.1";
 constexpr Departure kLegacySubobject{"RFC 8664 section 4.3.1",
                                      "an SR-ERO subobject has the pre-standard type 5, not 36",
                                      "accepted", error::kSrEroMixed};
+constexpr ErrorCode kAlgorithmNotNegotiated{19, 33};
 constexpr uint8_t kSr = layout::kSubobjectType<"SR">;
 constexpr uint8_t kSrv6 = layout::kSubobjectType<"SRv6">;
 
@@ -79,10 +80,21 @@ class PathReader {
     return type == kSrv6 ? read_srv6(content, segment) : read_sr(content, segment);
   }
 
+  // RFC 9933 section 4.2.1: a flag that we do not know may make the block longer.
+  bool fits_extension_block(uint32_t flags, size_t size, size_t known_size) const {
+    for (const auto& entry : layout::kSrHop.entries) flags &= ~entry.mask_in(decoding_.codepoints);
+    return flags != 0 ? size >= known_size : size == known_size;
+  }
+
+  // RFC 9933 section 5: the A flag needs the S flag in both Opens, and ours never has it.
+  bool check_algorithm() {
+    return decoding_.allows_algorithm || refuse(kAlgorithmNotNegotiated, "RFC 9933 section 5",
+                                                "has an SR-Algorithm, which was not negotiated");
+  }
+
   bool read_sr(Reader body, fib::Segment& segment) {
-    size_t size = layout::size_of(layout::sr_parts(unread(body)));
+    const size_t size = layout::size_of(layout::sr_parts(unread(body)));
     const auto head = take<layout::kSrHop>(body);
-    if (head.has("algorithm")) size -= layout::kSrAlgorithm.size;
     const size_t nai_type = head.number("NAI type");
     const bool has_sid = !head.has("no-sid");
     const bool has_nai = !head.has("no-nai");
@@ -95,13 +107,19 @@ class PathReader {
     if (nai_type >= layout::kNais.size()) {
       return refuse(error::kSrNaiType, kSrRule, fmt::format("has unknown NAI type {}", nai_type));
     }
-    if (has_nai != (nai_type != 0) || body.remaining() != size) {
+    const bool has_algorithm = head.has("algorithm");
+    if (has_algorithm && !fits_extension_block(head.number("flags"), body.remaining(), size)) {
+      return refuse(error::kMalformedObject, "RFC 9933 section 5.1.1",
+                    "has a length that disagrees with its A flag");
+    }
+    if (has_nai != (nai_type != 0) || (!has_algorithm && body.remaining() != size)) {
       return refuse(error::kMalformedObject, kSrRule,
                     "has an NAI type, a length and S and F flags that disagree");
     }
     if ((!has_sid && is_label) || (has_entry_bits && !is_label)) {
       return refuse(error::kMalformedObject, kSrRule, "sets M without a SID, or C without M");
     }
+    if (has_algorithm && !check_algorithm()) return false;
     segment.verify = !recorded_ && head.has("verify", decoding_.codepoints);
     if (is_label) {
       const LabelEntry entry = read_label_entry(body);
@@ -141,6 +159,7 @@ class PathReader {
       return refuse(error::kMalformedObject, kSrv6Rule,
                     "has an NAI type, a length and S, F and T flags that disagree");
     }
+    if (head.has("algorithm") && !check_algorithm()) return false;
     segment.verify = !recorded_ && head.has("verify");
     segment.behavior = take<layout::kSrv6Behavior>(body).number<fib::Behavior>("behavior");
     if (has_sid) segment.sid = read_srv6_sid(body);
