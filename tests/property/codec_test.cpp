@@ -1,4 +1,5 @@
-#include "tests/property/property.h"
+#include "agent/pcep/names.h"
+#include "tests/property/tally.h"
 
 namespace headend::property {
 namespace {
@@ -65,25 +66,48 @@ bool same_item(const pcep::Item& one, const pcep::Item& other) {
          fields_if(one.vendor) == fields_if(other.vendor);
 }
 
-RC_GTEST_PROP(Property, AMessageSurvivesEncodingAndDecoding, ()) {
+int cases_asked_for() { return rc::detail::configuration().testParams.maxSuccess; }
+
+// Each case of the first two properties checks this many values.
+constexpr int kValuesInACase = 50;
+
+// Calls `check` kValuesInACase times in each case, and expects that every call was made.
+template <typename Check>
+void check_each_value(Check check) {
+  int checked = 0;
+  ASSERT_TRUE(rc::check([&] {
+    const uint64_t seed = *rc::gen::noShrink(rc::gen::resize(100, rc::gen::arbitrary<uint64_t>()));
+    for (int i = 0; i < kValuesInACase; ++i) {
+      const Bytes bytes = fuzz::random_bytes(seed + i, 512);
+      Choices choose(bytes);
+      check(choose);
+      ++checked;
+    }
+  }));
+  EXPECT_EQ(checked, kValuesInACase * cases_asked_for());
+}
+
+TEST(Property, AMessageSurvivesEncodingAndDecoding) {
   pcep::Message decoded;  // used again and again, as in a session
-  for_each_step([&](Choices& choose) {
+  check_each_value([&](Choices& choose) {
     const pcep::Message message = fuzz::some_message(choose);
     Bytes bytes;
     encode(message, {}, bytes);
     decode(bytes, {}, decoded);
-    const auto same_news = [](auto& one, auto& other) { return fields(one) == fields(other); };
+    const auto same_notification = [](auto& one, auto& other) {
+      return fields(one) == fields(other);
+    };
     if (decoded.type != message.type || decoded.open != message.open ||
         decoded.errors != message.errors || decoded.close_reason != message.close_reason ||
-        !std::ranges::equal(message.notifications, decoded.notifications, same_news) ||
+        !std::ranges::equal(message.notifications, decoded.notifications, same_notification) ||
         !std::ranges::equal(message.items, decoded.items, same_item)) {
       RC_FAIL("it differs: " + to_hex(bytes));
     }
   });
 }
 
-RC_GTEST_PROP(Property, SegmentsSurvivePacking, ()) {
-  for_each_step([](Choices& choose) {
+TEST(Property, SegmentsSurvivePacking) {
+  check_each_value([](Choices& choose) {
     const fib::Segments segments =
         fuzz::some_segments(choose, choose.maybe() ? fib::Plane::srv6 : fib::Plane::mpls);
     require(fib::PackedSegments(segments).unpack() == segments, "the segments are the same");
@@ -118,27 +142,48 @@ std::vector<Bytes> answers_in(std::vector<Bytes> output) {
   return output;
 }
 
-RC_GTEST_PROP(Property, AStreamMayBeSplitAtAnyOffset, ()) {
-  // Each offset replays the stream, so only some of the cases are used.
-  if (*rc::gen::resize(100, rc::gen::inRange(0, 25)) != 0) return;
+// A PCE's Open and Keepalive, and then other messages. Each offset replays the whole stream, so it
+// is kept short.
+Bytes some_stream(Choices& choose) {
+  constexpr size_t kLongest = 400;
   Choices ordinary({});
   Bytes stream;
   pcep::encode({.type = pcep::MessageType::open, .open = fuzz::some_open(ordinary)}, {}, stream);
   pcep::encode({.type = pcep::MessageType::keepalive}, {}, stream);
-  for_each_step([&](Choices& choose) {
+  const size_t handshake = stream.size();
+  while (true) {
     pcep::Message message = fuzz::some_message(choose);
+    // A Close discards what we have not sent yet (RFC 5440 section 6.8).
+    if (message.close_reason) continue;
     // A resynchronization's reports are pulled, as those that nobody asked for are.
     for (pcep::Item& item : message.items) {
       if (item.lsp) item.lsp->sync = false;
     }
-    // A Close discards what we have not sent yet (RFC 5440 section 6.8).
-    if (stream.size() < 400 && !message.close_reason) encode(message, {}, stream);
-  });
-  const std::vector<Bytes> whole = answers_in(output_for(stream, 0));
-  for (size_t split = 1; split < stream.size(); ++split) {
-    if (answers_in(output_for(stream, split)) == whole) continue;
-    RC_FAIL("a split at " + std::to_string(split) + " changes the answer to " + to_hex(stream));
+    Bytes longer = stream;
+    encode(message, {}, longer);
+    if (longer.size() <= kLongest) {
+      stream = std::move(longer);
+    } else if (stream.size() > handshake) {
+      return stream;
+    }
   }
+}
+
+TEST(Property, AStreamMayBeSplitAtAnyOffset) {
+  int streams = 0;
+  Tally tally;
+  ASSERT_TRUE(holds_for_each_seed([&](Choices& choose) {
+    const Bytes stream = some_stream(choose);
+    const std::vector<Bytes> whole = answers_in(output_for(stream, 0));
+    for (size_t split = 1; split < stream.size(); ++split) {
+      if (answers_in(output_for(stream, split)) == whole) continue;
+      RC_FAIL("a split at " + std::to_string(split) + " changes the answer to " + to_hex(stream));
+    }
+    ++streams;
+    for (const Bytes& answer : whole) tally.count(pcep::name_of(pcep::MessageType{answer[1]}));
+  }));
+  EXPECT_EQ(streams, cases_asked_for());
+  tally.expect({"PCRpt", "PCErr"});
 }
 
 }  // namespace
