@@ -12,6 +12,20 @@ constexpr Departure kPaddingCounted{
 constexpr Departure kCapabilityOutside{
     "RFC 8664 section 5.1", "SR-PCE-CAPABILITY stands beside PATH-SETUP-TYPE-CAPABILITY, not in it",
     "accepted", error::kNoSrCapability, true};
+constexpr Departure kSrv6CapabilityOutside{
+    "RFC 9603 section 5.1",
+    "SRv6-PCE-CAPABILITY stands beside PATH-SETUP-TYPE-CAPABILITY, not in it", "accepted",
+    error::kNoSrv6Capability, true};
+constexpr Departure kTopLevelSrv6{
+    "RFC 9603 section 4.1.1",
+    "the SRv6 capability stands at the top of the Open, not inside PATH-SETUP-TYPE-CAPABILITY",
+    "accepted"};
+
+// Capabilities that older speakers put at the top of the Open, and that should be sub-TLVs.
+struct TopLevel {
+  std::optional<Tlv> sr;
+  std::optional<Tlv> srv6;
+};
 
 // The flag that advertises a capability.
 template <wire::Name tlv>
@@ -67,8 +81,7 @@ void read_srv6_capability(Reader value, const Codepoints& codepoints, Open& open
 }
 
 // RFC 8408 section 3. Throws Malformed if the TLV's parts do not add up.
-void read_setup_types(Tlv tlv, const std::optional<Tlv>& top_level_sr, Decoding& decoding,
-                      Open& open) {
+void read_setup_types(Tlv tlv, const TopLevel& top_level, Decoding& decoding, Open& open) {
   const size_t start = tlv.offset();
   Reader& value = tlv.value;
   const ByteView types =
@@ -95,14 +108,18 @@ void read_setup_types(Tlv tlv, const std::optional<Tlv>& top_level_sr, Decoding&
   if (content_end != value.offset()) decoding.note(kPaddingCounted);
 
   const bool lacks_sr = lists(SetupType::sr_mpls) && !open.capabilities.has(Capability::sr_mpls);
-  if (lacks_sr && top_level_sr) {
+  if (lacks_sr && top_level.sr) {
     decoding.note(kCapabilityOutside);
-    read_sr_capability(top_level_sr->value, decoding.codepoints, open);
+    read_sr_capability(top_level.sr->value, decoding.codepoints, open);
   } else if (lacks_sr) {
     decoding.refuse(start, error::kNoSrCapability, "RFC 8664 section 5.1",
                     "the Open lists SR-MPLS without an SR-PCE-CAPABILITY sub-TLV");
   }
-  if (lists(SetupType::srv6) && !open.capabilities.has(Capability::srv6)) {
+  const bool lacks_srv6 = lists(SetupType::srv6) && !open.capabilities.has(Capability::srv6);
+  if (lacks_srv6 && top_level.srv6) {
+    decoding.note(kSrv6CapabilityOutside);
+    read_srv6_capability(top_level.srv6->value, decoding.codepoints, open);
+  } else if (lacks_srv6) {
     decoding.refuse(start, error::kNoSrv6Capability, "RFC 9603 section 5.1",
                     "the Open lists SRv6 without an SRv6-PCE-CAPABILITY sub-TLV");
   }
@@ -200,7 +217,7 @@ void read_open(Reader body, Decoding& decoding, Open& open) {
   open.session_id = fields.number<uint8_t>("session ID");
 
   std::optional<Tlv> setup_types;
-  std::optional<Tlv> top_level_sr;
+  TopLevel top_level;
   std::bitset<128> seen;
   while (!body.done()) {
     const Tlv tlv = take_tlv(body);
@@ -213,21 +230,30 @@ void read_open(Reader body, Decoding& decoding, Open& open) {
     if (seen[number]) continue;
     seen[number] = true;
     if (tlv.type == kTlvType<"PATH-SETUP-TYPE-CAPABILITY">) setup_types = tlv;
-    if (tlv.type == kTlvType<"SR-PCE-CAPABILITY">) top_level_sr = tlv;
+    if (tlv.type == kTlvType<"SR-PCE-CAPABILITY">) top_level.sr = tlv;
+    // RFC 9603 defines no such TLV here, so one that is too short is unknown, not malformed.
+    if (tlv.type == kTlvType<"SRv6-PCE-CAPABILITY"> &&
+        tlv.value.remaining() >= kTlv<"SRv6-PCE-CAPABILITY">.size) {
+      top_level.srv6 = tlv;
+    }
     read_plain_tlv(tlv, decoding.codepoints, open);
   }
 
   open.lists_setup_types = setup_types.has_value();
-  open.top_level_sr_capability = top_level_sr.has_value();
+  open.top_level_sr_capability = top_level.sr.has_value();
   try {
-    if (setup_types) read_setup_types(*setup_types, top_level_sr, decoding, open);
+    if (setup_types) read_setup_types(*setup_types, top_level, decoding, open);
   } catch (const Malformed& malformed) {
     decoding.refuse(malformed.offset(), error::kMalformedObject, "RFC 8408 section 3",
                     std::string("PATH-SETUP-TYPE-CAPABILITY is malformed: ") + malformed.what());
   }
   // RFC 8664 appendix A: the older form, standing alone.
-  if (top_level_sr && !setup_types) {
-    read_sr_capability(top_level_sr->value, decoding.codepoints, open);
+  if (top_level.sr && !setup_types) {
+    read_sr_capability(top_level.sr->value, decoding.codepoints, open);
+  }
+  if (top_level.srv6 && !setup_types) {
+    decoding.note(kTopLevelSrv6);
+    read_srv6_capability(top_level.srv6->value, decoding.codepoints, open);
   }
 }
 
