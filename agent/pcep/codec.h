@@ -1,6 +1,6 @@
 #pragma once
 
-// Whole messages: bytes to values and back. Each object's layout is in objects/.
+// Whole messages: bytes to values and back. Each object is read and written in objects/.
 
 #include "agent/pcep/codepoints.h"
 #include "agent/pcep/message.h"
