@@ -31,8 +31,9 @@ headend_layer(agent/session USES pcep)
 headend_layer(agent/policy USES base verify)
 headend_layer(agent/lsp USES session policy)
 headend_layer(agent/config USES lsp pugixml::pugixml yaml-cpp)
-headend_layer(agent/runtime USES config Boost::headers OpenSSL::SSL spdlog::spdlog Threads::Threads
-  ${PCAP_LIBRARY})
+headend_layer(agent/capture USES session ${PCAP_LIBRARY})
+headend_layer(agent/runtime USES config capture Boost::headers OpenSSL::SSL spdlog::spdlog
+  Threads::Threads)
 headend_layer(agent/api USES runtime)
 headend_layer(cli USES api CLI11::CLI11 nlohmann_json::nlohmann_json)
 

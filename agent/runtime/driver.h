@@ -2,9 +2,9 @@
 
 // Gives one headend its sockets and its clock. The headend decides, and the driver acts.
 
+#include "agent/capture/capture.h"
 #include "agent/config/config.h"
 #include "agent/lsp/headend.h"
-#include "agent/runtime/capture.h"
 #include "agent/runtime/news.h"
 #include "agent/runtime/tls.h"
 #include "fib/forwarding/trace.h"
@@ -21,7 +21,7 @@ struct Commons {
   EventLoop& loop;
   News news;
   fib::Network network;
-  std::optional<Capture> capture;
+  std::optional<capture::Capture> capture;
   Duration connection_interval{};
   Time next_connection;
 };
@@ -58,7 +58,7 @@ class Driver : public std::enable_shared_from_this<Driver>, private lsp::Observe
     config::Transport transport;
     std::shared_ptr<const TlsContext> tls;
     StreamPtr stream;
-    Capture::Flow flow;
+    capture::Capture::Flow flow;
     Time connect_at = kNever;
     bool configured = false;
     bool has_slot = false;

@@ -18,12 +18,12 @@ namespace {
 using config::BadFile;
 using File = std::unique_ptr<FILE, int (*)(FILE*)>;
 
-class Decoder : public runtime::CaptureListener {
+class Decoder : public capture::CaptureListener {
  public:
   Decoder(const pcep::Codepoints& codepoints, std::unique_ptr<MessagePrinter> printer)
       : codepoints_(codepoints), printer_(std::move(printer)) {}
 
-  void on_message(const runtime::Sighting& sighting, ByteView message) override {
+  void on_message(const capture::Sighting& sighting, ByteView message) override {
     show({.sighting = sighting, .bytes = message});
   }
 
@@ -95,12 +95,12 @@ std::string text_in(std::string_view bytes, const std::string& name) {
 
 void decode_file(File file, const std::string& name, Decoder& decoder) {
   std::string bytes = read_up_to(4, file.get(), name);
-  if (runtime::is_capture(bytes_of(bytes))) {
+  if (capture::is_capture(bytes_of(bytes))) {
     // A pipe cannot be rewound, and a capture may be too long to hold.
     for (size_t i = bytes.size(); i-- > 0;) std::ungetc(bytes_of(bytes)[i], file.get());
     try {
-      runtime::read_capture(file.release(), decoder);
-    } catch (const runtime::BadCapture& error) {
+      capture::read_capture(file.release(), decoder);
+    } catch (const capture::BadCapture& error) {
       throw BadFile(name, 0, fmt::format("cannot be read as a capture: {}", error.what()));
     }
     return;

@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
 #include "agent/base/text.h"
-#include "agent/runtime/pcap_file.h"
+#include "agent/capture/pcap_file.h"
 #include "cli/client.h"
 #include "cli/commands/commands.h"
 #include "cli/detail.h"
@@ -35,7 +35,7 @@ std::string request_trace(const Arguments& arguments) {
 }
 
 void write_frames(const std::string& path, const Reply& trace) {
-  runtime::PcapFile file(path, runtime::PcapFile::Link::ethernet);
+  capture::PcapFile file(path, capture::PcapFile::Link::ethernet);
   for (const Reply& hop : trace["hops"].items()) {
     file.write(from_hex(hop["frame"].text()).value_or(Bytes()));
   }

@@ -27,7 +27,7 @@ std::string_view name_of(Problem::Kind kind) {
 
 bool is_part(const Node& node) { return node.kind <= Node::Kind::subobject; }
 
-std::string time_of(const runtime::Sighting& sighting) {
+std::string time_of(const capture::Sighting& sighting) {
   const time_t seconds = sighting.seconds;
   tm utc{};
   char text[64] = "";

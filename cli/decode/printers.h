@@ -4,15 +4,15 @@
 
 #include <memory>
 
+#include "agent/capture/capture_reader.h"
 #include "agent/pcep/dissect/dissect.h"
-#include "agent/runtime/capture_reader.h"
 
 namespace headend::cli {
 
 struct DecodedMessage {
   uint64_t number = 0;
   std::optional<int> line;                    // in hex text
-  std::optional<runtime::Sighting> sighting;  // in a capture
+  std::optional<capture::Sighting> sighting;  // in a capture
   ByteView bytes;
   pcep::dissect::Dissection dissection;
 };

@@ -14,7 +14,7 @@ foreach(name pcep engine capture config)
 endforeach()
 
 # Under sanitizers the rest of these readers' layers, with Asio and CLI11, takes minutes to build.
-set(readers agent/runtime/capture_reader.cpp agent/runtime/reassembly.cpp cli/pce/expectation.cpp
+set(readers agent/capture/capture_reader.cpp agent/capture/reassembly.cpp cli/pce/expectation.cpp
   cli/pce/read_request.cpp cli/pce/read_steps.cpp cli/pce/request.cpp cli/pce/scenario.cpp)
 list(TRANSFORM readers PREPEND ${PROJECT_SOURCE_DIR}/)
 add_library(fuzzed_readers STATIC EXCLUDE_FROM_ALL ${readers})

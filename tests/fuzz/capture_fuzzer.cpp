@@ -1,17 +1,17 @@
 // The capture reader: link layers, IP, TCP reassembly, and finding messages.
 
+#include "agent/capture/capture_reader.h"
 #include "agent/pcep/codec.h"
 #include "agent/pcep/writer.h"
-#include "agent/runtime/capture_reader.h"
 #include "tests/fuzz/messages.h"
 #include "tests/fuzz/target.h"
 
 namespace headend::fuzz {
 namespace {
 
-class Listener : public runtime::CaptureListener {
+class Listener : public capture::CaptureListener {
  public:
-  void on_message(const runtime::Sighting& sighting, ByteView message) override {
+  void on_message(const capture::Sighting& sighting, ByteView message) override {
     require(sighting.packet > 0 && sighting.source.address, "a message has a packet");
     require(!message.empty() && message.size() <= UINT16_MAX, "a message has a possible size");
     last_.assign(message.begin(), message.end());  // so that a sanitizer sees each byte
@@ -93,8 +93,8 @@ void write_pcapng(pcep::Writer out, const Link& link, const std::vector<Bytes>& 
 void run(ByteView input) {
   Listener listener;
   try {
-    runtime::read_capture(input, listener);
-  } catch (const runtime::BadCapture& bad) {
+    capture::read_capture(input, listener);
+  } catch (const capture::BadCapture& bad) {
     require(*bad.what() != '\0', "a refusal has a cause");
   }
 }

@@ -1,4 +1,4 @@
-#include "agent/runtime/pcap_file.h"
+#include "agent/capture/pcap_file.h"
 
 #include <fcntl.h>
 #include <fmt/core.h>
@@ -10,7 +10,7 @@
 #include <cstring>
 #include <stdexcept>
 
-namespace headend::runtime {
+namespace headend::capture {
 namespace {
 
 constexpr int kSnapshotLength = 262144;
@@ -53,4 +53,4 @@ void PcapFile::fail() const {
                                        no_reader ? "nothing reads it" : std::strerror(errno)));
 }
 
-}  // namespace headend::runtime
+}  // namespace headend::capture

@@ -1,4 +1,4 @@
-#include "agent/runtime/capture.h"
+#include "agent/capture/capture.h"
 
 #include <netinet/in.h>
 #include <netinet/tcp.h>
@@ -7,7 +7,7 @@
 
 #include "fib/octets.h"
 
-namespace headend::runtime {
+namespace headend::capture {
 namespace {
 
 using fib::put;
@@ -113,4 +113,4 @@ void Capture::with_file(const std::function<void(PcapFile&)>& action) {
   }
 }
 
-}  // namespace headend::runtime
+}  // namespace headend::capture

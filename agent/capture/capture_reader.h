@@ -9,7 +9,7 @@
 #include "agent/base/bytes.h"
 #include "fib/address.h"
 
-namespace headend::runtime {
+namespace headend::capture {
 
 // A packet in a capture.
 struct Sighting {
@@ -42,4 +42,4 @@ bool is_capture(ByteView start);
 void read_capture(FILE* file, CaptureListener& listener);
 void read_capture(ByteView bytes, CaptureListener& listener);
 
-}  // namespace headend::runtime
+}  // namespace headend::capture

@@ -7,7 +7,7 @@
 
 struct pcap_dumper;
 
-namespace headend::runtime {
+namespace headend::capture {
 
 // A pcap file being written. Every member throws std::runtime_error with the path and the cause.
 // A pipe whose reader falls behind counts as a failure: the caller is never made to wait for it.
@@ -28,4 +28,4 @@ class PcapFile {
   std::unique_ptr<pcap_dumper, void (*)(pcap_dumper*)> dumper_;
 };
 
-}  // namespace headend::runtime
+}  // namespace headend::capture

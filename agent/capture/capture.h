@@ -7,11 +7,11 @@
 #include <functional>
 #include <optional>
 
-#include "agent/runtime/pcap_file.h"
+#include "agent/capture/pcap_file.h"
 #include "agent/session/session.h"
 #include "fib/address.h"
 
-namespace headend::runtime {
+namespace headend::capture {
 
 class Capture {
  public:
@@ -42,4 +42,4 @@ class Capture {
   uint32_t flows_ = 0;
 };
 
-}  // namespace headend::runtime
+}  // namespace headend::capture

@@ -1,4 +1,4 @@
-#include "agent/runtime/reassembly.h"
+#include "agent/capture/reassembly.h"
 
 #include <fmt/core.h>
 
@@ -8,7 +8,7 @@
 #include "agent/pcep/codec.h"
 #include "agent/pcep/dissect/framing.h"
 
-namespace headend::runtime {
+namespace headend::capture {
 namespace {
 
 using pcep::dissect::begins_message;
@@ -230,4 +230,4 @@ void Reassembly::forget_streams_idle_since(uint64_t packet) {
   });
 }
 
-}  // namespace headend::runtime
+}  // namespace headend::capture

@@ -1,6 +1,6 @@
 // Takes frames apart down to their TCP segments.
 
-#include "agent/runtime/capture_reader.h"
+#include "agent/capture/capture_reader.h"
 
 #include <fmt/core.h>
 #include <net/ethernet.h>
@@ -11,10 +11,10 @@
 #include <algorithm>
 #include <memory>
 
+#include "agent/capture/reassembly.h"
 #include "agent/pcep/reader.h"
-#include "agent/runtime/reassembly.h"
 
-namespace headend::runtime {
+namespace headend::capture {
 namespace {
 
 using pcep::Reader;
@@ -155,4 +155,4 @@ void read_capture(ByteView bytes, CaptureListener& listener) {
   read_capture(file, listener);
 }
 
-}  // namespace headend::runtime
+}  // namespace headend::capture

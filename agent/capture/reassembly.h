@@ -6,9 +6,9 @@
 #include <memory>
 #include <tuple>
 
-#include "agent/runtime/capture_reader.h"
+#include "agent/capture/capture_reader.h"
 
-namespace headend::runtime {
+namespace headend::capture {
 
 struct TcpSegment {
   Sighting sighting;
@@ -38,4 +38,4 @@ class Reassembly {
   size_t memory_ = 0;
 };
 
-}  // namespace headend::runtime
+}  // namespace headend::capture
