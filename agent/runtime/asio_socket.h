@@ -2,6 +2,7 @@
 
 // What sockets.cpp and listener.cpp share of Asio. No other file includes this.
 
+#include <absl/strings/ascii.h>
 #include <fmt/core.h>
 
 #include <utility>  // Boost 1.74 uses std::exchange without including it
@@ -26,14 +27,10 @@ inline Protocol::endpoint endpoint_of(const NativeAddress& native) {
 }
 
 inline std::string in_words(const error_code& error) {
-  if (error == asio::error::eof) return std::string(kClosedByPeer);
-  if (error == asio::error::connection_reset || error == asio::error::broken_pipe) {
-    return fmt::format("{} (reset)", kClosedByPeer);
-  }
   if (error == asio::error::connection_refused) return "connection refused: nothing listens there";
   if (error == asio::error::no_descriptors) return "too many open files; raise `ulimit -n`";
   std::string text = error.message();
-  if (!text.empty()) text[0] = static_cast<char>(std::tolower(text[0]));
+  if (!text.empty()) text[0] = absl::ascii_tolower(text[0]);
   return text;
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-// Where the control socket lives, and who may take that place.
+// Finding, connecting to and listening on the Unix socket of the control API.
 
 #include <sys/types.h>
 
@@ -11,7 +11,8 @@ namespace headend::runtime {
 // `given` (from --socket), else HEADEND_SOCKET, else a place of the user's own.
 std::string control_socket_path(const std::optional<std::string>& given);
 
-// The same, but for a client: where the user runs no agent and systemd does, that one.
+// The same for a client. If the default socket does not exist and the systemd service's does, it
+// returns that one.
 std::string find_control_socket(const std::optional<std::string>& given);
 
 // A connected socket's descriptor, or -1 with errno set.

@@ -79,7 +79,7 @@ void Driver::stop() {
   stopped_ = true;
   timer_.set(kNever);
   for (PeerId peer = 0; peer < link_count(); ++peer) {
-    // Not through drop(): going over every path to start timers that will never end takes time.
+    // drop() would visit every path to start its state timeout, which is wasted on the way out.
     if (links_[peer].ready) {
       headend_.close(peer, "the headend is stopping", EventLoop::now());
       links_[peer].stream->send(headend_.output(peer));
@@ -114,19 +114,19 @@ void Driver::dial(PeerId peer) {
   link.has_slot = false;
   link.stream = connect(commons_.loop, link.transport);
   if (link.tls) link.stream = link.tls->secure(commons_.loop, std::move(link.stream));
-  link.stream->start(
-      {.on_ready = [this, peer] { on_ready(peer); },
-       .on_data =
-           [this, peer](ByteView bytes) {
-             headend_.receive(peer, bytes);
-             pump();
-           },
-       .on_drained =
-           [this, peer] {
-             if (links_[peer].ready) headend_.output_has_left(peer, EventLoop::now());
-             pump();
-           },
-       .on_closed = [this, peer](const std::string& cause) { on_closed(peer, cause); }});
+  link.stream->start({.on_ready = [this, peer] { on_ready(peer); },
+                      .on_data =
+                          [this, peer](ByteView bytes) {
+                            headend_.receive(peer, bytes);
+                            pump();
+                          },
+                      .on_drained =
+                          [this, peer] {
+                            if (links_[peer].ready)
+                              headend_.output_has_left(peer, EventLoop::now());
+                            pump();
+                          },
+                      .on_closed = [this, peer](const StreamEnd& end) { on_closed(peer, end); }});
 }
 
 void Driver::on_ready(PeerId peer) {
@@ -138,10 +138,9 @@ void Driver::on_ready(PeerId peer) {
   pump();
 }
 
-void Driver::on_closed(PeerId peer, const std::string& cause) {
-  const bool by_peer = cause.starts_with(kClosedByPeer);
-  drop(peer, by_peer ? "the PCE closed the connection" + cause.substr(kClosedByPeer.size()) : cause,
-       by_peer);
+void Driver::on_closed(PeerId peer, const StreamEnd& end) {
+  const bool by_peer = end.kind != StreamEnd::Kind::failed;
+  drop(peer, by_peer ? StreamEnd::by_peer(end.kind, "PCE").text : end.text, by_peer);
   pump();
 }
 
@@ -164,7 +163,7 @@ bool Driver::wants_turn(PeerId peer) const {
   return link.ready && link.stream->backlog() < kMostBacklog && headend_.has_work(peer);
 }
 
-// One turn for each PCE. If there is more to do, the rest of the process goes first.
+// Gives each PCE one turn. If work is left, the next round is posted behind other pending events.
 void Driver::pump() {
   if (stopped_) return;
   for (PeerId peer = 0; peer < link_count(); ++peer) {

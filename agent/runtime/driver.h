@@ -1,6 +1,7 @@
 #pragma once
 
-// Gives one headend its sockets and its clock. The headend decides, and the driver acts.
+// Connects one lsp::Headend to sockets and a timer. It dials each PCE, passes bytes both ways,
+// and reconnects. Every protocol decision is the headend's.
 
 #include "agent/capture/capture.h"
 #include "agent/config/config.h"
@@ -33,14 +34,15 @@ class Driver : public std::enable_shared_from_this<Driver>, private lsp::Observe
  public:
   explicit Driver(Commons& commons);
 
-  // Ends the sessions that cannot go on under the new config. Comes before the table changes.
+  // Ends the sessions that cannot go on under the new config. Call it before loading the new SID
+  // table, and configure() after.
   void prepare(const config::Config& config, const config::Member& member);
   void configure(const config::Config& config, const config::Member& member,
                  const TlsContexts& tls);
-  // As lsp::Headend has them.
+  // After a change of the network: see lsp::Headend::catch_up().
   bool is_behind() const { return !stopped_ && headend_.is_behind(); }
   size_t catch_up(size_t most);
-  // A held session is cut without a word, and stays down until it is released.
+  // A held session is cut without a Close message, and stays down until it is released.
   void hold(lsp::PeerId peer, bool held);
   void stop();
   void count(const fib::Trace& trace);
@@ -69,7 +71,7 @@ class Driver : public std::enable_shared_from_this<Driver>, private lsp::Observe
   void on_timer();
   void dial(lsp::PeerId peer);
   void on_ready(lsp::PeerId peer);
-  void on_closed(lsp::PeerId peer, const std::string& cause);
+  void on_closed(lsp::PeerId peer, const StreamEnd& end);
   void hang_up(lsp::PeerId peer, const std::string& cause);
   void drop(lsp::PeerId peer, const std::string& cause, bool by_peer);
   void pump();

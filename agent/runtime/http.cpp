@@ -82,7 +82,7 @@ class HttpServer::Connection : public HttpFeed, public std::enable_shared_from_t
     timer_.set_in(kRequestTimeout);
     stream_->start({.on_data = [this](ByteView bytes) { shared_from_this()->on_data(bytes); },
                     .on_drained = [this] { shared_from_this()->advance(); },
-                    .on_closed = [this](const std::string&) { shared_from_this()->end(); }});
+                    .on_closed = [this](const StreamEnd&) { shared_from_this()->end(); }});
   }
 
   bool is_silent() const { return !responding_; }
@@ -180,7 +180,8 @@ HttpServer::HttpServer(EventLoop& loop, Handler handler)
 HttpServer::~HttpServer() = default;
 
 void HttpServer::serve(StreamPtr stream) {
-  // Stalled clients must not lock the owner out, so the oldest makes room: a silent one if any.
+  // Stalled clients must not lock out new ones. At the limit, drop the oldest connection that has
+  // sent no request yet, or else the oldest of all.
   if (connections_.size() == kMostConnections) {
     const auto silent = std::ranges::find_if(connections_, &Connection::is_silent);
     connections_.erase(silent != connections_.end() ? silent : connections_.begin());

@@ -1,6 +1,7 @@
 #pragma once
 
-// Carries what the headends have to say to the log and to whoever watches.
+// Passes the headends' events and notices to the log and to every Watcher. Watchers get them all,
+// even those that the log leaves out.
 
 #include <set>
 
@@ -28,7 +29,7 @@ class News {
 
   void publish(std::string_view headend, const policy::Event& event);
   void publish(std::string_view headend, const lsp::Notice& notice);
-  // What the operator did to the agent as a whole.
+  // An event of the whole agent, such as a reload.
   void announce(std::string_view text);
 
  private:

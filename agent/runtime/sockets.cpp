@@ -17,6 +17,14 @@ constexpr auto kLinger = 1s;
 constexpr size_t kSmallestRead = 1024;
 constexpr size_t kLargestRead = 64 << 10;
 
+StreamEnd end_by(const error_code& error) {
+  if (error == asio::error::eof) return StreamEnd::by_peer(StreamEnd::Kind::closed_by_peer);
+  if (error == asio::error::connection_reset || error == asio::error::broken_pipe) {
+    return StreamEnd::by_peer(StreamEnd::Kind::reset_by_peer);
+  }
+  return StreamEnd::failure(in_words(error));
+}
+
 class SocketStream final : public Stream, public std::enable_shared_from_this<SocketStream> {
  public:
   SocketStream(EventLoop& loop, std::optional<config::Transport> target)
@@ -59,8 +67,8 @@ class SocketStream final : public Stream, public std::enable_shared_from_this<So
   fib::SocketAddress local() const override { return local_; }
   fib::SocketAddress remote() const override { return remote_; }
 
-  // Closing with unread input would send a reset, which can destroy our last words. So we shut
-  // down our side, and read on until the peer closes its own.
+  // Closing with unread input would send a reset, and the peer could lose our last message. So we
+  // shut down our side, and read on until the peer closes its own.
   void close() override {
     if (std::exchange(closed_, true) || !connected_) {
       release();
@@ -78,12 +86,12 @@ class SocketStream final : public Stream, public std::enable_shared_from_this<So
     const auto remote = endpoint_of(to_native(target_->remote));
     error_code error;
     socket_.open(remote.protocol(), error);
-    if (error) return fail(in_words(error));
+    if (error) return end(end_by(error));
     if (const auto cause = prepare_socket()) return fail(*cause);
     timer_.set_in(kConnectTimeout);
     socket_.async_connect(remote, [self = shared_from_this()](const error_code& result) {
       if (self->closed_) return;
-      result ? self->fail(in_words(result)) : self->on_connected();
+      result ? self->end(end_by(result)) : self->on_connected();
     });
   }
 
@@ -143,7 +151,7 @@ class SocketStream final : public Stream, public std::enable_shared_from_this<So
   }
 
   void on_read(const error_code& error, size_t size) {
-    if (error) return fail(in_words(error));
+    if (error) return end(end_by(error));
     std::array<uint8_t, kLargestRead> bytes;
     std::copy_n(buffer_.begin(), size, bytes.begin());
     // After an error here, the next read fails too.
@@ -162,7 +170,7 @@ class SocketStream final : public Stream, public std::enable_shared_from_this<So
   void on_writable() {
     error_code error;
     backlog_sent_ += socket_.write_some(asio::buffer(backlog_) + backlog_sent_, error);
-    if (error && error != asio::error::would_block) return fail(in_words(error));
+    if (error && error != asio::error::would_block) return end(end_by(error));
     if (backlog_sent_ > backlog()) {
       backlog_ = Bytes(backlog_.begin() + static_cast<ptrdiff_t>(backlog_sent_), backlog_.end());
       backlog_sent_ = 0;
@@ -177,7 +185,9 @@ class SocketStream final : public Stream, public std::enable_shared_from_this<So
     socket_.shutdown(Socket::shutdown_send, ignored);
   }
 
-  void fail(const std::string& cause) {
+  void fail(std::string cause) { end(StreamEnd::failure(std::move(cause))); }
+
+  void end(const StreamEnd& cause) {
     release();
     if (!std::exchange(closed_, true) && handlers_.on_closed) handlers_.on_closed(cause);
   }

@@ -2,11 +2,27 @@
 
 #include <functional>
 #include <memory>
+#include <string>
 
 #include "agent/base/bytes.h"
 #include "fib/address.h"
 
 namespace headend::runtime {
+
+// Why a stream has ended. Code decides by `kind`; `text` is for people.
+struct StreamEnd {
+  enum class Kind : uint8_t { failed, closed_by_peer, reset_by_peer };
+
+  static StreamEnd failure(std::string text) { return {Kind::failed, std::move(text)}; }
+  // `peer` is what the text calls the other side.
+  static StreamEnd by_peer(Kind kind, const std::string& peer = "peer") {
+    return {kind, "the " + peer + " closed the connection" +
+                      (kind == Kind::reset_by_peer ? " (reset)" : "")};
+  }
+
+  Kind kind = Kind::failed;
+  std::string text;
+};
 
 // A byte stream: TCP, a Unix socket, or TLS on top of another. Handlers are called from the loop,
 // never from inside a call to the stream, and they may drop the stream.
@@ -16,7 +32,7 @@ class Stream {
     std::function<void()> on_ready;  // before any other but on_closed
     std::function<void(ByteView)> on_data;
     std::function<void()> on_drained;  // backlog() has fallen to 0
-    std::function<void(const std::string& cause)> on_closed;
+    std::function<void(const StreamEnd&)> on_closed;
   };
 
   virtual ~Stream() = default;
@@ -34,11 +50,10 @@ class Stream {
 // Dropping the last copy closes the stream.
 using StreamPtr = std::shared_ptr<Stream>;
 
-// A stream's pending operations keep it alive, so its owner gets a pointer of its own.
+// Pending operations keep a stream alive through `stream`. The pointer returned is counted apart
+// from theirs, so that the stream closes when its owner lets go.
 inline StreamPtr closing_on_release(const std::shared_ptr<Stream>& stream) {
   return {stream.get(), [stream](Stream*) { stream->close(); }};
 }
-
-inline constexpr std::string_view kClosedByPeer = "the peer closed the connection";
 
 }  // namespace headend::runtime

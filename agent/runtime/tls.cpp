@@ -24,7 +24,23 @@ std::string take_openssl_error() {
   return reason != nullptr ? reason : "unknown error";
 }
 
-// OpenSSL works on memory, and the plain stream moves the bytes.
+// Whether the error is an alert by which the peer refuses our certificate.
+bool is_certificate_alert(unsigned long code) {
+  if (ERR_GET_LIB(code) != ERR_LIB_SSL) return false;
+  switch (ERR_GET_REASON(code) - SSL_AD_REASON_OFFSET) {
+    case SSL_AD_NO_CERTIFICATE:
+    case SSL_AD_BAD_CERTIFICATE:
+    case SSL_AD_UNSUPPORTED_CERTIFICATE:
+    case SSL_AD_CERTIFICATE_REVOKED:
+    case SSL_AD_CERTIFICATE_EXPIRED:
+    case SSL_AD_CERTIFICATE_UNKNOWN:
+    case SSL_AD_CERTIFICATE_REQUIRED:
+    case SSL_AD_UNKNOWN_CA: return true;
+    default: return false;
+  }
+}
+
+// TLS over another stream. OpenSSL reads and writes memory buffers, and that stream carries them.
 class TlsStream final : public Stream, public std::enable_shared_from_this<TlsStream> {
  public:
   TlsStream(EventLoop& loop, StreamPtr plain, SSL* ssl, std::string server_name)
@@ -40,7 +56,7 @@ class TlsStream final : public Stream, public std::enable_shared_from_this<TlsSt
     plain_->start({[this] { on_connected(); },
                    [this](ByteView bytes) { shared_from_this()->on_bytes(bytes); },
                    handlers_.on_drained,
-                   [this](const std::string& cause) { shared_from_this()->on_lost(cause); }});
+                   [this](const StreamEnd& cause) { shared_from_this()->on_lost(cause); }});
   }
 
   void send(ByteView bytes) override {
@@ -131,12 +147,15 @@ class TlsStream final : public Stream, public std::enable_shared_from_this<TlsSt
     const std::string cause = status == SSL_ERROR_SSL ? explain_failure() : "";
     flush();
     if (status == SSL_ERROR_NONE) return true;
-    if (status != SSL_ERROR_WANT_READ) fail(cause.empty() ? std::string(kClosedByPeer) : cause);
+    if (status == SSL_ERROR_WANT_READ) return false;
+    end(status == SSL_ERROR_SSL ? StreamEnd::failure(cause)
+                                : StreamEnd::by_peer(StreamEnd::Kind::closed_by_peer));
     return false;
   }
 
   std::string explain_failure() {
     const long verdict = SSL_get_verify_result(ssl_.get());
+    const bool about_ours = is_certificate_alert(ERR_peek_error());
     const std::string reason = take_openssl_error();
     if (verdict == X509_V_ERR_HOSTNAME_MISMATCH || verdict == X509_V_ERR_IP_ADDRESS_MISMATCH) {
       return fmt::format("TLS: the peer's certificate is not for the name \"{}\"", server_name_);
@@ -145,9 +164,6 @@ class TlsStream final : public Stream, public std::enable_shared_from_this<TlsSt
       return fmt::format("TLS: the peer's certificate is refused: {}",
                          X509_verify_cert_error_string(verdict));
     }
-    const bool about_ours = reason.find("alert") != std::string::npos &&
-                            (reason.find("certificate") != std::string::npos ||
-                             reason.find("unknown ca") != std::string::npos);
     return fmt::format("TLS: {}{}", about_ours ? "the peer refused our certificate: " : "", reason);
   }
 
@@ -164,9 +180,9 @@ class TlsStream final : public Stream, public std::enable_shared_from_this<TlsSt
     fail("TLS: the handshake timed out");
   }
 
-  void on_lost(const std::string& cause) {
+  void on_lost(const StreamEnd& cause) {
     const bool in_setup = local_.address && phase_ != Phase::open;
-    fail(in_setup ? "TLS was not set up: " + cause : cause);
+    end(in_setup ? StreamEnd::failure("TLS was not set up: " + cause.text) : cause);
   }
 
   void refuse(const session::StartTlsRefusal& refusal) {
@@ -174,7 +190,9 @@ class TlsStream final : public Stream, public std::enable_shared_from_this<TlsSt
     fail(refusal.cause);
   }
 
-  void fail(const std::string& cause) {
+  void fail(std::string cause) { end(StreamEnd::failure(std::move(cause))); }
+
+  void end(const StreamEnd& cause) {
     phase_ = Phase::closed;
     close();
     handlers_.on_closed(cause);

@@ -13,7 +13,8 @@ Connection::Connection(const Stage& stage, runtime::StreamPtr stream, Owner& own
       stream_(std::move(stream)),
       timer_(stage.loop, [this] { on_timer(); }) {
   stream_->start({[this] { on_ready(); }, [this](ByteView bytes) { on_data(bytes); },
-                  [this] { take_turn(); }, [this](const std::string& cause) { on_lost(cause); }});
+                  [this] { take_turn(); },
+                  [this](const runtime::StreamEnd& end) { on_lost(end.text); }});
 }
 
 void Connection::on_ready() {

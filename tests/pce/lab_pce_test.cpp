@@ -29,7 +29,7 @@ TEST(LabPce, SharesALoopWithItsPccAndHandsOverCommands) {
   const Bytes hello = *from_hex("2001000c 01100008 201e7800 20020004");
   runtime::StreamPtr pcc = runtime::connect(loop, {.remote = lab->address()});
   pcc->start({.on_ready = [&] { pcc->send(hello); },
-              .on_closed = [&](const std::string& /*cause*/) { pcc.reset(); }});
+              .on_closed = [&](const runtime::StreamEnd& /*end*/) { pcc.reset(); }});
   runtime::Timer limit(loop, [&] { lab->stop(); });
   limit.set_in(std::chrono::seconds(10));
   loop.run();
