@@ -1,10 +1,13 @@
 #include "agent/base/text.h"
 
+#include <absl/strings/ascii.h>
 #include <fmt/core.h>
+#include <utf8.h>
 
 #include <algorithm>
 #include <charconv>
 #include <cmath>
+#include <iterator>
 #include <vector>
 
 namespace headend {
@@ -32,34 +35,21 @@ size_t edit_distance(std::string_view a, std::string_view b) {
 }  // namespace
 
 std::optional<char32_t> take_code_point(std::string_view& text) {
-  const std::string_view start = text;
-  const auto lead = static_cast<uint8_t>(text.front());
-  text.remove_prefix(1);
-  if (lead < 0x80) return lead;
-
-  const size_t size = lead >= 0xf0 ? 4 : lead >= 0xe0 ? 3 : 2;
-  if (lead < 0xc2 || lead > 0xf4 || start.size() < size) return std::nullopt;
-  char32_t code_point = lead & (0x7f >> size);
-  for (const char next : start.substr(1, size - 1)) {
-    if ((next & 0xc0) != 0x80) return std::nullopt;
-    code_point = code_point << 6 | (next & 0x3f);
+  constexpr size_t kLongestCharacter = 4;
+  const char* next = text.data();
+  const bool is_ascii = absl::ascii_isascii(*next);
+  if (!is_ascii &&
+      utf8::find_invalid(next, next + std::min(text.size(), kLongestCharacter)) == next) {
+    text.remove_prefix(1);
+    return std::nullopt;
   }
-  const bool overlong = (size == 3 && code_point < 0x800) || (size == 4 && code_point < 0x10000);
-  const bool surrogate = code_point >= 0xd800 && code_point <= 0xdfff;
-  if (overlong || surrogate || code_point > 0x10ffff) return std::nullopt;
-  text = start.substr(size);
+  const char32_t code_point = utf8::unchecked::next(next);
+  text.remove_prefix(next - text.data());
   return code_point;
 }
 
 void append_utf8(std::string& text, char32_t code_point) {
-  if (code_point < 0x80) {
-    text += static_cast<char>(code_point);
-    return;
-  }
-  const int size = code_point < 0x800 ? 2 : code_point < 0x10000 ? 3 : 4;
-  text += static_cast<char>(0xff00 >> size | code_point >> 6 * (size - 1));
-  for (int i = size - 2; i >= 0; --i)
-    text += static_cast<char>(0x80 | (code_point >> 6 * i & 0x3f));
+  utf8::unchecked::append(code_point, std::back_inserter(text));
 }
 
 bool is_control(char32_t code_point) {
@@ -87,13 +77,11 @@ std::string printable(std::string_view text) {
 }
 
 bool is_printable_ascii(std::string_view text) {
-  return std::ranges::all_of(text, [](char c) { return c >= 0x20 && c < 0x7f; });
+  return std::ranges::all_of(text, [](char c) { return absl::ascii_isprint(c); });
 }
 
 std::string lower_case(std::string_view text) {
-  std::string lowered(text);
-  for (char& c : lowered) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
-  return lowered;
+  return absl::AsciiStrToLower({text.data(), text.size()});
 }
 
 std::string did_you_mean(std::string_view word, std::span<const std::string_view> candidates) {

@@ -1,5 +1,6 @@
 #include "agent/runtime/http.h"
 
+#include <absl/strings/str_split.h>
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -38,13 +39,10 @@ std::string percent_decoded(std::string_view text) {
 }
 
 void add_parameters(std::string_view form, HttpRequest& request) {
-  while (!form.empty()) {
-    const std::string_view pair = form.substr(0, form.find('&'));
-    form.remove_prefix(std::min(pair.size() + 1, form.size()));
-    const size_t equals = std::min(pair.find('='), pair.size());
-    if (pair.empty()) continue;
-    request.parameters.emplace(percent_decoded(pair.substr(0, equals)),
-                               percent_decoded(pair.substr(std::min(equals + 1, pair.size()))));
+  for (const absl::string_view pair :
+       absl::StrSplit(absl::string_view(form.data(), form.size()), '&', absl::SkipEmpty())) {
+    const std::pair<std::string, std::string> parts = absl::StrSplit(pair, absl::MaxSplits('=', 1));
+    request.parameters.emplace(percent_decoded(parts.first), percent_decoded(parts.second));
   }
 }
 
