@@ -1,11 +1,19 @@
 #include "cli/client.h"
 
+#include <absl/strings/ascii.h>
 #include <fmt/core.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
 #include <array>
 #include <cstring>
+#include <sstream>
+#include <utility>  // Boost 1.74 uses std::exchange without including it
+
+#include <boost/beast/http/empty_body.hpp>
+#include <boost/beast/http/parser.hpp>
+#include <boost/beast/http/string_body.hpp>
+#include <boost/beast/http/write.hpp>
 
 #include "agent/base/text.h"
 #include "agent/runtime/control_socket.h"
@@ -14,13 +22,16 @@
 namespace headend::cli {
 namespace {
 
+namespace http = boost::beast::http;
+
 constexpr timeval kPatience{.tv_sec = 60};
 constexpr std::string_view kEndOfList = "]}";
 
+// One request and its reply, whose body is read line by line as it arrives.
 class Connection {
  public:
   Connection(const std::string& path, bool patient)
-      : descriptor_(runtime::connect_to_control_socket(path)) {
+      : path_(path), descriptor_(runtime::connect_to_control_socket(path)) {
     if (descriptor_ < 0 && (errno == ENOENT || errno == ECONNREFUSED)) {
       throw NoAgent(
           fmt::format("no agent is running on {}\nStart one with `headend run --pce ADDRESS`, or "
@@ -33,31 +44,46 @@ class Connection {
                       errno == EACCES ? "; only the user who runs it may" : ""));
     }
     if (!patient) setsockopt(descriptor_, SOL_SOCKET, SO_RCVTIMEO, &kPatience, sizeof kPatience);
+    parser_.body_limit(UINT64_MAX);
   }
   Connection(const Connection&) = delete;
   Connection& operator=(const Connection&) = delete;
   ~Connection() { close(descriptor_); }
 
-  // A failure shows as a missing reply.
-  void send_all(std::string_view text) const {
-    send(descriptor_, text.data(), text.size(), MSG_NOSIGNAL);
+  // Sends the request, and returns the status of the reply.
+  unsigned ask(http::verb method, const std::string& target) {
+    constexpr unsigned kHttp10 = 10;
+    http::request<http::empty_body> request(method, target, kHttp10);
+    request.content_length(0);
+    std::ostringstream text;
+    text << request.base();
+    // A failure to send shows as a missing reply.
+    send(descriptor_, text.view().data(), text.view().size(), MSG_NOSIGNAL);
+    while (!parser_.is_header_done()) {
+      if (!read_more())
+        throw std::runtime_error("the agent closed the connection without an answer");
+    }
+    return parser_.get().result_int();
   }
 
-  // Without its end; nothing once the agent has closed. It stays valid until the next call.
+  // The next line of the body, without its newline; nothing at the end of the reply. It stays
+  // valid until the next call.
   std::optional<std::string_view> next_line() {
-    size_t end = buffer_.find('\n', start_);
+    std::string& body = parser_.get().body();
+    size_t end = body.find('\n', line_start_);
     while (end == std::string::npos) {
-      buffer_.erase(0, std::exchange(start_, 0));
-      const size_t searched = buffer_.size();
-      if (!fill()) return std::nullopt;
-      end = buffer_.find('\n', searched);
+      body.erase(0, std::exchange(line_start_, 0));
+      const size_t searched = body.size();
+      if (parser_.is_done() || !read_more()) return std::nullopt;
+      end = body.find('\n', searched);
     }
-    const size_t start = std::exchange(start_, end + 1);
-    return std::string_view(buffer_).substr(start, end - start);
+    const size_t start = std::exchange(line_start_, end + 1);
+    return std::string_view(body).substr(start, end - start);
   }
 
  private:
-  bool fill() {
+  // Returns false once the agent has closed the connection.
+  bool read_more() {
     std::array<char, 65536> block;
     ssize_t size = 0;
     do {
@@ -65,20 +91,30 @@ class Connection {
     } while (size < 0 && errno == EINTR);
     if (size < 0 && errno == EAGAIN)
       throw std::runtime_error("the agent has not answered for 60 s");
-    if (size > 0) buffer_.append(block.data(), size);
-    return size > 0;
+    if (size <= 0) return false;
+
+    unparsed_.append(block.data(), size);
+    boost::system::error_code error;
+    while (!error && !unparsed_.empty() && !parser_.is_done()) {
+      unparsed_.erase(0, parser_.put(boost::asio::buffer(unparsed_), error));
+    }
+    if (error && error != http::error::need_more)
+      throw std::runtime_error(fmt::format("what listens on {} is not a headend agent", path_));
+    return true;
   }
 
+  std::string path_;
   int descriptor_;
-  std::string buffer_;
-  size_t start_ = 0;
+  std::string unparsed_;
+  http::response_parser<http::string_body> parser_;
+  size_t line_start_ = 0;  // in the parser's body
 };
 
 std::string percent_encoded(std::string_view text) {
   std::string encoded;
   for (const unsigned char c : text) {
     encoded +=
-        std::isalnum(c) != 0 ? std::string(1, static_cast<char>(c)) : fmt::format("%{:02X}", c);
+        absl::ascii_isalnum(c) ? std::string(1, static_cast<char>(c)) : fmt::format("%{:02X}", c);
   }
   return encoded;
 }
@@ -122,17 +158,11 @@ Client& Client::without_timeout() {
 
 void Client::exchange(std::string_view method, const std::function<void(std::string_view)>& take) {
   Connection connection(socket_, patient_);
-  connection.send_all(fmt::format("{} {} HTTP/1.0\r\nContent-Length: 0\r\n\r\n", method, target_));
-  auto line = connection.next_line();
-  if (!line) throw std::runtime_error("the agent closed the connection without an answer");
-  const auto status = line->size() > 12 && line->starts_with("HTTP/")
-                          ? parse_unsigned(line->substr(9, 3))
-                          : std::nullopt;
-  if (!status)
-    throw std::runtime_error(fmt::format("what listens on {} is not a headend agent", socket_));
-  while (line && line != "\r") line = connection.next_line();
-  while (!output_is_closed() && (line = connection.next_line())) {
-    if (status != 200U) throw_refusal(*status, *line);
+  const unsigned status = connection.ask(http::string_to_verb(std::string(method)), target_);
+  while (!output_is_closed()) {
+    const auto line = connection.next_line();
+    if (!line) return;
+    if (status != 200) throw_refusal(status, *line);
     take(*line);
   }
 }

@@ -1,14 +1,15 @@
 #include "agent/runtime/http.h"
 
 #include <absl/strings/str_split.h>
-#include <fmt/core.h>
 
 #include <algorithm>
+#include <sstream>
 #include <utility>  // Boost 1.74 uses std::exchange without including it
 
 #include <boost/beast/http/parser.hpp>
 #include <boost/beast/http/status.hpp>
 #include <boost/beast/http/string_body.hpp>
+#include <boost/beast/http/write.hpp>
 
 #include "agent/base/json_writer.h"
 
@@ -56,6 +57,18 @@ HttpRequest request_from(const http::request<http::string_body>& message) {
   return request;
 }
 
+// A body that is not yet whole has no length, and ends when the connection closes.
+std::string head_of(const HttpResponse& response, bool is_whole) {
+  http::response_header<> head;
+  head.result(response.status);
+  head.set(http::field::content_type, std::string(response.content_type));
+  head.set(http::field::connection, "close");
+  if (is_whole) head.set(http::field::content_length, std::to_string(response.body.size()));
+  std::ostringstream text;
+  text << head;
+  return text.str();
+}
+
 }  // namespace
 
 HttpResponse http_error(int status, std::string_view text) {
@@ -89,11 +102,7 @@ class HttpServer::Connection : public HttpFeed, public std::enable_shared_from_t
     timer_.set(kNever);
     responding_ = true;
     const bool is_whole = !response.pull && !response.attach;
-    const auto reason = http::obsolete_reason(http::int_to_status(response.status));
-    unsent_ = fmt::format(
-        "HTTP/1.1 {} {}\r\nContent-Type: {}\r\nConnection: close\r\n{}\r\n{}", response.status,
-        std::string(reason), response.content_type,
-        is_whole ? fmt::format("Content-Length: {}\r\n", response.body.size()) : "", response.body);
+    unsent_ = head_of(response, is_whole) + response.body;
     pull_ = std::move(response.pull);
     finished_ = is_whole;
     // A client may close its sending side once it has asked. Only a feed must notice it leave.
@@ -147,7 +156,7 @@ class HttpServer::Connection : public HttpFeed, public std::enable_shared_from_t
     });
   }
 
-  // One part at a time, and none while the last is still unsent.
+  // Sends the next part of the body, once the socket has taken the previous one.
   void advance() {
     if (stream_->backlog() > 0) return;
     if (pull_ && !finished_) finished_ = !pull_(unsent_);
