@@ -1,6 +1,9 @@
+#include <absl/strings/str_split.h>
+
 #include <csignal>
 #include <cstdio>
 
+#include "agent/base/text.h"
 #include "agent/config/text_file.h"
 #include "cli/commands/commands.h"
 #include "cli/parser.h"
@@ -10,7 +13,12 @@ namespace {
 
 int complain(const char* prefix, const std::exception& error, int status) {
   std::fflush(stdout);
-  std::fprintf(stderr, "%s%s\n", prefix, error.what());
+  // The message may quote an argument, a file or a peer.
+  std::string text = prefix;
+  for (const absl::string_view line : absl::StrSplit(error.what(), '\n')) {
+    text += headend::printable({line.data(), line.size()}) + '\n';
+  }
+  std::fputs(text.c_str(), stderr);
   return status;
 }
 

@@ -6,6 +6,7 @@
 
 #include "agent/api/routes.h"
 #include "agent/base/text.h"
+#include "agent/base/unicode.h"
 
 namespace headend::api {
 namespace {
@@ -62,7 +63,7 @@ const Route& find_route(std::span<const Route> offered, const runtime::HttpReque
   for (const auto& [name, value] : request.parameters) {
     if (name == "headend" || std::ranges::count(route->parameters, name) > 0) continue;
     throw Refusal(kBadRequest, fmt::format("{} has no parameter \"{}\"{}", route->path,
-                                           printable(name.substr(0, 80)),
+                                           printable(truncated(name, 80)),
                                            did_you_mean(name, route->parameters)));
   }
   return *route;

@@ -1,12 +1,26 @@
 #include "agent/base/json_writer.h"
 
 #include <fmt/core.h>
+#include <utf8.h>
 
 #include <cmath>
 
 #include "agent/base/text.h"
+#include "agent/base/unicode.h"
 
 namespace headend {
+namespace {
+
+// JSON escapes UTF-16 code units, so a character above U+FFFF takes two.
+std::string escaped(char32_t code_point) {
+  std::string character;
+  append_utf8(character, code_point);
+  std::string text;
+  for (const uint16_t unit : utf8::utf8to16(character)) text += fmt::format("\\u{:04x}", unit);
+  return text;
+}
+
+}  // namespace
 
 JsonWriter& JsonWriter::key(std::string_view name) {
   value(name);
@@ -25,8 +39,8 @@ JsonWriter& JsonWriter::value(std::string_view text) {
   }
   while (!text.empty()) {
     const char32_t code_point = take_code_point(text).value_or(kReplacement);
-    if (is_control(code_point)) {
-      out_ += fmt::format("\\u{:04x}", static_cast<uint32_t>(code_point));
+    if (is_control(code_point) || is_invisible(code_point)) {
+      out_ += escaped(code_point);
       continue;
     }
     if (code_point == '"' || code_point == '\\') out_ += '\\';

@@ -1,5 +1,7 @@
 #include "agent/base/text.h"
 
+#include "agent/base/unicode.h"
+
 #include <absl/strings/ascii.h>
 #include <fmt/core.h>
 #include <utf8.h>
@@ -67,7 +69,7 @@ std::string printable(std::string_view text) {
     const std::string_view before = text;
     const auto code_point = take_code_point(text);
     const std::string_view taken = before.substr(0, before.size() - text.size());
-    if (code_point && !is_control(*code_point)) {
+    if (code_point && !is_control(*code_point) && !is_invisible(*code_point)) {
       safe += taken;
       continue;
     }

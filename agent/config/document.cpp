@@ -6,6 +6,7 @@
 #include <filesystem>
 
 #include "agent/base/text.h"
+#include "agent/base/unicode.h"
 
 namespace headend::config {
 namespace {
@@ -15,7 +16,7 @@ constexpr size_t kMostMistakes = 200;
 
 std::string quoted(const std::string& text) {
   constexpr size_t kLongest = 80;
-  return fmt::format("\"{}{}\"", text.substr(0, kLongest), text.size() > kLongest ? "..." : "");
+  return fmt::format("\"{}{}\"", truncated(text, kLongest), text.size() > kLongest ? "..." : "");
 }
 
 }  // namespace

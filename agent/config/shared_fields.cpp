@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "agent/base/text.h"
+#include "agent/base/unicode.h"
 
 namespace headend::config {
 namespace {
@@ -48,7 +49,7 @@ void check_segment(const Field& field, const fib::Segment& segment) {
 
 std::optional<std::string> read_name(const Field& field, size_t longest) {
   auto name = field.text();
-  if (!name || (!name->empty() && name->size() <= longest && printable(*name) == *name))
+  if (!name || (!name->empty() && name->size() <= longest && is_free_of_controls(*name)))
     return name;
   field.fail(fmt::format("it must have 1 to {} bytes, and no control characters", longest));
   return std::nullopt;

@@ -10,6 +10,7 @@
 #include <sstream>
 
 #include "agent/base/text.h"
+#include "agent/base/unicode.h"
 
 namespace headend::config {
 namespace {
@@ -137,8 +138,8 @@ class TreeBuilder : public YAML::EventHandler {
     const auto [earlier, is_new] = frame.key_lines.emplace(key, key_node.line);
     if (!is_new) {
       mistakes_.push_back({name_, key_node.line,
-                           fmt::format("duplicate key \"{}\" (first on line {})", key.substr(0, 80),
-                                       earlier->second)});
+                           fmt::format("duplicate key \"{}\" (first on line {})",
+                                       truncated(key, 80), earlier->second)});
     } else if (key == "<<") {
       frame.merged = value;
     } else {

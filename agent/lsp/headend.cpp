@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "agent/base/text.h"
+#include "agent/base/unicode.h"
 #include "agent/lsp/binding_check.h"
 #include "agent/lsp/configure.h"
 #include "agent/lsp/delegation.h"
@@ -243,7 +244,7 @@ void Headend::on_established(Peer& peer) {
   if (is_twin && !open.speaker_id.empty() && !session::is_echo(peer.session().local(), open)) {
     return peer.refuse({pcep::error::kInvalidSpeakerId, "RFC 8232 section 3.3.2",
                         fmt::format("speaker entity ID \"{}\" is that of another live session",
-                                    printable(open.speaker_id.substr(0, kLongestTitle))),
+                                    printable(truncated(open.speaker_id, kLongestTitle))),
                         true});
   }
   peer.talk->established_at = database_.now;

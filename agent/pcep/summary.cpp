@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "agent/base/text.h"
+#include "agent/base/unicode.h"
 #include "agent/pcep/names.h"
 
 namespace headend::pcep {
@@ -71,7 +72,7 @@ std::string summarize(const Message& message, const Codepoints& codepoints) {
     text += summarize_item(item, message.type);
     if (text.size() > kLongestSummary) break;
   }
-  return text.size() > kLongestSummary ? printable(text.substr(0, kLongestSummary)) + "..." : text;
+  return text.size() > kLongestSummary ? printable(truncated(text, kLongestSummary)) + "..." : text;
 }
 
 std::string summarize(ByteView bytes, const Codepoints& codepoints) {

@@ -9,6 +9,7 @@
 #include <pugixml.hpp>
 
 #include "agent/base/text.h"
+#include "agent/base/unicode.h"
 #include "agent/config/import/names.h"
 #include "agent/config/import/numbering.h"
 
@@ -169,7 +170,7 @@ class GraphmlReader {
     if (text.empty()) return std::nullopt;
     const auto value = parse_decimal(text);
     if (value && *value >= min && *value <= max) return value;
-    fail(element, fmt::format("{}: \"{}\" is not a number from {} to {}", what, text.substr(0, 80),
+    fail(element, fmt::format("{}: \"{}\" is not a number from {} to {}", what, truncated(text, 80),
                               min, max));
   }
 
@@ -179,7 +180,7 @@ class GraphmlReader {
       const std::string id = element.attribute("id").value();
       if (id.empty()) fail(element, "a node needs an id");
       if (!places_.emplace(id, choices.size()).second) {
-        fail(element, fmt::format("two nodes have the id \"{}\"", id.substr(0, 80)));
+        fail(element, fmt::format("two nodes have the id \"{}\"", truncated(id, 80)));
       }
       const Data data = data_of(element);
       const std::string label = text_of(data.label);
@@ -199,7 +200,7 @@ class GraphmlReader {
     const auto found = places_.find(id);
     if (found != places_.end()) return found->second;
     fail(edge, id.empty() ? fmt::format("an edge needs a {}", side)
-                          : fmt::format("{}: there is no node \"{}\"", side, id.substr(0, 80)));
+                          : fmt::format("{}: there is no node \"{}\"", side, truncated(id, 80)));
   }
 
   void read_edge(const pugi::xml_node& edge) {

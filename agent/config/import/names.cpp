@@ -7,6 +7,7 @@
 #include <algorithm>
 
 #include "agent/base/text.h"
+#include "agent/base/unicode.h"
 
 namespace headend::config {
 namespace {
@@ -14,12 +15,8 @@ namespace {
 constexpr size_t kLongestName = 255;
 constexpr size_t kRoomForNumber = 12;
 
-// Never cuts a character in two.
 std::string shortened(std::string text, size_t size) {
-  if (text.size() > size) {
-    while ((text[size] & 0xc0) == 0x80) --size;
-    text.resize(size);
-  }
+  text.resize(truncated(text, size).size());
   absl::StripAsciiWhitespace(&text);
   return text;
 }

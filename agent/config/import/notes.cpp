@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "agent/base/text.h"
+#include "agent/base/unicode.h"
 
 namespace headend::config {
 namespace {
@@ -26,7 +27,7 @@ void Notes::add_once(std::string_view text) {
 }
 
 void Notes::no_place_for(std::string_view field) {
-  field = field.substr(0, kLongestField);
+  field = truncated(field, kLongestField);
   if (!fields_.contains(field)) fields_.emplace(field);
 }
 
@@ -41,7 +42,7 @@ std::vector<std::string> Notes::lines() const {
   std::vector<std::string> lines;
   for (const Group& group : groups_) {
     for (const std::string& line : group.lines) {
-      lines.push_back(printable(line.substr(0, kLongestLine)) +
+      lines.push_back(printable(truncated(line, kLongestLine)) +
                       (line.size() > kLongestLine ? "..." : ""));
     }
     if (group.count > kMostOfAKind) {

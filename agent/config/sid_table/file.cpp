@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "agent/base/text.h"
+#include "agent/base/unicode.h"
 #include "agent/config/sid_table/fields.h"
 #include "agent/config/sid_table/reader.h"
 
@@ -36,7 +37,7 @@ void TopologyReader::read_affinity_names(const Field& field) {
   for (const Field& entry : field.members()) {
     const std::string name(entry.key());
     if (name.empty() || std::isdigit(static_cast<unsigned char>(name[0])) != 0 ||
-        printable(name) != name) {
+        !is_free_of_controls(name)) {
       entry.fail("a name must be plain text that does not start with a digit, which is a mask");
     }
     if (!entry) entry.fail("it needs a bit number, from 0 to 255");

@@ -6,6 +6,8 @@
 #include <cmath>
 
 #include "agent/base/json_writer.h"
+#include "agent/base/text.h"
+#include "agent/base/unicode.h"
 
 namespace headend::config {
 namespace {
@@ -14,9 +16,20 @@ using Parts = std::vector<std::string>;
 
 // A JSON string is a YAML string, whatever it holds.
 std::string in_quotes(std::string_view text) {
-  std::string out;
-  JsonWriter(out).value(text);
-  return out;
+  std::string out = "\"";
+  while (!text.empty()) {
+    const std::string_view rest = text;
+    const char32_t code_point = take_code_point(text).value_or(0);
+    // JSON's escapes are YAML's too, but for surrogate pairs.
+    if (code_point > 0xffff && is_invisible(code_point)) {
+      out += fmt::format("\\U{:08x}", static_cast<uint32_t>(code_point));
+      continue;
+    }
+    std::string json;
+    JsonWriter(json).value(rest.substr(0, rest.size() - text.size()));
+    out.append(json, 1, json.size() - 2);
+  }
+  return out + '"';
 }
 
 std::string list_of(const Parts& items) { return fmt::format("[{}]", fmt::join(items, ", ")); }
