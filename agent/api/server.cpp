@@ -106,14 +106,42 @@ Server::~Server() { agent_.after_reload(nullptr); }
 void Server::follow_metrics_address() {
   const auto& wanted = agent_.config().metrics;
   if (wanted == metrics_address_) return;
-  metrics_listener_.reset();
-  metrics_address_.reset();
-  if (!wanted) return;
-  metrics_listener_.emplace(agent_.loop(), *wanted, "",
-                            [this](auto stream) { read_only_.serve(std::move(stream)); });
+  if (wanted) {
+    move_metrics_to(*wanted);
+    agent_.news().log().info(
+        fmt::format("metrics on http://{}/metrics", metrics_listener_->address().to_string()));
+  } else {
+    metrics_listener_.reset();
+  }
   metrics_address_ = wanted;
-  agent_.news().log().info(
-      fmt::format("metrics on http://{}/metrics", metrics_listener_->address().to_string()));
+}
+
+// If it throws, metrics are still served where they were.
+void Server::move_metrics_to(const fib::SocketAddress& address) {
+  if (!metrics_listener_) {
+    metrics_listener_ = listen_for_metrics(address);
+    return;
+  }
+  const fib::SocketAddress before = metrics_listener_->address();
+  // On the same port, our own listener could be what is in the way.
+  if (before.port == address.port) metrics_listener_.reset();
+  try {
+    metrics_listener_ = listen_for_metrics(address);
+  } catch (const std::runtime_error& error) {
+    if (!metrics_listener_) {
+      // Should this fail as well, the next reload must not take the old address as served.
+      const auto configured = std::exchange(metrics_address_, std::nullopt);
+      metrics_listener_ = listen_for_metrics(before);
+      metrics_address_ = configured;
+    }
+    throw std::runtime_error(
+        fmt::format("{}; they stay on http://{}/metrics", error.what(), before.to_string()));
+  }
+}
+
+std::unique_ptr<runtime::Listener> Server::listen_for_metrics(const fib::SocketAddress& address) {
+  return std::make_unique<runtime::Listener>(
+      agent_.loop(), address, "", [this](auto stream) { read_only_.serve(std::move(stream)); });
 }
 
 }  // namespace headend::api

@@ -16,13 +16,15 @@ class Server {
 
  private:
   void follow_metrics_address();
+  void move_metrics_to(const fib::SocketAddress& address);
+  std::unique_ptr<runtime::Listener> listen_for_metrics(const fib::SocketAddress& address);
 
   runtime::Agent& agent_;
   runtime::HttpServer control_;
   runtime::HttpServer read_only_;
   runtime::ControlSocket socket_;
   std::optional<fib::SocketAddress> metrics_address_;
-  std::optional<runtime::Listener> metrics_listener_;
+  std::unique_ptr<runtime::Listener> metrics_listener_;
 };
 
 }  // namespace headend::api
