@@ -12,7 +12,7 @@ namespace {
 using namespace std::chrono_literals;
 using runtime::EventLoop;
 
-// Says what stands in the way; nothing once the condition holds.
+// Returns why the condition does not hold yet, or nothing once it does.
 using Obstacle = std::function<std::optional<std::string>(const Call&)>;
 
 class Waiter {
@@ -39,7 +39,7 @@ class Waiter {
     }
     const Time now = EventLoop::now();
     if (obstacle && now < deadline_) {
-      // Looking takes a twentieth of the agent's time at most.
+      // Wait twenty times as long as the check took, so that a costly one cannot hog the loop.
       return timer_.set(std::min(deadline_, now + std::max<Duration>(5ms, 20 * (now - start))));
     }
     feed_.send(object_reply([&](JsonWriter& json) {
@@ -57,7 +57,7 @@ class Waiter {
 };
 
 HttpResponse wait_until_clear(const Call& call, const Obstacle& obstacle) {
-  obstacle(call);  // refuses bad parameters while the status can still say so
+  obstacle(call);  // throws for bad parameters before the status 200 is sent
   const Time deadline = EventLoop::now() + call.seconds("timeout").value_or(30s);
   return {.attach = [&agent = call.agent, request = call.request(), obstacle,
                      deadline](runtime::HttpFeed& feed) {

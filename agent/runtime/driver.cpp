@@ -12,6 +12,8 @@ using lsp::PeerId;
 // With this much unsent, we stop reading the PCE's requests and stop pulling reports.
 constexpr size_t kMostBacklog = 1 << 20;
 constexpr size_t kOutputWorthKeeping = 128 << 10;
+// How long expired timers wait for unhandled input. A flood must not hold back our Keepalives.
+constexpr std::chrono::milliseconds kLongestTimerWait{250};
 
 config::Transport transport_of(const config::Config& config, const config::Member& member,
                                size_t position) {
@@ -104,8 +106,26 @@ void Driver::on_timer() {
     }
     if (link.connect_at <= now) dial(peer);
   }
-  headend_.tick(now);
+  // After a pause of the process, what a timer waits for may have come in time and still be unread.
+  timers_wait_until_ = std::min(timers_wait_until_, now + kLongestTimerWait);
+  const bool may_have_more = headend_.deadline() <= now && take_waiting_input();
+  if (!may_have_more || now >= timers_wait_until_) {
+    timers_wait_until_ = kNever;
+    headend_.tick(now);
+  }
   pump();
+  if (headend_.deadline() > now) timers_wait_until_ = kNever;
+}
+
+// Handles a turn's worth of what each PCE has sent. Returns whether there was any.
+bool Driver::take_waiting_input() {
+  bool any = false;
+  for (PeerId peer = 0; peer < link_count(); ++peer) {
+    if (links_[peer].ready) any |= links_[peer].stream->poll();
+    any |= wants_turn(peer) && headend_.has_input(peer);
+  }
+  if (any) pump();
+  return any;
 }
 
 void Driver::dial(PeerId peer) {

@@ -69,6 +69,7 @@ class Driver : public std::enable_shared_from_this<Driver>, private lsp::Observe
   };
 
   void on_timer();
+  bool take_waiting_input();
   void dial(lsp::PeerId peer);
   void on_ready(lsp::PeerId peer);
   void on_closed(lsp::PeerId peer, const StreamEnd& end);
@@ -88,6 +89,7 @@ class Driver : public std::enable_shared_from_this<Driver>, private lsp::Observe
   std::vector<Link> links_;  // by PeerId
   absl::flat_hash_map<policy::PolicyId, fib::Counters> traced_;
   Timer timer_;
+  Time timers_wait_until_ = kNever;  // set while expired timers wait for input to be handled
   bool pump_posted_ = false;
   bool stopped_ = false;
 };

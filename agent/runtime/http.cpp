@@ -83,7 +83,7 @@ class HttpServer::Connection : public HttpFeed, public std::enable_shared_from_t
   Connection(HttpServer& server, StreamPtr stream)
       : server_(server),
         stream_(std::move(stream)),
-        timer_(server.loop_, [this] { on_timeout(); }) {
+        timer_(server.loop_, [this] { shared_from_this()->on_timeout(); }) {
     parser_.header_limit(kLargestHead);
     parser_.body_limit(kLargestBody);
     parser_.eager(true);
@@ -93,7 +93,8 @@ class HttpServer::Connection : public HttpFeed, public std::enable_shared_from_t
     timer_.set_in(kRequestTimeout);
     stream_->start({.on_data = [this](ByteView bytes) { shared_from_this()->on_data(bytes); },
                     .on_drained = [this] { shared_from_this()->advance(); },
-                    .on_closed = [this](const StreamEnd&) { shared_from_this()->end(); }});
+                    .on_closed = [this](const StreamEnd&) { shared_from_this()->end(); },
+                    .on_end_of_input = [this] { shared_from_this()->on_end_of_input(); }});
   }
 
   bool is_silent() const { return !responding_; }
@@ -105,7 +106,7 @@ class HttpServer::Connection : public HttpFeed, public std::enable_shared_from_t
     unsent_ = head_of(response, is_whole) + response.body;
     pull_ = std::move(response.pull);
     finished_ = is_whole;
-    // A client may close its sending side once it has asked. Only a feed must notice it leave.
+    // A feed may send nothing for long, so only reading shows that its client has left.
     stream_->set_reading(static_cast<bool>(response.attach));
     if (response.attach) attachment_ = response.attach(*this);
     advance();
@@ -142,8 +143,14 @@ class HttpServer::Connection : public HttpFeed, public std::enable_shared_from_t
     }
   }
 
+  // A client may close its sending side once it has asked, and still wait for the reply.
+  void on_end_of_input() {
+    if (!responding_) end();
+  }
+
   void on_timeout() {
-    shared_from_this()->respond(http_error(408, "no whole request came in 10 s"));
+    stream_->poll();
+    if (!responding_) respond(http_error(408, "no whole request came in 10 s"));
   }
 
   void advance_soon() {

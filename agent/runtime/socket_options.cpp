@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 #include <netinet/in.h>
 #include <netinet/tcp.h>
+#include <poll.h>
 #include <sys/un.h>
 
 #include <cstring>
@@ -64,6 +65,23 @@ int set_md5_key(int socket, const fib::Address& peer, const std::string& key) {
 void set_option(int socket, int level, int name) {
   const int on = 1;
   setsockopt(socket, level, name, &on, sizeof on);
+}
+
+bool has_timestamps(int socket) {
+  tcp_info info{};
+  socklen_t size = sizeof info;
+  getsockopt(socket, IPPROTO_TCP, TCP_INFO, &info, &size);
+  return (info.tcpi_options & TCPI_OPT_TIMESTAMPS) != 0;
+}
+
+void reset_on_close(int socket) {
+  const linger at_once{.l_onoff = 1, .l_linger = 0};
+  setsockopt(socket, SOL_SOCKET, SO_LINGER, &at_once, sizeof at_once);
+}
+
+bool is_writable(int socket) {
+  pollfd target{socket, POLLOUT, 0};
+  return poll(&target, 1, 0) == 1;
 }
 
 }  // namespace headend::runtime

@@ -24,5 +24,11 @@ fib::SocketAddress from_native(const sockaddr* address);
 // RFC 2385. An unspecified address stands for every peer. Returns errno, or 0.
 int set_md5_key(int socket, const fib::Address& peer, const std::string& key);
 void set_option(int socket, int level, int name);
+// Whether both sides of the TCP connection have agreed to timestamps.
+bool has_timestamps(int socket);
+// Makes close() send a reset in place of a FIN.
+void reset_on_close(int socket);
+// Also true once an attempt to connect has failed.
+bool is_writable(int socket);
 
 }  // namespace headend::runtime

@@ -13,8 +13,8 @@ using namespace std::chrono_literals;
 // Shorter than RFC 5440's minute: a fresh attempt beats the kernel's ever rarer SYNs.
 constexpr auto kConnectTimeout = 5s;
 constexpr auto kLinger = 1s;
-// A connection holds only a small buffer. When that fills, the rest is read on the stack.
-constexpr size_t kSmallestRead = 1024;
+// How often to try again while our last connection still holds the source port.
+constexpr auto kPortRetry = 20ms;
 constexpr size_t kLargestRead = 64 << 10;
 
 StreamEnd end_by(const error_code& error) {
@@ -61,7 +61,13 @@ class SocketStream final : public Stream, public std::enable_shared_from_this<So
 
   void set_reading(bool reading) override {
     reading_ = reading;
-    if (connected_ && !closed_) read();
+    if (connected_ && !closed_) await_readable();
+  }
+
+  bool poll() override {
+    const auto self = shared_from_this();
+    if (connected_ && !closed_ && backlog() > 0) write_backlog();
+    return connected_ && !closed_ && read();
   }
 
   fib::SocketAddress local() const override { return local_; }
@@ -78,7 +84,7 @@ class SocketStream final : public Stream, public std::enable_shared_from_this<So
     timer_.set_in(kLinger);
     if (backlog() == 0) shut_down();
     reading_ = true;
-    read();
+    await_readable();
   }
 
  private:
@@ -91,8 +97,20 @@ class SocketStream final : public Stream, public std::enable_shared_from_this<So
     timer_.set_in(kConnectTimeout);
     socket_.async_connect(remote, [self = shared_from_this()](const error_code& result) {
       if (self->closed_) return;
-      result ? self->end(end_by(result)) : self->on_connected();
+      result ? self->on_dial_failed(result) : self->on_connected();
     });
+  }
+
+  void on_dial_failed(const error_code& error) {
+    if (error.value() != EADDRNOTAVAIL || target_->source.port == 0) return end(end_by(error));
+    if (++port_retries_ * kPortRetry > 2 * kLinger) {
+      return fail(
+          fmt::format("source port {} is held by another connection to this PCE, which is "
+                      "open or in TIME-WAIT",
+                      target_->source.port));
+    }
+    release();
+    timer_.set_in(kPortRetry);
   }
 
   std::optional<std::string> prepare_socket() {
@@ -129,45 +147,83 @@ class SocketStream final : public Stream, public std::enable_shared_from_this<So
       return fail("connected to ourselves: the source and the PCE have one address and port");
     }
     connected_ = true;
+    avoid_time_wait();
     if (handlers_.on_ready) handlers_.on_ready();
-    if (!closed_) read();
+    if (!closed_) await_readable();
+  }
+
+  // The side that closes first keeps the addresses and ports in TIME-WAIT for a minute. Linux lets
+  // a new connection take them sooner only if the old one had TCP timestamps, and MD5 turns those
+  // off. From a fixed port, such a connection sends no FIN: it ends with a reset, once the peer has
+  // closed or has had the linger time to read.
+  void avoid_time_wait() {
+    const int native = socket_.native_handle();
+    ends_with_reset_ = target_ && target_->source.port != 0 && !has_timestamps(native);
+    if (ends_with_reset_) reset_on_close(native);
   }
 
   void on_timeout() {
     const auto self = shared_from_this();
     if (closed_) return release();
+    if (!socket_.is_open()) return dial();
+    // After a pause of the process, the outcome of the attempt may be waiting for the loop.
+    if (is_writable(socket_.native_handle())) return;
     fail(target_->md5_key.empty()
              ? "connection timed out: no answer (a firewall, or the PCE wants a TCP MD5 key)"
              : "connection timed out: no answer (a wrong TCP MD5 key looks like this)");
   }
 
-  void read() {
-    if (!reading_ || read_pending_) return;
-    read_pending_ = true;
-    socket_.async_read_some(asio::buffer(buffer_),
-                            [self = shared_from_this()](const error_code& error, size_t size) {
-                              self->on_read(error, size);
-                            });
+  // It only peeks, so that input stays in the socket until it is handled, where poll() finds it.
+  void await_readable() {
+    if (!reading_ || input_ended_ || !socket_.is_open() || std::exchange(read_pending_, true))
+      return;
+    socket_.async_receive(asio::buffer(&peeked_, 1), Socket::message_peek,
+                          [self = shared_from_this()](const error_code& error, size_t /*size*/) {
+                            self->on_readable(error);
+                          });
   }
 
-  void on_read(const error_code& error, size_t size) {
-    if (error) return end(end_by(error));
-    std::array<uint8_t, kLargestRead> bytes;
-    std::copy_n(buffer_.begin(), size, bytes.begin());
-    // After an error here, the next read fails too.
-    error_code ignored;
-    if (size == buffer_.size()) size += socket_.read_some(asio::buffer(bytes) + size, ignored);
-    if (!closed_ && handlers_.on_data) handlers_.on_data({bytes.data(), size});
-    read_pending_ = false;
+  void on_readable(const error_code& error) {
+    if (error && error != asio::error::eof) return end(end_by(error));
     read();
+    read_pending_ = false;
+    await_readable();
+  }
+
+  // Returns whether there were any bytes.
+  bool read() {
+    if (!reading_ || input_ended_) return false;
+    std::array<uint8_t, kLargestRead> bytes;
+    error_code error;
+    const size_t size = socket_.read_some(asio::buffer(bytes), error);
+    if (!error) {
+      if (!closed_ && handlers_.on_data) handlers_.on_data({bytes.data(), size});
+    } else if (error == asio::error::eof && !closed_ && handlers_.on_end_of_input) {
+      on_end_of_input();
+    } else if (error != asio::error::would_block) {
+      end(end_by(error));
+    }
+    return !error;
+  }
+
+  void on_end_of_input() {
+    input_ended_ = true;
+    // This wait also ends at a hang-up, which is when both directions have closed.
+    socket_.async_wait(Socket::wait_error, [self = shared_from_this()](const error_code&) {
+      self->end(end_by(asio::error::eof));
+    });
+    handlers_.on_end_of_input();
   }
 
   void await_writable() {
-    socket_.async_wait(Socket::wait_write,
-                       [self = shared_from_this()](const error_code&) { self->on_writable(); });
+    if (std::exchange(write_pending_, true)) return;
+    socket_.async_wait(Socket::wait_write, [self = shared_from_this()](const error_code&) {
+      self->write_pending_ = false;
+      if (self->backlog() > 0) self->write_backlog();
+    });
   }
 
-  void on_writable() {
+  void write_backlog() {
     error_code error;
     backlog_sent_ += socket_.write_some(asio::buffer(backlog_) + backlog_sent_, error);
     if (error && error != asio::error::would_block) return end(end_by(error));
@@ -182,7 +238,7 @@ class SocketStream final : public Stream, public std::enable_shared_from_this<So
 
   void shut_down() {
     error_code ignored;
-    socket_.shutdown(Socket::shutdown_send, ignored);
+    if (!ends_with_reset_) socket_.shutdown(Socket::shutdown_send, ignored);
   }
 
   void fail(std::string cause) { end(StreamEnd::failure(std::move(cause))); }
@@ -206,7 +262,8 @@ class SocketStream final : public Stream, public std::enable_shared_from_this<So
   Handlers handlers_;
   fib::SocketAddress local_;
   fib::SocketAddress remote_;
-  Bytes buffer_ = Bytes(kSmallestRead);
+  uint8_t peeked_ = 0;
+  int port_retries_ = 0;
   Bytes backlog_;
   size_t backlog_sent_ = 0;
   std::shared_ptr<void> lingering_;
@@ -214,6 +271,9 @@ class SocketStream final : public Stream, public std::enable_shared_from_this<So
   bool closed_ = false;
   bool reading_ = true;
   bool read_pending_ = false;
+  bool write_pending_ = false;
+  bool input_ended_ = false;
+  bool ends_with_reset_ = false;
 };
 
 }  // namespace

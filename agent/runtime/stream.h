@@ -25,7 +25,7 @@ struct StreamEnd {
 };
 
 // A byte stream: TCP, a Unix socket, or TLS on top of another. Handlers are called from the loop,
-// never from inside a call to the stream, and they may drop the stream.
+// never from inside a call to the stream other than poll(), and they may drop the stream.
 class Stream {
  public:
   struct Handlers {
@@ -33,6 +33,9 @@ class Stream {
     std::function<void(ByteView)> on_data;
     std::function<void()> on_drained;  // backlog() has fallen to 0
     std::function<void(const StreamEnd&)> on_closed;
+    // The peer has closed its sending side. If this is set, the stream stays open for sending until
+    // the peer is gone; if not, it ends there. Not for TLS.
+    std::function<void()> on_end_of_input;
   };
 
   virtual ~Stream() = default;
@@ -41,6 +44,10 @@ class Stream {
   virtual void send(ByteView bytes) = 0;
   virtual size_t backlog() const = 0;
   virtual void set_reading(bool reading) = 0;
+  // Sends and reads what the socket allows now, without waiting for the loop to notice. Returns
+  // whether there was input. Call it before acting on a timeout: after a pause of the process, the
+  // loop may run an expired timer ahead of input that came in time.
+  virtual bool poll() = 0;
   virtual fib::SocketAddress local() const = 0;
   virtual fib::SocketAddress remote() const = 0;
   // Ends the stream in good order, allowing the backlog a second. No handler is called after it.

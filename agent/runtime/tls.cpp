@@ -69,6 +69,7 @@ class TlsStream final : public Stream, public std::enable_shared_from_this<TlsSt
   void set_reading(bool reading) override {
     if (plain_) plain_->set_reading(reading);
   }
+  bool poll() override { return plain_ && plain_->poll(); }
   fib::SocketAddress local() const override { return local_; }
   fib::SocketAddress remote() const override { return remote_; }
 
@@ -176,6 +177,12 @@ class TlsStream final : public Stream, public std::enable_shared_from_this<TlsSt
   }
 
   void on_timeout() {
+    // If the process was paused, the peer's answer may be unread. Then it gets one more wait.
+    if (!std::exchange(wait_extended_, true) && poll()) {
+      if (phase_ == Phase::start_tls || phase_ == Phase::handshake) timer_.set_in(kStartTlsWait);
+      return;
+    }
+    if (phase_ == Phase::closed) return;
     if (phase_ == Phase::start_tls) return refuse(session::start_tls_wait_expired());
     fail("TLS: the handshake timed out");
   }
@@ -204,6 +211,7 @@ class TlsStream final : public Stream, public std::enable_shared_from_this<TlsSt
   Timer timer_;
   Handlers handlers_;
   Phase phase_ = Phase::start_tls;
+  bool wait_extended_ = false;
   Bytes clear_text_;
   fib::SocketAddress local_;
   fib::SocketAddress remote_;

@@ -50,7 +50,9 @@ void Connection::on_lost(const std::string& cause) {
 }
 
 void Connection::on_timer() {
-  if (stream_ && session_) session_->tick(EventLoop::now());
+  const Time now = EventLoop::now();
+  if (stream_) stream_->poll();
+  if (stream_ && session_) session_->tick(now);
   take_turn();
 }
 
