@@ -1,10 +1,13 @@
 #include "agent/capture/capture.h"
 
+#include <fmt/core.h>
 #include <netinet/in.h>
 #include <netinet/tcp.h>
 
 #include <stdexcept>
+#include <utility>
 
+#include "agent/base/text.h"
 #include "fib/octets.h"
 
 namespace headend::capture {
@@ -16,6 +19,7 @@ using fib::sum_of_words;
 constexpr uint16_t kWellKnownPort = 4189;
 // The longest PCEP message does not fit in one IP packet.
 constexpr size_t kMaxSegment = 32768;
+constexpr size_t kMostQueued = 64 << 20;
 constexpr uint8_t kHopLimit = 64;
 
 void set_checksum(Bytes& bytes, size_t offset, uint32_t pseudo_header_sum) {
@@ -94,12 +98,35 @@ void Capture::record(Flow& flow, session::Direction direction, ByteView message)
   }
 }
 
-void Capture::flush() { with_file(&PcapFile::flush); }
+size_t Capture::write_queued() {
+  size_t written = 0;
+  with_file([&](PcapFile& file) { written = file.write_queued(); });
+  if (queued() <= kMostQueued / 2) report_left_out();
+  return written;
+}
+
+void Capture::finish() {
+  with_file(&PcapFile::finish);
+  report_left_out();
+}
+
+void Capture::report_left_out() {
+  if (left_out_ == 0) return;
+  warn_("the capture lacks " + counted(std::exchange(left_out_, 0), "packet", "packets"));
+}
 
 void Capture::write_segment(End& from, const End& to, uint8_t flags, ByteView payload) {
-  const Bytes packet =
-      ip_packet(from.address.address, to.address.address, tcp_segment(from, to, flags, payload));
-  with_file([&](PcapFile& file) { file.write(packet); });
+  if (left_out_ > 0 || queued() >= kMostQueued) {
+    if (left_out_++ == 0) {
+      warn_(fmt::format(
+          "the capture's reader is {} MiB behind; packets are left out until it catches up",
+          kMostQueued >> 20));
+    }
+  } else if (file_) {
+    file_->add(
+        ip_packet(from.address.address, to.address.address, tcp_segment(from, to, flags, payload)));
+  }
+  // The number advances for a packet that is left out too, so that Wireshark shows the gap.
   from.sequence += (flags & TH_SYN) != 0 ? 1 : payload.size();
 }
 

@@ -25,21 +25,27 @@ class Capture {
   };
 
   // Throws std::runtime_error if the file cannot be created. A later failure to write is told to
-  // `warn`, once, and ends the capture.
+  // `warn`, once, and ends the capture. While the reader of a pipe is 64 MiB behind, packets are
+  // left out, and `warn` is told so.
   Capture(const std::string& path, std::function<void(const std::string&)> warn);
 
   // `remote` is the PCE. Its port is written as 4189, by which Wireshark knows PCEP.
   Flow open_flow(const fib::SocketAddress& local, const fib::SocketAddress& remote);
   void record(Flow& flow, session::Direction direction, ByteView message);
-  void flush();
+  // Packets are queued until one of these is called. See PcapFile.
+  size_t write_queued();
+  void finish();
+  size_t queued() const { return file_ ? file_->queued() : 0; }
 
  private:
   void write_segment(End& from, const End& to, uint8_t flags, ByteView payload);
+  void report_left_out();
   void with_file(const std::function<void(PcapFile&)>& action);
 
   std::optional<PcapFile> file_;
   std::function<void(const std::string&)> warn_;
   uint32_t flows_ = 0;
+  uint64_t left_out_ = 0;  // packets, since the queue was last full
 };
 
 }  // namespace headend::capture

@@ -35,16 +35,16 @@ TlsContexts load_tls(const config::Config& config) {
   return contexts;
 }
 
-Agent::Agent(EventLoop& loop, config::Sources sources, bool silent)
+Agent::Agent(EventLoop& loop, config::Sources sources, Log::Level log_level)
     : sources_(std::move(sources)),
-      commons_(loop, silent),
+      commons_(loop, log_level),
       progress_timer_(loop, [this] { report_progress(); }),
       catch_up_timer_(loop, [this] { catch_up(); }) {
   apply(config::load(sources_));
 }
 
 void Agent::capture_to(const std::string& path) {
-  commons_.capture.emplace(path, [this](const std::string& text) { news().log().warn(text); });
+  commons_.capture.emplace(loop(), news().log(), path);
 }
 
 void Agent::reload() {

@@ -20,7 +20,7 @@ struct Totals {
 class Agent {
  public:
   // Nothing connects before the loop runs. Throws config::BadFile or std::runtime_error.
-  Agent(EventLoop& loop, config::Sources sources, bool silent = false);
+  Agent(EventLoop& loop, config::Sources sources, Log::Level log_level = Log::Level::info);
 
   // Throws std::runtime_error.
   void capture_to(const std::string& path);

@@ -239,6 +239,7 @@ void Driver::on_notice(const lsp::Notice& notice) { commons_.news.publish(name()
 
 void Driver::on_wire(PeerId peer, session::Direction direction, ByteView message) {
   if (commons_.capture) commons_.capture->record(links_[peer].flow, direction, message);
+  commons_.news.log_message(name(), database().peers[peer]->settings.name, direction, message);
 }
 
 }  // namespace headend::runtime

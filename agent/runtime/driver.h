@@ -3,9 +3,9 @@
 // Connects one lsp::Headend to sockets and a timer. It dials each PCE, passes bytes both ways,
 // and reconnects. Every protocol decision is the headend's.
 
-#include "agent/capture/capture.h"
 #include "agent/config/config.h"
 #include "agent/lsp/headend.h"
+#include "agent/runtime/live_capture.h"
 #include "agent/runtime/news.h"
 #include "agent/runtime/tls.h"
 #include "fib/forwarding/trace.h"
@@ -14,7 +14,7 @@ namespace headend::runtime {
 
 // What all drivers of a process share.
 struct Commons {
-  Commons(EventLoop& event_loop, bool silent) : loop(event_loop), news(event_loop, silent) {}
+  Commons(EventLoop& event_loop, Log::Level level) : loop(event_loop), news(event_loop, level) {}
 
   // The earliest time at which one more connection may start.
   Time take_connection_slot(Time now);
@@ -22,7 +22,7 @@ struct Commons {
   EventLoop& loop;
   News news;
   fib::Network network;
-  std::optional<capture::Capture> capture;
+  std::optional<LiveCapture> capture;
   Duration connection_interval{};
   Time next_connection;
 };

@@ -6,9 +6,11 @@
 #include <spdlog/sinks/base_sink.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <climits>
 
 #include "agent/base/text.h"
+#include "agent/base/unicode.h"
 
 namespace headend::runtime {
 namespace {
@@ -18,8 +20,10 @@ using namespace std::chrono_literals;
 constexpr double kLinesInBurst = 200;
 constexpr double kLinesPerSecond = 20;
 constexpr size_t kMostUnwritten = 256 << 10;
+// Debug lines have no rate limit, so they need more room.
+constexpr size_t kMostUnwrittenDebug = 16 << 20;
 constexpr size_t kLongestLine = 2000;
-// Writing waits a moment, so that it is never between a request and its answer.
+// Lines are written a moment later, so that logging does not delay the answer to a request.
 constexpr auto kFlushDelay = 2ms;
 constexpr auto kRetryDelay = 200ms;
 
@@ -30,46 +34,50 @@ class Log::Sink : public spdlog::sinks::base_sink<spdlog::details::null_mutex> {
   // Returns whether everything is written. A pipe that polls as writable takes PIPE_BUF bytes.
   bool drain() {
     pollfd target{STDERR_FILENO, POLLOUT, 0};
-    while (!unwritten_.empty() && poll(&target, 1, 0) == 1) {
-      const ssize_t written =
-          write(STDERR_FILENO, unwritten_.data(), std::min<size_t>(unwritten_.size(), PIPE_BUF));
-      unwritten_.erase(0, written > 0 ? written : std::string::npos);
+    while (backlog() > 0 && poll(&target, 1, 0) == 1) {
+      const ssize_t size =
+          ::write(STDERR_FILENO, lines_.data() + written_, std::min<size_t>(backlog(), PIPE_BUF));
+      written_ = size > 0 ? written_ + size : lines_.size();
     }
-    return unwritten_.empty();
+    if (written_ >= backlog()) lines_.erase(0, std::exchange(written_, 0));
+    return backlog() == 0;
   }
+
+  size_t backlog() const { return lines_.size() - written_; }
 
  private:
   void sink_it_(const spdlog::details::log_msg& message) override {
-    if (unwritten_.size() > kMostUnwritten) return;
     spdlog::memory_buf_t line;
     formatter_->format(message, line);
-    unwritten_.append(line.data(), line.size());
+    lines_.append(line.data(), line.size());
   }
   void flush_() override {}
 
-  std::string unwritten_;
+  std::string lines_;
+  size_t written_ = 0;  // of the lines
 };
 
-Log::Log(EventLoop& loop, bool silent)
-    : silent_(silent),
+Log::Log(EventLoop& loop, Level level)
+    : level_(level),
       sink_(std::make_shared<Sink>()),
       logger_(std::make_unique<spdlog::logger>("headend", sink_)),
       flush_timer_(loop, [this] { flush(); }),
       summary_timer_(loop, [this] { summarize(); }) {
   logger_->set_pattern("%Y-%m-%d %H:%M:%S.%e %-7l %v");
-  if (silent) logger_->set_level(spdlog::level::off);
+  logger_->set_level(spdlog::level::debug);
   allowances_.fill({kLinesInBurst, EventLoop::now()});
 }
 
 Log::~Log() {
   summarize();
+  flush();
   sink_->drain();
 }
 
 bool Log::admits(Topic topic, Time now) {
-  if (silent_) return false;
+  if (level_ == Level::off) return false;
   Allowance& allowance = allowances_[static_cast<size_t>(topic)];
-  // Once a topic is over its allowance, it stays quiet until the summary.
+  // A topic that has exceeded its rate logs nothing more until the next summary.
   if (allowance.skipped == 0) {
     const double earned =
         in_seconds(now - std::exchange(allowance.refilled, now)) * kLinesPerSecond;
@@ -84,26 +92,42 @@ bool Log::admits(Topic topic, Time now) {
   return false;
 }
 
-void Log::info(std::string_view text) {
-  logger_->log(spdlog::level::info, printable(text.substr(0, kLongestLine)));
-  flush_timer_.set_no_later_than(EventLoop::now() + kFlushDelay);
-}
+void Log::debug(std::string_view text) { write(Level::debug, text); }
+void Log::info(std::string_view text) { write(Level::info, truncated(text, kLongestLine)); }
+void Log::warn(std::string_view text) { write(Level::warning, truncated(text, kLongestLine)); }
 
-void Log::warn(std::string_view text) {
-  logger_->log(spdlog::level::warn, printable(text.substr(0, kLongestLine)));
+void Log::write(Level level, std::string_view text) {
+  constexpr spdlog::level::level_enum kLevels[] = {spdlog::level::debug, spdlog::level::info,
+                                                   spdlog::level::warn};
+  if (!shows(level) || level == Level::off) return;
+  // Debug lines cannot use up the room of the others.
+  const size_t room = (shows(Level::debug) ? kMostUnwrittenDebug : 0) +
+                      (level == Level::debug ? 0 : kMostUnwritten);
+  if (sink_->backlog() > room) {
+    ++lost_lines_;
+    return;
+  }
+  logger_->log(kLevels[static_cast<size_t>(level)], printable(text));
   flush_timer_.set_no_later_than(EventLoop::now() + kFlushDelay);
 }
 
 void Log::flush() {
-  if (!sink_->drain()) flush_timer_.set_in(kRetryDelay);
+  const size_t before = sink_->backlog();
+  if (!sink_->drain()) {
+    flush_timer_.set_in(sink_->backlog() < before ? kFlushDelay : kRetryDelay);
+  } else if (const uint64_t lost = std::exchange(lost_lines_, 0)) {
+    warn(fmt::format("{} lost, as the log was not read in time",
+                     counted(lost, "line was", "lines were")));
+  }
 }
 
 void Log::summarize() {
   constexpr std::string_view kWhat[] = {"policy events", "refusals", "session events"};
   for (size_t topic = 0; topic < allowances_.size(); ++topic) {
     if (const uint64_t skipped = std::exchange(allowances_[topic].skipped, 0)) {
-      info(fmt::format("{} more {} are not logged; `headend show` has the outcome", skipped,
-                       kWhat[topic]));
+      write(std::max(level_, Level::info),
+            fmt::format("{} more {} are not logged; `headend show` has the outcome", skipped,
+                        kWhat[topic]));
     }
   }
 }

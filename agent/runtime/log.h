@@ -15,14 +15,19 @@ namespace headend::runtime {
 
 class Log {
  public:
-  // Each has its own allowance, so that a flood of one cannot drown the others.
+  enum class Level : uint8_t { debug, info, warning, off };
+  // Each topic has its own rate limit, so that a flood of one cannot drown the others.
   enum class Topic : uint8_t { policies, refusals, sessions };
 
-  Log(EventLoop& loop, bool silent);
+  // Lines below `level` are left out.
+  Log(EventLoop& loop, Level level);
   ~Log();
 
+  bool shows(Level level) const { return level >= level_; }
   // Whether a line on this topic may be written now. If not, it is counted for the summary.
   bool admits(Topic topic, Time now);
+  // Unlike the others, it never shortens the text.
+  void debug(std::string_view text);
   void info(std::string_view text);
   void warn(std::string_view text);
 
@@ -34,13 +39,15 @@ class Log {
     uint64_t skipped = 0;
   };
 
+  void write(Level level, std::string_view text);
   void flush();
   void summarize();
 
-  bool silent_;
+  Level level_;
   std::shared_ptr<Sink> sink_;
   std::unique_ptr<spdlog::logger> logger_;
   std::array<Allowance, 3> allowances_;
+  uint64_t lost_lines_ = 0;  // since the last report of them
   Timer flush_timer_;
   Timer summary_timer_;
 };

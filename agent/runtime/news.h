@@ -7,6 +7,7 @@
 
 #include "agent/lsp/observer.h"
 #include "agent/runtime/log.h"
+#include "agent/session/session.h"
 
 namespace headend::runtime {
 
@@ -19,7 +20,7 @@ class Watcher {
 
 class News {
  public:
-  News(EventLoop& loop, bool silent) : log_(loop, silent) {}
+  News(EventLoop& loop, Log::Level level) : log_(loop, level) {}
 
   Log& log() { return log_; }
   // In a fleet, each line names its headend, and sessions that come up are only counted.
@@ -29,6 +30,9 @@ class News {
 
   void publish(std::string_view headend, const policy::Event& event);
   void publish(std::string_view headend, const lsp::Notice& notice);
+  // Logs a PCEP message in hex, at the debug level.
+  void log_message(std::string_view headend, std::string_view pce, session::Direction direction,
+                   ByteView message);
   // An event of the whole agent, such as a reload.
   void announce(std::string_view text);
 

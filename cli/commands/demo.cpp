@@ -86,8 +86,9 @@ int run_demo(const Arguments& /*arguments*/) {
                      agent->stop();
                      loop.finish();
                    }});
-  agent.emplace(
-      loop, config::Sources{.file = scratch.path("headend.yaml"), .pces = {lab.address()}}, true);
+  agent.emplace(loop,
+                config::Sources{.file = scratch.path("headend.yaml"), .pces = {lab.address()}},
+                runtime::Log::Level::off);
   const api::Server server(*agent, socket);
   for (const int number : {SIGINT, SIGTERM}) loop.on_signal(number, [&] { lab.stop(); });
   print_line(fmt::format("A lab PCE on {} and the headend pe1 talk PCEP over TCP.",

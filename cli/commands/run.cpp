@@ -40,6 +40,14 @@ config::Sources sources_of(const Arguments& arguments) {
   return sources;
 }
 
+runtime::Log::Level log_level_of(const Arguments& arguments) {
+  using Level = runtime::Log::Level;
+  const auto name = arguments.choice("--log-level", {"debug", "info", "warning", "off"});
+  if (name == "debug") return Level::debug;
+  if (name == "warning") return Level::warning;
+  return name == "off" ? Level::off : Level::info;
+}
+
 void reload_on_signal(runtime::Agent& agent) {
   try {
     agent.reload();
@@ -62,7 +70,7 @@ int run_agent(const Arguments& arguments) {
     });
   }
   loop.on_signal(SIGHUP, [&] { reload_on_signal(*agent); });
-  agent.emplace(loop, sources);
+  agent.emplace(loop, sources, log_level_of(arguments));
   const api::Server server(*agent, socket);
   // Only now that no other agent runs here, whose capture this could be.
   if (const auto pcap = arguments.text("--pcap")) agent->capture_to(*pcap);
@@ -86,6 +94,8 @@ Command run_command() {
                   {"--sid-table", "FILE", "The SID table, in place of the config's"},
                   {"--name", "NAME", "This headend's node in the SID table"},
                   {"--pcap", "FILE", "Write the sessions to a file for Wireshark"},
+                  {"--log-level", "LEVEL",
+                   "debug (each message in hex), info (default), warning or off"},
                   {"--metrics", "[ADDR:]PORT", "Serve /metrics over TCP, on loopback by default"}},
       .examples = {"headend run --pce 192.0.2.9", "headend run -c headend.yaml --pcap lab.pcap",
                    "headend run --pce 192.0.2.9 --dialect pola --sid-table sids.yaml --name pe1"},

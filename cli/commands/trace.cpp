@@ -37,9 +37,9 @@ std::string request_trace(const Arguments& arguments) {
 void write_frames(const std::string& path, const Reply& trace) {
   capture::PcapFile file(path, capture::PcapFile::Link::ethernet);
   for (const Reply& hop : trace["hops"].items()) {
-    file.write(from_hex(hop["frame"].text()).value_or(Bytes()));
+    file.add(from_hex(hop["frame"].text()).value_or(Bytes()));
   }
-  file.flush();
+  file.finish();
 }
 
 void print_hops(const Reply& trace) {
