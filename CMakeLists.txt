@@ -34,7 +34,8 @@ headend_layer(agent/policy USES base verify)
 headend_layer(agent/lsp USES session policy)
 headend_layer(agent/config USES lsp pugixml::pugixml yaml-cpp)
 headend_layer(agent/capture USES session ${PCAP_LIBRARY})
-headend_layer(agent/runtime USES config capture Boost::headers OpenSSL::SSL spdlog::spdlog
+headend_layer(agent/pce USES config session)
+headend_layer(agent/runtime USES config capture pce Boost::headers OpenSSL::SSL spdlog::spdlog
   Threads::Threads)
 headend_layer(agent/api USES runtime)
 headend_layer(cli USES api CLI11::CLI11 nlohmann_json::nlohmann_json)

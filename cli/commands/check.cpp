@@ -2,9 +2,9 @@
 
 #include "agent/base/text.h"
 #include "agent/config/sid_table/file.h"
+#include "agent/pce/scenario/scenario.h"
 #include "agent/runtime/agent.h"
 #include "cli/commands/commands.h"
-#include "cli/pce/scenario.h"
 #include "cli/terminal.h"
 
 namespace headend::cli {

@@ -7,8 +7,8 @@
 #include <fstream>
 
 #include "agent/api/server.h"
+#include "agent/runtime/pce_driver.h"
 #include "cli/commands/commands.h"
-#include "cli/pce/lab_pce.h"
 #include "cli/terminal.h"
 #include "demo_files.h"
 
@@ -73,28 +73,25 @@ int run_demo(const Arguments& /*arguments*/) {
   scratch.write("sids.yaml", kDemoSidTable);
   const std::string socket = scratch.path("headend.sock");
 
+  pce::LabPce lab(pce::parse_scenario(kDemoScenario, "scenario.yaml"), {.on_line = print_step});
   runtime::EventLoop loop;
-  pce::CommandRunner runner(loop, socket);
+  runtime::CommandRunner runner(loop, socket);
   std::optional<runtime::Agent> agent;
-  std::optional<std::string> failure;
-  pce::LabPce lab(loop, pce::parse_scenario(kDemoScenario, "scenario.yaml"),
-                  {.listen = *fib::SocketAddress::parse("127.0.0.1", 0)},
-                  {.on_line = print_step,
-                   .run = std::bind_front(&pce::CommandRunner::run, &runner),
-                   .on_done = [&](const auto& outcome) {
-                     failure = outcome;
-                     agent->stop();
-                     loop.finish();
-                   }});
+  runtime::PceDriver driver(
+      loop, lab, *fib::SocketAddress::parse("127.0.0.1", 0),
+      {.run = std::bind_front(&runtime::CommandRunner::run, &runner), .on_done = [&] {
+         agent->stop();
+         loop.finish();
+       }});
   agent.emplace(loop,
-                config::Sources{.file = scratch.path("headend.yaml"), .pces = {lab.address()}},
+                config::Sources{.file = scratch.path("headend.yaml"), .pces = {driver.address()}},
                 runtime::Log::Level::off);
   const api::Server server(*agent, socket);
-  for (const int number : {SIGINT, SIGTERM}) loop.on_signal(number, [&] { lab.stop(); });
+  for (const int number : {SIGINT, SIGTERM}) loop.on_signal(number, [&] { driver.stop(); });
   print_line(fmt::format("A lab PCE on {} and the headend pe1 talk PCEP over TCP.",
-                         lab.address().to_string()));
+                         driver.address().to_string()));
   loop.run();
-  if (failure) throw std::runtime_error(*failure);
+  if (const auto& failure = lab.failure()) throw std::runtime_error(*failure);
   return kDone;
 }
 

@@ -2,9 +2,9 @@
 
 #include <csignal>
 
+#include "agent/runtime/pce_driver.h"
 #include "agent/runtime/sockets.h"
 #include "cli/commands/commands.h"
-#include "cli/pce/lab_pce.h"
 #include "cli/terminal.h"
 
 namespace headend::cli {
@@ -47,10 +47,7 @@ pce::Settings settings_of(const Arguments& arguments) {
         fmt::format("{} PCCs need {} open files, and the limit is {}; raise `ulimit -n`", pccs,
                     descriptors, limit));
   }
-  const std::string listen = arguments.text("--listen").value_or("127.0.0.1");
-  return {.listen = parse_socket_address("--listen", listen, pcep::kPort),
-          .pccs = pccs,
-          .quiet = arguments.has("--quiet") || pccs > kMostPccsInDialogue};
+  return {.pccs = pccs, .quiet = arguments.has("--quiet") || pccs > kMostPccsInDialogue};
 }
 
 std::string render(const pce::Line& line, bool several_pccs) {
@@ -76,25 +73,24 @@ void tell(const std::string& text, bool json) {
 
 int run_pce(const Arguments& arguments) {
   pce::Scenario scenario = scenario_of(arguments);
-  const pce::Settings settings = settings_of(arguments);
+  pce::Settings settings = settings_of(arguments);
+  const fib::SocketAddress address = parse_socket_address(
+      "--listen", arguments.text("--listen").value_or("127.0.0.1"), pcep::kPort);
   const bool json = arguments.has("--json");
+  const bool several_pccs = settings.pccs > 1;
+  settings.on_line = [&](const pce::Line& line) { tell(render(line, several_pccs), json); };
+  settings.on_load = [&](const auto& load) { print_now(json ? load.to_json() : load.to_text()); };
+  pce::LabPce lab(std::move(scenario), std::move(settings));
+
   runtime::EventLoop loop;
-  pce::CommandRunner runner(loop, arguments.text("--socket"));
-  std::optional<std::string> failure;
-  pce::LabPce lab(
-      loop, std::move(scenario), settings,
-      {.on_line = [&](const pce::Line& line) { tell(render(line, settings.pccs > 1), json); },
-       .on_load = [&](const auto& load) { print_now(json ? load.to_json() : load.to_text()); },
-       .run = std::bind_front(&pce::CommandRunner::run, &runner),
-       .on_done =
-           [&](const auto& outcome) {
-             failure = outcome;
-             loop.finish();
-           }});
-  for (const int number : {SIGINT, SIGTERM}) loop.on_signal(number, [&] { lab.stop(); });
-  tell("listening on " + lab.address().to_string(), json);
+  runtime::CommandRunner runner(loop, arguments.text("--socket"));
+  runtime::PceDriver driver(loop, lab, address,
+                            {.run = std::bind_front(&runtime::CommandRunner::run, &runner),
+                             .on_done = [&] { loop.finish(); }});
+  for (const int number : {SIGINT, SIGTERM}) loop.on_signal(number, [&] { driver.stop(); });
+  tell("listening on " + driver.address().to_string(), json);
   loop.run();
-  if (failure) throw std::runtime_error(*failure);
+  if (const auto& failure = lab.failure()) throw std::runtime_error(*failure);
   return kDone;
 }
 

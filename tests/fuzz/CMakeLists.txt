@@ -13,13 +13,6 @@ foreach(name pcep engine capture config)
   target_link_options(${name}_fuzzer PRIVATE -fsanitize=fuzzer)
 endforeach()
 
-# Under sanitizers the rest of these readers' layers, with Asio and CLI11, takes minutes to build.
-set(readers agent/capture/capture_reader.cpp agent/capture/reassembly.cpp cli/pce/expectation.cpp
-  cli/pce/read_request.cpp cli/pce/read_steps.cpp cli/pce/request.cpp cli/pce/scenario.cpp)
-list(TRANSFORM readers PREPEND ${PROJECT_SOURCE_DIR}/)
-add_library(fuzzed_readers STATIC EXCLUDE_FROM_ALL ${readers})
-set_target_properties(fuzzed_readers PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
-target_link_libraries(fuzzed_readers PUBLIC fuzz_support ${PCAP_LIBRARY})
-target_link_libraries(capture_fuzzer PRIVATE fuzzed_readers)
-target_link_libraries(config_fuzzer PRIVATE fuzzed_readers)
+target_link_libraries(capture_fuzzer PRIVATE capture)
+target_link_libraries(config_fuzzer PRIVATE pce)
 target_link_options(config_fuzzer PRIVATE LINKER:--wrap=open)

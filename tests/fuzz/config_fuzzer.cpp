@@ -9,7 +9,7 @@
 
 #include "agent/config/config.h"
 #include "agent/config/sid_table/file.h"
-#include "cli/pce/scenario.h"
+#include "agent/pce/scenario/scenario.h"
 #include "tests/fuzz/messages.h"
 #include "tests/fuzz/rig.h"
 #include "tests/fuzz/target.h"
@@ -120,7 +120,7 @@ void run(ByteView input) {
   expect_success_or_mistakes([&] {
     config::Document document(text, "input.yaml");
     if (document.root()["steps"].is_given()) {
-      cli::pce::parse_scenario(text, "input.yaml");
+      pce::parse_scenario(text, "input.yaml");
     } else if (config::looks_like_sid_table(document.root())) {
       fib::Topology topology = config::read_topology(document.root());
       document.finish();

@@ -1,12 +1,12 @@
-#include "cli/pce/scenario.h"
+#include "agent/pce/scenario/scenario.h"
 
 #include <gmock/gmock.h>
 
+#include "agent/pce/scenario/load.h"
+#include "agent/pce/scenario/pcc_state.h"
 #include "agent/pcep/codec.h"
-#include "cli/pce/pcc_view.h"
-#include "cli/pce/stage.h"
 
-namespace headend::cli::pce {
+namespace headend::pce {
 namespace {
 
 using namespace std::chrono_literals;
@@ -109,9 +109,9 @@ TEST(Expectation, SaysHowAnItemDiffers) {
   }
 }
 
-TEST(PccView, KeepsOnlySoManyErrorsOfAFlood) {
+TEST(PccState, KeepsOnlySoManyErrorsOfAFlood) {
   const Scenario scenario = parse_scenario("steps: []", "s.yaml");
-  PccView view(scenario);
+  PccState view(scenario);
   for (int i = 0; i < 20'000; ++i) {
     view.take_error({.type = pcep::MessageType::error, .errors = {{19, 1}}});
   }
@@ -130,4 +130,4 @@ TEST(Histogram, GivesPercentilesToWithinOnePercent) {
 }
 
 }  // namespace
-}  // namespace headend::cli::pce
+}  // namespace headend::pce

@@ -6,13 +6,13 @@
 
 #include <list>
 
-#include "cli/pce/scenario.h"
+#include "agent/pce/scenario/scenario.h"
 
-namespace headend::cli::pce {
+namespace headend::pce {
 
-class PccView {
+class PccState {
  public:
-  explicit PccView(const Scenario& scenario);
+  explicit PccState(const Scenario& scenario);
 
   void take_report(const pcep::Item& item);
   void take_request(const pcep::Item& item);
@@ -22,10 +22,11 @@ class PccView {
   bool synchronized() const { return synchronized_; }
   bool all_answered() const { return unanswered_.empty(); }
   // Whether the path has been reported, and every request for it answered.
-  bool is_settled(size_t path) const;
+  bool has_current_report(size_t path) const;
   std::optional<pcep::Item> report_of(size_t path) const;
 
-  // Each says whether the expectation is met. A PCErr or a PCReq meets only one.
+  // Each says whether the expectation is met. To claim a PCErr or a PCReq is to use it up, so that
+  // it meets no later expectation.
   bool has_report(const Expectation& expectation) const;
   bool claim_error(const Expectation& expectation);
   bool claim_request(const Expectation& expectation);
@@ -74,4 +75,4 @@ class PccView {
   bool synchronized_ = false;
 };
 
-}  // namespace headend::cli::pce
+}  // namespace headend::pce

@@ -5,21 +5,21 @@
 #include <sstream>
 
 #include "agent/base/text.h"
+#include "agent/pce/scenario/command.h"
+#include "agent/pce/scenario/scenario.h"
 #include "agent/pcep/codec.h"
-#include "cli/pce/command_runner.h"
-#include "cli/pce/scenario.h"
 
-namespace headend::cli::pce {
+namespace headend::pce {
 namespace {
 
 using config::Field;
 using config::set_if_given;
 
-constexpr config::Choice<Verb> kVerbs[] = {
-    {"initiate", Verb::initiate},   {"update", Verb::update},
-    {"delete", Verb::remove},       {"return-delegation", Verb::return_delegation},
-    {"take-over", Verb::take_over}, {"request-control", Verb::request_control},
-    {"resync", Verb::resync},       {"reply", Verb::reply}};
+constexpr config::Choice<Operation> kOperations[] = {
+    {"initiate", Operation::initiate},   {"update", Operation::update},
+    {"delete", Operation::remove},       {"return-delegation", Operation::return_delegation},
+    {"take-over", Operation::take_over}, {"request-control", Operation::request_control},
+    {"resync", Operation::resync},       {"reply", Operation::reply}};
 constexpr std::string_view kOtherSteps[] = {"expect", "wait",       "say",   "run", "send",
                                             "notify", "send-error", "close", "load"};
 constexpr std::chrono::milliseconds kSilence{500};
@@ -27,7 +27,7 @@ constexpr std::chrono::milliseconds kSilence{500};
 class StepReader {
  public:
   explicit StepReader(Scenario& scenario) : scenario_(scenario) {
-    for (const auto& verb : kVerbs) keys_.push_back(verb.name);
+    for (const auto& operation : kOperations) keys_.push_back(operation.name);
     keys_.insert(keys_.end(), std::begin(kOtherSteps), std::end(kOtherSteps));
   }
 
@@ -67,7 +67,8 @@ class StepReader {
     if (key == "send-error") return read_error(field);
     if (key == "close") return read_close(field);
     if (key == "load") return read_load(field);
-    return read_send(field, std::ranges::find(kVerbs, key, &config::Choice<Verb>::name)->value);
+    return read_send(field,
+                     std::ranges::find(kOperations, key, &config::Choice<Operation>::name)->value);
   }
 
   Expectation read_expect(const Field& field) {
@@ -78,10 +79,11 @@ class StepReader {
     return expectation;
   }
 
-  step::Send read_send(const Field& field, Verb verb) {
+  step::Send read_send(const Field& field, Operation operation) {
     step::Send send;
     for (const Field& entry : field.items()) {
-      const Request& request = send.requests.emplace_back(read_request(entry, verb, {"timeout"}));
+      const Request& request =
+          send.requests.emplace_back(read_request(entry, operation, {"timeout"}));
       set_if_given(step_.timeout, entry["timeout"].seconds());
       check_request(entry, request);
       scenario_.paths.add(request.name, request.plsp_id);
@@ -92,11 +94,11 @@ class StepReader {
   }
 
   static void check_request(const Field& field, const Request& request) {
-    if (request.verb == Verb::initiate) {
+    if (request.operation == Operation::initiate) {
       if (!field.is_mapping()) return field.fail("expected a mapping, with a name and an endpoint");
       field.required("name");
-      if (!request.omits(Part::end_points)) field.required("endpoint");
-    } else if (request.verb == Verb::reply) {
+      if (!request.omits(Omission::end_points)) field.required("endpoint");
+    } else if (request.operation == Operation::reply) {
       if (request.fixed.eros.empty() != request.fixed.no_path) {
         field.fail("give either segments or no-path");
       }
@@ -109,7 +111,7 @@ class StepReader {
     const fib::Address widest[] = {fib::Address::unspecified(fib::Family::v6)};
     pcep::Message message;
     for (const Request& request : requests) {
-      message.type = message_type_of(request.verb);
+      message.type = message_type_of(request.operation);
       message.items.push_back(build_item(request, {scenario_.open.capabilities, widest}));
     }
     encoded(field, message);
@@ -185,10 +187,10 @@ class StepReader {
       field.fail("expected a mapping, with a count, an endpoint and segments");
       return {};
     }
-    Request first = read_request(field, Verb::initiate, {"count", "window", "timeout"});
+    Request first = read_request(field, Operation::initiate, {"count", "window", "timeout"});
     const uint32_t count = field.required("count").number<uint32_t>(1, kLargestLoad).value_or(1);
     field.required("endpoint");
-    if (first.id || first.omits(Part::srp)) field.fail("a load chooses its own SRP-IDs");
+    if (first.id || first.omits(Omission::srp)) field.fail("a load chooses its own SRP-IDs");
     if (first.name.empty()) first.name = "load";
     const uint64_t color = first.association.color.value_or(next_color_);
     if (color + count - 1 > UINT32_MAX) field.fail("the last color would not fit 32 bits");
@@ -209,17 +211,9 @@ class StepReader {
 
 }  // namespace
 
-std::optional<std::string> refuse_command(const std::vector<std::string>& words) {
-  static constexpr std::string_view kAllowed[] = {"fail", "restore", "show", "wait", "trace"};
-  const std::string first = words.empty() ? "" : words[0];
-  if (std::ranges::count(kAllowed, first) > 0) return std::nullopt;
-  return fmt::format("\"{}\" is not a command that a scenario may run: {}{}", printable(first),
-                     list_choices(kAllowed), did_you_mean(first, kAllowed));
-}
-
 void read_steps(const Field& field, Scenario& scenario) {
   StepReader reader(scenario);
   for (const Field& entry : field.items()) reader.read(entry);
 }
 
-}  // namespace headend::cli::pce
+}  // namespace headend::pce

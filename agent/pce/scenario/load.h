@@ -1,13 +1,13 @@
 #pragma once
 
-// Many PCInitiates, and how fast they are answered.
+// A scenario's `load` step: sends many PCInitiates, and measures how fast they are answered.
 
 #include <deque>
 
+#include "agent/pce/scenario/scenario.h"
 #include "agent/session/session.h"
-#include "cli/pce/scenario.h"
 
-namespace headend::cli::pce {
+namespace headend::pce {
 
 // Counts durations to within 1 %, in constant memory.
 class Histogram {
@@ -62,4 +62,4 @@ class LoadRun {
   std::deque<Time> sent_at_;  // from the oldest unanswered request on; kNever once answered
 };
 
-}  // namespace headend::cli::pce
+}  // namespace headend::pce

@@ -1,11 +1,11 @@
-#include "cli/pce/scenario.h"
+#include "agent/pce/scenario/scenario.h"
 
 #include <algorithm>
 
 #include "agent/config/shared_fields.h"
 #include "agent/pcep/codec.h"
 
-namespace headend::cli::pce {
+namespace headend::pce {
 namespace {
 
 using config::Field;
@@ -124,4 +124,4 @@ Scenario parse_scenario(std::string_view text, const std::string& file) {
   return scenario;
 }
 
-}  // namespace headend::cli::pce
+}  // namespace headend::pce

@@ -1,12 +1,13 @@
 #pragma once
 
-// What a scenario waits for, and how a message falls short of it.
+// A scenario's `expect` step: the message that it waits for, and how another differs from it.
 
 #include "agent/config/document.h"
 #include "agent/pcep/message.h"
 
-namespace headend::cli::pce {
+namespace headend::pce {
 
+// A key of `expect`, such as `state`: how to read it from the file and from a message.
 struct Property;
 
 // Values are compared as canonical text, which also serves to explain a difference.
@@ -31,9 +32,9 @@ struct Expectation {
   std::string differences(const pcep::Item& item) const;
 };
 
-// The key `timeout` is the caller's to read.
+// Allows the key `timeout`, but leaves it for the caller to read.
 Expectation read_expectation(const config::Field& field);
-// "19/1".
+// Reads an error's type and value, such as "19/1".
 std::optional<pcep::ErrorCode> read_error_code(const config::Field& field);
 
-}  // namespace headend::cli::pce
+}  // namespace headend::pce

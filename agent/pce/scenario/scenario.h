@@ -8,17 +8,17 @@
 
 #include "agent/base/bytes.h"
 #include "agent/config/transport.h"
+#include "agent/pce/scenario/expectation.h"
+#include "agent/pce/scenario/request.h"
 #include "agent/pcep/codepoints.h"
-#include "cli/pce/expectation.h"
-#include "cli/pce/request.h"
 
-namespace headend::cli::pce {
+namespace headend::pce {
 
 inline constexpr uint32_t kLargestLoad = 100'000'000;
 
 namespace step {
 
-// One message.
+// Requests that go out together in one message.
 struct Send {
   std::vector<Request> requests;
 };
@@ -56,7 +56,7 @@ struct Step {
 // The paths that a scenario mentions, numbered from 0. Only these are remembered of a PCC.
 class PathIndex {
  public:
-  // The name counts, if there is one.
+  // A path is known by its name, or by its PLSP-ID if the name is empty.
   void add(const std::string& name, std::optional<uint32_t> plsp_id);
   std::optional<size_t> find(const std::string& name, std::optional<uint32_t> plsp_id) const;
   size_t size() const { return by_name_.size() + by_plsp_id_.size(); }
@@ -87,4 +87,4 @@ Scenario parse_scenario(std::string_view text, const std::string& file);
 // Adds the steps, and the paths that they mention.
 void read_steps(const config::Field& field, Scenario& scenario);
 
-}  // namespace headend::cli::pce
+}  // namespace headend::pce

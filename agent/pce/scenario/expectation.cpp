@@ -1,4 +1,4 @@
-#include "cli/pce/expectation.h"
+#include "agent/pce/scenario/expectation.h"
 
 #include <fmt/format.h>
 
@@ -6,10 +6,10 @@
 
 #include "agent/base/text.h"
 #include "agent/config/shared_fields.h"
+#include "agent/pce/scenario/request.h"
 #include "agent/pcep/names.h"
-#include "cli/pce/request.h"
 
-namespace headend::cli::pce {
+namespace headend::pce {
 
 using config::Field;
 using pcep::Item;
@@ -267,4 +267,4 @@ Expectation read_expectation(const Field& field) {
   return expectation;
 }
 
-}  // namespace headend::cli::pce
+}  // namespace headend::pce

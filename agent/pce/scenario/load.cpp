@@ -1,4 +1,4 @@
-#include "cli/pce/load.h"
+#include "agent/pce/scenario/load.h"
 
 #include <fmt/format.h>
 
@@ -8,7 +8,7 @@
 #include "agent/base/json_writer.h"
 #include "agent/base/text.h"
 
-namespace headend::cli::pce {
+namespace headend::pce {
 namespace {
 
 constexpr size_t kBatchBytes = 32 << 10;
@@ -132,4 +132,4 @@ bool LoadRun::take_answer(pcep::MessageType type, const pcep::Item& item, Time n
   return true;
 }
 
-}  // namespace headend::cli::pce
+}  // namespace headend::pce

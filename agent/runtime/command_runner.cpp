@@ -1,4 +1,4 @@
-#include "cli/pce/command_runner.h"
+#include "agent/runtime/command_runner.h"
 
 #include <fmt/core.h>
 #include <spawn.h>
@@ -13,7 +13,7 @@
 
 #include "agent/base/text.h"
 
-namespace headend::cli::pce {
+namespace headend::runtime {
 namespace {
 
 // A handler for SIGCHLD would interrupt the whole process's writes to a slow pipe.
@@ -24,7 +24,7 @@ constexpr int kSignalled = 128;
 
 }  // namespace
 
-CommandRunner::CommandRunner(runtime::EventLoop& loop, std::optional<std::string> socket)
+CommandRunner::CommandRunner(EventLoop& loop, std::optional<std::string> socket)
     : socket_(std::move(socket)), timer_(loop, [this] { poll(); }) {}
 
 CommandRunner::~CommandRunner() {
@@ -35,9 +35,9 @@ CommandRunner::~CommandRunner() {
   if (output_ >= 0) close(output_);
 }
 
-void CommandRunner::run(std::vector<std::string> words, CommandDone done) {
+void CommandRunner::run(pce::CommandWords words, CommandDone done) {
   jobs_.push_back({std::move(words), std::move(done)});
-  timer_.set_no_later_than(runtime::EventLoop::now());
+  timer_.set_no_later_than(EventLoop::now());
 }
 
 void CommandRunner::poll() {
@@ -51,8 +51,8 @@ void CommandRunner::poll() {
 }
 
 // Returns the cause of a failure.
-std::optional<std::string> CommandRunner::spawn(std::vector<std::string> words) {
-  if (auto refusal = refuse_command(words)) return refusal;
+std::optional<std::string> CommandRunner::spawn(pce::CommandWords words) {
+  if (auto refusal = pce::refuse_command(words)) return refusal;
   if (socket_) words.insert(words.begin(), {"--socket", *socket_});
   words.insert(words.begin(), "headend");
   std::vector<char*> argv(words.size() + 1);
@@ -79,13 +79,13 @@ std::string CommandRunner::take_output() {
   return text;
 }
 
-void CommandRunner::complete(const CommandResult& result) {
+void CommandRunner::complete(const pce::CommandResult& result) {
   child_ = 0;
   if (output_ >= 0) close(std::exchange(output_, -1));
   const CommandDone done = std::move(jobs_.front().done);
   jobs_.pop_front();
-  if (!jobs_.empty()) timer_.set(runtime::EventLoop::now());
+  if (!jobs_.empty()) timer_.set(EventLoop::now());
   done(result);
 }
 
-}  // namespace headend::cli::pce
+}  // namespace headend::runtime

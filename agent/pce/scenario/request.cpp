@@ -1,8 +1,8 @@
-#include "cli/pce/request.h"
+#include "agent/pce/scenario/request.h"
 
 #include <algorithm>
 
-namespace headend::cli::pce {
+namespace headend::pce {
 namespace {
 
 using config::set_if_given;
@@ -17,12 +17,12 @@ fib::Address headend_for(const Request& request, const RequestContext& context) 
 }
 
 const pcep::Association* reported_association(const RequestContext& context) {
-  return context.known == nullptr ? nullptr : policy_association(*context.known);
+  return context.from_pcc == nullptr ? nullptr : policy_association(*context.from_pcc);
 }
 
 pcep::Association base_association(const Request& request, const RequestContext& context) {
   const pcep::Association* reported = reported_association(context);
-  if (reported != nullptr && request.verb != Verb::initiate) {
+  if (reported != nullptr && request.operation != Operation::initiate) {
     pcep::Association association = *reported;
     association.include_endpoint_sid.reset();
     return association;
@@ -52,8 +52,8 @@ pcep::Association build_association(const Request& request, const RequestContext
     set_if_given(path->discriminator, given.discriminator);
     if (given.originator) path->originator = given.originator->wide();
   }
-  if (request.omits(Part::policy_id)) association.policy.reset();
-  if (request.omits(Part::path_id)) association.path.reset();
+  if (request.omits(Omission::policy_id)) association.policy.reset();
+  if (request.omits(Omission::path_id)) association.path.reset();
   return association;
 }
 
@@ -61,8 +61,9 @@ bool wants_association(const Request& request, const RequestContext& context) {
   const AssociationFields& given = request.association;
   if (given.wanted) return *given.wanted;
   if (!context.negotiated.has(Capability::association)) return false;
-  if (request.verb == Verb::initiate) return given.color.has_value();
-  return request.verb == Verb::update && (given.color || reported_association(context) != nullptr);
+  if (request.operation == Operation::initiate) return given.color.has_value();
+  return request.operation == Operation::update &&
+         (given.color || reported_association(context) != nullptr);
 }
 
 void add_policy(const Request& request, const RequestContext& context, pcep::Item& item) {
@@ -73,7 +74,7 @@ void add_policy(const Request& request, const RequestContext& context, pcep::Ite
     item.lsp->color = given.color;
   }
   if (request.cisco_vendor) item.vendor = pcep::VendorPolicy{given.color, given.preference};
-  if (request.verb != Verb::initiate || !given.endpoint) return;
+  if (request.operation != Operation::initiate || !given.endpoint) return;
   // END-POINTS cannot hold two families, and the association can.
   const fib::Address source = given.source.value_or(headend_for(request, context));
   if (!associated || source.family() == given.endpoint->family()) {
@@ -83,43 +84,45 @@ void add_policy(const Request& request, const RequestContext& context, pcep::Ite
 
 void add_ero(const Request& request, const RequestContext& context, pcep::Item& item) {
   if (!item.eros.empty() || item.no_path) return;
-  if (request.verb == Verb::remove || request.verb == Verb::take_over) return;
-  const bool repeats = request.verb == Verb::update || request.verb == Verb::request_control;
-  if (repeats && context.known != nullptr) item.eros = context.known->eros;
+  if (request.operation == Operation::remove || request.operation == Operation::take_over) return;
+  const bool repeats =
+      request.operation == Operation::update || request.operation == Operation::request_control;
+  if (repeats && context.from_pcc != nullptr) item.eros = context.from_pcc->eros;
   if (item.eros.empty()) item.eros.emplace_back();
 }
 
 pcep::SetupType setup_type_for(const Request& request, const RequestContext& context) {
   if (request.setup_type) return *request.setup_type;
-  if (const pcep::Item* known = context.known) {
-    if (known->srp && known->srp->setup_type) return *known->srp->setup_type;
-    if (known->rp && known->rp->setup_type) return *known->rp->setup_type;
+  if (const pcep::Item* from_pcc = context.from_pcc) {
+    if (from_pcc->srp && from_pcc->srp->setup_type) return *from_pcc->srp->setup_type;
+    if (from_pcc->rp && from_pcc->rp->setup_type) return *from_pcc->rp->setup_type;
   }
   return context.negotiated.has(Capability::sr_mpls) ? pcep::SetupType::sr_mpls
                                                      : pcep::SetupType::srv6;
 }
 
 void add_identity(const Request& request, const RequestContext& context, pcep::Item& item) {
-  const pcep::Item* known = context.known;
+  const pcep::Item* from_pcc = context.from_pcc;
   std::optional<pcep::SetupType> setup_type;
-  if (!request.omits(Part::setup_type)) setup_type = setup_type_for(request, context);
-  if (request.verb == Verb::reply) {
-    item.rp->id = request.id.value_or(known != nullptr && known->rp ? known->rp->id : 0);
+  if (!request.omits(Omission::setup_type)) setup_type = setup_type_for(request, context);
+  if (request.operation == Operation::reply) {
+    item.rp->id = request.id.value_or(from_pcc != nullptr && from_pcc->rp ? from_pcc->rp->id : 0);
     item.rp->setup_type = setup_type;
   } else {
     item.srp->id = request.id.value_or(context.srp_id);
     item.srp->setup_type = setup_type;
   }
-  if (request.verb != Verb::initiate && known != nullptr && known->lsp) {
-    item.lsp->plsp_id = known->lsp->plsp_id;
+  if (request.operation != Operation::initiate && from_pcc != nullptr && from_pcc->lsp) {
+    item.lsp->plsp_id = from_pcc->lsp->plsp_id;
   }
   set_if_given(item.lsp->plsp_id, request.plsp_id);
-  if (request.verb == Verb::initiate && !request.omits(Part::name)) item.lsp->name = request.name;
+  if (request.operation == Operation::initiate && !request.omits(Omission::name))
+    item.lsp->name = request.name;
 }
 
 }  // namespace
 
-bool Request::omits(Part part) const { return std::ranges::count(omitted, part) > 0; }
+bool Request::omits(Omission part) const { return std::ranges::count(omitted, part) > 0; }
 
 const pcep::Association* policy_association(const pcep::Item& item) {
   for (const pcep::Association& association : item.associations) {
@@ -128,12 +131,12 @@ const pcep::Association* policy_association(const pcep::Item& item) {
   return nullptr;
 }
 
-pcep::MessageType message_type_of(Verb verb) {
-  switch (verb) {
-    case Verb::initiate:
-    case Verb::remove:
-    case Verb::take_over: return pcep::MessageType::initiate;
-    case Verb::reply: return pcep::MessageType::reply;
+pcep::MessageType message_type_of(Operation operation) {
+  switch (operation) {
+    case Operation::initiate:
+    case Operation::remove:
+    case Operation::take_over: return pcep::MessageType::initiate;
+    case Operation::reply: return pcep::MessageType::reply;
     default: return pcep::MessageType::update;
   }
 }
@@ -144,12 +147,12 @@ pcep::Item build_item(const Request& request, const RequestContext& context) {
   add_policy(request, context, item);
   add_ero(request, context, item);
   // RFC 8231 section 6.5: a reply has an LSP object to match that of its request.
-  const bool anonymous = request.verb == Verb::reply && item.lsp->plsp_id == 0;
-  if (anonymous || request.omits(Part::lsp)) item.lsp.reset();
-  if (request.omits(Part::srp)) item.srp.reset();
-  if (request.omits(Part::end_points)) item.end_points.reset();
-  if (request.omits(Part::ero)) item.eros.clear();
+  const bool anonymous = request.operation == Operation::reply && item.lsp->plsp_id == 0;
+  if (anonymous || request.omits(Omission::lsp)) item.lsp.reset();
+  if (request.omits(Omission::srp)) item.srp.reset();
+  if (request.omits(Omission::end_points)) item.end_points.reset();
+  if (request.omits(Omission::ero)) item.eros.clear();
   return item;
 }
 
-}  // namespace headend::cli::pce
+}  // namespace headend::pce

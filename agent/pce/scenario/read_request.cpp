@@ -3,9 +3,9 @@
 #include <algorithm>
 
 #include "agent/config/shared_fields.h"
-#include "cli/pce/request.h"
+#include "agent/pce/scenario/request.h"
 
-namespace headend::cli::pce {
+namespace headend::pce {
 namespace {
 
 using config::Field;
@@ -192,44 +192,44 @@ std::optional<fib::Plane> read_eros(const Field& field, pcep::Item& item) {
   return plane;
 }
 
-void read_omissions(const Field& field, std::vector<Part>& omitted) {
-  using enum Part;
+void read_omissions(const Field& field, std::vector<Omission>& omitted) {
+  using enum Omission;
   for (const Field& word : field.items()) {
-    const auto part = word.choice<Part>({{"srp", srp},
-                                         {"setup-type", setup_type},
-                                         {"lsp", lsp},
-                                         {"name", name},
-                                         {"end-points", end_points},
-                                         {"ero", ero},
-                                         {"policy-id", policy_id},
-                                         {"path-id", path_id}});
+    const auto part = word.choice<Omission>({{"srp", srp},
+                                             {"setup-type", setup_type},
+                                             {"lsp", lsp},
+                                             {"name", name},
+                                             {"end-points", end_points},
+                                             {"ero", ero},
+                                             {"policy-id", policy_id},
+                                             {"path-id", path_id}});
     if (part) omitted.push_back(*part);
   }
 }
 
-// The flags that make a message mean its verb (RFC 8231, 8232, 8281 and 8741).
-Request bare_request(Verb verb) {
-  Request request{.verb = verb};
-  request.fixed.lsp =
-      pcep::LspObject{.delegate = verb != Verb::return_delegation && verb != Verb::request_control,
-                      .sync = verb == Verb::resync,
-                      .administrative = true};
-  if (verb == Verb::reply) {
+// The flags that make a message mean its operation (RFC 8231, 8232, 8281 and 8741).
+Request bare_request(Operation operation) {
+  Request request{.operation = operation};
+  request.fixed.lsp = pcep::LspObject{.delegate = operation != Operation::return_delegation &&
+                                                  operation != Operation::request_control,
+                                      .sync = operation == Operation::resync,
+                                      .administrative = true};
+  if (operation == Operation::reply) {
     request.fixed.rp.emplace();
   } else {
-    request.fixed.srp =
-        pcep::Srp{.remove = verb == Verb::remove, .control_request = verb == Verb::request_control};
+    request.fixed.srp = pcep::Srp{.remove = operation == Operation::remove,
+                                  .control_request = operation == Operation::request_control};
   }
   return request;
 }
 
 void read_word(const Field& field, Request& request) {
-  const Verb verb = request.verb;
-  const bool takes_all =
-      verb == Verb::remove || verb == Verb::resync || verb == Verb::request_control;
+  const Operation operation = request.operation;
+  const bool takes_all = operation == Operation::remove || operation == Operation::resync ||
+                         operation == Operation::request_control;
   if (takes_all && field.is_word("all")) {
     request.plsp_id = 0;
-  } else if (verb == Verb::reply && field.is_word("no-path")) {
+  } else if (operation == Operation::reply && field.is_word("no-path")) {
     request.fixed.no_path = true;
   } else {
     set_if_given(request.name, field.text());
@@ -241,7 +241,7 @@ void read_head(const Field& field, Request& request) {
   request.plsp_id = field["plsp-id"].number<uint32_t>(0, kPlspIdBits);
   set_if_given(request.setup_type, field["setup-type"].number<pcep::SetupType>(0, UINT8_MAX));
   read_omissions(field["omit"], request.omitted);
-  if (request.verb == Verb::reply) {
+  if (request.operation == Operation::reply) {
     request.id = field["request-id"].number<uint32_t>();
     request.fixed.no_path = is_on(field["no-path"]);
     set_if_given(request.fixed.rp->flags, field["rp-flags"].number<uint32_t>());
@@ -252,9 +252,9 @@ void read_head(const Field& field, Request& request) {
   }
 }
 
-void check_keys(const Field& field, Verb verb, std::vector<std::string_view> keys) {
+void check_keys(const Field& field, Operation operation, std::vector<std::string_view> keys) {
   keys.insert(keys.begin(), std::begin(kKeys), std::end(kKeys));
-  if (verb == Verb::reply) {
+  if (operation == Operation::reply) {
     keys.insert(keys.end(), {"request-id", "no-path", "rp-flags", "processing"});
   } else {
     keys.insert(keys.end(), {"srp-id", "control-request"});
@@ -272,14 +272,14 @@ fib::Segments read_segments(const Field& field, fib::Plane plane) {
   return segments;
 }
 
-Request read_request(const Field& field, Verb verb,
+Request read_request(const Field& field, Operation operation,
                      std::initializer_list<std::string_view> other_keys) {
-  Request request = bare_request(verb);
+  Request request = bare_request(operation);
   if (!field.is_mapping()) {
     read_word(field, request);
     return request;
   }
-  check_keys(field, verb, other_keys);
+  check_keys(field, operation, other_keys);
   const auto plane = read_eros(field, request.fixed);
   if (plane) request.setup_type = pcep::setup_type_of(*plane);
   read_head(field, request);
@@ -292,4 +292,4 @@ Request read_request(const Field& field, Verb verb,
   return request;
 }
 
-}  // namespace headend::cli::pce
+}  // namespace headend::pce

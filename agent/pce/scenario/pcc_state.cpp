@@ -1,4 +1,4 @@
-#include "cli/pce/pcc_view.h"
+#include "agent/pce/scenario/pcc_state.h"
 
 #include <fmt/core.h>
 
@@ -6,7 +6,7 @@
 
 #include "agent/pcep/summary.h"
 
-namespace headend::cli::pce {
+namespace headend::pce {
 namespace {
 
 using pcep::MessageType;
@@ -16,9 +16,9 @@ constexpr size_t kMostDescribed = 3;
 
 }  // namespace
 
-PccView::PccView(const Scenario& scenario) : scenario_(scenario), paths_(scenario.paths.size()) {}
+PccState::PccState(const Scenario& scenario) : scenario_(scenario), paths_(scenario.paths.size()) {}
 
-void PccView::take_report(const pcep::Item& item) {
+void PccState::take_report(const pcep::Item& item) {
   keep(MessageType::report, item);
   if (item.srp) note_answer(item.srp->id);
   if (!item.lsp || last_message_.empty()) return;
@@ -36,7 +36,7 @@ void PccView::take_report(const pcep::Item& item) {
 }
 
 // RFC 8231 section 7.3.2: only the first report of a path need carry its name.
-std::optional<size_t> PccView::identify(const pcep::LspObject& lsp) {
+std::optional<size_t> PccState::identify(const pcep::LspObject& lsp) {
   if (lsp.name.empty()) {
     const auto found = path_of_plsp_id_.find(lsp.plsp_id);
     return found == path_of_plsp_id_.end() ? std::nullopt : std::optional(found->second);
@@ -51,12 +51,12 @@ std::optional<size_t> PccView::identify(const pcep::LspObject& lsp) {
   return path;
 }
 
-void PccView::take_request(const pcep::Item& item) {
+void PccState::take_request(const pcep::Item& item) {
   keep(MessageType::request, item);
   if (item.rp) enqueue(MessageType::request, item.lsp ? identify(*item.lsp) : std::nullopt);
 }
 
-void PccView::take_error(const pcep::Message& message) {
+void PccState::take_error(const pcep::Message& message) {
   keep(message);
   enqueue(MessageType::error, std::nullopt);
   for (const pcep::Item& item : message.items) {
@@ -64,45 +64,45 @@ void PccView::take_error(const pcep::Message& message) {
   }
 }
 
-void PccView::note_sent(const Request& request, const pcep::Item& item) {
-  if (request.verb == Verb::resync && request.plsp_id == 0U) {
+void PccState::note_sent(const Request& request, const pcep::Item& item) {
+  if (request.operation == Operation::resync && request.plsp_id == 0U) {
     synchronized_ = false;
     for (Path& path : paths_) path.stale = true;
     last_report_.clear();
   }
   // RFC 8741 section 4: a control request may go unanswered.
   const auto path = scenario_.paths.find(request.name, request.plsp_id);
-  if (!path || !item.srp || request.verb == Verb::request_control) return;
+  if (!path || !item.srp || request.operation == Operation::request_control) return;
   if (unanswered_.try_emplace(item.srp->id, *path).second) ++paths_[*path].unanswered;
 }
 
-void PccView::note_answer(uint32_t srp_id) {
+void PccState::note_answer(uint32_t srp_id) {
   if (const auto entry = unanswered_.extract(srp_id)) --paths_[entry.mapped()].unanswered;
 }
 
-bool PccView::is_settled(size_t path) const {
+bool PccState::has_current_report(size_t path) const {
   return !paths_[path].report.empty() && paths_[path].unanswered == 0;
 }
 
-std::optional<pcep::Item> PccView::report_of(size_t path) const {
+std::optional<pcep::Item> PccState::report_of(size_t path) const {
   if (paths_[path].report.empty()) return std::nullopt;
   return decoded(paths_[path].report).items.at(0);
 }
 
 // A report from before our last request for the path says nothing about that request.
-const Bytes* PccView::report_for(const Expectation& expectation) const {
+const Bytes* PccState::report_for(const Expectation& expectation) const {
   if (const auto path = scenario_.paths.find(expectation.name, expectation.plsp_id)) {
-    return is_settled(*path) && !paths_[*path].stale ? &paths_[*path].report : nullptr;
+    return has_current_report(*path) && !paths_[*path].stale ? &paths_[*path].report : nullptr;
   }
   return all_answered() && !last_report_.empty() ? &last_report_ : nullptr;
 }
 
-bool PccView::has_report(const Expectation& expectation) const {
+bool PccState::has_report(const Expectation& expectation) const {
   const Bytes* report = report_for(expectation);
   return report != nullptr && expectation.differences(decoded(*report).items.at(0)).empty();
 }
 
-bool PccView::claim_error(const Expectation& expectation) {
+bool PccState::claim_error(const Expectation& expectation) {
   const auto found = std::ranges::find_if(queue_, [&](const Queued& queued) {
     if (queued.type != MessageType::error) return false;
     pcep::Message message = decoded(queued.bytes);
@@ -118,7 +118,7 @@ bool PccView::claim_error(const Expectation& expectation) {
   return true;
 }
 
-bool PccView::claim_request(const Expectation& expectation) {
+bool PccState::claim_request(const Expectation& expectation) {
   const auto path = scenario_.paths.find(expectation.name, std::nullopt);
   for (Queued& queued : queue_) {
     if (queued.type != MessageType::request || queued.claimed) continue;
@@ -129,7 +129,7 @@ bool PccView::claim_request(const Expectation& expectation) {
   return false;
 }
 
-PccView::Queue::const_iterator PccView::find_request(const std::string& name) const {
+PccState::Queue::const_iterator PccState::find_request(const std::string& name) const {
   const auto path = scenario_.paths.find(name, std::nullopt);
   auto best = queue_.end();
   for (auto queued = queue_.begin(); queued != queue_.end(); ++queued) {
@@ -139,11 +139,11 @@ PccView::Queue::const_iterator PccView::find_request(const std::string& name) co
   return best;
 }
 
-bool PccView::has_request(const std::string& name) const {
+bool PccState::has_request(const std::string& name) const {
   return find_request(name) != queue_.end();
 }
 
-std::optional<pcep::Item> PccView::pop_request(const std::string& name) {
+std::optional<pcep::Item> PccState::pop_request(const std::string& name) {
   const auto found = find_request(name);
   if (found == queue_.end()) return std::nullopt;
   pcep::Item item = decoded(found->bytes).items.at(0);
@@ -151,7 +151,7 @@ std::optional<pcep::Item> PccView::pop_request(const std::string& name) {
   return item;
 }
 
-std::vector<std::string> PccView::describe(const Expectation& expectation) const {
+std::vector<std::string> PccState::describe(const Expectation& expectation) const {
   if (expectation.kind == Expectation::Kind::request) {
     return describe_unclaimed(MessageType::request);
   }
@@ -162,7 +162,7 @@ std::vector<std::string> PccView::describe(const Expectation& expectation) const
           "in which " + expectation.differences(decoded(*report).items.at(0))};
 }
 
-std::vector<std::string> PccView::describe_unclaimed(MessageType type) const {
+std::vector<std::string> PccState::describe_unclaimed(MessageType type) const {
   std::vector<std::string> lines;
   for (const Queued& queued : queue_) {
     if (queued.type != type || queued.claimed || lines.size() == kMostDescribed) continue;
@@ -171,38 +171,38 @@ std::vector<std::string> PccView::describe_unclaimed(MessageType type) const {
   return lines;
 }
 
-std::string PccView::last_message() const {
+std::string PccState::last_message() const {
   return last_message_.empty() ? "" : summarize(last_message_, scenario_.codepoints);
 }
 
-void PccView::enqueue(MessageType type, std::optional<size_t> path) {
+void PccState::enqueue(MessageType type, std::optional<size_t> path) {
   if (queued_bytes_ >= kMostQueuedBytes || last_message_.empty()) return;
   queued_bytes_ += last_message_.size();
   queue_.push_back({type, last_message_, path});
 }
 
-void PccView::dequeue(Queue::const_iterator position) {
+void PccState::dequeue(Queue::const_iterator position) {
   queued_bytes_ -= position->bytes.size();
   queue_.erase(position);
 }
 
 // Each leaves last_message_ empty if our encoding of the message is too long for PCEP.
-void PccView::keep(const pcep::Message& message) try {
+void PccState::keep(const pcep::Message& message) try {
   last_message_.clear();
   encode(message, scenario_.codepoints, last_message_);
 } catch (const std::length_error&) {
 }
 
-void PccView::keep(MessageType type, const pcep::Item& item) try {
+void PccState::keep(MessageType type, const pcep::Item& item) try {
   last_message_.clear();
   encode(type, item, scenario_.codepoints, last_message_);
 } catch (const std::length_error&) {
 }
 
-pcep::Message PccView::decoded(const Bytes& bytes) const {
+pcep::Message PccState::decoded(const Bytes& bytes) const {
   pcep::Message message;
   decode(bytes, scenario_.codepoints, message);
   return message;
 }
 
-}  // namespace headend::cli::pce
+}  // namespace headend::pce

@@ -5,9 +5,9 @@
 #include "agent/config/document.h"
 #include "agent/pcep/message.h"
 
-namespace headend::cli::pce {
+namespace headend::pce {
 
-enum class Verb : uint8_t {
+enum class Operation : uint8_t {
   initiate,
   update,
   remove,
@@ -19,7 +19,7 @@ enum class Verb : uint8_t {
 };
 
 // What a request can be told to leave out.
-enum class Part : uint8_t { srp, setup_type, lsp, name, end_points, ero, policy_id, path_id };
+enum class Omission : uint8_t { srp, setup_type, lsp, name, end_points, ero, policy_id, path_id };
 
 // What is not given comes from the path's last report, or else from the session.
 struct AssociationFields {
@@ -41,7 +41,7 @@ struct AssociationFields {
 };
 
 struct Request {
-  Verb verb = Verb::initiate;
+  Operation operation = Operation::initiate;
   std::string name;
   std::optional<uint32_t> plsp_id;  // 0 stands for all paths
   std::optional<uint32_t> id;       // of the SRP or the RP
@@ -49,31 +49,34 @@ struct Request {
   std::optional<bool> color_tlv;  // by default, where there is no association to carry the color
   bool cisco_vendor = false;
   AssociationFields association;
-  std::vector<Part> omitted;
+  std::vector<Omission> omitted;
   pcep::Item fixed;  // the objects that are the same on every session
 
-  bool omits(Part part) const;
-  bool needs_plsp_id() const { return verb != Verb::initiate && verb != Verb::reply && !plsp_id; }
+  bool omits(Omission part) const;
+  bool needs_plsp_id() const {
+    return operation != Operation::initiate && operation != Operation::reply && !plsp_id;
+  }
 };
 
+// What a request takes from the session that it is sent on.
 struct RequestContext {
   pcep::Capabilities negotiated;
   std::span<const fib::Address> headend;  // never empty
   fib::Address pce;
   uint32_t srp_id = 0;
   uint32_t discriminator = 0;
-  const pcep::Item* known = nullptr;  // the path's last report, or the PCReq to answer
+  const pcep::Item* from_pcc = nullptr;  // the path's last report, or the PCReq to answer
 };
 
-// A mapping, or a name alone. `other_keys` are the caller's to read.
-Request read_request(const config::Field& field, Verb verb,
+// Reads a mapping, or a name alone. Allows `other_keys`, but leaves them for the caller to read.
+Request read_request(const config::Field& field, Operation operation,
                      std::initializer_list<std::string_view> other_keys = {});
-// `segments` as one list.
+// Reads the value of `segments` as one list.
 fib::Segments read_segments(const config::Field& field, fib::Plane plane);
 
 // The association that says which policy the item belongs to, if it has one.
 const pcep::Association* policy_association(const pcep::Item& item);
-pcep::MessageType message_type_of(Verb verb);
+pcep::MessageType message_type_of(Operation operation);
 pcep::Item build_item(const Request& request, const RequestContext& context);
 
-}  // namespace headend::cli::pce
+}  // namespace headend::pce
