@@ -5,6 +5,7 @@
 #include "agent/api/policy_cursor.h"
 #include "agent/api/replies.h"
 #include "agent/api/routes.h"
+#include "agent/lsp/reasons.h"
 
 namespace headend::api {
 namespace {
@@ -86,11 +87,13 @@ std::optional<std::string> session_obstacle(const Call& call) {
   return std::nullopt;
 }
 
-std::string describe(const policy::Store& store, policy::PolicyId id) {
+std::string describe(const lsp::Database& database, policy::PolicyId id) {
+  const policy::Store& store = database.store;
   const policy::Policy& policy = store.policy(id);
   const bool has_reason = policy.state != policy::State::up && policy.first != policy::kNoPath;
-  return fmt::format("policy {} is {}{}", policy.key.to_string(), name_of(policy.state),
-                     has_reason ? ": " + store.why_not_active(store.ranked_paths(id).front()) : "");
+  return fmt::format(
+      "policy {} is {}{}", policy.key.to_string(), name_of(policy.state),
+      has_reason ? ": " + lsp::why_not_active(database, store.leading_path(id)) : "");
 }
 
 std::optional<std::string> policy_obstacle(const Call& call) {
@@ -100,7 +103,7 @@ std::optional<std::string> policy_obstacle(const Call& call) {
   const PolicyCursor::Visit judge = [&](const Driver& driver, policy::PolicyId id) {
     any = true;
     const policy::Store& store = driver.database().store;
-    if (name_of(store.policy(id).state) != wanted) obstacle = describe(store, id);
+    if (name_of(store.policy(id).state) != wanted) obstacle = describe(driver.database(), id);
   };
   PolicyCursor cursor(call.drivers(), PolicyFilter(call), false);
   while (!obstacle && cursor.step(judge)) {

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "agent/base/text.h"
+#include "agent/base/unicode.h"
 #include "agent/lsp/plan.h"
 
 namespace headend::lsp {
@@ -50,18 +51,6 @@ policy::PathIdentity identity_of(const pcep::PathIdentifier& identifier) {
 bool identifies_path(const pcep::Association& association) {
   return association.path &&
          (association.type == AssociationType::sr_policy || association.path->origin != 0);
-}
-
-// A name that is too long is cut between two characters.
-std::string_view title_from(std::string_view name) {
-  std::string_view rest = name;
-  size_t size = 0;
-  while (!rest.empty()) {
-    take_code_point(rest);
-    if (name.size() - rest.size() > kLongestTitle) break;
-    size = name.size() - rest.size();
-  }
-  return name.substr(0, size);
 }
 
 }  // namespace
@@ -170,7 +159,7 @@ bool Planner::take_association(const pcep::Association& association) {
                                                                       : path.preference);
   const auto take_title = [&](const std::string& given, std::string& kept) {
     if (!is_printable_ascii(given)) note(kUnprintable);
-    if (!given.empty()) kept = title_from(given);
+    if (!given.empty()) kept = truncated(given, kLongestTitle);
   };
   take_title(association.policy_name, path.policy_name);
   take_title(association.path_name, path.title);
