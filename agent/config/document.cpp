@@ -14,7 +14,7 @@ namespace {
 using Kind = YamlNode::Kind;
 constexpr size_t kMostMistakes = 200;
 
-std::string quoted(const std::string& text) {
+std::string in_quotes(std::string_view text) {
   constexpr size_t kLongest = 80;
   return fmt::format("\"{}{}\"", truncated(text, kLongest), text.size() > kLongest ? "..." : "");
 }
@@ -22,9 +22,9 @@ std::string quoted(const std::string& text) {
 }  // namespace
 
 Document::Document(std::string_view bytes, std::string name)
-    : name_(std::move(name)), root_(parse_yaml(decode_text(bytes, name_), name_, mistakes_)) {}
+    : name_(std::move(name)), tree_(decode_text(bytes, name_), name_, mistakes_) {}
 
-Field Document::root() { return {*this, root_.get(), "", std::max(root_->line, 1)}; }
+Field Document::root() { return {*this, &tree_.root().value, "", std::max(tree_.root().line, 1)}; }
 
 std::string Document::resolve(const std::string& path) const {
   return std::filesystem::path(name_).parent_path() / path;
@@ -48,12 +48,12 @@ void Document::finish() {
 
 // YAML reads a bare address that ends in "::" as a key with no value.
 bool Field::is_cut_address() const {
-  return *this && node_->kind == Kind::map && node_->members.size() == 1 &&
-         node_->members[0].key.ends_with(':');
+  return *this && node_->kind() == Kind::map && node_->members().size() == 1 &&
+         node_->members()[0].key->ends_with(':');
 }
 
 bool Field::is_word(std::string_view word) const {
-  return *this && node_->kind == Kind::scalar && lower_case(node_->text) == word;
+  return *this && node_->kind() == Kind::scalar && lower_case(node_->text()) == word;
 }
 
 void Field::fail(const std::string& text) const {
@@ -62,7 +62,7 @@ void Field::fail(const std::string& text) const {
 }
 
 std::nullopt_t Field::is_not(std::string_view wanted) const {
-  fail(fmt::format("{} is not {}", quoted(node_->text), wanted));
+  fail(fmt::format("{} is not {}", in_quotes(node_->text()), wanted));
   return std::nullopt;
 }
 
@@ -72,20 +72,20 @@ const Field& Field::allow(std::span<const std::string_view> keys) const {
     fail(fmt::format("expected a mapping, with keys such as \"{}\"", keys.front()));
     return *this;
   }
-  for (const auto& member : node_->members) {
-    if (std::ranges::count(keys, member.key) > 0) continue;
-    std::string hint = did_you_mean(member.key, keys);
+  for (const auto& member : node_->members()) {
+    if (std::ranges::count(keys, *member.key) > 0) continue;
+    std::string hint = did_you_mean(*member.key, keys);
     if (hint.empty()) hint = "; expected " + list_choices(keys);
     document_->add({document_->name(), member.line,
-                    fmt::format("unknown key {}{}", quoted(member.key), hint)});
+                    fmt::format("unknown key {}{}", in_quotes(*member.key), hint)});
   }
   return *this;
 }
 
 Field Field::operator[](std::string_view key) const {
   if (is_mapping()) {
-    for (const auto& member : node_->members) {
-      if (member.key == key) return {*document_, member.value.get(), member.key, member.line};
+    for (const auto& member : node_->members()) {
+      if (*member.key == key) return {*document_, &member.value, *member.key, member.line};
     }
   }
   return {*document_, nullptr, key, line_};
@@ -101,18 +101,18 @@ Field Field::required(std::string_view key) const {
 std::vector<Field> Field::members() const {
   std::vector<Field> members;
   if (!is_mapping()) return members;
-  for (const auto& member : node_->members) {
-    members.emplace_back(*document_, member.value.get(), member.key, member.line);
+  for (const auto& member : node_->members()) {
+    members.emplace_back(*document_, &member.value, *member.key, member.line);
   }
   return members;
 }
 
 std::vector<Field> Field::items() const {
   if (!*this) return {};
-  if (node_->kind != Kind::list) return {*this};
+  if (node_->kind() != Kind::list) return {*this};
   std::vector<Field> items;
-  for (const auto& member : node_->members) {
-    const Field item(*document_, member.value.get(), key_, member.line);
+  for (const auto& member : node_->members()) {
+    const Field item(*document_, &member.value, key_, member.line);
     if (item) {
       items.push_back(item);
     } else {
@@ -124,7 +124,7 @@ std::vector<Field> Field::items() const {
 
 std::optional<std::string> Field::text() const {
   if (!*this) return std::nullopt;
-  if (node_->kind == Kind::scalar) return node_->text;
+  if (node_->kind() == Kind::scalar) return std::string(node_->text());
   fail(is_cut_address() ? "an address that ends in \"::\" needs quotes"
                         : "expected a single value");
   return std::nullopt;

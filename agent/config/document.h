@@ -33,7 +33,7 @@ class Document {
  private:
   std::string name_;
   std::vector<Mistake> mistakes_;
-  std::shared_ptr<const YamlNode> root_;
+  YamlTree tree_;
 };
 
 template <typename T>
@@ -48,13 +48,15 @@ class Field {
   Field(Document& document, const YamlNode* node, std::string_view key, int line)
       : document_(&document), node_(node), key_(key), line_(line) {}
 
-  explicit operator bool() const { return node_ != nullptr && node_->kind != YamlNode::Kind::null; }
+  explicit operator bool() const {
+    return node_ != nullptr && node_->kind() != YamlNode::Kind::null;
+  }
   // Whether the key is there, even with no value.
   bool is_given() const { return node_ != nullptr; }
   bool is_mapping() const {
-    return *this && node_->kind == YamlNode::Kind::map && !is_cut_address();
+    return *this && node_->kind() == YamlNode::Kind::map && !is_cut_address();
   }
-  bool is_single_value() const { return *this && node_->kind == YamlNode::Kind::scalar; }
+  bool is_single_value() const { return *this && node_->kind() == YamlNode::Kind::scalar; }
   bool is_word(std::string_view word) const;
   std::string_view key() const { return key_; }
   int line() const { return line_; }

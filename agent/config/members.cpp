@@ -93,7 +93,7 @@ void give_addresses(const Field& fleet, Config& config) {
     member.identity.speaker_id = member.identity.name;
     if (!first) continue;
     member.source = fib::Address::from_number(first->family(), first->number() + offset++);
-    // A copy is known by its source address, and a node by its own.
+    // A copy's first address is its source address. A node keeps the first that the table gives.
     auto& addresses = member.identity.addresses;
     addresses.insert(are_copies ? addresses.begin() : addresses.end(), member.source);
   }
@@ -115,6 +115,9 @@ void read_members(const Field& root, const Sources& sources, bool table_is_good,
     add_copies(identity, fleet["count"].number<uint32_t>(1, kLargestFleet).value_or(0), config);
   } else if (config.topology) {
     add_nodes(fleet["nodes"], config);
+    if (config.members.size() > kLargestFleet) {
+      fleet["nodes"].fail(fmt::format("a fleet can have at most {} headends", kLargestFleet));
+    }
     if (config.topology->nodes.empty()) fleet["nodes"].fail("the SID table has no nodes");
     if (!fleet["nodes"].is_word("all") && fleet["nodes"].items().empty())
       fleet["nodes"].fail("the list is empty");

@@ -1,5 +1,4 @@
 #include <absl/container/flat_hash_map.h>
-#include <absl/container/flat_hash_set.h>
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -13,6 +12,9 @@ namespace {
 
 using lsp::ConfiguredPath;
 using lsp::ConfiguredPolicy;
+
+// RFC 8231 section 7.3: a PLSP-ID has 20 bits, and 0 and 0xFFFFF are reserved.
+constexpr size_t kMostPaths = 0xffffe;
 
 pcep::Constraints read_constraints(const Field& field) {
   pcep::Constraints constraints;
@@ -45,9 +47,29 @@ bool are_of_one_form(const fib::Segment& one, const fib::Segment& other) {
                                            one.index.has_value() == other.index.has_value());
 }
 
+// The discriminators in use in one policy.
+class Discriminators {
+ public:
+  bool has(uint32_t value) const { return next_.contains(value); }
+
+  // Takes the first free one from `wanted` upwards.
+  uint32_t take(uint32_t wanted) {
+    uint32_t found = wanted;
+    while (has(found)) found = next_[found];
+    // The next search skips what this one went through.
+    while (wanted != found) wanted = std::exchange(next_[wanted], found + 1);
+    next_[found] = found + 1;
+    return found;
+  }
+
+ private:
+  absl::flat_hash_map<uint32_t, uint32_t> next_;  // all from a key up to its value are in use
+};
+
 class PolicyReader {
  public:
-  explicit PolicyReader(const Config& config) : config_(config) {}
+  PolicyReader(const Config& config, const lsp::Limits& limits)
+      : config_(config), limits_(limits) {}
 
   ConfiguredPolicy read(const Field& field) {
     field.allow({"color", "endpoint", "name", "binding-sid", "drop-upon-invalid", "verify",
@@ -60,14 +82,42 @@ class PolicyReader {
       field.fail(fmt::format("policy {} is already on line {}", key_.to_string(), first->second));
     }
     ConfiguredPolicy policy{key_, std::make_shared<policy::PolicyRules>(read_rules(field))};
-    discriminators_.clear();
-    for (const Field& path : field["candidate-paths"].items()) {
+    discriminators_ = {};
+    const std::vector<Field> paths = field["candidate-paths"].items();
+    if (!has_room_for(paths.size(), field["candidate-paths"])) return policy;
+    policy.paths.reserve(paths.size());
+    for (const Field& path : paths) {
       policy.paths.push_back(read_path(path, *policy.rules));
+      check_binding_count(path, policy.paths.back().path.bindings, policy.rules->bindings);
     }
     return policy;
   }
 
  private:
+  bool has_room_for(size_t paths, const Field& field) {
+    if (paths > limits_.paths_per_policy) {
+      field.fail(fmt::format("{} are more than the {} that limits.paths-per-policy allows", paths,
+                             limits_.paths_per_policy));
+      return false;
+    }
+    const bool had_room = path_count_ <= kMostPaths;
+    path_count_ += paths;
+    if (had_room && path_count_ > kMostPaths) {
+      field.fail(fmt::format("a headend can have at most {} paths in all", kMostPaths));
+    }
+    return path_count_ <= kMostPaths;
+  }
+
+  // A path is reported with its policy's binding SIDs as well as its own.
+  static void check_binding_count(const Field& path, const std::vector<fib::Sid>& own,
+                                  const std::vector<fib::Sid>& of_policy) {
+    const size_t added = std::ranges::count_if(
+        own, [&](const fib::Sid& sid) { return std::ranges::count(of_policy, sid) == 0; });
+    if (added == 0 || of_policy.size() + added <= lsp::kMostBindings) return;
+    path["binding-sid"].fail(
+        fmt::format("a path can have at most {}, with those of its policy", lsp::kMostBindings));
+  }
+
   policy::PolicyRules read_rules(const Field& field) {
     return {.name = read_name(field["name"], lsp::kLongestTitle).value_or(""),
             .bindings = read_bindings(field["binding-sid"]),
@@ -85,13 +135,15 @@ class PolicyReader {
     for (const Field& item : field.items()) {
       const auto sid = item.sid();
       if (!sid || std::ranges::count(sids, *sid) > 0) continue;
+      if (sids.size() == lsp::kMostBindings) {
+        field.fail(fmt::format("at most {} can be given", lsp::kMostBindings));
+        break;
+      }
       if (const std::string why = why_not_bindable(*sid, item.line()); !why.empty()) {
         item.fail(fmt::format("{} cannot be used: {}", sid->to_string(), why));
       }
       sids.push_back(*sid);
     }
-    if (sids.size() > lsp::kMostBindings)
-      field.fail(fmt::format("at most {} can be given", lsp::kMostBindings));
     return sids;
   }
 
@@ -187,11 +239,11 @@ class PolicyReader {
   void identify(const Field& field, const std::string& policy_name, policy::CandidatePath& path) {
     path.identity.origin = policy::kOriginConfig;
     const auto given = field["discriminator"].number<uint32_t>();
-    uint32_t& discriminator = path.identity.discriminator = given.value_or(path.preference);
-    while (!discriminators_.insert(discriminator).second) {
-      if (given) return field["discriminator"].fail("another path of this policy has it");
-      ++discriminator;
+    if (given && discriminators_.has(*given)) {
+      return field["discriminator"].fail("another path of this policy has it");
     }
+    const uint32_t discriminator = discriminators_.take(given.value_or(path.preference));
+    path.identity.discriminator = discriminator;
     const std::string owner = policy_name.empty()
                                   ? fmt::format("c{}-{}", key_.color, key_.endpoint.to_string())
                                   : policy_name;
@@ -205,22 +257,27 @@ class PolicyReader {
   }
 
   const Config& config_;
+  lsp::Limits limits_;
+  size_t path_count_ = 0;
   absl::flat_hash_map<policy::PolicyKey, int> keys_;
   absl::flat_hash_map<std::string, int> names_;
   absl::flat_hash_map<fib::Sid, std::pair<policy::PolicyKey, int>> bindings_;
 
   policy::PolicyKey key_;
-  absl::flat_hash_set<uint32_t> discriminators_;
+  Discriminators discriminators_;
   std::optional<fib::Plane> plane_;
   size_t hops_ = 0;
 };
 
 }  // namespace
 
-std::vector<ConfiguredPolicy> read_policies(const Field& field, const Config& config) {
-  PolicyReader reader(config);
+std::vector<ConfiguredPolicy> read_policies(const Field& field, const Config& config,
+                                            const lsp::Limits& limits) {
+  PolicyReader reader(config, limits);
   std::vector<ConfiguredPolicy> policies;
-  for (const Field& item : field.items()) policies.push_back(reader.read(item));
+  const std::vector<Field> items = field.items();
+  policies.reserve(items.size());
+  for (const Field& item : items) policies.push_back(reader.read(item));
   return policies;
 }
 

@@ -13,7 +13,8 @@ void read_pces(const Field& field, const Sources& sources, std::vector<lsp::Peer
 void read_members(const Field& root, const Sources& sources, bool table_is_good, Config& config);
 
 // The config has its table and its members.
-std::vector<lsp::ConfiguredPolicy> read_policies(const Field& field, const Config& config);
+std::vector<lsp::ConfiguredPolicy> read_policies(const Field& field, const Config& config,
+                                                 const lsp::Limits& limits);
 std::optional<bool> read_verify(const Field& field);
 std::optional<policy::EndpointSid> read_endpoint_sid(const Field& field);
 std::optional<policy::Transit> read_transit(const Field& field);

@@ -30,7 +30,7 @@ bool is_utf8(std::string_view text) {
   return true;
 }
 
-// Without a mark, the zero bytes of a first ASCII character give the width away.
+// Without a byte-order mark, a zero byte in the first character means UTF-16.
 const char* encoding_of(std::string_view bytes) {
   if (bytes.starts_with("\xff\xfe\0\0"sv)) return "UTF-32LE";
   if (bytes.starts_with("\0\0\xfe\xff"sv)) return "UTF-32BE";
@@ -39,8 +39,7 @@ const char* encoding_of(std::string_view bytes) {
   return bytes.starts_with("\xef\xbb\xbf") || is_utf8(bytes) ? "UTF-8" : "WINDOWS-1252";
 }
 
-std::string to_utf8(std::string_view bytes, const std::string& name) {
-  const char* encoding = encoding_of(bytes);
+std::string to_utf8(std::string_view bytes, const char* encoding, const std::string& name) {
   iconv_t converter = iconv_open("UTF-8", encoding);
   if (reinterpret_cast<intptr_t>(converter) == -1) {
     throw BadFile(name, 0, fmt::format("this system cannot read {}; save it as UTF-8", encoding));
@@ -97,8 +96,11 @@ std::string read_file(const std::string& path, size_t largest) {
 }
 
 std::string decode_text(std::string_view bytes, const std::string& name) {
-  const std::string converted = to_utf8(bytes, name);
-  std::string_view rest = converted;
+  const char* encoding = encoding_of(bytes);
+  const bool is_ready =
+      encoding == "UTF-8"sv && bytes.find('\0') == std::string_view::npos && is_utf8(bytes);
+  const std::string converted = is_ready ? "" : to_utf8(bytes, encoding, name);
+  std::string_view rest = is_ready ? bytes : converted;
   while (rest.starts_with("\xef\xbb\xbf")) rest.remove_prefix(3);
   if (rest.ends_with('\x1a')) rest.remove_suffix(1);  // the end-of-file mark of DOS
 
