@@ -182,7 +182,7 @@ class TreeBuilder {
     const auto [earlier, is_new] = frame.key_lines.emplace(member.key, member.line);
     if (!is_new) {
       add_mistake(member.line, fmt::format("duplicate key \"{}\" (first on line {})",
-                                           member.key->substr(0, 80), earlier->second));
+                                           truncated(*member.key, 80), earlier->second));
     } else if (*member.key == "<<") {
       frame.merged = member.value;
     } else {

@@ -8,6 +8,7 @@
 #include "agent/config/shared_fields.h"
 #include "agent/pcep/dissect/framing.h"
 #include "cli/commands/commands.h"
+#include "cli/decode/hex_dump.h"
 #include "cli/decode/hex_text.h"
 #include "cli/decode/printers.h"
 #include "cli/terminal.h"
@@ -24,7 +25,10 @@ class Decoder : public capture::CaptureListener {
       : codepoints_(codepoints), printer_(std::move(printer)) {}
 
   void on_message(const capture::Sighting& sighting, ByteView message) override {
-    show({.sighting = sighting, .bytes = message});
+    if (packet_lines_.empty()) return show({.sighting = sighting, .bytes = message});
+    // A dump has no times, so the message is placed by its packet's line.
+    const size_t packet = std::clamp<size_t>(sighting.packet, 1, packet_lines_.size());
+    show({.line = packet_lines_[packet - 1], .bytes = message});
   }
 
   void on_gap(const std::string& cause) override {
@@ -45,6 +49,12 @@ class Decoder : public capture::CaptureListener {
     }
   }
 
+  void show_dump(HexDump dump, const std::string& name) {
+    if (dump.packet_lines.empty()) return show_hex(dump.payload, name, true);
+    packet_lines_ = std::move(dump.packet_lines);
+    capture::read_capture(dump.capture, *this);
+  }
+
   int finish() {
     printer_->finish();
     if (count_ == 0) on_gap("the capture holds no PCEP message");
@@ -61,6 +71,7 @@ class Decoder : public capture::CaptureListener {
 
   pcep::Codepoints codepoints_;
   std::unique_ptr<MessagePrinter> printer_;
+  std::vector<int> packet_lines_;  // of a hex dump of packets
   uint64_t count_ = 0;
   bool all_valid_ = true;
 };
@@ -112,7 +123,9 @@ void decode_file(File file, const std::string& name, Decoder& decoder) {
                               config::kLargestFile >> 20));
   }
   if (is_raw_pcep(bytes)) return decoder.show_bytes(bytes_of(bytes));
-  decoder.show_hex(parse_hex_text(text_in(bytes, name), name), name, true);
+  const std::string text = text_in(bytes, name);
+  if (auto dump = parse_hex_dump(text, name)) return decoder.show_dump(std::move(*dump), name);
+  decoder.show_hex(parse_hex_text(text, name), name, true);
 }
 
 void decode_operands(const std::vector<std::string>& words, Decoder& decoder) {
@@ -127,6 +140,10 @@ void decode_operands(const std::vector<std::string>& words, Decoder& decoder) {
   std::string text;
   for (const std::string& word : words) text += word + " ";
   const std::string name = shortened(first, 60);
+  if (first.find('\n') != std::string::npos) {
+    if (auto dump = parse_hex_dump(text, "the dump"))
+      return decoder.show_dump(std::move(*dump), "the dump");
+  }
   try {
     decoder.show_hex(parse_hex_text(config::decode_text(text, name), name), name, false);
   } catch (const BadFile& error) {
@@ -155,7 +172,7 @@ Command decode_command() {
   return {
       .name = "decode",
       .summary = "Print PCEP messages field by field, and say what is wrong with them",
-      .operands = {{"INPUT", "Hex digits, or a file of hex, raw bytes, pcap or pcapng, or -",
+      .operands = {{"INPUT", "Hex digits, or a file (hex, hex dump, raw bytes, pcap, pcapng), or -",
                     Operand::Count::any}},
       .options = {kJsonOption, {"--config", "FILE", "Take `codepoints:` from this config", "-c"}},
       .examples = {"headend decode 2006000c0d10000800000609", "headend decode session.pcap --json",
