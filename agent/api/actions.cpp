@@ -8,11 +8,14 @@
 #include "agent/api/routes.h"
 #include "agent/base/text.h"
 #include "agent/config/sid_table/file.h"
+#include "agent/runtime/memory.h"
 #include "fib/forwarding/step.h"
 #include "fib/ted/overrides.h"
 
 namespace headend::api {
 namespace {
+
+constexpr int kInternalError = 500;
 
 template <typename Set, typename Member>
 void set_membership(Set& set, const Member& member, bool is_member) {
@@ -59,6 +62,13 @@ void require_link(const fib::Ted& ted, const fib::LinkName& link) {
                                             : "try " + list_choices(choices)));
 }
 
+// A change of the network cannot be undone halfway, so the memory for it must be there first.
+void require_memory_for_change(const runtime::Agent& agent) {
+  constexpr size_t kBytesPerNodeOrLink = 256;
+  const fib::Ted& ted = agent.network().ted();
+  runtime::require_free_memory(kBytesPerNodeOrLink * (ted.node_count() + ted.link_count()));
+}
+
 // One `fail` or `restore`.
 class Failure {
  public:
@@ -75,6 +85,7 @@ class Failure {
     }
     const Drivers drivers = call_.drivers();
     std::string done = fmt::format("{} {}", fails_ ? "failed" : "restored", choose(drivers));
+    require_memory_for_change(call_.agent);
     call_.agent.news().announce(done);
     if (!call_.text("session")) call_.agent.change_network({.overrides = std::move(overrides_)});
     for (const auto& [driver, peer] : sessions_) driver->hold(peer, fails_);
@@ -82,7 +93,7 @@ class Failure {
   }
 
  private:
-  // Works out what is meant, and returns it in words.
+  // Records what is to fail or be restored, and returns its name for the reply.
   std::string choose(const Drivers& drivers) {
     if (const auto node = call_.text("node")) return choose_node(*node);
     if (const auto sid = call_.sid("sid")) return choose_sid(*sid);
@@ -162,12 +173,7 @@ class Failure {
   std::vector<std::pair<std::shared_ptr<Driver>, lsp::PeerId>> sessions_;
 };
 
-}  // namespace
-
-HttpResponse post_fail(const Call& call) { return Failure(call, true).carry_out(); }
-HttpResponse post_restore(const Call& call) { return Failure(call, false).carry_out(); }
-
-HttpResponse post_set(const Call& call) {
+HttpResponse set_link(const Call& call) {
   fib::LinkSetting setting{read_link_name(call), call.flag("one_way")};
   std::string values;
   const auto read = [&](std::string_view name, std::string_view words, uint32_t max) {
@@ -186,14 +192,69 @@ HttpResponse post_set(const Call& call) {
                                  setting.one_way ? " one way" : "", values);
   fib::Overrides overrides = call.ted().overrides();
   add_link_setting(overrides, std::move(setting));
+  require_memory_for_change(call.agent);
   call.agent.news().announce(done);
   call.agent.change_network({.overrides = std::move(overrides)});
   return outcome_reply(call.agent, std::move(done));
 }
 
+// Runs the handler now, or if a reload is being applied, once every headend has the new config.
+HttpResponse between_reloads(const Call& call, HttpResponse (*handle)(const Call&)) {
+  if (!call.agent.is_applying()) return handle(call);
+  const auto later = [&agent = call.agent, request = call.request(), handle]() -> HttpResponse {
+    try {
+      return handle(Call(agent, request));
+    } catch (const Refusal& refusal) {
+      return runtime::http_error(refusal.status(), refusal.what());
+    } catch (const std::exception& error) {
+      return runtime::http_error(kInternalError, error.what());
+    }
+  };
+  return {.defer = [&agent = call.agent, later](const auto& respond) {
+    agent.when_applied([later, respond] { respond(later()); });
+  }};
+}
+
+void write_changes(JsonWriter& json, const runtime::ReloadChanges& changes) {
+  json.key("changes").begin_object().field("summary", changes.to_string());
+  for (const auto& [name, counts] : {std::pair("policies", changes.policies),
+                                     {"pces", changes.pces},
+                                     {"headends", changes.headends}}) {
+    json.key(name).begin_object().field("added", counts.added).field("removed", counts.removed);
+    json.field("changed", counts.changed).end_object();
+  }
+  json.field("nodes", changes.nodes).field("links", changes.links).end_object();
+}
+
+HttpResponse reload_reply(const runtime::Agent& agent, const runtime::ReloadResult& result) {
+  using enum runtime::ReloadResult::Outcome;
+  if (result.outcome != applied) {
+    return runtime::http_error(result.outcome == bad_file ? kBadFile : kInternalError,
+                               result.error);
+  }
+  return outcome_reply(agent, "reloaded", [changes = result.changes](JsonWriter& json) {
+    write_changes(json, changes);
+  });
+}
+
+}  // namespace
+
+HttpResponse post_fail(const Call& call) {
+  return between_reloads(call, [](const Call& now) { return Failure(now, true).carry_out(); });
+}
+
+HttpResponse post_restore(const Call& call) {
+  return between_reloads(call, [](const Call& now) { return Failure(now, false).carry_out(); });
+}
+
+HttpResponse post_set(const Call& call) { return between_reloads(call, set_link); }
+
 HttpResponse post_reload(const Call& call) {
-  call.agent.reload();
-  return outcome_reply(call.agent, "reloaded");
+  return {.defer = [&agent = call.agent](const auto& respond) {
+    agent.reload([&agent, respond](const runtime::ReloadResult& result) {
+      respond(reload_reply(agent, result));
+    });
+  }};
 }
 
 }  // namespace headend::api

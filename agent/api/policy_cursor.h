@@ -1,6 +1,7 @@
 #pragma once
 
-// A walk over the policies that a request asks for. It survives changes between its steps.
+// Goes through the policies that a request asks for, one at a time. Policies and headends may come
+// and go between its steps.
 
 #include "agent/api/call.h"
 

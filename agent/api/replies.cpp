@@ -9,7 +9,7 @@ namespace {
 
 // A part ends at either, so that a long list starves nothing.
 constexpr size_t kBytesPerPart = 64 << 10;
-constexpr int kStepsPerPart = 4096;
+constexpr std::chrono::milliseconds kTimePerPart{10};
 
 }  // namespace
 
@@ -22,9 +22,13 @@ HttpResponse object_reply(const std::function<void(JsonWriter&)>& write) {
   return response;
 }
 
-HttpResponse outcome_reply(const runtime::Agent& agent, std::string done) {
-  const auto whole = [&agent, done = std::move(done)] {
-    return object_reply([&](JsonWriter& json) { write_totals(json.field("done", done), agent); });
+HttpResponse outcome_reply(const runtime::Agent& agent, std::string done,
+                           std::function<void(JsonWriter&)> add_members) {
+  const auto whole = [&agent, done = std::move(done), add_members = std::move(add_members)] {
+    return object_reply([&](JsonWriter& json) {
+      write_totals(json.field("done", done), agent);
+      if (add_members) add_members(json);
+    });
   };
   if (!agent.is_behind()) return whole();
   return {.pull = [&agent, whole](std::string& out) {
@@ -43,7 +47,8 @@ HttpResponse list_reply(std::string_view name, NextItem next,
   opening.key(name).begin_array();
   response.pull = [next = std::move(next),
                    separator = std::string_view("\n")](std::string& out) mutable {
-    for (int step = 0; step < kStepsPerPart && out.size() < kBytesPerPart; ++step) {
+    const Time end_of_part = runtime::EventLoop::now() + kTimePerPart;
+    while (out.size() < kBytesPerPart) {
       const size_t start = out.size();
       out += separator;
       JsonWriter json(out);
@@ -57,6 +62,7 @@ HttpResponse list_reply(std::string_view name, NextItem next,
         out += "\n]}\n";
         return false;
       }
+      if (runtime::EventLoop::now() >= end_of_part) break;
     }
     return true;
   };

@@ -9,9 +9,10 @@ namespace headend::api {
 // {...}, with the members that `write` adds.
 HttpResponse object_reply(const std::function<void(JsonWriter&)>& write);
 
-// {"done": ...} and the totals, once the headends have followed the network's last change. So a
-// script's next command sees all that its change has caused.
-HttpResponse outcome_reply(const runtime::Agent& agent, std::string done);
+// {"done": ...} and the totals. It is sent once every headend has followed the last change, so that
+// a script's next command sees all the effects.
+HttpResponse outcome_reply(const runtime::Agent& agent, std::string done,
+                           std::function<void(JsonWriter&)> add_members = nullptr);
 
 // Writes one item or none, and returns false once there are no more.
 using NextItem = std::function<bool(JsonWriter&)>;

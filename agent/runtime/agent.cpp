@@ -1,102 +1,234 @@
 #include "agent/runtime/agent.h"
 
+#include <absl/strings/str_split.h>
 #include <fmt/core.h>
 
+#include <csignal>
+
 #include "agent/config/sid_table/file.h"
-#include "agent/runtime/sockets.h"
+#include "agent/runtime/memory.h"
 
 namespace headend::runtime {
 namespace {
 
-constexpr std::chrono::seconds kProgressInterval{1};
-constexpr size_t kSpareDescriptors = 32;
+using namespace std::chrono_literals;
+using Outcome = ReloadResult::Outcome;
+
+constexpr auto kProgressInterval = 1s;
 // Lookups and verifications, over all headends, before the rest of the process gets its turn.
 constexpr size_t kChecksPerTurn = 5000;
+constexpr auto kRolloutTurn = 10ms;
+// The reading thread is polled, as it may have no memory left to post a message with.
+constexpr auto kReadingPoll = 2ms;
 
-void ensure_descriptors(const config::Config& config) {
-  const size_t sessions = config.members.size() * config.transports.size();
-  const size_t limit = raise_descriptor_limit(sessions + kSpareDescriptors);
-  if (limit >= sessions + kSpareDescriptors) return;
-  throw std::runtime_error(
-      fmt::format("{} sessions need {} open files, but the hard limit is {}; raise it with `ulimit "
-                  "-Hn`, or with "
-                  "LimitNOFILE= in a systemd unit",
-                  sessions, sessions + kSpareDescriptors, limit));
+// Signals stay with the loop's thread, so that they interrupt no read of a file.
+template <typename Work>
+auto start_in_background(Work work) {
+  BackgroundWork::prepare_process();
+  return std::async(std::launch::async, [work = std::move(work)]() mutable {
+    sigset_t signals;
+    sigemptyset(&signals);
+    for (const int number : {SIGHUP, SIGINT, SIGTERM}) sigaddset(&signals, number);
+    pthread_sigmask(SIG_BLOCK, &signals, nullptr);
+    const BackgroundWork mark;
+    return work();
+  });
+}
+
+// Call it in a catch block.
+ReloadResult refusal_for_exception() {
+  try {
+    throw;
+  } catch (const config::BadFile& bad) {
+    return {Outcome::bad_file, bad.what()};
+  } catch (const std::bad_alloc&) {
+    return {Outcome::failed, "there is not enough memory to load the files; nothing has changed"};
+  } catch (const std::exception& error) {
+    return {Outcome::failed, error.what()};
+  }
 }
 
 }  // namespace
 
-TlsContexts load_tls(const config::Config& config) {
-  TlsContexts contexts;
-  for (const config::Transport& transport : config.transports) {
-    contexts.push_back(
-        transport.tls ? std::make_shared<TlsContext>(*transport.tls, session::Role::pcc) : nullptr);
-  }
-  return contexts;
-}
+// A config on its way to the headends. In this order: the headends that it drops are stopped, the
+// others end the sessions that cannot go on, the network changes, and each headend is configured.
+struct Agent::Rollout {
+  LoadedConfig loaded;                           // after the switch, it holds the old config
+  std::vector<std::shared_ptr<Driver>> leaving;  // not yet stopped
+  std::vector<std::shared_ptr<Driver>> drivers;  // by member; null until a new one is configured
+  size_t prepared = 0;
+  bool has_switched = false;
+  std::vector<bool> is_configured;
+  size_t next_to_configure = 0;
+};
 
 Agent::Agent(EventLoop& loop, config::Sources sources, Log::Level log_level)
     : sources_(std::move(sources)),
       commons_(loop, log_level),
       progress_timer_(loop, [this] { report_progress(); }),
-      catch_up_timer_(loop, [this] { catch_up(); }) {
-  apply(config::load(sources_));
+      catch_up_timer_(loop, [this] { catch_up(); }),
+      reload_timer_(loop, [this] { continue_reload(); }) {
+  begin_rollout(load_config(sources_, nullptr));
+  while (step_rollout()) {
+  }
+  end_rollout();
 }
+
+Agent::~Agent() = default;
 
 void Agent::capture_to(const std::string& path) {
   commons_.capture.emplace(loop(), news().log(), path);
 }
 
-void Agent::reload() {
-  try {
-    apply(config::load(sources_));
-  } catch (const config::BadFile& bad) {
-    for (const config::Mistake& mistake : bad.mistakes()) {
-      news().publish("", {lsp::Notice::Kind::alert, "", "reload refused: " + mistake.to_string()});
-    }
-    throw;
-  } catch (const std::runtime_error& error) {
-    news().publish("",
-                   {lsp::Notice::Kind::alert, "", fmt::format("reload refused: {}", error.what())});
-    throw;
-  }
-  news().announce("reloaded");
-  if (after_reload_) after_reload_();
+void Agent::reload(ReloadHandler on_done) {
+  if (stopped_) return;
+  queued_.push_back(std::move(on_done));
+  if (reloading_.empty()) reload_timer_.set(EventLoop::now());
 }
 
-void Agent::apply(config::Config config) {
-  const TlsContexts tls = load_tls(config);
-  ensure_descriptors(config);
-  // Nothing can fail from here on.
-  drivers_ = match_drivers(config);
-  for (size_t i = 0; i < drivers_.size(); ++i) drivers_[i]->prepare(config, config.members[i]);
-  config_ = std::move(config);
-  commons_.network.load(config_.topology.get());
-  // The running network has taken over from these copies.
-  config_.topology.reset();
-  config_.network.reset();
+void Agent::continue_reload() {
+  if (reloading_.empty()) return begin_reading();
+  if (!rollout_) return collect_files();
+  const Time end_of_turn = EventLoop::now() + kRolloutTurn;
+  while (step_rollout()) {
+    if (EventLoop::now() >= end_of_turn) return reload_timer_.set(EventLoop::now());
+  }
+  end_reload({.changes = end_rollout()});
+}
+
+void Agent::begin_reading() {
+  reloading_.swap(queued_);
+  try {
+    reading_ = start_in_background([this, freeing = std::move(freeing_)] {
+      if (freeing.valid()) freeing.wait();
+      return load_config(sources_, &config_);
+    });
+  } catch (const std::exception& error) {
+    return end_reload(
+        {Outcome::failed,
+         fmt::format("there is no memory or no thread to read the files with: {}", error.what())});
+  }
+  reload_timer_.set_in(kReadingPoll);
+}
+
+void Agent::collect_files() {
+  if (reading_.wait_for(0s) != std::future_status::ready) return reload_timer_.set_in(kReadingPoll);
+  try {
+    begin_rollout(reading_.get());
+  } catch (const std::exception&) {
+    return end_reload(refusal_for_exception());
+  }
+  reload_timer_.set(EventLoop::now());
+}
+
+void Agent::end_reload(const ReloadResult& result) {
+  if (result.outcome == Outcome::applied) {
+    news().announce("reloaded");
+    news().announce(result.changes.to_string());
+    if (after_reload_) after_reload_();
+  } else {
+    for (const auto line : absl::StrSplit(result.error, '\n')) {
+      news().publish("", {lsp::Notice::Kind::alert, "", "reload refused: " + std::string(line)});
+    }
+  }
+  for (const ReloadHandler& on_done : std::exchange(reloading_, {})) {
+    if (on_done) on_done(result);
+  }
+  for (const auto& work : std::exchange(postponed_, {})) work();
+  if (!queued_.empty()) reload_timer_.set(EventLoop::now());
+}
+
+// A fleet's members are matched by name. A lone headend is kept whatever its new name is. If this
+// throws, nothing has changed.
+void Agent::begin_rollout(LoadedConfig loaded) {
+  auto rollout = std::make_unique<Rollout>(Rollout{std::move(loaded)});
+  const config::Config& config = rollout->loaded.config;
+  const bool is_lone = !config_.is_fleet && !config.is_fleet;
+  absl::flat_hash_map<std::string, std::shared_ptr<Driver>> present;
+  for (const auto& driver : drivers_) present[is_lone ? "" : driver->name()] = driver;
+  std::vector<std::shared_ptr<Driver>> kept;
+  for (const config::Member& member : config.members) {
+    auto match = present.extract(is_lone ? "" : member.identity.name);
+    rollout->drivers.push_back(match ? kept.emplace_back(match.mapped()) : nullptr);
+  }
+  for (const auto& [name, driver] : present) rollout->leaving.push_back(driver);
+  rollout->is_configured.resize(config.members.size());
+  // The API needs one headend to look at until the switch.
+  if (kept.empty() && !drivers_.empty()) kept.push_back(drivers_.front());
+  drivers_ = std::move(kept);
+  rollout_ = std::move(rollout);
+  catch_up_timer_.set(kNever);
+}
+
+// Deals with one headend. Returns false once there is nothing left to do.
+bool Agent::step_rollout() {
+  Rollout& rollout = *rollout_;
+  if (!rollout.leaving.empty()) {
+    rollout.leaving.back()->stop();
+    rollout.leaving.pop_back();
+  } else if (rollout.prepared < rollout.drivers.size()) {
+    const config::Config& config = rollout.loaded.config;
+    const size_t position = rollout.prepared++;
+    if (const auto& driver = rollout.drivers[position]) {
+      driver->prepare(config, config.members[position]);
+    }
+  } else if (!rollout.has_switched) {
+    switch_config();
+  } else if (rollout.next_to_configure < rollout.drivers.size()) {
+    configure_member(rollout.next_to_configure++);
+  } else {
+    return false;
+  }
+  return true;
+}
+
+void Agent::switch_config() {
+  Rollout& rollout = *rollout_;
+  rollout.has_switched = true;
+  std::swap(config_, rollout.loaded.config);
+  const fib::Changes changes = commons_.network.load(config_.topology.get());
+  rollout.loaded.changes.nodes = changes.nodes.size();
+  rollout.loaded.changes.links = changes.links.size();
+  rollout.loaded.changes.domain = changes.domain;
+  // The network has its own copy now, so this one is freed with the old config.
+  rollout.loaded.config.topology = std::move(config_.topology);
   commons_.connection_interval =
       from_seconds(config_.is_fleet ? 1 / config_.connections_per_second : 0);
   news().set_fleet(config_.is_fleet);
   warn_of_blind_spots();
-  for (size_t i = 0; i < drivers_.size(); ++i)
-    drivers_[i]->configure(config_, config_.members[i], tls);
-  begin_catching_up();
-  progress_timer_.set(config_.is_fleet ? EventLoop::now() + kProgressInterval : kNever);
+
+  // A headend whose node has changed cannot wait, for its old node may be gone from the network.
+  drivers_.clear();
+  for (size_t i = 0; i < rollout.drivers.size(); ++i) {
+    const std::shared_ptr<Driver>& driver = rollout.drivers[i];
+    const fib::NodeId node = network().ted().node_named(config_.members[i].identity.node);
+    if (i == 0 || (driver && driver->database().store.self() != node)) configure_member(i);
+    if (driver) drivers_.push_back(driver);
+  }
 }
 
-// A fleet's members go by name. A lone headend stays itself whatever it is called.
-std::vector<std::shared_ptr<Driver>> Agent::match_drivers(const config::Config& config) {
-  if (!drivers_.empty() && !config_.is_fleet && !config.is_fleet) return drivers_;
-  absl::flat_hash_map<std::string, std::shared_ptr<Driver>> present;
-  for (const auto& driver : drivers_) present[driver->name()] = driver;
-  std::vector<std::shared_ptr<Driver>> matched;
-  for (const config::Member& member : config.members) {
-    auto kept = present.extract(member.identity.name);
-    matched.push_back(kept ? kept.mapped() : std::make_shared<Driver>(commons_));
+void Agent::configure_member(size_t position) {
+  if (rollout_->is_configured[position]) return;
+  rollout_->is_configured[position] = true;
+  std::shared_ptr<Driver>& driver = rollout_->drivers[position];
+  if (!driver) driver = std::make_shared<Driver>(commons_);
+  driver->configure(config_, config_.members[position], rollout_->loaded.tls);
+}
+
+ReloadChanges Agent::end_rollout() {
+  const std::unique_ptr<Rollout> rollout = std::move(rollout_);
+  drivers_ = std::move(rollout->drivers);
+  if (rollout->loaded.config.settings) {
+    try {
+      freeing_ = start_in_background(
+          [old = std::optional(std::move(rollout->loaded.config))]() mutable { old.reset(); });
+    } catch (const std::exception& error) {
+      news().log().warn(fmt::format("the old config is freed without a thread: {}", error.what()));
+    }
   }
-  for (const auto& [name, driver] : present) driver->stop();
-  return matched;
+  begin_catching_up();
+  progress_timer_.set(config_.is_fleet ? EventLoop::now() + kProgressInterval : kNever);
+  return rollout->loaded.changes;
 }
 
 void Agent::warn_of_blind_spots() {
@@ -136,6 +268,14 @@ void Agent::catch_up() {
 }
 
 void Agent::stop() {
+  stopped_ = true;
+  reload_timer_.set(kNever);
+  if (const std::unique_ptr<Rollout> rollout = std::move(rollout_)) {
+    for (const auto& driver : rollout->leaving) driver->stop();
+    for (const auto& driver : rollout->drivers) {
+      if (driver) driver->stop();
+    }
+  }
   progress_timer_.set(kNever);
   catch_up_timer_.set(kNever);
   next_to_catch_up_ = drivers_.size();

@@ -1,13 +1,13 @@
 #pragma once
 
-// The running process: its config, its network, and a driver for each of its headends.
+// The running process: its config, its network, and a driver for each of its headends. Work that
+// grows with the fleet is done in turns, between which the sessions are served.
 
-#include "agent/runtime/driver.h"
+#include <future>
+
+#include "agent/runtime/reload.h"
 
 namespace headend::runtime {
-
-// Throws config::BadFile.
-TlsContexts load_tls(const config::Config& config);
 
 struct Totals {
   size_t sessions = 0;
@@ -17,32 +17,59 @@ struct Totals {
   policy::Census census;
 };
 
+struct ReloadResult {
+  enum class Outcome : uint8_t { applied, bad_file, failed };
+
+  Outcome outcome = Outcome::applied;
+  std::string error;  // a line for each cause
+  ReloadChanges changes;
+};
+
 class Agent {
  public:
+  using ReloadHandler = std::function<void(const ReloadResult&)>;
+
   // Nothing connects before the loop runs. Throws config::BadFile or std::runtime_error.
   Agent(EventLoop& loop, config::Sources sources, Log::Level log_level = Log::Level::info);
+  ~Agent();
 
   // Throws std::runtime_error.
   void capture_to(const std::string& path);
-  // Reads the files again. Throws as the constructor does, and then nothing has changed.
-  void reload();
+  // Reads the files again on another thread, applies them in turns, logs the result and calls
+  // `on_done`. A refused reload changes nothing. All reloads that are asked for while one is under
+  // way are served by one more, so each sees the files as they were when it was asked for or later.
+  void reload(ReloadHandler on_done = nullptr);
   void after_reload(std::function<void()> hook) { after_reload_ = std::move(hook); }
+  // While this holds, some headends have the new config and some the old. Commands that change the
+  // network or a session must wait, with when_applied().
+  bool is_applying() const { return rollout_ != nullptr; }
+  void when_applied(std::function<void()> work) { postponed_.push_back(std::move(work)); }
   // The headends follow in turns, of which the first is taken at once.
   fib::Changes change_network(fib::Change change);
-  // Whether some headend has yet to follow the last change of the network.
-  bool is_behind() const { return next_to_catch_up_ < drivers_.size(); }
+  // Whether some headend has yet to follow the last change of the network or the config.
+  bool is_behind() const { return is_applying() || next_to_catch_up_ < drivers_.size(); }
   void stop();
 
   EventLoop& loop() { return commons_.loop; }
   News& news() { return commons_.news; }
   const config::Config& config() const { return config_; }
   const fib::Network& network() const { return commons_.network; }
+  // Never empty.
   const std::vector<std::shared_ptr<Driver>>& drivers() const { return drivers_; }
   Totals totals() const;
 
  private:
-  void apply(config::Config config);
-  std::vector<std::shared_ptr<Driver>> match_drivers(const config::Config& config);
+  struct Rollout;
+
+  void begin_reading();
+  void continue_reload();
+  void collect_files();
+  void end_reload(const ReloadResult& result);
+  void begin_rollout(LoadedConfig loaded);
+  bool step_rollout();
+  void switch_config();
+  void configure_member(size_t position);
+  ReloadChanges end_rollout();
   void warn_of_blind_spots();
   void begin_catching_up();
   void catch_up();
@@ -58,6 +85,16 @@ class Agent {
   Timer progress_timer_;
   size_t next_to_catch_up_ = 0;  // of the drivers
   Timer catch_up_timer_;
+  bool stopped_ = false;
+
+  std::vector<ReloadHandler> reloading_;  // served by the reload under way
+  std::vector<ReloadHandler> queued_;     // served by the next
+  std::vector<std::function<void()>> postponed_;
+  std::unique_ptr<Rollout> rollout_;
+  Timer reload_timer_;
+  std::future<void> freeing_;
+  // Its thread reads sources_ and config_, so it is declared after them and is joined first.
+  std::future<LoadedConfig> reading_;
 };
 
 }  // namespace headend::runtime

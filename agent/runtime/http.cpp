@@ -102,6 +102,12 @@ class HttpServer::Connection : public HttpFeed, public std::enable_shared_from_t
   void respond(HttpResponse response) {
     timer_.set(kNever);
     responding_ = true;
+    if (response.defer) {
+      stream_->set_reading(false);
+      return response.defer([weak = weak_from_this()](HttpResponse later) {
+        if (const auto self = weak.lock()) self->respond(std::move(later));
+      });
+    }
     const bool is_whole = !response.pull && !response.attach;
     unsent_ = head_of(response, is_whole) + response.body;
     pull_ = std::move(response.pull);
@@ -139,7 +145,15 @@ class HttpServer::Connection : public HttpFeed, public std::enable_shared_from_t
     } else if (error && error != http::error::need_more) {
       respond(http_error(400, "this is not an HTTP request: " + error.message()));
     } else if (parser_.is_done()) {
-      respond(server_.handler_(request_from(parser_.get())));
+      respond(answer());
+    }
+  }
+
+  HttpResponse answer() {
+    try {
+      return server_.handler_(request_from(parser_.get()));
+    } catch (const std::bad_alloc&) {
+      return http_error(500, "the agent has too little memory for this command");
     }
   }
 
@@ -166,8 +180,12 @@ class HttpServer::Connection : public HttpFeed, public std::enable_shared_from_t
   // Sends the next part of the body, once the socket has taken the previous one.
   void advance() {
     if (stream_->backlog() > 0) return;
-    if (pull_ && !finished_) finished_ = !pull_(unsent_);
-    stream_->send(bytes_of(unsent_));
+    try {
+      if (pull_ && !finished_) finished_ = !pull_(unsent_);
+      stream_->send(bytes_of(unsent_));
+    } catch (const std::bad_alloc&) {
+      return end();
+    }
     unsent_.clear();
     if (stream_->backlog() > 0) return;
     if (finished_) return end();

@@ -34,6 +34,9 @@ struct HttpResponse {
   std::function<bool(std::string&)> pull;
   // What `attach` returns is dropped when the connection ends.
   std::function<std::shared_ptr<void>(HttpFeed&)> attach;
+  // For a reply whose status is not known yet; the other members are then ignored. It gets the
+  // function to call with the real reply, which does nothing if the connection has ended.
+  std::function<void(std::function<void(HttpResponse)>)> defer;
 };
 
 HttpResponse http_error(int status, std::string_view text);

@@ -5,7 +5,11 @@ namespace headend::cli {
 namespace {
 
 int reload(const Arguments& arguments) {
-  print_outcome(arguments, Client(arguments, "/v1/reload").post());
+  const std::string body = Client(arguments, "/v1/reload").post();
+  print_outcome(arguments, body);
+  // An older agent does not say what changed.
+  const Reply reply = Reply::parse(body);
+  if (!arguments.has("--json") && reply["changes"]) print_line(reply["changes"]["summary"].text());
   return kDone;
 }
 

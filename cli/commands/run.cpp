@@ -16,6 +16,13 @@ config::Sources sources_of(const Arguments& arguments) {
       .source_address = arguments.address("--source-address").value_or(fib::Address()),
       .sid_table = arguments.text("--sid-table").value_or(""),
       .name = arguments.text("--name").value_or("")};
+  if (sources.name.size() > lsp::kLongestTitle || printable(sources.name) != sources.name) {
+    throw UsageError(fmt::format("--name: it must have 1 to {} bytes, and no control characters",
+                                 lsp::kLongestTitle));
+  }
+  if (arguments.all("--pce").size() > lsp::kMostPeers) {
+    throw UsageError(fmt::format("--pce: there can be at most {} PCEs", lsp::kMostPeers));
+  }
   for (const std::string& text : arguments.all("--pce")) {
     const fib::SocketAddress pce =
         sources.pces.emplace_back(parse_socket_address("--pce", text, pcep::kPort));
@@ -48,14 +55,6 @@ runtime::Log::Level log_level_of(const Arguments& arguments) {
   return name == "off" ? Level::off : Level::info;
 }
 
-void reload_on_signal(runtime::Agent& agent) {
-  try {
-    agent.reload();
-  } catch (const std::runtime_error&) {
-    // The agent has logged the cause, and goes on as it was.
-  }
-}
-
 int run_agent(const Arguments& arguments) {
   const config::Sources sources = sources_of(arguments);
   const std::string socket = runtime::control_socket_path(arguments.text("--socket"));
@@ -69,7 +68,7 @@ int run_agent(const Arguments& arguments) {
       loop.finish();
     });
   }
-  loop.on_signal(SIGHUP, [&] { reload_on_signal(*agent); });
+  loop.on_signal(SIGHUP, [&] { agent->reload(); });
   agent.emplace(loop, sources, log_level_of(arguments));
   const api::Server server(*agent, socket);
   // Only now that no other agent runs here, whose capture this could be.

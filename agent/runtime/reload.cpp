@@ -1,0 +1,172 @@
+#include "agent/runtime/reload.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "agent/base/text.h"
+#include "agent/runtime/memory.h"
+#include "agent/runtime/sockets.h"
+
+namespace headend::runtime {
+namespace {
+
+using config::Config;
+
+constexpr size_t kSpareDescriptors = 32;
+// Generous estimates of what applying a config allocates.
+constexpr size_t kBytesPerHeadend = 8 << 10;
+constexpr size_t kBytesPerPath = 1 << 10;
+constexpr size_t kBytesPerSegment = 64;
+constexpr size_t kBytesPerComparedPath = 256;
+constexpr size_t kBytesPerNodeOrLink = 2 << 10;
+
+void ensure_descriptors(const Config& config) {
+  const size_t sessions = config.members.size() * config.transports.size();
+  const size_t limit = raise_descriptor_limit(sessions + kSpareDescriptors);
+  if (limit >= sessions + kSpareDescriptors) return;
+  throw std::runtime_error(
+      fmt::format("{} sessions need {} open files, but the hard limit is {}; raise it with `ulimit "
+                  "-Hn`, or with LimitNOFILE= in a systemd unit",
+                  sessions, sessions + kSpareDescriptors, limit));
+}
+
+// Matches the items of two lists by key. `is_same` gets the positions of a matched pair.
+template <typename Item, typename KeyOf, typename IsSame>
+ChangeCounts compare(const std::vector<Item>& before, const std::vector<Item>& after, KeyOf key_of,
+                     IsSame is_same) {
+  absl::flat_hash_map<std::invoke_result_t<KeyOf, const Item&>, size_t> positions;
+  for (size_t i = 0; i < before.size(); ++i) positions.emplace(key_of(before[i]), i);
+  ChangeCounts counts;
+  for (size_t i = 0; i < after.size(); ++i) {
+    const auto old = positions.find(key_of(after[i]));
+    if (old == positions.end()) {
+      ++counts.added;
+    } else if (!is_same(old->second, i)) {
+      ++counts.changed;
+    }
+  }
+  counts.removed = before.size() + counts.added - after.size();
+  return counts;
+}
+
+// The order of a policy's paths in the file means nothing.
+bool has_same_paths(const lsp::ConfiguredPolicy& one, const lsp::ConfiguredPolicy& other) {
+  if (one.paths == other.paths) return true;
+  const ChangeCounts counts = compare(
+      one.paths, other.paths, [](const lsp::ConfiguredPath& path) { return path.path.name; },
+      [&](size_t i, size_t j) { return one.paths[i] == other.paths[j]; });
+  return counts.added + counts.removed + counts.changed == 0;
+}
+
+ChangeCounts compare_headends(const Config& before, const Config& after) {
+  const auto is_same = [&](size_t i, size_t j) {
+    const auto parts = [](const config::Member& member) {
+      const lsp::Identity& identity = member.identity;
+      return std::tie(identity.name, identity.speaker_id, identity.addresses, identity.node,
+                      member.source);
+    };
+    return parts(before.members[i]) == parts(after.members[j]) &&
+           rules_of(*before.settings, before.members[i].identity) ==
+               rules_of(*after.settings, after.members[j].identity);
+  };
+  if (!before.is_fleet && !after.is_fleet) return {.changed = is_same(0, 0) ? 0U : 1U};
+  return compare(
+      before.members, after.members,
+      [](const config::Member& member) { return member.identity.name; }, is_same);
+}
+
+ReloadChanges compare(const Config& before, const Config& after) {
+  const lsp::Settings& old = *before.settings;
+  const lsp::Settings& wanted = *after.settings;
+  return {.policies = compare(
+              old.policies, wanted.policies,
+              [](const lsp::ConfiguredPolicy& policy) { return policy.key; },
+              [&](size_t i, size_t j) {
+                return *old.policies[i].rules == *wanted.policies[j].rules &&
+                       has_same_paths(old.policies[i], wanted.policies[j]);
+              }),
+          .pces = compare(
+              old.peers, wanted.peers, [](const lsp::PeerSettings& peer) { return peer.name; },
+              [&](size_t i, size_t j) {
+                return old.peers[i] == wanted.peers[j] &&
+                       before.transports[i] == after.transports[j];
+              }),
+          .headends = compare_headends(before, after)};
+}
+
+struct Footprint {
+  explicit Footprint(const Config& config) {
+    size_t each = kBytesPerHeadend;
+    for (const lsp::ConfiguredPolicy& policy : config.settings->policies) {
+      paths += policy.paths.size();
+      for (const lsp::ConfiguredPath& path : policy.paths) {
+        each += kBytesPerPath;
+        for (const auto& list : path.path.lists)
+          each += kBytesPerSegment * list.segments.unpack().size();
+      }
+    }
+    bytes = each * config.members.size();
+  }
+
+  size_t paths = 0;  // of one headend
+  size_t bytes = 0;  // of all headends
+};
+
+size_t bytes_to_apply(const Config& before, const Config& after) {
+  const Footprint old(before);
+  const Footprint wanted(after);
+  const size_t table =
+      after.topology ? after.topology->nodes.size() + after.topology->links.size() : 0;
+  return wanted.bytes - std::min(old.bytes, wanted.bytes) +
+         kBytesPerComparedPath * (old.paths + wanted.paths) + kBytesPerNodeOrLink * table;
+}
+
+void append(std::string& list, std::string_view separator, const std::string& item) {
+  if (!list.empty()) list += separator;
+  list += item;
+}
+
+}  // namespace
+
+std::string ReloadChanges::to_string() const {
+  std::string text;
+  for (const auto& [name, counts] :
+       {std::pair("policies", policies), {"PCEs", pces}, {"headends", headends}}) {
+    std::string parts;
+    if (counts.added > 0) append(parts, ", ", fmt::format("{} added", counts.added));
+    if (counts.removed > 0) append(parts, ", ", fmt::format("{} removed", counts.removed));
+    if (counts.changed > 0) append(parts, ", ", fmt::format("{} changed", counts.changed));
+    if (!parts.empty()) append(text, "; ", fmt::format("{}: {}", name, parts));
+  }
+  std::string table;
+  if (nodes > 0) append(table, ", ", counted(nodes, "node", "nodes"));
+  if (links > 0) append(table, ", ", counted(links, "link", "links"));
+  if (domain) append(table, ", ", "its top-level settings");
+  if (!table.empty()) append(text, "; ", fmt::format("SID table: {} changed", table));
+  return text.empty() ? "no policy, PCE, headend, node or link changed" : text;
+}
+
+TlsContexts load_tls(const Config& config) {
+  TlsContexts contexts;
+  for (const config::Transport& transport : config.transports) {
+    contexts.push_back(
+        transport.tls ? std::make_shared<TlsContext>(*transport.tls, session::Role::pcc) : nullptr);
+  }
+  return contexts;
+}
+
+LoadedConfig load_config(const config::Sources& sources, const Config* running) {
+  LoadedConfig loaded{config::load(sources)};
+  // It served only to check the config. The running network is loaded from the topology.
+  loaded.config.network.reset();
+  loaded.tls = load_tls(loaded.config);
+  ensure_descriptors(loaded.config);
+  if (running != nullptr) {
+    loaded.changes = compare(*running, loaded.config);
+    require_free_memory(bytes_to_apply(*running, loaded.config));
+  }
+  return loaded;
+}
+
+}  // namespace headend::runtime

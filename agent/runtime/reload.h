@@ -1,0 +1,42 @@
+#pragma once
+
+// The part of a reload that needs none of the running state, and so can run on any thread:
+// reading the files, checking them, and comparing them with the config in use.
+
+#include "agent/runtime/driver.h"
+
+namespace headend::runtime {
+
+struct ChangeCounts {
+  size_t added = 0;
+  size_t removed = 0;
+  size_t changed = 0;
+};
+
+struct ReloadChanges {
+  ChangeCounts policies;
+  ChangeCounts pces;
+  ChangeCounts headends;
+  // Of the SID table: added, removed or changed.
+  size_t nodes = 0;
+  size_t links = 0;
+  bool domain = false;  // its default label blocks, affinities or Flex-Algo definitions
+
+  // Such as "policies: 1 added, 2 changed; SID table: 1 link changed".
+  std::string to_string() const;
+};
+
+struct LoadedConfig {
+  config::Config config;
+  TlsContexts tls;
+  ReloadChanges changes;  // without those of the SID table, which the network works out
+};
+
+// Throws config::BadFile.
+TlsContexts load_tls(const config::Config& config);
+
+// `running` is null at the start. Throws config::BadFile, std::runtime_error if the sessions need
+// too many open files, or std::bad_alloc if there is no room to read the files or to apply them.
+LoadedConfig load_config(const config::Sources& sources, const config::Config* running);
+
+}  // namespace headend::runtime

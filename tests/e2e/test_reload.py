@@ -1,0 +1,144 @@
+"""A reload: what it says, and that it costs no session and no policy."""
+
+import json
+import os
+import signal
+
+import pytest
+
+import wire
+from lab import SIDS, eventually
+from memory import leave_room
+
+
+def policies(colors, label=16002):
+    return "policies:\n" + "".join(
+        f"- {{color: {color}, endpoint: 192.0.2.4, candidate-paths: {{segments: {label}}}}}\n"
+        for color in colors)
+
+
+def status(agent):
+    return json.loads(agent.cli("restore", "all", "--json").stdout)
+
+
+def test_a_reload_says_what_changed(lab):
+    def write(metric, nodes, pces, rest):
+        lab.write("sids.yaml", f"nodes: [{{name: a}}, {{name: b}}, {{name: c}}{nodes}]\n"
+                  f"links: [{{ends: [a, b], metric: {metric}}}, {{ends: [b, c]}}]")
+        return lab.write("headend.yaml", f"sid-table: sids.yaml\npces: [{pces}]\n{rest}")
+    one, two = (f"{{name: {name}, address: '{lab.pce().address}'" for name in ("one", "two"))
+    agent = lab.agent("-c", write(10, "", one + "}", policies([1, 2, 3, 4])))
+    assert agent.cli("reload").stdout.splitlines()[1] == (
+        "no policy, PCE, headend, node or link changed")
+
+    write(20, ", {name: d}", f"{one}, precedence: 5}}, {two}}}",
+          policies([5, 6, 7, 1]) + policies([2], 16003).removeprefix("policies:\n"))
+    reply = json.loads(agent.cli("reload", "--json").stdout)
+    summary = ("policies: 3 added, 2 removed, 1 changed; PCEs: 1 added, 1 changed; "
+               "SID table: 1 node, 1 link changed")
+    assert reply["done"] == "reloaded"
+    assert reply["changes"] == {
+        "summary": summary, "nodes": 1, "links": 1,
+        "policies": {"added": 3, "removed": 2, "changed": 1},
+        "pces": {"added": 1, "removed": 0, "changed": 1},
+        "headends": {"added": 0, "removed": 0, "changed": 0}}
+    eventually(lambda: summary in agent.log())
+
+
+def test_an_unclosed_quote_costs_no_policy_and_no_session(lab):
+    agent, link = lab.session(policies([1]))
+    lab.write("headend.yaml", 'headend:\n  speaker-id: "gold\n' + policies([1]))
+    assert "a quote opens" in agent.cli("reload", status=2).stderr
+    assert link.drain() == []
+    assert agent.show("policy")[0]["state"] == "up"
+
+
+class SlowFile:
+    """Puts a pipe in a file's place, so that a reload reads until finish() is called."""
+
+    def __init__(self, path):
+        path.unlink()
+        os.mkfifo(path)
+        self.path, self.descriptor = path, os.open(path, os.O_RDWR)
+
+    def await_reader(self, agent):
+        def is_open():
+            folder = f"/proc/{agent.process.pid}/fd"
+            return any(os.path.realpath(f"{folder}/{n}") == str(self.path)
+                       for n in os.listdir(folder))
+        eventually(is_open)
+        self.path.unlink()
+
+    def finish(self, text):
+        os.write(self.descriptor, text.encode())
+        os.close(self.descriptor)
+
+
+def test_sessions_and_commands_are_served_while_the_files_are_read(lab):
+    agent, link = lab.session(policies([1]))
+    file = SlowFile(lab.folder / "headend.yaml")
+    first = lab.spawn("--socket", agent.socket, "reload")
+    try:
+        file.await_reader(agent)
+        assert link.drain() == []
+        assert [policy["color"] for policy in agent.show("policy")] == [1]
+        # These overlap with the first, and must see the file as it is now.
+        lab.write("headend.yaml", policies([1, 2, 3]))
+        agent.process.send_signal(signal.SIGHUP)
+        others = [lab.spawn("--socket", agent.socket, "reload") for _ in range(3)]
+    finally:
+        file.finish(policies([1, 2]))
+    assert [process.wait() for process in [first, *others]] == [0] * 4
+    assert first.stdout.read().endswith("\npolicies: 1 added\n")
+    assert [policy["color"] for policy in agent.show("policy")] == [1, 2, 3]
+    assert [message.kind for message in link.drain()] == [wire.PCRPT] * 2
+
+
+def test_a_fleet_is_reloaded_among_other_commands(lab):
+    def config(name, count, colors):
+        return (f"sid-table: {SIDS}\nheadend: {{name: {name}}}\nfleet: {{count: {count}}}\n"
+                + policies(range(1, colors + 1)))
+    agent = lab.agent(config=config("pe1", 2000, 10))
+    for name, count, colors in [("pe1", 3000, 20), ("pe4", 2000, 20), ("pe4", 500, 5)]:
+        lab.write("headend.yaml", config(name, count, colors))
+        reload = lab.spawn("--socket", agent.socket, "reload", "--json")
+        while reload.poll() is None:
+            agent.cli("fail", "node", "p3")
+            assert status(agent)["headends"] > 0
+            agent.cli("show", "fib", "--json", "--color", "1")
+        reply = json.loads(reload.stdout.read())
+        assert (reply["headends"], reply["paths"]["total"]) == (count, count * colors)
+    assert reply["changes"]["headends"] == {"added": 0, "removed": 1500, "changed": 0}
+    assert status(agent)["policies"]["up"] == 2500
+
+
+@pytest.mark.parametrize("room, text", [
+    (0, policies([1, 2])), (20, policies(range(1, 100001))),
+    (60, "fleet: {count: 500}\n" + policies(range(1, 2001)))], ids=["start", "read", "apply"])
+def test_a_reload_without_memory_changes_nothing(lab, room, text):
+    agent, link = lab.session(policies([1]))
+    lab.write("headend.yaml", text)
+    leave_room(agent.process, room)
+    assert "memory" in agent.cli("reload", status=1).stderr
+    assert link.drain() == []
+    assert [policy["state"] for policy in agent.show("policy")] == ["up"]
+    leave_room(agent.process, 100)
+    lab.write("headend.yaml", policies([1, 2]))
+    assert "1 added" in agent.cli("reload").stdout
+
+
+def test_a_failure_without_memory_changes_nothing(lab):
+    agent, link = lab.session(policies([1]))
+    leave_room(agent.process, 0)
+    assert "memory" in agent.cli("fail", "node", "p2", status=1).stderr
+    assert link.drain() == []
+
+
+def test_a_view_without_memory_fails_alone(lab):
+    table = lab.write("sids.yaml", "nodes:\n" + "".join(f"- name: n{n}\n" for n in range(100000)))
+    pce = lab.pce()
+    agent = lab.agent("--pce", pce.address, "--sid-table", table)
+    link = pce.accept()
+    leave_room(agent.process, 0)
+    assert "memory" in agent.cli("show", "topology", "--json", status=1).stderr
+    assert link.drain() == []
