@@ -11,7 +11,7 @@ HttpResponse get_findings(const Call& call) {
   auto next = [merged = std::move(merged), position = size_t{0}](JsonWriter& json) mutable {
     if (position == merged.all().size()) return false;
     const lsp::Finding& finding = merged.all()[position++];
-    json.begin_object().field("pce", finding.pce).field("rule", finding.rule);
+    json.begin_object().field("pce", finding.pce).field("rule", finding.rule.to_string());
     json.field("text", finding.text).field("count", finding.count).field("action", finding.action);
     json.field("tolerated", finding.departure != nullptr);
     json.field("message", to_hex(finding.message)).end_object();

@@ -33,7 +33,7 @@ class BindingCheck {
 
  private:
   static bool is_about_binding(const pcep::Fault& fault) {
-    return fault.rule.starts_with("RFC 9604");
+    return fault.rule.document == pcep::Document::rfc9604;
   }
 
   std::optional<pcep::Fault> claim(const pcep::Item& item, const policy::PolicyKey& key) {
@@ -43,7 +43,7 @@ class BindingCheck {
         frees_some_ = true;
         claims_.erase(binding.sid);
       } else if (claims_.try_emplace(binding.sid, key).first->second != key) {
-        return pcep::Fault{pcep::error::kBindingUnavailable, "RFC 9604 section 5",
+        return pcep::Fault{pcep::error::kBindingUnavailable, pcep::rule::kBindingOperation,
                            fmt::format("one message gives binding SID {} to two policies",
                                        binding.sid.to_string())};
       }

@@ -11,8 +11,8 @@ std::string action_of(const pcep::Fault& fault) {
 }
 
 // Returns an entry to fill in, if this is its first occurrence.
-Finding* Findings::count(const std::string& pce, const pcep::Departure* departure,
-                         std::string_view rule, pcep::ErrorCode code, uint64_t times) {
+Finding* Findings::count(const std::string& pce, const pcep::Departure* departure, pcep::Rule rule,
+                         pcep::ErrorCode code, uint64_t times) {
   for (Finding& known : findings_) {
     if (known.departure == departure && known.code == code && known.rule == rule &&
         known.pce == pce) {

@@ -9,7 +9,7 @@ namespace headend::lsp {
 
 struct Finding {
   std::string pce;
-  std::string_view rule;
+  pcep::Rule rule;
   std::string text;  // of the first occurrence, as is the message
   std::string action;
   uint64_t count = 0;
@@ -34,7 +34,7 @@ class Findings {
   uint64_t overflow() const { return overflow_; }
 
  private:
-  Finding* count(const std::string& pce, const pcep::Departure* departure, std::string_view rule,
+  Finding* count(const std::string& pce, const pcep::Departure* departure, pcep::Rule rule,
                  pcep::ErrorCode code, uint64_t times = 1);
 
   std::vector<Finding> findings_;

@@ -189,7 +189,7 @@ bool Headend::begin_next_message(Peer& peer) {
   const bool is_request =
       message.type == MessageType::update || message.type == MessageType::initiate;
   if (!is_request && has_binding_tlv(message)) {
-    session.close_as_malformed("RFC 9604 section 5",
+    session.close_as_malformed(pcep::rule::kBindingOperation,
                                pcep::name_of(message.type) + " carries a binding TLV");
   } else if (!is_request && message.type != MessageType::reply) {
     handle_news(peer, message);
@@ -242,7 +242,7 @@ void Headend::on_established(Peer& peer) {
         &other != &peer && other.is_up() && other.session().peer()->speaker_id == open.speaker_id;
   });
   if (is_twin && !open.speaker_id.empty() && !session::is_echo(peer.session().local(), open)) {
-    return peer.refuse({pcep::error::kInvalidSpeakerId, "RFC 8232 section 3.3.2",
+    return peer.refuse({pcep::error::kInvalidSpeakerId, pcep::rule::kSpeakerId,
                         fmt::format("speaker entity ID \"{}\" is that of another live session",
                                     printable(truncated(open.speaker_id, kLongestTitle))),
                         true});

@@ -7,6 +7,7 @@
 #include "agent/lsp/delegation.h"
 #include "agent/lsp/describe.h"
 #include "agent/lsp/plan.h"
+#include "agent/pcep/departures.h"
 
 namespace headend::lsp {
 namespace {
@@ -59,11 +60,11 @@ void conclude(Database& database, PathId id) {
 bool check_reference(Peer& peer, const pcep::Item& item, Time now) {
   PathRequests& requests = peer.talk->requests;
   if (!item.rp) {
-    peer.refuse({error::kNoRp, "RFC 5440 section 6.5", "a PCRep has no RP object"});
+    peer.refuse({error::kNoRp, pcep::rule::kReplyMessage, "a PCRep has no RP object"});
     return false;
   }
   if (item.rp->id != 0 && item.rp->id <= requests.last_id) return true;
-  peer.refuse({error::kUnknownRequest, "RFC 5440 section 7.4.2",
+  peer.refuse({error::kUnknownRequest, pcep::rule::kRequestIds,
                fmt::format("a PCRep answers request {}, which we never sent", item.rp->id)},
               &item);
   if (requests.unknown_replies.exceeded_by_one_at(now)) {
@@ -78,7 +79,7 @@ void take_reply(Database& database, Peer& peer, const pcep::Item& item, PathId i
   lsp.answer = item.no_path ? NoPathAnswer::no_path : NoPathAnswer::refused;
   if (!item.rp->processing) {
     return peer.refuse(
-        {error::kProcessingFlag, "RFC 5440 section 7.4", "a PCRep's RP object lacks the P flag"},
+        {error::kProcessingFlag, pcep::rule::kRpObject, "a PCRep's RP object lacks the P flag"},
         &item);
   }
   if (item.no_path) {
@@ -86,7 +87,8 @@ void take_reply(Database& database, Peer& peer, const pcep::Item& item, PathId i
   }
   if (item.eros.empty()) {
     return peer.refuse(
-        {error::kNoEro, "RFC 5440 section 6.5", "a PCRep has neither an ERO nor NO-PATH"}, &item);
+        {error::kNoEro, pcep::rule::kReplyMessage, "a PCRep has neither an ERO nor NO-PATH"},
+        &item);
   }
   Plan plan;
   Planner(database, peer, item, Operation::reply, id, plan).run();
@@ -146,13 +148,10 @@ void handle_reply(Database& database, Peer& peer, const pcep::Item& item) {
 
 // Only a pending request is answered, so that two speakers cannot trade errors without end.
 void check_processing_flag(Peer& peer, const pcep::Item& item) {
-  static constexpr pcep::Departure kFlagSet{
-      "RFC 5440 section 7.4", "the RP object of a PCErr or a PCNtf has the P flag set", "ignored",
-      error::kProcessingFlag};
   const auto& pending = peer.talk->requests.pending;
   if (item.rp->processing &&
       std::ranges::count(pending, item.rp->id, &PathRequests::Pending::id) > 0) {
-    peer.tolerate(kFlagSet, item);
+    peer.tolerate(pcep::departure::kRpProcessingFlag, item);
   }
 }
 

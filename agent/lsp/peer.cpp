@@ -64,7 +64,7 @@ void Peer::on_wire(session::Direction direction, ByteView message) {
 void Peer::on_departure(const pcep::Departure& departure) {
   if (findings_.add(settings.name, departure, evidence()) == nullptr) return;
   notify(Notice::Kind::finding,
-         fmt::format("{} ({}): {}", departure.text, departure.rule, departure.action));
+         fmt::format("{} ({}): {}", departure.text, departure.rule.to_string(), departure.action));
 }
 
 void Peer::on_fault(const pcep::Fault& fault) {
@@ -72,7 +72,7 @@ void Peer::on_fault(const pcep::Fault& fault) {
   if (!is_our_limit(fault.code)) findings_.add(settings.name, fault, evidence());
   notify(Notice::Kind::refusal,
          fmt::format("{}{} ({}): {}", refused_ != nullptr ? subject_of(*refused_) : "", fault.text,
-                     fault.rule, action_of(fault)));
+                     fault.rule.to_string(), action_of(fault)));
 }
 
 pcep::Open open_for(const Settings& settings, const PeerSettings& peer, const Identity& identity) {

@@ -36,7 +36,7 @@ class Planner {
 
  private:
   // Each check returns false once it has set the plan's fault.
-  bool refuse(pcep::ErrorCode code, std::string_view rule, std::string text, bool closes = false);
+  bool refuse(pcep::ErrorCode code, pcep::Rule rule, std::string text, bool closes = false);
   void note(const pcep::Departure& departure) { plan_.departures.push_back(&departure); }
   // For a departure that has an error of its own.
   bool tolerate(const pcep::Departure& departure);

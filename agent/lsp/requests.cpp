@@ -8,6 +8,7 @@
 #include "agent/lsp/delegation.h"
 #include "agent/lsp/plan.h"
 #include "agent/lsp/reports.h"
+#include "agent/pcep/departures.h"
 
 namespace headend::lsp {
 namespace {
@@ -15,14 +16,6 @@ namespace {
 using pcep::Capability;
 using pcep::MessageType;
 namespace error = pcep::error;
-
-constexpr pcep::Departure kReservedSrpId{"RFC 8231 section 7.2", "a request has a reserved SRP-ID",
-                                         "accepted"};
-constexpr pcep::Departure kDeleteWithPath{
-    "RFC 8281 section 5.1", "a delete carries more than an SRP and an LSP object", "accepted"};
-constexpr pcep::Departure kUpdateWithoutEro{
-    "RFC 8231 section 6.2", "a PCUpd that changes no path has no ERO, not even an empty one",
-    "accepted", error::kNoEro};
 
 class Request {
  public:
@@ -42,7 +35,7 @@ class Request {
   }
 
  private:
-  bool refuse(pcep::ErrorCode code, std::string_view rule, std::string text, bool closes = false) {
+  bool refuse(pcep::ErrorCode code, pcep::Rule rule, std::string text, bool closes = false) {
     peer_.refuse({code, rule, std::move(text), closes}, &item_);
     return false;
   }
@@ -50,11 +43,11 @@ class Request {
   bool check_frame(MessageType type) {
     const bool update = type == MessageType::update;
     if (update && !peer_.has(Capability::stateful)) {
-      return refuse(error::kNotStateful, "RFC 8231 section 5.4",
+      return refuse(error::kNotStateful, pcep::rule::kStatefulCapability,
                     "a PCUpd is sent, but stateful PCEP was not negotiated", true);
     }
     if (!update && !peer_.has(Capability::instantiation)) {
-      return refuse(error::kNotSupported, "RFC 8281 section 4",
+      return refuse(error::kNotSupported, pcep::rule::kInstantiationCapability,
                     "a PCInitiate is sent, but instantiation was not negotiated");
     }
     // An object that we had to understand spoils any request; other faults only one with a path.
@@ -64,14 +57,15 @@ class Request {
       peer_.refuse(*item_.fault, &item_);
       return false;
     }
-    const std::string_view rule = update ? "RFC 8231 section 6.2" : "RFC 8281 section 5.1";
+    const pcep::Rule rule = update ? pcep::rule::kUpdateMessage : pcep::rule::kInitiateMessage;
     if (!item_.srp) return refuse(error::kNoSrp, rule, "a request has no SRP object");
     if (!item_.lsp) return refuse(error::kNoLsp, rule, "a request has no LSP object");
-    if (item_.srp->id == 0 || item_.srp->id == UINT32_MAX) peer_.on_departure(kReservedSrpId);
+    if (item_.srp->id == 0 || item_.srp->id == UINT32_MAX)
+      peer_.on_departure(pcep::departure::kReservedSrpId);
     return true;
   }
 
-  PathId find_lsp(std::string_view rule) {
+  PathId find_lsp(pcep::Rule rule) {
     const PathId id = database_.find(item_.lsp->plsp_id);
     if (id != kNoPath && peer_.takes_reports_of(store_.path(id).plane)) {
       cost_ = store_.policy(store_.path(id).policy).path_count;
@@ -83,17 +77,17 @@ class Request {
 
   std::string name_of(PathId id) const { return "\"" + printable(store_.path(id).name) + "\""; }
 
-  bool check_owner(PathId id, std::string_view rule) {
+  bool check_owner(PathId id, pcep::Rule rule) {
     return database_.lsp(id).owner == peer_.id ||
            refuse(error::kNotDelegated, rule, name_of(id) + " is not delegated to this PCE");
   }
 
   bool check_initiated(PathId id) {
-    return database_.lsp(id).initiated || refuse(error::kNotPceInitiated, "RFC 8281 section 5.4",
+    return database_.lsp(id).initiated || refuse(error::kNotPceInitiated, pcep::rule::kDeletion,
                                                  name_of(id) + " was not created by a PCE");
   }
 
-  bool check_ero(std::string_view rule) {
+  bool check_ero(pcep::Rule rule) {
     return !item_.eros.empty() || refuse(error::kNoEro, rule, "a request has no ERO");
   }
 
@@ -137,10 +131,11 @@ class Request {
   }
 
   void handle_create() {
-    if (!check_ero("RFC 8281 section 5.3")) return;
+    if (!check_ero(pcep::rule::kInstantiation)) return;
     PathId id = store_.find_path(item_.lsp->name);
     if (id != kNoPath && !may_adopt(id)) {
-      refuse(error::kNameInUse, "RFC 8281 section 5.3", "the name " + name_of(id) + " is in use");
+      refuse(error::kNameInUse, pcep::rule::kInstantiation,
+             "the name " + name_of(id) + " is in use");
       return;
     }
     Plan plan;
@@ -173,22 +168,21 @@ class Request {
       claim(known);
       return answer(database_, peer_, known, item_.srp->id);
     }
-    constexpr std::string_view kRule = "RFC 8281 section 6";
     if (item_.eros.empty()) {
-      const PathId id = find_lsp(kRule);
-      if (id == kNoPath || !check_initiated(id) || !check_owner(id, kRule)) return;
+      const PathId id = find_lsp(pcep::rule::kOrphans);
+      if (id == kNoPath || !check_initiated(id) || !check_owner(id, pcep::rule::kOrphans)) return;
     }
-    refuse(error::kNonZeroPlspId, "RFC 8281 section 5.3",
+    refuse(error::kNonZeroPlspId, pcep::rule::kInstantiation,
            fmt::format("a create has PLSP-ID {}, not 0", item_.lsp->plsp_id));
   }
 
   void handle_delete() {
-    constexpr std::string_view kRule = "RFC 8281 section 5.4";
-    if (!item_.eros.empty() || item_.end_points) peer_.on_departure(kDeleteWithPath);
+    if (!item_.eros.empty() || item_.end_points)
+      peer_.on_departure(pcep::departure::kDeleteWithPath);
     if (item_.lsp->plsp_id == 0) {
       delete_all();
-    } else if (const PathId id = find_lsp(kRule);
-               id != kNoPath && check_initiated(id) && check_owner(id, kRule)) {
+    } else if (const PathId id = find_lsp(pcep::rule::kDeletion);
+               id != kNoPath && check_initiated(id) && check_owner(id, pcep::rule::kDeletion)) {
       withdraw(database_, id, &peer_, item_.srp->id);
     }
     store_.settle(database_.now);
@@ -210,17 +204,17 @@ class Request {
     // RFC 8741 sections 3 and 4: the C flag yields to D and to R.
     const bool asks_control = item_.srp->control_request && !object.delegate && !item_.srp->remove;
     const bool changes_path = object.delegate && !object.sync;
-    if (changes_path && !check_ero("RFC 8231 section 6.2")) return;
-    if (item_.eros.empty() && !peer_.tolerate(kUpdateWithoutEro, item_)) return;
+    if (changes_path && !check_ero(pcep::rule::kUpdateMessage)) return;
+    if (item_.eros.empty() && !peer_.tolerate(pcep::departure::kUpdateWithoutEro, item_)) return;
     if (object.sync) return handle_resync();
     if (!peer_.has(Capability::update)) {
-      refuse(error::kNotDelegated, "RFC 8231 section 5.4", "updates were not negotiated");
+      refuse(error::kNotDelegated, pcep::rule::kStatefulCapability, "updates were not negotiated");
       return;
     }
     if (asks_control) return handle_control_request();
 
-    const PathId id = find_lsp("RFC 8231 section 5.8.3");
-    if (id == kNoPath || !check_owner(id, "RFC 8231 section 5.7")) return;
+    const PathId id = find_lsp(pcep::rule::kLspUpdate);
+    if (id == kNoPath || !check_owner(id, pcep::rule::kDelegation)) return;
     if (changes_path) {
       update_path(id);
     } else {
@@ -258,7 +252,7 @@ class Request {
     const uint32_t plsp_id = item_.lsp->plsp_id;
     const PathId id = database_.find(plsp_id);
     if (!peer_.has(Capability::triggered_resync)) {
-      refuse(error::kResyncNotNegotiated, "RFC 8232 section 6.2",
+      refuse(error::kResyncNotNegotiated, pcep::rule::kTriggeredResync,
              "a PCUpd has the S flag, but triggered resynchronization was not negotiated");
     } else if (plsp_id == 0) {
       cost_ = store_.paths().id_limit() + 1;
@@ -276,7 +270,7 @@ class Request {
       scan([&](PathId id) {
         if (grant_control(database_, id, peer_)) answer(database_, peer_, id, item_.srp->id);
       });
-    } else if (const PathId id = find_lsp("RFC 8741 section 4"); id != kNoPath) {
+    } else if (const PathId id = find_lsp(pcep::rule::kControlRequest); id != kNoPath) {
       grant_control(database_, id, peer_);
       answer(database_, peer_, id, item_.srp->id);
     }

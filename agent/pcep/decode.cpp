@@ -4,6 +4,7 @@
 #include <fmt/core.h>
 
 #include "agent/pcep/codec.h"
+#include "agent/pcep/departures.h"
 #include "agent/pcep/inspect.h"
 #include "agent/pcep/names.h"
 #include "agent/pcep/objects/objects.h"
@@ -11,10 +12,6 @@
 namespace headend::pcep {
 namespace {
 
-constexpr Departure kProcessingFlag{"RFC 8231 section 7", "an SRP or LSP object has the P flag set",
-                                    "ignored"};
-constexpr Departure kBandwidthType{"RFC 5440 section 7.7",
-                                   "a BANDWIDTH object has the unassigned type 5", "ignored"};
 constexpr uint8_t kCiscoBandwidthType = 5;
 constexpr size_t kItemsWorthKeeping = 8;
 
@@ -83,11 +80,11 @@ class MessageReader {
     Decoding decoding{codepoints_, message_, item.fault, strict_, allows_algorithm_};
     switch (object.object_class) {
       case ObjectClass::srp:
-        if (object.processing()) decoding.note(kProcessingFlag);
+        if (object.processing()) decoding.note(departure::kProcessingFlag);
         item.srp = read_srp(object.body, decoding);
         break;
       case ObjectClass::lsp:
-        if (object.processing() && !item.rp) decoding.note(kProcessingFlag);
+        if (object.processing() && !item.rp) decoding.note(departure::kProcessingFlag);
         read_lsp(object.body, decoding, item.lsp.emplace());
         break;
       case ObjectClass::rp: item.rp = read_rp(object, decoding); break;
@@ -160,7 +157,7 @@ class MessageReader {
     if (!object.processing() && !cisco_bandwidth) return;
     Decoding decoding{codepoints_, message_, current_item().fault, strict_, allows_algorithm_};
     if (cisco_bandwidth) {
-      decoding.note(kBandwidthType);
+      decoding.note(departure::kBandwidthType);
       return;
     }
     ErrorCode code =
@@ -170,7 +167,7 @@ class MessageReader {
           object.type != 0 && object.type <= types_of(object.object_class).assigned;
       code = assigned ? error::kUnsupportedType : error::kUnknownType;
     }
-    decoding.refuse(object.offset, code, "RFC 5440 section 7.2",
+    decoding.refuse(object.offset, code, rule::kObjectHeader,
                     fmt::format("an object of class {} and type {} is marked as mandatory, and is "
                                 "not supported",
                                 static_cast<int>(object.object_class), object.type));

@@ -5,6 +5,8 @@
 #include <string>
 #include <string_view>
 
+#include "agent/pcep/rules.h"
+
 namespace headend::pcep {
 
 struct ErrorCode {
@@ -17,16 +19,16 @@ struct ErrorCode {
 // Why a message or a request is refused with a PCErr.
 struct Fault {
   ErrorCode code;
-  std::string_view rule;  // document and section; always a literal
-  std::string text;       // a sentence, with any peer text already made printable
-  bool closes = false;    // the rule also ends the session
-  size_t offset = 0;      // in the message, where the decoder found it
+  Rule rule;
+  std::string text;     // a sentence, with any peer text already made printable
+  bool closes = false;  // the rule also ends the session
+  size_t offset = 0;    // in the message, where the decoder found it
 };
 
 // A way in which a peer can depart from a specification and still be understood.
-// Each is a constant, so that its address is its identity.
+// Each is a constant of departures.h, so that its address is its identity.
 struct Departure {
-  std::string_view rule;
+  Rule rule;
   std::string_view text;
   std::string_view action;
   // Where the specification names an error, a PCE that is set to `strict` gets that instead.
@@ -97,6 +99,7 @@ inline constexpr ErrorCode kNoPcecc{19, 16};
 inline constexpr ErrorCode kSrv6NotNegotiated{19, 19};
 inline constexpr ErrorCode kNoBackupPaths{19, 20};
 inline constexpr ErrorCode kInvalidColor{19, 31};
+inline constexpr ErrorCode kAlgorithmNotNegotiated{19, 33};
 inline constexpr ErrorCode kUnsupportedMultipath{19, 36};
 inline constexpr ErrorCode kResyncNotNegotiated{20, 4};
 inline constexpr ErrorCode kInvalidSpeakerId{20, 7};

@@ -2,27 +2,14 @@
 
 #include <fmt/core.h>
 
+#include "agent/pcep/departures.h"
+
 namespace headend::session {
 namespace {
 
 using pcep::Capability;
 using pcep::Departure;
 namespace error = pcep::error;
-
-constexpr Departure kTopLevelSr{
-    "RFC 8664 section 4.1.2",
-    "the SR capability stands at the top of the Open, not inside PATH-SETUP-TYPE-CAPABILITY",
-    "accepted"};
-constexpr Departure kSrFields{
-    "RFC 8664 section 5.1", "a PCE's SR capability must have N=0, X=1 and an MSD of 0", "ignored"};
-constexpr Departure kSrv6Fields{"RFC 9603 section 5.1",
-                                "a PCE's SRv6 capability must have N=0 and no MSD", "ignored"};
-constexpr Departure kEcho{"RFC 5440 section 7.3",
-                          "the PCE's Open echoes ours, so it does not say what the PCE supports",
-                          "accepted; no PCReq is sent"};
-constexpr Departure kUnlistedAssociation{
-    "RFC 9862 section 5.1", "SRPOLICY-CAPABILITY is sent without association type 6 being listed",
-    "accepted"};
 
 // RFC 8408 section 5 lets us infer setup types for a peer that lists none. We infer SR-MPLS.
 pcep::Capabilities with_inferred(const pcep::Open& peer) {
@@ -35,17 +22,17 @@ pcep::Capabilities with_inferred(const pcep::Open& peer) {
 
 std::optional<pcep::Fault> find_fault(Role role, const pcep::Open& local, const pcep::Open& peer) {
   if (peer.version != pcep::kVersion) {
-    return pcep::Fault{error::kBadVersion, "RFC 5440 section 7.3",
+    return pcep::Fault{error::kBadVersion, pcep::rule::kOpenObject,
                        fmt::format("the OPEN object has version {}, not 1", peer.version)};
   }
   const pcep::Capabilities shared = local.capabilities & with_inferred(peer);
   if (!shared.has(Capability::sr_mpls) && !shared.has(Capability::srv6)) {
-    return pcep::Fault{error::kMismatchedSetupType, "RFC 8408 section 5",
+    return pcep::Fault{error::kMismatchedSetupType, pcep::rule::kSetupTypeUse,
                        "capability mismatch: the two sides have no path setup type in common"};
   }
   if (role == Role::pce && peer.capabilities.has(Capability::sr_mpls) && peer.mpls_msd == 0 &&
       !peer.unlimited_msd) {
-    return pcep::Fault{error::kZeroMsd, "RFC 8664 section 5.1", "the PCC's MSD is 0"};
+    return pcep::Fault{error::kZeroMsd, pcep::rule::kSrCapabilityExchange, "the PCC's MSD is 0"};
   }
   return std::nullopt;
 }
@@ -63,18 +50,18 @@ pcep::Capabilities negotiate(Role role, const pcep::Open& local, const pcep::Ope
 
 void note_departures_of_pce(const pcep::Open& local, const pcep::Open& pce, Witness& witness) {
   const pcep::Capabilities& capabilities = pce.capabilities;
-  if (is_echo(local, pce)) witness.on_departure(kEcho);
+  if (is_echo(local, pce)) witness.on_departure(pcep::departure::kEchoedOpen);
   if (pce.top_level_sr_capability && !pce.lists_setup_types) {
-    witness.on_departure(kTopLevelSr);
+    witness.on_departure(pcep::departure::kTopLevelSr);
   } else if (capabilities.has(Capability::sr_mpls) && (capabilities.has(Capability::sr_mpls_nai) ||
                                                        !pce.unlimited_msd || pce.mpls_msd != 0)) {
-    witness.on_departure(kSrFields);
+    witness.on_departure(pcep::departure::kSrCapabilityFields);
   }
   if (capabilities.has(Capability::srv6_nai) || !pce.srv6_msds.empty()) {
-    witness.on_departure(kSrv6Fields);
+    witness.on_departure(pcep::departure::kSrv6CapabilityFields);
   }
   if (capabilities.has(Capability::sr_policy) && !capabilities.has(Capability::association)) {
-    witness.on_departure(kUnlistedAssociation);
+    witness.on_departure(pcep::departure::kUnlistedAssociation);
   }
 }
 

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "agent/pcep/departures.h"
 #include "agent/pcep/names.h"
 #include "agent/session/negotiation.h"
 
@@ -16,9 +17,6 @@ namespace error = pcep::error;
 
 constexpr seconds kOpeningWait{60};  // RFC 5440 section 6.2: OpenWait and KeepWait
 constexpr size_t kInputWorthKeeping = 1024;
-constexpr std::string_view kOpeningRule = "RFC 5440 section 6.2";
-constexpr pcep::Departure kSecondOpen{kOpeningRule, "an Open arrived on an established session",
-                                      "ignored"};
 
 }  // namespace
 
@@ -88,12 +86,13 @@ void Session::reject_malformed(const pcep::Malformed& malformed) {
   const std::string cause =
       fmt::format("a message is malformed at offset {}: {}", malformed.offset(), malformed.what());
   if (state_ == State::up) {
-    close_as_malformed("RFC 5440 appendix A", cause);
+    close_as_malformed(pcep::rule::kStateMachine, cause);
     return;
   }
   const bool other_version = message_bytes_[0] >> 5 != pcep::kVersion &&
                              MessageType{message_bytes_[1]} == MessageType::open;
-  refuse({other_version ? error::kBadVersion : error::kInvalidOpen, kOpeningRule, cause, true});
+  refuse({other_version ? error::kBadVersion : error::kInvalidOpen, pcep::rule::kOpenMessage, cause,
+          true});
 }
 
 void Session::handle_while_opening(Time now) {
@@ -111,10 +110,10 @@ void Session::handle_while_opening(Time now) {
   } else if (type == MessageType::start_tls) {
     // RFC 8253 section 3.2: our Open is already on its way.
     const pcep::ErrorCode code = peer_ ? error::kLateStartTls : error::kOnlyClearText;
-    refuse({code, "RFC 8253 section 3.2",
+    refuse({code, pcep::rule::kStartTls,
             fmt::format("the {} wants TLS, which is not configured here", peer_noun()), true});
   } else {
-    refuse({error::kInvalidOpen, kOpeningRule,
+    refuse({error::kInvalidOpen, pcep::rule::kOpenMessage,
             fmt::format("{} arrived in place of {}", name_of(type),
                         peer_ ? "a Keepalive" : "a valid Open"),
             true});
@@ -147,7 +146,7 @@ void Session::handle_rejection(Time now) {
   }
   const auto& proposal = message_.open;
   if (renegotiated_ || !proposal || !are_usable_timers(*proposal)) {
-    refuse({error::kUnacceptableProposal, kOpeningRule,
+    refuse({error::kUnacceptableProposal, pcep::rule::kOpenMessage,
             fmt::format("the {} refused our Open, and proposed no new timers that can work",
                         peer_noun()),
             true});
@@ -168,8 +167,8 @@ bool Session::handle_while_up(Time now) {
   const bool only_for_pcc =
       type == MessageType::update || type == MessageType::initiate || type == MessageType::reply;
   if (!is_supported(type) || (role_ == Role::pcc ? only_for_pce : only_for_pcc)) {
-    constexpr std::string_view kRule = "RFC 5440 section 6.9";
-    refuse({error::kNotSupported, kRule, name_of(type) + " is not a message that we take"});
+    refuse({error::kNotSupported, pcep::rule::kUnknownMessages,
+            name_of(type) + " is not a message that we take"});
     if (unknown_messages_.exceeded_by_one_at(now)) {
       close(pcep::CloseReason::unknown_messages, "five unknown messages arrived within a minute");
     }
@@ -177,10 +176,10 @@ bool Session::handle_while_up(Time now) {
   }
   switch (type) {
     case MessageType::keepalive: return false;
-    case MessageType::open: witness_.on_departure(kSecondOpen); return false;
+    case MessageType::open: witness_.on_departure(pcep::departure::kSecondOpen); return false;
     case MessageType::close: handle_close(); return false;
     case MessageType::start_tls:
-      refuse({error::kLateStartTls, "RFC 8253 section 3.2",
+      refuse({error::kLateStartTls, pcep::rule::kStartTls,
               "StartTLS arrived on an established session", true});
       return false;
     default: return true;
@@ -210,7 +209,7 @@ void Session::tick(Time now) {
   if (now < deadline()) return;
   message_bytes_ = {};
   if (state_ != State::up) {
-    refuse({peer_ ? error::kKeepWaitExpired : error::kOpenWaitExpired, kOpeningRule,
+    refuse({peer_ ? error::kKeepWaitExpired : error::kOpenWaitExpired, pcep::rule::kOpenMessage,
             fmt::format("timed out: the {} sent no {} within 60 s", peer_noun(),
                         peer_ ? "Keepalive" : "Open"),
             true});
@@ -270,7 +269,7 @@ void Session::refuse(const pcep::Fault& fault, const pcep::Item* about) {
   }
 }
 
-void Session::close_as_malformed(std::string_view rule, const std::string& cause) {
+void Session::close_as_malformed(pcep::Rule rule, const std::string& cause) {
   witness_.on_fault({.rule = rule, .text = cause, .closes = true});
   close(pcep::CloseReason::malformed, cause);
 }

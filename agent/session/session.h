@@ -59,7 +59,7 @@ class Session {
   void refuse(const pcep::Fault& fault, const pcep::Item* about = nullptr);
   // Sends a Close. The caller then flushes the output and ends the transport.
   void close(pcep::CloseReason reason, std::string cause);
-  void close_as_malformed(std::string_view rule, const std::string& cause);
+  void close_as_malformed(pcep::Rule rule, const std::string& cause);
   // The caller takes what it sends out of this buffer.
   Bytes& output() { return output_; }
   const Bytes& output() const { return output_; }

@@ -106,7 +106,7 @@ class TreePrinter : public MessagePrinter {
   static void print_problem(const Problem& problem) {
     std::string text(name_of(problem.kind));
     if (problem.offset) text += fmt::format(" at offset {}", *problem.offset);
-    text += fmt::format(": {} ({})", problem.cause, problem.rule);
+    text += fmt::format(": {} ({})", problem.cause, problem.rule.to_string());
     if (!problem.error.empty()) text += "; the answer is PCErr " + problem.error;
     const bool tolerated = problem.kind == Problem::Kind::departure;
     print_line(paint(wrapped(text, 2), tolerated ? Tone::warning : Tone::bad));
@@ -165,7 +165,7 @@ class JsonPrinter : public MessagePrinter {
 
   void write_problem(const Problem& problem) {
     json_.begin_object().field("kind", name_of(problem.kind)).field("offset", problem.offset);
-    json_.field("cause", problem.cause).field("rule", problem.rule);
+    json_.field("cause", problem.cause).field("rule", problem.rule.to_string());
     json_.text_or_null("error", problem.error).end_object();
   }
 

@@ -222,7 +222,7 @@ void Lab::explains(const std::string& name, const std::string& why, Line line) c
 void Lab::found(const std::string& rules, Line line) const {
   std::string text;
   for (const lsp::Finding& finding : headend().database().findings.all()) {
-    text.append(text.empty() ? "" : "; ").append(finding.rule);
+    text.append(text.empty() ? "" : "; ").append(finding.rule.to_string());
   }
   check_text(text, rules, line);
 }

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "agent/lsp/plan.h"
+#include "agent/pcep/departures.h"
 
 namespace headend::lsp {
 namespace {
@@ -13,24 +14,6 @@ using pcep::Capability;
 using pcep::Departure;
 namespace error = pcep::error;
 
-constexpr std::string_view kExplicitRule =
-    "draft-sidor-pce-lsp-state-reporting-extensions section 4.1";
-constexpr std::string_view kTransitRule =
-    "draft-sidor-pce-lsp-state-reporting-extensions section 4.2";
-constexpr Departure kRenamed{"RFC 8231 section 7.3.2",
-                             "an update gives an LSP another symbolic name", "the name is kept"};
-constexpr Departure kTlvNotNegotiated{
-    "RFC 9862 section 5.1",
-    "a priority, ENLP or INVALIDATION TLV is sent without its SRPOLICY-CAPABILITY flag", "ignored"};
-constexpr Departure kOperSet{"RFC 9862 section 5.2.3", "a PCE sets the Oper field of INVALIDATION",
-                             "ignored"};
-constexpr Departure kStateInUpdate{"RFC 8231 section 7.3",
-                                   "a PCUpd sets the LSP object's O field or R flag", "ignored"};
-constexpr Departure kExplicitOverruled{
-    kExplicitRule, "an update changes the X flag of a PCC-initiated LSP", "ignored"};
-constexpr Departure kTransitOverruled{
-    kTransitRule, "an update changes the T flag of a PCC-initiated LSP", "ignored"};
-
 // RFC 8231 section 6.1: a metric to optimize has the value 0, so any other is what the path costs.
 bool is_result(const pcep::Metric& metric) { return !metric.bound && metric.value != 0; }
 
@@ -38,16 +21,16 @@ bool is_result(const pcep::Metric& metric) { return !metric.bound && metric.valu
 
 bool Planner::take_name() {
   if (!creating()) {
-    if (!object_.name.empty() && object_.name != plan_.path.name) note(kRenamed);
+    if (!object_.name.empty() && object_.name != plan_.path.name) note(pcep::departure::kRenamed);
     return true;
   }
   if (object_.name.empty()) {
-    return refuse(error::kNoName, "RFC 8281 section 5.3",
+    return refuse(error::kNoName, pcep::rule::kInstantiation,
                   "a path is created without a SYMBOLIC-PATH-NAME");
   }
   if (object_.name.size() > kLongestName) {
     return refuse(
-        error::kUnacceptableParameters, "RFC 8281 section 5.3",
+        error::kUnacceptableParameters, pcep::rule::kInstantiation,
         fmt::format("a symbolic name is longer than our limit of {} bytes", kLongestName));
   }
   plan_.path.name = object_.name;
@@ -55,7 +38,7 @@ bool Planner::take_name() {
 }
 
 bool Planner::negotiated_for_tlv(Capability capability) {
-  if (!peer_.has(capability)) note(kTlvNotNegotiated);
+  if (!peer_.has(capability)) note(pcep::departure::kTlvNotNegotiated);
   return peer_.has(capability);
 }
 
@@ -63,7 +46,7 @@ void Planner::take_attributes() {
   policy::CandidatePath& path = plan_.path;
   if (operation_ == Operation::update &&
       (object_.operational != pcep::Operational::down || object_.remove)) {
-    note(kStateInUpdate);
+    note(pcep::departure::kStateInUpdate);
   }
   // RFC 8231 section 7.3: the A flag counts only as far as the operator allows.
   path.administratively_up =
@@ -80,7 +63,7 @@ void Planner::take_attributes() {
     }
   }
   if (object_.invalidation && negotiated_for_tlv(Capability::invalidation)) {
-    if (object_.invalidation->dropping) note(kOperSet);
+    if (object_.invalidation->dropping) note(pcep::departure::kInvalidationOperSet);
     path.drop_upon_invalid = object_.invalidation->enabled;
   }
   if (object_.extended_flags) take_extended_flags(*object_.extended_flags);
@@ -151,9 +134,9 @@ void Planner::take_extended_flags(const pcep::ExtendedFlags& flags) {
   plan_.gives_explicit_flag = peer_.has(Capability::explicit_path);
   const pcep::Codepoints& codepoints = peer_.session().codepoints();
   take(Capability::explicit_path, flags.explicit_path, plan_.path.explicit_path,
-       codepoints.explicit_not_negotiated(), kExplicitOverruled, "X");
+       codepoints.explicit_not_negotiated(), pcep::departure::kExplicitOverruled, "X");
   take(Capability::transit_eligible, flags.transit_eligible, plan_.path.transit_eligible,
-       codepoints.transit_not_negotiated(), kTransitOverruled, "T");
+       codepoints.transit_not_negotiated(), pcep::departure::kTransitOverruled, "T");
 }
 
 }  // namespace headend::lsp

@@ -14,19 +14,18 @@ using pcep::Binding;
 using pcep::BindingType;
 namespace error = pcep::error;
 
-constexpr std::string_view kRule = "RFC 9604 section 5";
-
 }  // namespace
 
 bool Planner::take_bindings() {
   const auto& given = object_.bindings;
   if (given.empty()) return true;
   if (object_.pce_allocation) {
-    return refuse(error::kNoPcecc, "RFC 9604 section 8",
+    return refuse(error::kNoPcecc, pcep::rule::kBindingAllocationByPce,
                   "the PCE allocates a binding SID itself, but PCECC was not negotiated", true);
   }
   if (given.size() > 2 * kMostBindings) {
-    return refuse(error::kNoBindingLeft, kRule, "a request has too many binding TLVs");
+    return refuse(error::kNoBindingLeft, pcep::rule::kBindingOperation,
+                  "a request has too many binding TLVs");
   }
   // The R flag counts only in an update. Removals go first, so that a value can be replaced.
   const auto removes = [&](const Binding& binding) { return binding.remove && !creating(); };
@@ -40,7 +39,7 @@ bool Planner::take_bindings() {
     if (!removes(binding) && !binding.sid && !choose_binding(binding)) return false;
   }
   return plan_.path.bindings.size() <= kMostBindings ||
-         refuse(error::kNoBindingLeft, kRule,
+         refuse(error::kNoBindingLeft, pcep::rule::kBindingOperation,
                 fmt::format("a path cannot have more than {} binding SIDs", kMostBindings));
 }
 
@@ -49,12 +48,13 @@ bool Planner::check_binding(const Binding& binding) {
   const std::string value = binding.sid.to_string();
   if (binding.sid.is_label() ? binding.sid.label() < fib::kFirstUnreservedLabel
                              : binding.sid.address().is_unspecified()) {
-    return refuse(error::kInvalidBinding, kRule, fmt::format("{} cannot be a binding SID", value));
+    return refuse(error::kInvalidBinding, pcep::rule::kBindingOperation,
+                  fmt::format("{} cannot be a binding SID", value));
   }
   if (binding.type == BindingType::srv6_with_structure &&
       (!binding.structure.fits() ||
        fib::traits_of(binding.behavior).role != fib::SidRole::binding)) {
-    return refuse(error::kBadSidStructure, "RFC 9604 section 4.1",
+    return refuse(error::kBadSidStructure, pcep::rule::kBindingStructure,
                   fmt::format("binding SID {} has a structure of more than 128 bits, or a behavior "
                               "that is not a binding SID's",
                               value));
@@ -63,7 +63,7 @@ bool Planner::check_binding(const Binding& binding) {
     return other.sid == binding.sid && other.type != binding.type &&
            other.type != BindingType::cisco && binding.type != BindingType::cisco;
   });
-  return !inconsistent || refuse(error::kInconsistentBindings, kRule,
+  return !inconsistent || refuse(error::kInconsistentBindings, pcep::rule::kBindingOperation,
                                  fmt::format("{} is given under two binding types", value));
 }
 
@@ -73,7 +73,7 @@ bool Planner::remove_binding(const Binding& binding) {
     std::erase(plan_.path.bindings, binding.sid);
     return true;
   }
-  return refuse(error::kCannotRemoveBinding, kRule,
+  return refuse(error::kCannotRemoveBinding, pcep::rule::kBindingOperation,
                 binding.sid ? fmt::format("{} is not a binding SID that a PCE gave this path",
                                           binding.sid.to_string())
                             : "a binding TLV with the R flag has no value");
@@ -89,7 +89,7 @@ bool Planner::add_binding(const Binding& binding) {
   }
   if (!obstacle.empty()) {
     return refuse(
-        error::kBindingUnavailable, kRule,
+        error::kBindingUnavailable, pcep::rule::kBindingOperation,
         fmt::format("binding SID {} is not available: {}", binding.sid.to_string(), obstacle));
   }
   if (std::ranges::count(plan_.path.bindings, binding.sid) > 0) return true;
@@ -111,7 +111,7 @@ bool Planner::choose_binding(const Binding& request) {
                                        : store_.binding_table().choose(
                                              request.plane(), store_.network(), store_.self());
   if (!sid) {
-    return refuse(error::kNoBindingLeft, kRule,
+    return refuse(error::kNoBindingLeft, pcep::rule::kBindingOperation,
                   request.plane() == fib::Plane::mpls
                       ? "no label is left for a binding SID"
                       : "no SRv6 binding SID can be chosen: that needs a locator with room");

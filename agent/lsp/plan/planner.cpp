@@ -42,14 +42,14 @@ void Planner::start_from_existing() {
   if (lsp.extras) plan_.extras = *lsp.extras;
 }
 
-bool Planner::refuse(pcep::ErrorCode code, std::string_view rule, std::string text, bool closes) {
+bool Planner::refuse(pcep::ErrorCode code, pcep::Rule rule, std::string text, bool closes) {
   plan_.fault = pcep::Fault{code, rule, std::move(text), closes};
   return false;
 }
 
 // A PCE that sends SRPOLICY-CAPABILITY knows RFC 9862, and is held to that RFC's errors.
 bool Planner::tolerate(const pcep::Departure& departure) {
-  const bool knows_better = departure.rule.starts_with("RFC 9862") &&
+  const bool knows_better = departure.rule.document == pcep::Document::rfc9862 &&
                             peer_.session().peer()->capabilities.has(pcep::Capability::sr_policy);
   if (peer_.settings.strict || knows_better) {
     plan_.fault = departure.as_fault();

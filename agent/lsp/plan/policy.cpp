@@ -7,6 +7,7 @@
 #include "agent/base/text.h"
 #include "agent/base/unicode.h"
 #include "agent/lsp/plan.h"
+#include "agent/pcep/departures.h"
 
 namespace headend::lsp {
 namespace {
@@ -15,33 +16,6 @@ using pcep::AssociationType;
 using pcep::Capability;
 using pcep::Departure;
 namespace error = pcep::error;
-
-constexpr std::string_view kEndpointSidRule =
-    "draft-all-pce-srv6-policy-sid-list-optimization section 5";
-constexpr Departure kNoPolicyCapability{
-    "RFC 9862 section 5.1", "an SR Policy Association is sent without SRPOLICY-CAPABILITY",
-    "accepted", error::kNoPolicyCapability, true};
-constexpr Departure kNoAssociation{
-    "RFC 9862 section 4",
-    "a path is created without an SR Policy Association, though both sides list that type",
-    "accepted", error::kNoAssociation};
-constexpr Departure kJuniperAssociation{
-    "RFC 9862 section 4", "the association is of Juniper's type 65505, not type 6", "accepted"};
-constexpr Departure kOrigin{"RFC 9862 section 4.5.2", "a PCInitiate's Protocol-Origin is not 10",
-                            "accepted as sent"};
-constexpr Departure kUnprintable{
-    "RFC 9862 section 4.5", "a policy or candidate path name is not printable ASCII", "accepted"};
-constexpr Departure kColorNotNegotiated{"RFC 9863 section 2",
-                                        "the COLOR TLV is sent without the color capability",
-                                        "used if no association gives the color"};
-constexpr Departure kColorBesideAssociation{
-    "RFC 9863 section 2", "the COLOR TLV is sent by a PCE that advertises the association too",
-    "used if no association gives the color"};
-constexpr Departure kEndpointSidNotNegotiated{
-    kEndpointSidRule, "the I flag is set without the endpoint SID capability", "ignored"};
-constexpr Departure kEndpointSidChanged{kEndpointSidRule,
-                                        "an update changes a candidate path's I flag",
-                                        "answered with LSP-ERROR-CODE 4; nothing changed"};
 
 policy::PathIdentity identity_of(const pcep::PathIdentifier& identifier) {
   return {{identifier.asn, identifier.originator}, identifier.discriminator, identifier.origin};
@@ -64,9 +38,9 @@ bool Planner::take_policy() {
     plan_.path.identity.discriminator = database_.next_plsp_id();
   }
   if (object_.color && !peer_.has(Capability::color)) {
-    note(kColorNotNegotiated);
+    note(pcep::departure::kColorNotNegotiated);
   } else if (object_.color && peer_.session().peer()->capabilities.has(Capability::association)) {
-    note(kColorBesideAssociation);
+    note(pcep::departure::kColorBesideAssociation);
   }
   const pcep::Association* association = nullptr;
   if (!find_association(association)) return false;
@@ -82,11 +56,11 @@ bool Planner::find_association(const pcep::Association*& found) {
     const bool standard = association.type == AssociationType::sr_policy;
     if (standard ? !supported : association.type != AssociationType::juniper || !takes_juniper) {
       return refuse(
-          error::kAssociationType, "RFC 8697 section 6.4",
+          error::kAssociationType, pcep::rule::kAssociationProcessing,
           fmt::format("association type {} is not supported", static_cast<int>(association.type)));
     }
     if (found != nullptr && found->type == association.type) {
-      return refuse(error::kCannotJoin, "RFC 9862 section 4",
+      return refuse(error::kCannotJoin, pcep::rule::kPolicyAssociation,
                     "a request joins two SR Policy Associations");
     }
     if (found == nullptr || standard) found = &association;
@@ -103,17 +77,17 @@ bool Planner::is_our_address(const fib::Address& address) const {
 bool Planner::check_association(const pcep::Association& association) {
   const bool standard = association.type == AssociationType::sr_policy;
   if (!standard) {
-    note(kJuniperAssociation);
-  } else if (!peer_.has(Capability::sr_policy) && !tolerate(kNoPolicyCapability)) {
+    note(pcep::departure::kJuniperAssociation);
+  } else if (!peer_.has(Capability::sr_policy) && !tolerate(pcep::departure::kNoPolicyCapability)) {
     return false;
   }
   if (!association.policy || (standard && !association.path)) {
-    return refuse(error::kNoPolicyTlv, "RFC 9862 section 4.5",
+    return refuse(error::kNoPolicyTlv, pcep::rule::kAssociationInformation,
                   association.policy ? "the association has no SRPOLICY-CPATH-ID TLV"
                                      : "the association has no Extended Association ID TLV");
   }
   const auto mismatch = [&](std::string text) {
-    return refuse(error::kPolicyIdMismatch, "RFC 9862 section 4.4", std::move(text));
+    return refuse(error::kPolicyIdMismatch, pcep::rule::kAssociationParameters, std::move(text));
   };
   if (standard && association.id != 1) {
     return mismatch(fmt::format("the association's ID is {}, not 1", association.id));
@@ -131,9 +105,9 @@ bool Planner::take_association(const pcep::Association& association) {
   const policy::PolicyKey key{association.policy->color, association.policy->endpoint};
   policy::CandidatePath& path = plan_.path;
   if (association.remove && operation_ == Operation::update) {
-    return key == plan_.key ? refuse(error::kNoAssociation, "RFC 9862 section 4",
+    return key == plan_.key ? refuse(error::kNoAssociation, pcep::rule::kPolicyAssociation,
                                      "an update takes a candidate path out of its policy")
-                            : refuse(error::kUnknownAssociation, "RFC 8697 section 6.4",
+                            : refuse(error::kUnknownAssociation, pcep::rule::kAssociationProcessing,
                                      "an update leaves an association that the path is not in");
   }
   if (creating()) {
@@ -141,14 +115,14 @@ bool Planner::take_association(const pcep::Association& association) {
     plan_.source = association.source;
     identity_is_given_ = identifies_path(association);
     if (identity_is_given_) path.identity = identity_of(*association.path);
-    if (path.identity.origin != policy::kOriginPcep) note(kOrigin);
+    if (path.identity.origin != policy::kOriginPcep) note(pcep::departure::kWrongOrigin);
   } else if (key != plan_.key || (database_.identity.addresses.empty() && plan_.source &&
                                   plan_.source != association.source)) {
-    return refuse(error::kPolicyIdMismatch, "RFC 9862 section 4.1",
+    return refuse(error::kPolicyIdMismatch, pcep::rule::kPolicyIdentifier,
                   fmt::format("a path of policy {} is moved to {} at {}", plan_.key.to_string(),
                               key.to_string(), association.source.to_string()));
   } else if (identifies_path(association) && identity_of(*association.path) != path.identity) {
-    return refuse(error::kPathIdMismatch, "RFC 9862 section 4.2",
+    return refuse(error::kPathIdMismatch, pcep::rule::kCandidatePathIdentifier,
                   "an update changes the candidate path's identifier");
   }
   plan_.association = association.type;
@@ -158,7 +132,7 @@ bool Planner::take_association(const pcep::Association& association) {
   path.preference = association.preference.value_or(states_preference ? policy::kDefaultPreference
                                                                       : path.preference);
   const auto take_title = [&](const std::string& given, std::string& kept) {
-    if (!is_printable_ascii(given)) note(kUnprintable);
+    if (!is_printable_ascii(given)) note(pcep::departure::kUnprintableName);
     if (!given.empty()) kept = truncated(given, kLongestTitle);
   };
   take_title(association.policy_name, path.policy_name);
@@ -172,13 +146,13 @@ void Planner::take_endpoint_sid(const pcep::Association& association) {
   const auto& include = association.include_endpoint_sid;
   if (!include || path.plane != fib::Plane::srv6) return;
   if (!peer_.has(Capability::endpoint_sid)) {
-    if (*include) note(kEndpointSidNotNegotiated);
+    if (*include) note(pcep::departure::kEndpointSidNotNegotiated);
     return;
   }
   const auto reported = creating() ? std::nullopt : database_.lsp(existing_).reported_endpoint_sid;
   if (reported && reported != include) {
     plan_.changes_endpoint_sid = true;
-    return note(kEndpointSidChanged);
+    return note(pcep::departure::kEndpointSidChanged);
   }
   path.include_endpoint_sid = include;
 }
@@ -188,8 +162,8 @@ bool Planner::take_loose_color() {
   if (creating() && peer_.has(Capability::association)) {
     // Listing Cisco's association type asks for the vendor object in its place.
     if (peer_.settings.dialect.association() == AssociationForm::cisco) {
-      note(kNoAssociation);
-    } else if (!tolerate(kNoAssociation)) {
+      note(pcep::departure::kNoAssociation);
+    } else if (!tolerate(pcep::departure::kNoAssociation)) {
       return false;
     }
   }
@@ -199,10 +173,10 @@ bool Planner::take_loose_color() {
   const auto color = object_.color ? object_.color : vendor.color;
   if (!color) return true;
   if (creating() && object_.color == 0U) {
-    return refuse(error::kInvalidColor, "RFC 9863 section 2", "an SR Policy cannot have color 0");
+    return refuse(error::kInvalidColor, pcep::rule::kColorUse, "an SR Policy cannot have color 0");
   }
   if (!creating() && *color != plan_.key.color) {
-    return refuse(error::kInvalidColor, "RFC 9863 section 2",
+    return refuse(error::kInvalidColor, pcep::rule::kColorUse,
                   fmt::format("an update gives color {} to a path of policy {}", *color,
                               plan_.key.to_string()));
   }
@@ -218,7 +192,7 @@ bool Planner::take_end_points() {
   }
   ends = item_.end_points.value_or(ends);
   if (!ends.destination) {
-    return refuse(error::kNoEndPoints, "RFC 9862 section 4.4",
+    return refuse(error::kNoEndPoints, pcep::rule::kAssociationParameters,
                   "a path is created with neither an association nor END-POINTS");
   }
   plan_.destination = ends.destination;
@@ -233,7 +207,7 @@ bool Planner::check_room() {
   const Limits& limits = database_.settings->limits;
   if (existing_ == kNoPath &&
       (database_.initiated_count() >= limits.paths || database_.next_plsp_id() == 0)) {
-    return refuse(error::kLimitReached, "RFC 8281 section 5.3",
+    return refuse(error::kLimitReached, pcep::rule::kInstantiation,
                   fmt::format("the limit of {} PCE-initiated paths is reached", limits.paths));
   }
   if (plan_.key.color != 0) policy_ = store_.find(plan_.key);
@@ -241,7 +215,7 @@ bool Planner::check_room() {
     policy_ = store_.path(existing_).policy;
   } else if (policy_ != policy::kNoPolicy &&
              store_.policy(policy_).path_count >= limits.paths_per_policy) {
-    return refuse(error::kAssociationFull, "RFC 8697 section 6.4",
+    return refuse(error::kAssociationFull, pcep::rule::kAssociationProcessing,
                   fmt::format("policy {} has reached the limit of {} candidate paths",
                               plan_.key.to_string(), limits.paths_per_policy));
   }
@@ -260,7 +234,7 @@ bool Planner::check_identity() {
     while (taken.contains(plan_.path.identity.discriminator)) ++plan_.path.identity.discriminator;
     return true;
   }
-  return refuse(error::kPathIdMismatch, "RFC 9862 section 4.2",
+  return refuse(error::kPathIdMismatch, pcep::rule::kCandidatePathIdentifier,
                 fmt::format("path \"{}\" of policy {} already has this candidate path identifier",
                             printable(store_.path(twin).name), plan_.key.to_string()));
 }

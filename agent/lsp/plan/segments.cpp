@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "agent/lsp/plan.h"
+#include "agent/pcep/departures.h"
 #include "agent/pcep/names.h"
 
 namespace headend::lsp {
@@ -14,9 +15,6 @@ using fib::Plane;
 using pcep::Capability;
 using pcep::SetupType;
 namespace error = pcep::error;
-
-constexpr pcep::Departure kNoSetupType{"RFC 8408 section 5", "an update has no PATH-SETUP-TYPE",
-                                       "accepted", error::kUnsupportedSetupType, true};
 
 bool has_hops_of(const pcep::Item& item, Plane plane) {
   return std::ranges::any_of(item.eros, [&](const pcep::Path& ero) {
@@ -53,21 +51,21 @@ bool Planner::take_setup_type() {
   auto given = operation_ == Operation::reply ? item_.rp->setup_type : item_.srp->setup_type;
   if (!given && operation_ == Operation::update) {
     if (peer_.settings.dialect.keeps_setup_type()) {
-      note(kNoSetupType);
+      note(pcep::departure::kNoSetupType);
       given = pcep::setup_type_of(plan_.path.plane);
     } else if (has_no_hops(item_)) {
-      return tolerate(kNoSetupType);
+      return tolerate(pcep::departure::kNoSetupType);
     }
   }
   const SetupType type = given.value_or(SetupType::rsvp);
   if (operation_ == Operation::reply && type != pcep::setup_type_of(plan_.path.plane)) {
-    return refuse(error::kMismatchedSetupType, "RFC 8408 section 5",
+    return refuse(error::kMismatchedSetupType, pcep::rule::kSetupTypeUse,
                   fmt::format("a PCRep is for {}, which is not what we asked for", name_of(type)),
                   true);
   }
   if (has_hops_of(item_, Plane::srv6) &&
       (type != SetupType::srv6 || !peer_.has(Capability::srv6))) {
-    return refuse(error::kSrv6NotNegotiated, "RFC 9603 section 5.2.1",
+    return refuse(error::kSrv6NotNegotiated, pcep::rule::kSrv6EroValidation,
                   type == SetupType::srv6 ? "an SRv6 path is sent, but SRv6 was not negotiated"
                                           : "SRv6 hops are sent without path setup type 3");
   }
@@ -75,14 +73,14 @@ bool Planner::take_setup_type() {
   plan_.path.plane = type == SetupType::srv6 ? Plane::srv6 : Plane::mpls;
   if (type != pcep::setup_type_of(plan_.path.plane) ||
       !peer_.has(pcep::capability_of(plan_.path.plane))) {
-    return refuse(error::kUnsupportedSetupType, "RFC 8408 section 5",
+    return refuse(error::kUnsupportedSetupType, pcep::rule::kSetupTypeUse,
                   fmt::format("a request is for {}, which was not negotiated", name_of(type)),
                   true);
   }
   // The data plane of a path from the config is the user's choice.
   if (operation_ != Operation::update || database_.lsp(existing_).initiated) return true;
   return std::exchange(plan_.path.plane, configured) == configured || has_no_hops(item_) ||
-         refuse(error::kMismatchedSetupType, "RFC 8408 section 5",
+         refuse(error::kMismatchedSetupType, pcep::rule::kSetupTypeUse,
                 fmt::format("an update is for {}, but the path is configured for {}", name_of(type),
                             name_of(pcep::setup_type_of(configured))));
 }
@@ -91,27 +89,27 @@ bool Planner::check_ero(const pcep::Path& ero) {
   const bool mpls = plan_.path.plane == Plane::mpls;
   if (ero.foreign_hops || (!ero.segments.empty() && ero.segments[0].plane != plan_.path.plane)) {
     return refuse(mpls ? error::kSrEroMixed : error::kSrv6EroMixed,
-                  mpls ? "RFC 8664 section 4.3" : "RFC 9603 section 5.2.1",
+                  mpls ? pcep::rule::kSrEro : pcep::rule::kSrv6EroValidation,
                   "the ERO's subobjects are not those of its path setup type");
   }
   if (ero.attributes && !peer_.has(Capability::multipath)) {
-    return refuse(error::kUnexpectedPathAttrib, "draft-ietf-pce-multipath section 5.1.1",
+    return refuse(error::kUnexpectedPathAttrib, pcep::rule::kMultipathNegotiation,
                   "PATH-ATTRIB is sent, but multipath was not negotiated");
   }
   if (ero.attributes && ero.attributes->names_backups) {
-    return refuse(error::kNoBackupPaths, "draft-ietf-pce-multipath section 5.4",
+    return refuse(error::kNoBackupPaths, pcep::rule::kBackupPaths,
                   "a segment list has a MULTIPATH-BACKUP TLV, which we did not offer to support");
   }
   for (const fib::Segment& hop : ero.segments) {
     if (mpls && hop.verify && !peer_.has(Capability::sid_verification)) {
       return refuse(peer_.session().codepoints().verify_not_negotiated(),
-                    "draft-chen-pce-sr-mpls-sid-verification section 3.1",
+                    pcep::rule::kVerificationFlag,
                     "the V flag is set, but SID verification was not negotiated");
     }
     if (!hop.sid && !hop.index &&
         !peer_.has(mpls ? Capability::sr_mpls_nai : Capability::srv6_nai)) {
       return refuse(error::kUnsupportedParameter,
-                    mpls ? "RFC 8664 section 5.2.1" : "RFC 9603 section 5.2.1",
+                    mpls ? pcep::rule::kSrEroValidation : pcep::rule::kSrv6EroValidation,
                     "a hop has only an NAI, but we did not offer to resolve NAIs");
     }
   }
@@ -129,12 +127,12 @@ bool Planner::take_lists() {
     if (!lists.empty() && (!is_multipath || lists.size() == kMostLists)) {
       // RFC 5440 section 6.5: a reply may offer several paths, and we take the first.
       if (operation_ == Operation::reply && !ero.attributes) break;
-      return refuse(error::kUnsupportedMultipath, "draft-ietf-pce-multipath section 4.1",
+      return refuse(error::kUnsupportedMultipath, pcep::rule::kMultipathCapability,
                     "a request has more EROs than were negotiated, or one without PATH-ATTRIB");
     }
     if (attributes.id != 0 &&
         std::ranges::count(lists, attributes.id, &policy::SegmentList::id) > 0) {
-      return refuse(error::kConflictingPathId, "draft-ietf-pce-multipath section 5.2",
+      return refuse(error::kConflictingPathId, pcep::rule::kPathIds,
                     fmt::format("two segment lists have Path ID {}", attributes.id));
     }
     lists.push_back(
@@ -149,7 +147,8 @@ bool Planner::check_resolution() {
   const bool mpls = plan_.path.plane == Plane::mpls;
   const auto too_deep = [&](std::string text) {
     return refuse(mpls ? error::kSrTooDeep : error::kSrv6TooDeep,
-                  mpls ? "RFC 8664 section 5.1" : "RFC 9603 section 5.1", std::move(text));
+                  mpls ? pcep::rule::kSrCapabilityExchange : pcep::rule::kSrv6CapabilityExchange,
+                  std::move(text));
   };
   size_t hops = 0;
   for (const pcep::Path* ero : forward_eros_) {
@@ -161,7 +160,7 @@ bool Planner::check_resolution() {
     if (reason.cause == verify::Cause::too_deep) return too_deep(explained());
     // RFC 9603 has no such error for SRv6, so there it is a failed path.
     if (mpls && reason) {
-      return refuse(error_for(reason.cause), "RFC 8664 section 5.2.2.1", explained());
+      return refuse(error_for(reason.cause), pcep::rule::kSrEroInterpretation, explained());
     }
   }
   return hops <= kMostHops ||

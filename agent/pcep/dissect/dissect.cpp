@@ -14,19 +14,19 @@ namespace {
 // Those that a message needs in any state of any session.
 std::optional<Fault> find_missing_object(const Message& message, const Item& item) {
   using enum MessageType;
-  const auto missing = [&](ErrorCode code, std::string_view rule, std::string_view object) {
+  const auto missing = [&](ErrorCode code, Rule rule, std::string_view object) {
     return Fault{.code = code,
                  .rule = rule,
                  .text = fmt::format("the {} lacks {}", name_of(message.type), object)};
   };
   const MessageType type = message.type;
   const std::string_view stateful_rule =
-      type == initiate ? "RFC 8281 section 5.1" : "RFC 8231 section 6";
+      type == initiate ? rule::kInitiateMessage : rule::kStatefulMessages;
   if (type == open && !message.open) {
-    return missing(error::kInvalidOpen, "RFC 5440 section 6.2", "an OPEN object");
+    return missing(error::kInvalidOpen, rule::kOpenMessage, "an OPEN object");
   }
   if ((type == request || type == reply) && !item.rp) {
-    return missing(error::kNoRp, "RFC 5440 section 7.4", "an RP object");
+    return missing(error::kNoRp, rule::kRpObject, "an RP object");
   }
   if ((type == update || type == initiate) && !item.srp) {
     return missing(error::kNoSrp, stateful_rule, "an SRP object");
@@ -40,7 +40,7 @@ std::optional<Fault> find_missing_object(const Message& message, const Item& ite
 std::vector<Fault> faults_of(const Message& message) {
   if (!is_supported(message.type)) {
     return {{.code = error::kNotSupported,
-             .rule = "RFC 5440 section 6.9",
+             .rule = rule::kUnknownMessages,
              .text = fmt::format("{} is not supported", name_of(message.type)),
              .offset = 1}};
   }
@@ -94,7 +94,7 @@ Dissection dissect(ByteView message, const Codepoints& codepoints) {
   } catch (const Malformed& malformed) {
     const bool in_header = malformed.offset() < kHeaderSize || malformed.offset() == message.size();
     result.problems.push_back({Problem::Kind::malformed, malformed.offset(), malformed.what(),
-                               in_header ? "RFC 5440 section 6.1" : "RFC 5440 section 7"});
+                               in_header ? rule::kCommonHeader : rule::kObjectFormats});
   }
   if (result.nodes.empty()) {
     result.nodes.push_back({Node::Kind::hex, "undecoded", 0, message.size(), to_hex(message)});

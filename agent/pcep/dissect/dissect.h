@@ -16,7 +16,7 @@ struct Problem {
   Kind kind = Kind::malformed;
   std::optional<size_t> offset;
   std::string cause;
-  std::string_view rule;
+  Rule rule;
   std::string error;  // a fault's PCErr, in words
 };
 

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "agent/pcep/departures.h"
 #include "agent/pcep/objects/objects.h"
 
 namespace headend::pcep {
@@ -22,7 +23,7 @@ void read_policy_identifier(Tlv tlv, Decoding& decoding, Association& associatio
   const size_t length = tlv.value.remaining();
   const bool v4 = length == layout::kPolicyColor.size + layout::kIpv4Endpoint.size;
   if (!v4 && length != layout::kPolicyColor.size + layout::kIpv6Endpoint.size) {
-    decoding.refuse(tlv.offset(), error::kPolicyIdMismatch, "RFC 9862 section 4.4",
+    decoding.refuse(tlv.offset(), error::kPolicyIdMismatch, rule::kAssociationParameters,
                     fmt::format("the Extended Association ID has length {}, not 8 or 20", length));
     return;
   }
@@ -33,7 +34,7 @@ void read_policy_identifier(Tlv tlv, Decoding& decoding, Association& associatio
 }
 
 void read_path_identifier(Tlv& tlv, Decoding& decoding, Association& association) {
-  if (const auto fields = decoding.fields_of<"SRPOLICY-CPATH-ID">(tlv, "RFC 9862 section 4.5.2")) {
+  if (const auto fields = decoding.fields_of<"SRPOLICY-CPATH-ID">(tlv, rule::kCandidatePathIdTlv)) {
     association.path = PathIdentifier{
         fields->number<uint8_t>("protocol origin"), fields->number("originator ASN"),
         address_of(fields->octets("originator")).wide(), fields->number("discriminator")};
@@ -41,25 +42,21 @@ void read_path_identifier(Tlv& tlv, Decoding& decoding, Association& association
 }
 
 void read_preference(Tlv& tlv, Decoding& decoding, Association& association) {
-  const auto fields =
-      decoding.fields_of<"SRPOLICY-CPATH-PREFERENCE">(tlv, "RFC 9862 section 4.5.4");
+  const auto fields = decoding.fields_of<"SRPOLICY-CPATH-PREFERENCE">(tlv, rule::kPreferenceTlv);
   if (fields) association.preference = fields->number("preference");
 }
 
 void read_policy_attribute(Tlv& tlv, Decoding& decoding, Association& association) {
-  const auto fields = decoding.fields_of<"SRPOLICY-POL-ATTRIBUTE">(
-      tlv, "draft-all-pce-srv6-policy-sid-list-optimization section 4.1");
+  const auto fields = decoding.fields_of<"SRPOLICY-POL-ATTRIBUTE">(tlv, rule::kEndpointSidTlv);
   if (fields) {
     association.include_endpoint_sid = fields->has("include-endpoint-sid", decoding.codepoints);
   }
 }
 
 void read_name(Tlv tlv, Decoding& decoding, std::string& name) {
-  static constexpr Departure kEmptyName{"RFC 9862 section 4.5",
-                                        "a policy or candidate path name is empty", "ignored"};
   if (!name.empty()) return;
   name = tlv.value.rest_as_text();
-  if (name.empty()) decoding.note(kEmptyName);
+  if (name.empty()) decoding.note(departure::kEmptyName);
 }
 
 // Only the first TLV of each type counts (RFC 9862 section 4.5).
@@ -190,7 +187,7 @@ void read_vendor(Object object, Decoding& decoding, std::optional<VendorPolicy>&
     // A vendor's payload need not be TLVs: it is then just one that we do not know.
   }
   if (object.processing()) {
-    decoding.refuse(object.offset, error::kUnsupportedClass, "RFC 5440 section 7.2",
+    decoding.refuse(object.offset, error::kUnsupportedClass, rule::kObjectHeader,
                     fmt::format("a VENDOR-INFORMATION object of enterprise {} is marked as "
                                 "mandatory, and is not supported",
                                 enterprise));

@@ -1,13 +1,10 @@
 #include <fmt/core.h>
 
+#include "agent/pcep/departures.h"
 #include "agent/pcep/objects/values.h"
 
 namespace headend::pcep {
 namespace {
-
-constexpr std::string_view kRule = "RFC 9604 section 4";
-constexpr Departure kCiscoBinding{
-    kRule, "a binding SID is in Cisco's TLV 65505, not in TE-PATH-BINDING", "accepted"};
 
 void read_value(Reader& value, Binding& binding) {
   if (binding.type == BindingType::label) {
@@ -47,12 +44,12 @@ void read_binding(Tlv tlv, Decoding& decoding, std::vector<Binding>& bindings) {
   if (tlv.type == kTlvType<"Cisco binding SID">) {
     // The type is experimental, so another length is somebody else's TLV.
     if (value.remaining() != layout::kEarlyBindingLength) return;
-    decoding.note(kCiscoBinding);
+    decoding.note(departure::kCiscoBinding);
     binding.type = BindingType::cisco;
     value.skip(layout::kEarlyBinding.size);
   } else {
     if (value.remaining() < layout::kBinding.size) {
-      decoding.refuse_length(tlv, layout::kBinding.size, kRule);
+      decoding.refuse_length(tlv, layout::kBinding.size, rule::kBindingTlv);
       return;
     }
     const size_t length =
@@ -60,12 +57,12 @@ void read_binding(Tlv tlv, Decoding& decoding, std::vector<Binding>& bindings) {
     const auto fields = take<layout::kBinding>(value);
     binding.type = fields.number<BindingType>("binding type");
     if (binding.type > BindingType::srv6_with_structure) {
-      decoding.refuse(tlv.offset(), error::kInvalidBinding, "RFC 9604 section 5",
+      decoding.refuse(tlv.offset(), error::kInvalidBinding, rule::kBindingOperation,
                       fmt::format("binding type {} is not known", fields.number("binding type")));
       return;
     }
     binding.remove = fields.has("remove");
-    if (!decoding.has_length(tlv, length, kRule)) return;
+    if (!decoding.has_length(tlv, length, rule::kBindingTlv)) return;
   }
   if (!value.done()) read_value(value, binding);
   bindings.push_back(binding);

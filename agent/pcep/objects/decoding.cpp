@@ -7,7 +7,7 @@
 
 namespace headend::pcep {
 
-void Decoding::refuse(size_t offset, ErrorCode code, std::string_view rule, std::string text) {
+void Decoding::refuse(size_t offset, ErrorCode code, Rule rule, std::string text) {
   if (!fault) fault = Fault{.code = code, .rule = rule, .text = std::move(text), .offset = offset};
 }
 
@@ -19,7 +19,7 @@ void Decoding::note(const Departure& departure) {
   }
 }
 
-void Decoding::refuse_length(const Tlv& tlv, size_t length, std::string_view rule) {
+void Decoding::refuse_length(const Tlv& tlv, size_t length, Rule rule) {
   refuse(tlv.offset(), error::kMalformedObject, rule,
          fmt::format("the {} TLV has length {}, not {}", name_of(tlv.type), tlv.value.remaining(),
                      length));

@@ -6,7 +6,7 @@ namespace {
 template <wire::Name name>
 void read_identifiers(Tlv& tlv, Decoding& decoding, LspObject& lsp) {
   if (lsp.identifiers) return;
-  if (const auto fields = decoding.fields_of<name>(tlv, "RFC 8231 section 7.3.1")) {
+  if (const auto fields = decoding.fields_of<name>(tlv, rule::kLspIdentifiers)) {
     lsp.identifiers =
         LspIdentifiers{address_of(fields->octets("sender")), address_of(fields->octets("endpoint")),
                        static_cast<uint16_t>(fields->number("LSP ID")),
@@ -16,8 +16,8 @@ void read_identifiers(Tlv& tlv, Decoding& decoding, LspObject& lsp) {
 
 // Reads a TLV that holds one number, unless an earlier one has set `value`.
 template <wire::Name name, typename Number>
-void read_number(Tlv& tlv, wire::NumberKey<kTlv<name>> field, std::string_view rule,
-                 Decoding& decoding, std::optional<Number>& value) {
+void read_number(Tlv& tlv, wire::NumberKey<kTlv<name>> field, Rule rule, Decoding& decoding,
+                 std::optional<Number>& value) {
   if (value) return;
   if (const auto fields = decoding.fields_of<name>(tlv, rule)) {
     value = static_cast<Number>(fields->number(field));
@@ -26,7 +26,7 @@ void read_number(Tlv& tlv, wire::NumberKey<kTlv<name>> field, std::string_view r
 
 void read_invalidation(Tlv& tlv, Decoding& decoding, LspObject& lsp) {
   if (lsp.invalidation) return;
-  if (const auto fields = decoding.fields_of<"INVALIDATION">(tlv, "RFC 9862 section 5.2.3")) {
+  if (const auto fields = decoding.fields_of<"INVALIDATION">(tlv, rule::kInvalidationTlv)) {
     lsp.invalidation = Invalidation{fields->has("dropping"), fields->has("drop-upon-invalid")};
   }
 }
@@ -35,7 +35,7 @@ void read_invalidation(Tlv& tlv, Decoding& decoding, LspObject& lsp) {
 void read_extended_flags(Tlv tlv, Decoding& decoding, LspObject& lsp) {
   if (lsp.extended_flags) return;
   if (tlv.value.done() || tlv.value.remaining() % 4 != 0) {
-    decoding.refuse(tlv.offset(), error::kMalformedObject, "RFC 9357 section 3.1",
+    decoding.refuse(tlv.offset(), error::kMalformedObject, rule::kExtendedFlags,
                     "the length of LSP-EXTENDED-FLAG is not a positive multiple of 4");
     return;
   }
@@ -57,18 +57,17 @@ void read_tlv(Tlv tlv, Decoding& decoding, LspObject& lsp) {
       read_identifiers<"IPV6-LSP-IDENTIFIERS">(tlv, decoding, lsp);
       break;
     case kTlvType<"LSP-ERROR-CODE">:
-      read_number<"LSP-ERROR-CODE">(tlv, "error code", "RFC 8231 section 7.3.3", decoding,
-                                    lsp.error);
+      read_number<"LSP-ERROR-CODE">(tlv, "error code", rule::kLspErrorCode, decoding, lsp.error);
       break;
     case kTlvType<"COLOR">:
-      read_number<"COLOR">(tlv, "color", "RFC 9863 section 3.2", decoding, lsp.color);
+      read_number<"COLOR">(tlv, "color", rule::kColorTlv, decoding, lsp.color);
       break;
     case kTlvType<"COMPUTATION-PRIORITY">:
-      read_number<"COMPUTATION-PRIORITY">(tlv, "priority", "RFC 9862 section 5.2.1", decoding,
+      read_number<"COMPUTATION-PRIORITY">(tlv, "priority", rule::kPriorityTlv, decoding,
                                           lsp.priority);
       break;
     case kTlvType<"EXPLICIT-NULL-LABEL-POLICY">:
-      read_number<"EXPLICIT-NULL-LABEL-POLICY">(tlv, "explicit null", "RFC 9862 section 5.2.2",
+      read_number<"EXPLICIT-NULL-LABEL-POLICY">(tlv, "explicit null", rule::kExplicitNullTlv,
                                                 decoding, lsp.explicit_null);
       break;
     case kTlvType<"INVALIDATION">: read_invalidation(tlv, decoding, lsp); break;

@@ -30,21 +30,21 @@ struct Decoding {
   bool strict;
   bool allows_algorithm;  // in a hop (RFC 9933)
 
-  void refuse(size_t offset, ErrorCode code, std::string_view rule, std::string text);
+  void refuse(size_t offset, ErrorCode code, Rule rule, std::string text);
   void note(const Departure& departure);
   // Refuses a TLV whose length is not the one that `rule` gives it.
-  bool has_length(const Tlv& tlv, size_t length, std::string_view rule) {
+  bool has_length(const Tlv& tlv, size_t length, Rule rule) {
     if (tlv.value.remaining() == length) return true;
     refuse_length(tlv, length, rule);
     return false;
   }
   // The fields of a TLV of fixed length. With another length it is refused, and gives nothing.
   template <wire::Name name>
-  std::optional<FieldReader<kTlv<name>>> fields_of(Tlv& tlv, std::string_view rule) {
+  std::optional<FieldReader<kTlv<name>>> fields_of(Tlv& tlv, Rule rule) {
     if (!has_length(tlv, kTlv<name>.size, rule)) return std::nullopt;
     return take<kTlv<name>>(tlv.value);
   }
-  void refuse_length(const Tlv& tlv, size_t length, std::string_view rule);
+  void refuse_length(const Tlv& tlv, size_t length, Rule rule);
 };
 
 void read_open(Reader body, Decoding& decoding, Open& open);

@@ -1,25 +1,11 @@
 #include <algorithm>
 #include <bitset>
 
+#include "agent/pcep/departures.h"
 #include "agent/pcep/objects/objects.h"
 
 namespace headend::pcep {
 namespace {
-
-constexpr Departure kPaddingCounted{
-    "RFC 8408 section 3", "the length of PATH-SETUP-TYPE-CAPABILITY counts its final padding",
-    "accepted", error::kMalformedObject, true};
-constexpr Departure kCapabilityOutside{
-    "RFC 8664 section 5.1", "SR-PCE-CAPABILITY stands beside PATH-SETUP-TYPE-CAPABILITY, not in it",
-    "accepted", error::kNoSrCapability, true};
-constexpr Departure kSrv6CapabilityOutside{
-    "RFC 9603 section 5.1",
-    "SRv6-PCE-CAPABILITY stands beside PATH-SETUP-TYPE-CAPABILITY, not in it", "accepted",
-    error::kNoSrv6Capability, true};
-constexpr Departure kTopLevelSrv6{
-    "RFC 9603 section 4.1.1",
-    "the SRv6 capability stands at the top of the Open, not inside PATH-SETUP-TYPE-CAPABILITY",
-    "accepted"};
 
 // Capabilities that older speakers put at the top of the Open, and that should be sub-TLVs.
 struct TopLevel {
@@ -105,22 +91,22 @@ void read_setup_types(Tlv tlv, const TopLevel& top_level, Decoding& decoding, Op
       read_srv6_capability(sub.value, decoding.codepoints, open);
     }
   }
-  if (content_end != value.offset()) decoding.note(kPaddingCounted);
+  if (content_end != value.offset()) decoding.note(departure::kPaddingCounted);
 
   const bool lacks_sr = lists(SetupType::sr_mpls) && !open.capabilities.has(Capability::sr_mpls);
   if (lacks_sr && top_level.sr) {
-    decoding.note(kCapabilityOutside);
+    decoding.note(departure::kSrCapabilityOutside);
     read_sr_capability(top_level.sr->value, decoding.codepoints, open);
   } else if (lacks_sr) {
-    decoding.refuse(start, error::kNoSrCapability, "RFC 8664 section 5.1",
+    decoding.refuse(start, error::kNoSrCapability, rule::kSrCapabilityExchange,
                     "the Open lists SR-MPLS without an SR-PCE-CAPABILITY sub-TLV");
   }
   const bool lacks_srv6 = lists(SetupType::srv6) && !open.capabilities.has(Capability::srv6);
   if (lacks_srv6 && top_level.srv6) {
-    decoding.note(kSrv6CapabilityOutside);
+    decoding.note(departure::kSrv6CapabilityOutside);
     read_srv6_capability(top_level.srv6->value, decoding.codepoints, open);
   } else if (lacks_srv6) {
-    decoding.refuse(start, error::kNoSrv6Capability, "RFC 9603 section 5.1",
+    decoding.refuse(start, error::kNoSrv6Capability, rule::kSrv6CapabilityExchange,
                     "the Open lists SRv6 without an SRv6-PCE-CAPABILITY sub-TLV");
   }
 }
@@ -224,7 +210,7 @@ void read_open(Reader body, Decoding& decoding, Open& open) {
     const auto number = static_cast<size_t>(tlv.type);
     if (number >= seen.size()) continue;
     if (seen[number] && tlv.type == kTlvType<"ASSOC-Type-List">) {
-      decoding.refuse(tlv.offset(), error::kInvalidOpen, "RFC 8697 section 4.1.1",
+      decoding.refuse(tlv.offset(), error::kInvalidOpen, rule::kAssociationTypeList,
                       "the Open has two ASSOC-Type-List TLVs");
     }
     if (seen[number]) continue;
@@ -244,7 +230,7 @@ void read_open(Reader body, Decoding& decoding, Open& open) {
   try {
     if (setup_types) read_setup_types(*setup_types, top_level, decoding, open);
   } catch (const Malformed& malformed) {
-    decoding.refuse(malformed.offset(), error::kMalformedObject, "RFC 8408 section 3",
+    decoding.refuse(malformed.offset(), error::kMalformedObject, rule::kSetupTypeCapability,
                     std::string("PATH-SETUP-TYPE-CAPABILITY is malformed: ") + malformed.what());
   }
   // RFC 8664 appendix A: the older form, standing alone.
@@ -252,7 +238,7 @@ void read_open(Reader body, Decoding& decoding, Open& open) {
     read_sr_capability(top_level.sr->value, decoding.codepoints, open);
   }
   if (top_level.srv6 && !setup_types) {
-    decoding.note(kTopLevelSrv6);
+    decoding.note(departure::kTopLevelSrv6);
     read_srv6_capability(top_level.srv6->value, decoding.codepoints, open);
   }
 }

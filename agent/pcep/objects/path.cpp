@@ -5,6 +5,7 @@
 
 #include <algorithm>
 
+#include "agent/pcep/departures.h"
 #include "agent/pcep/objects/nai.h"
 #include "agent/pcep/objects/values.h"
 
@@ -14,12 +15,6 @@ namespace {
 using fib::NaiType;
 using fib::Plane;
 
-constexpr std::string_view kSrRule = "RFC 8664 section 5.2.1";
-constexpr std::string_view kSrv6Rule = "RFC 9603 section 5.2.1";
-constexpr Departure kLegacySubobject{"RFC 8664 section 4.3.1",
-                                     "an SR-ERO subobject has the pre-standard type 5, not 36",
-                                     "accepted", error::kSrEroMixed};
-constexpr ErrorCode kAlgorithmNotNegotiated{19, 33};
 constexpr uint8_t kSr = layout::kSubobjectType<"SR">;
 constexpr uint8_t kSrv6 = layout::kSubobjectType<"SRv6">;
 
@@ -44,10 +39,10 @@ class PathReader {
   }
 
  private:
-  bool refuse(ErrorCode code, std::string_view rule, std::string_view text) {
+  bool refuse(ErrorCode code, Rule rule, std::string_view text) {
     const std::string_view object = recorded_ ? "RRO" : "ERO";
-    if (recorded_ && rule == kSrRule) rule = "RFC 8664 section 5.3";
-    if (recorded_ && rule == kSrv6Rule) rule = "RFC 9603 section 5.3";
+    if (recorded_ && rule == rule::kSrEroValidation) rule = rule::kSrRro;
+    if (recorded_ && rule == rule::kSrv6EroValidation) rule = rule::kSrv6Rro;
     decoding_.refuse(offset_, code, rule,
                      hop_ == 0 ? fmt::format("the {} {}", object, text)
                                : fmt::format("{} hop {} {}", object, hop_, text));
@@ -62,14 +57,14 @@ class PathReader {
     const size_t length = header.number("length");
     const size_t content_size = length - layout::kSubobjectHeader.size;
     if (length < 4 || length % 4 != 0 || content_size > body.remaining()) {
-      return refuse(error::kMalformedObject, kSrRule,
+      return refuse(error::kMalformedObject, rule::kSrEroValidation,
                     fmt::format("has the impossible length {}", length));
     }
     const Reader content = body.part(content_size, "subobject");
     const uint8_t type = recorded_ ? first : first & ~layout::kLooseBit;
     const bool legacy =
         type == layout::legacy_sr(recorded_).type && setup_type_ == SetupType::sr_mpls;
-    if (legacy && !recorded_) decoding_.note(kLegacySubobject);
+    if (legacy && !recorded_) decoding_.note(departure::kLegacySubobject);
     path_.legacy_subobjects |= legacy;
     if (type != kSr && type != kSrv6 && !legacy) {
       path_.foreign_hops = true;
@@ -88,8 +83,9 @@ class PathReader {
 
   // RFC 9933 section 5: the A flag needs the S flag in both Opens, and ours never has it.
   bool check_algorithm() {
-    return decoding_.allows_algorithm || refuse(kAlgorithmNotNegotiated, "RFC 9933 section 5",
-                                                "has an SR-Algorithm, which was not negotiated");
+    return decoding_.allows_algorithm ||
+           refuse(error::kAlgorithmNotNegotiated, rule::kAlgorithmCapability,
+                  "has an SR-Algorithm, which was not negotiated");
   }
 
   bool read_sr(Reader body, fib::Segment& segment) {
@@ -101,23 +97,25 @@ class PathReader {
     const bool is_label = head.has("label");
     const bool has_entry_bits = head.has("entry-bits");
     if (!has_sid && !has_nai) {
-      return refuse(recorded_ ? error::kSrRroEmptyHop : error::kSrEroEmptyHop, kSrRule,
-                    "has neither a SID nor an NAI");
+      return refuse(recorded_ ? error::kSrRroEmptyHop : error::kSrEroEmptyHop,
+                    rule::kSrEroValidation, "has neither a SID nor an NAI");
     }
     if (nai_type >= layout::kNais.size()) {
-      return refuse(error::kSrNaiType, kSrRule, fmt::format("has unknown NAI type {}", nai_type));
+      return refuse(error::kSrNaiType, rule::kSrEroValidation,
+                    fmt::format("has unknown NAI type {}", nai_type));
     }
     const bool has_algorithm = head.has("algorithm");
     if (has_algorithm && !fits_extension_block(head.number("flags"), body.remaining(), size)) {
-      return refuse(error::kMalformedObject, "RFC 9933 section 5.1.1",
+      return refuse(error::kMalformedObject, rule::kAlgorithmInEro,
                     "has a length that disagrees with its A flag");
     }
     if (has_nai != (nai_type != 0) || (!has_algorithm && body.remaining() != size)) {
-      return refuse(error::kMalformedObject, kSrRule,
+      return refuse(error::kMalformedObject, rule::kSrEroValidation,
                     "has an NAI type, a length and S and F flags that disagree");
     }
     if ((!has_sid && is_label) || (has_entry_bits && !is_label)) {
-      return refuse(error::kMalformedObject, kSrRule, "sets M without a SID, or C without M");
+      return refuse(error::kMalformedObject, rule::kSrEroValidation,
+                    "sets M without a SID, or C without M");
     }
     if (has_algorithm && !check_algorithm()) return false;
     segment.verify = !recorded_ && head.has("verify", decoding_.codepoints);
@@ -131,10 +129,11 @@ class PathReader {
     segment.nai.type = static_cast<NaiType>(nai_type);
     if (has_nai) read_nai(body, segment.nai);
     if (is_label && segment.sid.label() == fib::kImplicitNull) {
-      return refuse(error::kBadLabel, kSrRule, "is label 3, implicit null");
+      return refuse(error::kBadLabel, rule::kSrEroValidation, "is label 3, implicit null");
     }
     if (segment.index && segment.loose && segment.nai.is_adjacency()) {
-      return refuse(error::kMalformedObject, kSrRule, "is an adjacency SID with the L flag");
+      return refuse(error::kMalformedObject, rule::kSrEroValidation,
+                    "is an adjacency SID with the L flag");
     }
     return true;
   }
@@ -148,15 +147,15 @@ class PathReader {
     const bool has_nai = !head.has("no-nai");
     const bool has_structure = head.has("structure");
     if (!has_sid && !has_nai) {
-      return refuse(recorded_ ? error::kSrv6RroEmptyHop : error::kSrv6EroEmptyHop, kSrv6Rule,
-                    "has neither a SID nor an NAI");
+      return refuse(recorded_ ? error::kSrv6RroEmptyHop : error::kSrv6EroEmptyHop,
+                    rule::kSrv6EroValidation, "has neither a SID nor an NAI");
     }
     if (nai_type >= layout::kNais.size() || nai_type % 2 != 0) {
-      return refuse(error::kSrv6NaiType, kSrv6Rule,
+      return refuse(error::kSrv6NaiType, rule::kSrv6EroValidation,
                     fmt::format("has NAI type {}, which SRv6 does not have", nai_type));
     }
     if (has_nai != (nai_type != 0) || (has_structure && !has_sid) || body.remaining() != size) {
-      return refuse(error::kMalformedObject, kSrv6Rule,
+      return refuse(error::kMalformedObject, rule::kSrv6EroValidation,
                     "has an NAI type, a length and S, F and T flags that disagree");
     }
     if (head.has("algorithm") && !check_algorithm()) return false;
@@ -167,7 +166,7 @@ class PathReader {
     if (has_nai) read_nai(body, segment.nai);
     if (!has_structure) return true;
     segment.structure = read_sid_structure(body);
-    return segment.structure->fits() || refuse(error::kBadSidStructure, "RFC 9603 section 4.3.1.1",
+    return segment.structure->fits() || refuse(error::kBadSidStructure, rule::kSidStructure,
                                                "has a SID structure of more than 128 bits");
   }
 
@@ -179,17 +178,18 @@ class PathReader {
     const bool mixed = any([&](const auto& hop) { return hop.plane != first.plane; });
     if (mixed || path_.foreign_hops) {
       if (mixed ? setup_type_ == SetupType::srv6 : first.plane == Plane::srv6) {
-        refuse(recorded_ ? error::kSrv6RroMixed : error::kSrv6EroMixed, kSrv6Rule,
+        refuse(recorded_ ? error::kSrv6RroMixed : error::kSrv6EroMixed, rule::kSrv6EroValidation,
                "mixes SRv6 subobjects with other kinds");
       } else {
-        refuse(recorded_ ? error::kSrRroMixed : error::kSrEroMixed, kSrRule,
+        refuse(recorded_ ? error::kSrRroMixed : error::kSrEroMixed, rule::kSrEroValidation,
                "mixes SR subobjects with other kinds");
       }
     } else if (first.plane == Plane::mpls && any([&](const auto& hop) {
                  return hop.sid.is_label() != first.sid.is_label() ||
                         hop.index.has_value() != first.index.has_value();
                })) {
-      refuse(error::kInconsistentSids, kSrRule, "mixes labels, indexes and hops without a SID");
+      refuse(error::kInconsistentSids, rule::kSrEroValidation,
+             "mixes labels, indexes and hops without a SID");
     }
   }
 
@@ -281,8 +281,7 @@ PathAttributes read_path_attributes(Reader body, Decoding& decoding) {
     Tlv tlv = take_tlv(body);
     attributes.names_backups |= tlv.type == kTlvType<"MULTIPATH-BACKUP">;
     if (tlv.type != kTlvType<"MULTIPATH-WEIGHT"> || attributes.weight) continue;
-    const auto value =
-        decoding.fields_of<"MULTIPATH-WEIGHT">(tlv, "draft-ietf-pce-multipath section 4.3");
+    const auto value = decoding.fields_of<"MULTIPATH-WEIGHT">(tlv, rule::kMultipathWeight);
     if (value) attributes.weight = value->number("weight");
   }
   return attributes;

@@ -13,7 +13,7 @@ std::optional<SetupType> read_setup_type(Reader tlvs, Decoding& decoding) {
   while (!tlvs.done()) {
     Tlv tlv = take_tlv(tlvs);
     if (tlv.type != kTlvType<"PATH-SETUP-TYPE"> || setup_type) continue;
-    if (const auto fields = decoding.fields_of<"PATH-SETUP-TYPE">(tlv, "RFC 8408 section 4")) {
+    if (const auto fields = decoding.fields_of<"PATH-SETUP-TYPE">(tlv, rule::kSetupTypeTlv)) {
       setup_type = fields->number<SetupType>("setup type");
     }
   }

@@ -1,0 +1,143 @@
+#pragma once
+
+// Every section of a specification that a refusal or a finding can cite.
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+namespace headend::pcep {
+
+enum class Document : uint8_t {
+  rfc5440,
+  rfc8231,
+  rfc8232,
+  rfc8253,
+  rfc8281,
+  rfc8408,
+  rfc8664,
+  rfc8697,
+  rfc8741,
+  rfc9357,
+  rfc9603,
+  rfc9604,
+  rfc9862,
+  rfc9863,
+  rfc9933,
+  multipath,
+  sid_verification,
+  sid_list_optimization,
+  state_reporting,
+};
+
+struct Rule {
+  Document document = Document::rfc5440;
+  std::string_view section;
+
+  bool operator==(const Rule&) const = default;
+  // Such as "RFC 8231 section 7.2". It is for people: code asks `document`, or compares rules.
+  std::string to_string() const;
+};
+
+namespace rule {
+
+inline constexpr Rule kCommonHeader{Document::rfc5440, "section 6.1"};
+inline constexpr Rule kOpenMessage{Document::rfc5440, "section 6.2"};
+inline constexpr Rule kReplyMessage{Document::rfc5440, "section 6.5"};
+inline constexpr Rule kUnknownMessages{Document::rfc5440, "section 6.9"};
+inline constexpr Rule kObjectFormats{Document::rfc5440, "section 7"};
+inline constexpr Rule kObjectHeader{Document::rfc5440, "section 7.2"};
+inline constexpr Rule kOpenObject{Document::rfc5440, "section 7.3"};
+inline constexpr Rule kRpObject{Document::rfc5440, "section 7.4"};
+inline constexpr Rule kRequestIds{Document::rfc5440, "section 7.4.2"};
+inline constexpr Rule kBandwidthObject{Document::rfc5440, "section 7.7"};
+inline constexpr Rule kStateMachine{Document::rfc5440, "appendix A"};
+
+inline constexpr Rule kStatefulCapability{Document::rfc8231, "section 5.4"};
+inline constexpr Rule kDelegation{Document::rfc8231, "section 5.7"};
+inline constexpr Rule kLspUpdate{Document::rfc8231, "section 5.8.3"};
+inline constexpr Rule kStatefulMessages{Document::rfc8231, "section 6"};
+inline constexpr Rule kUpdateMessage{Document::rfc8231, "section 6.2"};
+inline constexpr Rule kStatefulObjects{Document::rfc8231, "section 7"};
+inline constexpr Rule kSrpObject{Document::rfc8231, "section 7.2"};
+inline constexpr Rule kLspObject{Document::rfc8231, "section 7.3"};
+inline constexpr Rule kLspIdentifiers{Document::rfc8231, "section 7.3.1"};
+inline constexpr Rule kSymbolicName{Document::rfc8231, "section 7.3.2"};
+inline constexpr Rule kLspErrorCode{Document::rfc8231, "section 7.3.3"};
+
+inline constexpr Rule kSpeakerId{Document::rfc8232, "section 3.3.2"};
+inline constexpr Rule kTriggeredResync{Document::rfc8232, "section 6.2"};
+
+inline constexpr Rule kStartTls{Document::rfc8253, "section 3.2"};
+
+inline constexpr Rule kInstantiationCapability{Document::rfc8281, "section 4"};
+inline constexpr Rule kInitiateMessage{Document::rfc8281, "section 5.1"};
+inline constexpr Rule kInstantiation{Document::rfc8281, "section 5.3"};
+inline constexpr Rule kDeletion{Document::rfc8281, "section 5.4"};
+inline constexpr Rule kOrphans{Document::rfc8281, "section 6"};
+
+inline constexpr Rule kSetupTypeCapability{Document::rfc8408, "section 3"};
+inline constexpr Rule kSetupTypeTlv{Document::rfc8408, "section 4"};
+inline constexpr Rule kSetupTypeUse{Document::rfc8408, "section 5"};
+
+inline constexpr Rule kSrCapabilityTlv{Document::rfc8664, "section 4.1.2"};
+inline constexpr Rule kSrEro{Document::rfc8664, "section 4.3"};
+inline constexpr Rule kSrEroSubobject{Document::rfc8664, "section 4.3.1"};
+inline constexpr Rule kSrCapabilityExchange{Document::rfc8664, "section 5.1"};
+inline constexpr Rule kSrEroValidation{Document::rfc8664, "section 5.2.1"};
+inline constexpr Rule kSrEroInterpretation{Document::rfc8664, "section 5.2.2.1"};
+inline constexpr Rule kSrRro{Document::rfc8664, "section 5.3"};
+
+inline constexpr Rule kAssociationTypeList{Document::rfc8697, "section 4.1.1"};
+inline constexpr Rule kAssociationProcessing{Document::rfc8697, "section 6.4"};
+
+inline constexpr Rule kControlRequest{Document::rfc8741, "section 4"};
+
+inline constexpr Rule kExtendedFlags{Document::rfc9357, "section 3.1"};
+
+inline constexpr Rule kSrv6CapabilityTlv{Document::rfc9603, "section 4.1.1"};
+inline constexpr Rule kSidStructure{Document::rfc9603, "section 4.3.1.1"};
+inline constexpr Rule kSrv6CapabilityExchange{Document::rfc9603, "section 5.1"};
+inline constexpr Rule kSrv6EroValidation{Document::rfc9603, "section 5.2.1"};
+inline constexpr Rule kSrv6Rro{Document::rfc9603, "section 5.3"};
+
+inline constexpr Rule kBindingTlv{Document::rfc9604, "section 4"};
+inline constexpr Rule kBindingStructure{Document::rfc9604, "section 4.1"};
+inline constexpr Rule kBindingOperation{Document::rfc9604, "section 5"};
+inline constexpr Rule kBindingAllocationByPce{Document::rfc9604, "section 8"};
+
+inline constexpr Rule kPolicyAssociation{Document::rfc9862, "section 4"};
+inline constexpr Rule kPolicyIdentifier{Document::rfc9862, "section 4.1"};
+inline constexpr Rule kCandidatePathIdentifier{Document::rfc9862, "section 4.2"};
+inline constexpr Rule kAssociationParameters{Document::rfc9862, "section 4.4"};
+inline constexpr Rule kAssociationInformation{Document::rfc9862, "section 4.5"};
+inline constexpr Rule kCandidatePathIdTlv{Document::rfc9862, "section 4.5.2"};
+inline constexpr Rule kPreferenceTlv{Document::rfc9862, "section 4.5.4"};
+inline constexpr Rule kPolicyCapability{Document::rfc9862, "section 5.1"};
+inline constexpr Rule kPriorityTlv{Document::rfc9862, "section 5.2.1"};
+inline constexpr Rule kExplicitNullTlv{Document::rfc9862, "section 5.2.2"};
+inline constexpr Rule kInvalidationTlv{Document::rfc9862, "section 5.2.3"};
+
+inline constexpr Rule kColorUse{Document::rfc9863, "section 2"};
+inline constexpr Rule kColorTlv{Document::rfc9863, "section 3.2"};
+
+inline constexpr Rule kAlgorithmCapability{Document::rfc9933, "section 5"};
+inline constexpr Rule kAlgorithmInEro{Document::rfc9933, "section 5.1.1"};
+
+inline constexpr Rule kMultipathCapability{Document::multipath, "section 4.1"};
+inline constexpr Rule kMultipathWeight{Document::multipath, "section 4.3"};
+inline constexpr Rule kMultipathNegotiation{Document::multipath, "section 5.1.1"};
+inline constexpr Rule kPathIds{Document::multipath, "section 5.2"};
+inline constexpr Rule kBackupPaths{Document::multipath, "section 5.4"};
+
+inline constexpr Rule kVerificationFlag{Document::sid_verification, "section 3.1"};
+
+inline constexpr Rule kEndpointSidTlv{Document::sid_list_optimization, "section 4.1"};
+inline constexpr Rule kEndpointSidUse{Document::sid_list_optimization, "section 5"};
+
+inline constexpr Rule kExplicitFlag{Document::state_reporting, "section 4.1"};
+inline constexpr Rule kTransitFlag{Document::state_reporting, "section 4.2"};
+
+}  // namespace rule
+
+}  // namespace headend::pcep
