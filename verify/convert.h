@@ -3,7 +3,7 @@
 // A hop that is an index or an NAI, as the SID to install (RFC 8664 section 5.2.2, RFC 9603
 // section 5.2.2).
 
-#include "verify/walk.h"
+#include "verify/segment_follower.h"
 
 namespace headend::verify {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "verify/walk.h"
+#include "verify/segment_follower.h"
 
 namespace headend::verify {
 

@@ -11,7 +11,7 @@ namespace {
 using fib::Segment;
 using fib::Sid;
 
-// Takes the hops of one list through a Walk, and keeps the failure that counts most.
+// Takes the hops of one list through a SegmentFollower, and keeps the failure that counts most.
 class Resolver {
  public:
   Resolver(std::span<const Segment> segments, const Origin& origin, const Rules& rules,
@@ -22,7 +22,7 @@ class Resolver {
         rules_(rules),
         result_(result),
         sids_(fill(result.installed.sids)),
-        walk_(origin, sids_, result) {}
+        follower_(origin, sids_, result) {}
 
   void take_hop(size_t hop, std::string* note = nullptr) {
     const Segment& segment = segments_[hop];
@@ -31,11 +31,11 @@ class Resolver {
     const Scrutiny scrutiny = verifies      ? Scrutiny::verify
                               : segment.sid ? Scrutiny::trust
                                             : Scrutiny::resolve;
-    const bool is_judged = scrutiny != Scrutiny::trust || !walk_.has_left();
+    const bool is_judged = scrutiny != Scrutiny::trust || !follower_.has_left();
     if (segment.sid || convert_hop(hop, verifies)) {
       const fib::Nai* nai = verifies && segment.nai ? &segment.nai : nullptr;
       if (nai != nullptr) record_nai(*nai, result_);
-      Reason reason = walk_.take_entry(scrutiny, nai, note);
+      Reason reason = follower_.take_entry(scrutiny, nai, note);
       if (reason && !segment.sid) restate_for_conversion(reason, segment);
       if (reason) fail(reason, hop, verifies);
     }
@@ -43,12 +43,12 @@ class Resolver {
   }
 
   void finish() {
-    if (!walk_.has_left()) {
+    if (!follower_.has_left()) {
       fail({.cause = Cause::no_next_hop, .sid = sids_.back()}, segments_.size() - 1, false);
     }
     const bool mpls = segments_.back().plane == fib::Plane::mpls;
     if (!mpls && rules_.exclude_endpoint_sid) {
-      exclude_endpoint_sid(segments_, walk_.last_segment(), rules_.endpoint, ted_, result_);
+      exclude_endpoint_sid(segments_, follower_.last_segment(), rules_.endpoint, ted_, result_);
       if (result_.installed.endpoint_sid_excluded && !result_.bindings.empty()) walk_as_installed();
     } else if (!may_meet_own_binding()) {
       // What the last hops turn out to be changes nothing, so the path need not hear of it.
@@ -88,14 +88,14 @@ class Resolver {
 
   // Returns whether the hop has a SID now.
   bool convert_hop(size_t hop, bool verifies) {
-    const Conversion converted = convert(segments_[hop], walk_.position(), ted_, result_);
+    const Conversion converted = convert(segments_[hop], follower_.position(), ted_, result_);
     if (converted.reason) fail(converted.reason, hop, verifies);
     if (!converted.sid) {
-      walk_.skip_entry();
+      follower_.skip_entry();
       return false;
     }
     sids_.set(hop, converted.sid);
-    walk_.restart_entry(converted.readers);
+    follower_.restart_entry(converted.readers);
     return true;
   }
 
@@ -123,10 +123,10 @@ class Resolver {
   // A policy behind one of our binding SIDs may have relied on the endpoint SID that has gone, or
   // may end in a service SID, which no explicit null can follow.
   void walk_as_installed() {
-    Walk walk(origin_, sids_, result_);
+    SegmentFollower follower(origin_, sids_, result_);
     for (size_t hop = 0; hop < std::min(sids_.size(), segments_.size()) && !result_.reason; ++hop) {
       const bool verifies = segments_[hop].verify || rules_.verify_all;
-      const Reason reason = walk.take_entry(verifies ? Scrutiny::verify : Scrutiny::trust);
+      const Reason reason = follower.take_entry(verifies ? Scrutiny::verify : Scrutiny::trust);
       if (reason) fail(reason, hop, verifies);
     }
   }
@@ -158,7 +158,7 @@ class Resolver {
   const Rules& rules_;
   Resolution& result_;
   fib::SidList& sids_;
-  Walk walk_;
+  SegmentFollower follower_;
   size_t judged_lookups_ = 0;  // those up to the last hop whose failure counts
 };
 

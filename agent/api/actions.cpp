@@ -86,7 +86,7 @@ class Failure {
     const Drivers drivers = call_.drivers();
     std::string done = fmt::format("{} {}", fails_ ? "failed" : "restored", choose(drivers));
     require_memory_for_change(call_.agent);
-    call_.agent.news().announce(done);
+    call_.agent.publisher().announce(done);
     if (!call_.text("session")) call_.agent.change_network({.overrides = std::move(overrides_)});
     for (const auto& [driver, peer] : sessions_) driver->hold(peer, fails_);
     return outcome_reply(call_.agent, std::move(done));
@@ -193,7 +193,7 @@ HttpResponse set_link(const Call& call) {
   fib::Overrides overrides = call.ted().overrides();
   add_link_setting(overrides, std::move(setting));
   require_memory_for_change(call.agent);
-  call.agent.news().announce(done);
+  call.agent.publisher().announce(done);
   call.agent.change_network({.overrides = std::move(overrides)});
   return outcome_reply(call.agent, std::move(done));
 }

@@ -11,13 +11,13 @@ namespace {
 class EventFeed : public runtime::Watcher {
  public:
   EventFeed(runtime::Agent& agent, runtime::HttpFeed& feed, std::optional<std::string> only)
-      : news_(agent.news()),
+      : publisher_(agent.publisher()),
         feed_(feed),
         only_(std::move(only)),
         retry_(agent.loop(), [this] { admits(""); }) {
-    news_.add(*this);
+    publisher_.add(*this);
   }
-  ~EventFeed() override { news_.remove(*this); }
+  ~EventFeed() override { publisher_.remove(*this); }
 
   void on_policy_event(std::string_view headend, const policy::Event& event) override {
     if (!admits(headend)) return;
@@ -63,7 +63,7 @@ class EventFeed : public runtime::Watcher {
                }).body);
   }
 
-  runtime::News& news_;
+  runtime::EventPublisher& publisher_;
   runtime::HttpFeed& feed_;
   std::optional<std::string> only_;
   runtime::Timer retry_;

@@ -96,7 +96,7 @@ Server::Server(runtime::Agent& agent, const std::string& socket_path)
     try {
       follow_metrics_address();
     } catch (const std::runtime_error& error) {
-      agent_.news().log().warn(fmt::format("metrics: {}", error.what()));
+      agent_.publisher().log().warn(fmt::format("metrics: {}", error.what()));
     }
   });
 }
@@ -108,7 +108,7 @@ void Server::follow_metrics_address() {
   if (wanted == metrics_address_) return;
   if (wanted) {
     move_metrics_to(*wanted);
-    agent_.news().log().info(
+    agent_.publisher().log().info(
         fmt::format("metrics on http://{}/metrics", metrics_listener_->address().to_string()));
   } else {
     metrics_listener_.reset();

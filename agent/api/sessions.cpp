@@ -26,10 +26,11 @@ void write_capabilities(JsonWriter& json, std::string_view side,
 }
 
 void write_opens(JsonWriter& json, const lsp::Database& database, const lsp::Peer& peer) {
-  const pcep::Open local = peer.talk
+  const pcep::Open local = peer.connection
                                ? peer.session().local()
                                : open_for(*database.settings, peer.settings, database.identity);
-  const pcep::Open* remote = peer.talk && peer.session().peer() ? &*peer.session().peer() : nullptr;
+  const pcep::Open* remote =
+      peer.connection && peer.session().peer() ? &*peer.session().peer() : nullptr;
   json.field("keepalive", local.keepalive).field("dead_timer", local.dead_timer);
   json.field("peer_keepalive", remote != nullptr ? std::optional(remote->keepalive) : std::nullopt);
   json.field("peer_dead_timer",
@@ -84,8 +85,8 @@ void write_dialect(JsonWriter& json, const lsp::PeerSettings& settings) {
 
 void write_messages(JsonWriter& json, const lsp::Peer& peer, const pcep::Codepoints& codepoints) {
   json.key("messages").begin_array();
-  for (uint64_t i = peer.dialogue.first(); i <= peer.dialogue.last(); ++i) {
-    const lsp::RecordedMessage& message = *peer.dialogue.find(i);
+  for (uint64_t i = peer.message_history.first(); i <= peer.message_history.last(); ++i) {
+    const lsp::RecordedMessage& message = *peer.message_history.find(i);
     json.begin_object().field("time", timestamp(message.at));
     json.field("direction", message.direction == session::Direction::sent ? "sent" : "received");
     json.field("summary", pcep::summarize(message.bytes, codepoints));
@@ -100,17 +101,18 @@ void write_session(JsonWriter& json, const Driver& driver, const lsp::Peer& peer
   json.field("port", transport.remote.port).field("state", driver.session_state(peer.id));
   json.field("synchronized", peer.is_synchronized()).field("held", driver.is_held(peer.id));
   json.text_or_null("last_error", peer.last_error);
-  json.text_or_null("up_since", peer.is_up() ? timestamp(*peer.talk->established_at) : "");
-  json.text_or_null("local_address",
-                    (peer.talk ? peer.talk->local_address : transport.source.address).to_string());
+  json.text_or_null("up_since", peer.is_up() ? timestamp(*peer.connection->established_at) : "");
+  json.text_or_null(
+      "local_address",
+      (peer.connection ? peer.connection->local_address : transport.source.address).to_string());
   json.field("precedence", peer.settings.precedence);
   json.field("tls", transport.tls.has_value()).field("md5", !transport.md5_key.empty());
   write_dialect(json, peer.settings);
   write_opens(json, driver.database(), peer);
   write_statistics(json, peer.statistics);
   json.key("heard").begin_array();
-  for (uint64_t i = peer.heard.first(); i <= peer.heard.last(); ++i)
-    json.value(*peer.heard.find(i));
+  for (uint64_t i = peer.complaints.first(); i <= peer.complaints.last(); ++i)
+    json.value(*peer.complaints.find(i));
   json.end_array();
 }
 

@@ -58,7 +58,7 @@ void Database::mark_stale(PathId id, Peer& peer) {
   changed.stale |= peer.bit();
   if ((changed.queued & peer.bit()) != 0) return;
   changed.queued |= peer.bit();
-  peer.talk->report_queue.push_back(id);
+  peer.connection->report_queue.push_back(id);
 }
 
 void Database::start_state_timer(PathId id, std::optional<Duration> interval) {
@@ -71,7 +71,7 @@ fib::Address Database::own_address(const fib::Address& endpoint, const Peer& pee
   for (const fib::Address& address : identity.addresses) {
     if (address.family() == endpoint.family()) return address;
   }
-  return identity.addresses.empty() ? peer.talk->local_address : identity.addresses.front();
+  return identity.addresses.empty() ? peer.connection->local_address : identity.addresses.front();
 }
 
 }  // namespace headend::lsp

@@ -17,7 +17,7 @@ std::optional<pcep::AssociationType> association_for(const Peer& peer) {
     case AssociationForm::always: return pcep::AssociationType::sr_policy;
     case AssociationForm::juniper: return pcep::AssociationType::juniper;
     case AssociationForm::never: return std::nullopt;
-    case AssociationForm::cisco: return peer.talk->uses_association;
+    case AssociationForm::cisco: return peer.connection->uses_association;
     case AssociationForm::negotiated: break;
   }
   // RFC 9862 section 5.1 wants both capabilities; most PCEs in use list only the type.
@@ -25,7 +25,7 @@ std::optional<pcep::AssociationType> association_for(const Peer& peer) {
       (peer.has(Capability::sr_policy) || !peer.settings.strict)) {
     return pcep::AssociationType::sr_policy;
   }
-  return peer.talk->uses_association;
+  return peer.connection->uses_association;
 }
 
 class Describer {
@@ -72,7 +72,7 @@ class Describer {
     if (applies(dialect.color_tlv(), peer_.has(Capability::color) && !advertises_association)) {
       item.lsp->color = policy_.key.color;
     }
-    if (applies(dialect.vendor_color(), peer_.talk->uses_vendor_color)) {
+    if (applies(dialect.vendor_color(), peer_.connection->uses_vendor_color)) {
       item.vendor = pcep::VendorPolicy{policy_.key.color, path_.preference};
     }
   }
@@ -85,7 +85,7 @@ class Describer {
     for (const policy::SegmentList& list : path_.lists) {
       if (only != nullptr && only != &list) continue;
       pcep::Path& ero = item.eros.emplace_back();
-      ero.legacy_subobjects = peer_.talk->uses_legacy_subobjects;
+      ero.legacy_subobjects = peer_.connection->uses_legacy_subobjects;
       list.segments.unpack(ero.segments);
       if (only == nullptr) {
         const Operational state = list.reason ? Operational::down : item.lsp->operational;

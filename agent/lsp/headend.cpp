@@ -118,7 +118,7 @@ size_t Headend::catch_up(Time now, size_t most) {
 void Headend::tick(Time now) {
   database_.now = now;
   database_.for_each_peer([&](Peer& peer) {
-    if (peer.talk) peer.session().tick(now);
+    if (peer.connection) peer.session().tick(now);
     time_out_requests(database_, peer);
     if (peer.redelegate_at <= now) redelegate(database_, peer);
   });
@@ -130,7 +130,7 @@ Time Headend::deadline() const {
   Time first = database_.next_expiry;
   database_.for_each_peer([&](const Peer& peer) {
     first = std::min({first, peer.redelegate_at, request_deadline(peer),
-                      peer.talk ? peer.session().deadline() : kNever});
+                      peer.connection ? peer.session().deadline() : kNever});
   });
   return first;
 }
@@ -140,42 +140,42 @@ void Headend::connect(PeerId peer_id, const fib::Address& local_address, Time no
   Peer& peer = *database_.peers[peer_id];
   pcep::Open open = open_for(*database_.settings, peer.settings, database_.identity);
   open.session_id = static_cast<uint8_t>(peer.statistics.sessions);
-  peer.talk =
-      std::make_unique<Conversation>(std::move(open), database_.settings->codepoints, peer, now);
-  peer.talk->local_address = local_address;
+  peer.connection =
+      std::make_unique<Connection>(std::move(open), database_.settings->codepoints, peer, now);
+  peer.connection->local_address = local_address;
 }
 
 void Headend::receive(PeerId peer, ByteView bytes) {
-  Conversation& talk = *database_.peers[peer]->talk;
-  talk.session.receive(bytes);
-  talk.has_input = true;
+  Connection& connection = *database_.peers[peer]->connection;
+  connection.session.receive(bytes);
+  connection.has_input = true;
 }
 
 void Headend::take_turn(PeerId peer_id, Time now) {
   database_.now = now;
   Peer& peer = *database_.peers[peer_id];
-  Conversation& talk = *peer.talk;
+  Connection& connection = *peer.connection;
   // Half of the turn is for reports, so that neither they nor a flood of requests can hog it.
   pull_reports(database_, peer, kOutputPerTurn / 2);
   size_t paths_touched = 0;
   // Through a binding SID, one request can concern any number of other paths.
   const uint64_t verified = database_.store.verifications();
-  while (talk.has_input &&
+  while (connection.has_input &&
          paths_touched + (database_.store.verifications() - verified) < kPathsPerTurn &&
-         talk.session.output().size() < kOutputPerTurn) {
-    if (talk.next_item && peer.is_up()) {
+         connection.session.output().size() < kOutputPerTurn) {
+    if (connection.next_item && peer.is_up()) {
       paths_touched += handle_next_item(peer);
     } else {
-      talk.has_input = begin_next_message(peer);
+      connection.has_input = begin_next_message(peer);
     }
   }
-  pull_reports(database_, peer, talk.session.output().size() + kOutputPerTurn / 2);
+  pull_reports(database_, peer, connection.session.output().size() + kOutputPerTurn / 2);
   send_requests(database_, peer);
 }
 
 bool Headend::has_work(PeerId peer_id) const {
   const Peer& peer = *database_.peers[peer_id];
-  return peer.talk->has_input || has_reports(peer) || can_send_requests(peer);
+  return peer.connection->has_input || has_reports(peer) || can_send_requests(peer);
 }
 
 // Returns false once the input is used up.
@@ -192,10 +192,10 @@ bool Headend::begin_next_message(Peer& peer) {
     session.close_as_malformed(pcep::rule::kBindingOperation,
                                pcep::name_of(message.type) + " carries a binding TLV");
   } else if (!is_request && message.type != MessageType::reply) {
-    handle_news(peer, message);
+    handle_error_or_notification(peer, message);
   } else if (!is_request || !reject_whole_for_binding(database_, peer, message)) {
     peer.retry.on_request();
-    peer.talk->next_item = 0;
+    peer.connection->next_item = 0;
   }
   return true;
 }
@@ -203,8 +203,8 @@ bool Headend::begin_next_message(Peer& peer) {
 size_t Headend::handle_next_item(Peer& peer) {
   static const pcep::Item nothing;
   const pcep::Message& message = peer.session().message();
-  const size_t position = (*peer.talk->next_item)++;
-  if (position + 1 >= message.items.size()) peer.talk->next_item.reset();
+  const size_t position = (*peer.connection->next_item)++;
+  if (position + 1 >= message.items.size()) peer.connection->next_item.reset();
   const pcep::Item& item = message.items.empty() ? nothing : message.items[position];
   if (message.type != MessageType::reply)
     return handle_request(database_, peer, message.type, item);
@@ -213,9 +213,9 @@ size_t Headend::handle_next_item(Peer& peer) {
 }
 
 // A PCErr or a PCNtf (RFC 5440 sections 7.14 and 7.15).
-void Headend::handle_news(Peer& peer, const pcep::Message& message) {
+void Headend::handle_error_or_notification(Peer& peer, const pcep::Message& message) {
   const std::string words = summarize(message, peer.session().codepoints());
-  peer.heard.next() = words;
+  peer.complaints.next() = words;
   peer.notify(Notice::Kind::from_pce, "sent " + words);
   bool ends_requests = message.type == MessageType::error;
   if (ends_requests) {
@@ -223,7 +223,7 @@ void Headend::handle_news(Peer& peer, const pcep::Message& message) {
     peer.last_error = "the PCE sent " + words;
   }
   for (const auto& [type, value, seconds] : message.notifications) {
-    if (type == 2 && value == 2) peer.talk->requests.overloaded_until.reset();
+    if (type == 2 && value == 2) peer.connection->requests.overloaded_until.reset();
     if (type == 2 && value == 1) note_overload(database_, peer, seconds);
     ends_requests |= (type == 1 && value == 2) || (type == 2 && value == 1);
   }
@@ -247,7 +247,7 @@ void Headend::on_established(Peer& peer) {
                                     printable(truncated(open.speaker_id, kLongestTitle))),
                         true});
   }
-  peer.talk->established_at = database_.now;
+  peer.connection->established_at = database_.now;
   ++peer.statistics.sessions;
   peer.retry.on_established();
   peer.notify(Notice::Kind::session_up, "session up");
@@ -258,12 +258,12 @@ void Headend::on_established(Peer& peer) {
 
 void Headend::output_has_left(PeerId peer_id, Time now) {
   Peer& peer = *database_.peers[peer_id];
-  Conversation& talk = *peer.talk;
+  Connection& connection = *peer.connection;
   // A PCE that reads is alive, even if we are too far behind to read its Keepalives.
-  if (talk.has_input) talk.session.peer_is_alive(now);
-  if (talk.synchronizing_since && peer.is_synchronized()) {
+  if (connection.has_input) connection.session.peer_is_alive(now);
+  if (connection.synchronizing_since && peer.is_synchronized()) {
     peer.statistics.time_to_synchronize =
-        now - *std::exchange(talk.synchronizing_since, std::nullopt);
+        now - *std::exchange(connection.synchronizing_since, std::nullopt);
   }
 }
 
@@ -279,15 +279,16 @@ bool Headend::has_ended(PeerId peer) const {
 Duration Headend::disconnect(PeerId peer_id, const std::string& cause, bool by_peer, Time now) {
   database_.now = now;
   Peer& peer = *database_.peers[peer_id];
-  const bool ended = peer.talk && has_ended(peer_id);
-  const auto talk = std::move(peer.talk);
-  const bool was_up = talk && talk->established_at;
-  if (ended) by_peer = talk->session.closed_by_peer();
-  if (ended && by_peer) peer.heard.next() = talk->session.close_cause();
+  const bool ended = peer.connection && has_ended(peer_id);
+  const auto connection = std::move(peer.connection);
+  const bool was_up = connection && connection->established_at;
+  if (ended) by_peer = connection->session.closed_by_peer();
+  if (ended && by_peer) peer.complaints.next() = connection->session.close_cause();
   peer.retry.on_lost(was_up && by_peer, ended && !by_peer, now);
-  peer.retry.on_attempt_ended(by_peer && !ended && !was_up && talk && talk->session.peer());
+  peer.retry.on_attempt_ended(by_peer && !ended && !was_up && connection &&
+                              connection->session.peer());
 
-  std::string error = (ended ? talk->session.close_cause() : cause) + peer.retry.hint();
+  std::string error = (ended ? connection->session.close_cause() : cause) + peer.retry.hint();
   if (const auto harmful = was_up ? peer.harmful.on_session_lost(by_peer, now) : std::nullopt) {
     error += fmt::format(
         "; it keeps closing right after our report of path \"{}\", so that path gets "

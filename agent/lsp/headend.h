@@ -30,7 +30,7 @@ class Headend {
   void take_turn(PeerId peer, Time now);
   bool has_work(PeerId peer) const;
   // While it holds, the driver should read no more.
-  bool has_input(PeerId peer) const { return database_.peers[peer]->talk->has_input; }
+  bool has_input(PeerId peer) const { return database_.peers[peer]->connection->has_input; }
   // The driver sends this, and clears it.
   Bytes& output(PeerId peer) { return database_.peers[peer]->session().output(); }
   // The socket has taken everything that was sent.
@@ -49,7 +49,7 @@ class Headend {
   void on_established(Peer& peer);
   bool begin_next_message(Peer& peer);
   size_t handle_next_item(Peer& peer);
-  void handle_news(Peer& peer, const pcep::Message& message);
+  void handle_error_or_notification(Peer& peer, const pcep::Message& message);
 
   Database database_;
 };

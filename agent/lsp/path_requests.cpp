@@ -38,7 +38,7 @@ pcep::Item request_for(const Database& database, const Peer& peer, PathId id, ui
 
 // The LSP that the request was for, if it still waits for this PCE.
 PathId take_pending(Database& database, Peer& peer, uint32_t request_id) {
-  auto& pending = peer.talk->requests.pending;
+  auto& pending = peer.connection->requests.pending;
   const auto found = std::ranges::find(pending, request_id, &PathRequests::Pending::id);
   if (found == pending.end()) return kNoPath;
   const PathId id = database.find(found->plsp_id);
@@ -58,7 +58,7 @@ void conclude(Database& database, PathId id) {
 
 // RFC 5440 section 7.4. A second or a late reply to a request of ours is dropped in silence.
 bool check_reference(Peer& peer, const pcep::Item& item, Time now) {
-  PathRequests& requests = peer.talk->requests;
+  PathRequests& requests = peer.connection->requests;
   if (!item.rp) {
     peer.refuse({error::kNoRp, pcep::rule::kReplyMessage, "a PCRep has no RP object"});
     return false;
@@ -104,7 +104,7 @@ void take_reply(Database& database, Peer& peer, const pcep::Item& item, PathId i
 
 bool takes_requests(const Peer& peer, fib::Plane plane) {
   if (!peer.is_up() || !peer.has(pcep::capability_of(plane))) return false;
-  if (peer.talk->requests.overloaded_until == kNever) return false;
+  if (peer.connection->requests.overloaded_until == kNever) return false;
   const When when = peer.settings.dialect.path_requests();
   return when == When::always ||
          (when == When::negotiated && peer.has(pcep::Capability::stateless));
@@ -112,20 +112,20 @@ bool takes_requests(const Peer& peer, fib::Plane plane) {
 
 void queue_request(Database& database, Peer& peer, PathId id) {
   database.lsp(id).asked = peer.id;
-  peer.talk->requests.waiting.push_back(database.lsp(id).plsp_id);
+  peer.connection->requests.waiting.push_back(database.lsp(id).plsp_id);
 }
 
 // Not before the end of synchronization (RFC 8231 section 5.6), nor to an overloaded PCE.
 bool can_send_requests(const Peer& peer) {
   if (!peer.is_synchronized()) return false;
-  const PathRequests& requests = peer.talk->requests;
+  const PathRequests& requests = peer.connection->requests;
   return !requests.waiting.empty() && requests.pending.size() < kMostPending &&
          !requests.overloaded_until;
 }
 
 void send_requests(Database& database, Peer& peer) {
   while (can_send_requests(peer)) {
-    PathRequests& requests = peer.talk->requests;
+    PathRequests& requests = peer.connection->requests;
     const uint32_t plsp_id = requests.waiting.front();
     requests.waiting.pop_front();
     const PathId id = database.find(plsp_id);
@@ -148,7 +148,7 @@ void handle_reply(Database& database, Peer& peer, const pcep::Item& item) {
 
 // Only a pending request is answered, so that two speakers cannot trade errors without end.
 void check_processing_flag(Peer& peer, const pcep::Item& item) {
-  const auto& pending = peer.talk->requests.pending;
+  const auto& pending = peer.connection->requests.pending;
   if (item.rp->processing &&
       std::ranges::count(pending, item.rp->id, &PathRequests::Pending::id) > 0) {
     peer.tolerate(pcep::departure::kRpProcessingFlag, item);
@@ -164,7 +164,7 @@ void abandon_request(Database& database, Peer& peer, uint32_t request_id, NoPath
 
 // One that names no end could keep our paths waiting for ever, so they go on without a request.
 void note_overload(Database& database, Peer& peer, std::optional<uint32_t> seconds) {
-  PathRequests& requests = peer.talk->requests;
+  PathRequests& requests = peer.connection->requests;
   requests.overloaded_until = seconds ? database.now + std::chrono::seconds(*seconds) : kNever;
   if (seconds) return;
   for (const uint32_t plsp_id : std::exchange(requests.waiting, {})) {
@@ -175,14 +175,14 @@ void note_overload(Database& database, Peer& peer, std::optional<uint32_t> secon
 
 Time request_deadline(const Peer& peer) {
   if (!peer.is_up()) return kNever;
-  const PathRequests& requests = peer.talk->requests;
+  const PathRequests& requests = peer.connection->requests;
   return std::min(requests.pending.empty() ? kNever : requests.pending.front().deadline,
                   requests.overloaded_until.value_or(kNever));
 }
 
 void time_out_requests(Database& database, Peer& peer) {
   if (!peer.is_up()) return;
-  PathRequests& requests = peer.talk->requests;
+  PathRequests& requests = peer.connection->requests;
   if (requests.overloaded_until <= database.now) requests.overloaded_until.reset();
   while (!requests.pending.empty() && requests.pending.front().deadline <= database.now) {
     const uint32_t request_id = requests.pending.front().id;

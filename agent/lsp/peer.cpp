@@ -55,7 +55,7 @@ void Peer::on_wire(session::Direction direction, ByteView message) {
   observer_.on_wire(id, direction, message);
   // Routine Keepalives would push everything else out of the record.
   if (pcep::MessageType{message[1]} == pcep::MessageType::keepalive && is_up()) return;
-  RecordedMessage& record = dialogue.next();
+  RecordedMessage& record = message_history.next();
   record.at = clock_;
   record.direction = direction;
   record.bytes.assign(message.begin(), message.end());

@@ -55,10 +55,10 @@ struct PathRequests {
 };
 
 // Everything that ends with the connection.
-struct Conversation {
-  Conversation(pcep::Open open, const pcep::Codepoints& codepoints, session::Witness& witness,
-               Time now)
-      : session(session::Role::pcc, std::move(open), codepoints, witness, now) {}
+struct Connection {
+  Connection(pcep::Open open, const pcep::Codepoints& codepoints,
+             session::SessionListener& listener, Time now)
+      : session(session::Role::pcc, std::move(open), codepoints, listener, now) {}
 
   session::Session session;
   fib::Address local_address;
@@ -80,7 +80,7 @@ struct Conversation {
   std::optional<pcep::AssociationType> uses_association;
 };
 
-class Peer : public session::Witness {
+class Peer : public session::SessionListener {
  public:
   // Gives the name of the path with a PLSP-ID; empty if there is none.
   using PathNames = std::function<std::string_view(uint32_t)>;
@@ -94,9 +94,9 @@ class Peer : public session::Witness {
         names_(std::move(names)) {}
 
   PeerSet bit() const { return static_cast<PeerSet>(1U << id); }
-  session::Session& session() const { return talk->session; }
-  bool is_up() const { return talk && talk->session.state() == session::State::up; }
-  bool is_synchronized() const { return is_up() && !talk->left_to_synchronize; }
+  session::Session& session() const { return connection->session; }
+  bool is_up() const { return connection && connection->session.state() == session::State::up; }
+  bool is_synchronized() const { return is_up() && !connection->left_to_synchronize; }
   bool has(pcep::Capability capability) const { return session().negotiated().has(capability); }
   bool takes_reports_of(fib::Plane plane) const {
     return is_up() && has(pcep::Capability::stateful) && has(pcep::capability_of(plane));
@@ -120,18 +120,20 @@ class Peer : public session::Witness {
   const PeerId id;
   PeerSettings settings;
   size_t position = 0;  // in the config
-  std::unique_ptr<Conversation> talk;
+  std::unique_ptr<Connection> connection;
   Time redelegate_at = kNever;
   Retry retry;
   HarmfulPaths harmful;
   std::string last_error;
   Statistics statistics;
-  Ring<RecordedMessage, 64> dialogue;
-  Ring<std::string, 8> heard;  // its PCErr, PCNtf and Close messages, in words
+  Ring<RecordedMessage, 64> message_history;
+  Ring<std::string, 8> complaints;  // its PCErr, PCNtf and Close messages, in words
 
  private:
   std::string subject_of(const pcep::Item& request) const;
-  ByteView evidence() const { return talk ? talk->session.message_bytes() : ByteView(); }
+  ByteView evidence() const {
+    return connection ? connection->session.message_bytes() : ByteView();
+  }
 
   Findings& findings_;
   Observer& observer_;

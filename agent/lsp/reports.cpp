@@ -39,10 +39,12 @@ void send_report(Peer& peer, const pcep::Item& item, Time now) {
 }
 
 // RFC 9604 section 5: a binding stands until it is reported with the R flag.
-void add_withdrawn_bindings(Conversation& talk, PathId id, std::vector<pcep::Binding>& bindings) {
-  if (bindings.empty() && talk.reported_bindings.empty()) return;
-  const std::vector<pcep::Binding> before = std::exchange(talk.reported_bindings[id], bindings);
-  if (bindings.empty()) talk.reported_bindings.erase(id);
+void add_withdrawn_bindings(Connection& connection, PathId id,
+                            std::vector<pcep::Binding>& bindings) {
+  if (bindings.empty() && connection.reported_bindings.empty()) return;
+  const std::vector<pcep::Binding> before =
+      std::exchange(connection.reported_bindings[id], bindings);
+  if (bindings.empty()) connection.reported_bindings.erase(id);
   for (pcep::Binding old : before) {
     if (old.type == pcep::BindingType::cisco ||
         std::ranges::count(bindings, old.sid, &pcep::Binding::sid) > 0) {
@@ -53,19 +55,20 @@ void add_withdrawn_bindings(Conversation& talk, PathId id, std::vector<pcep::Bin
   }
 }
 
-void time_failure(Conversation& talk, const pcep::LspObject& lsp, Time now) {
+void time_failure(Connection& connection, const pcep::LspObject& lsp, Time now) {
   if (!lsp.error || !lsp.delegate) {
-    if (!talk.reported_failures.empty()) talk.reported_failures.erase(lsp.plsp_id);
+    if (!connection.reported_failures.empty()) connection.reported_failures.erase(lsp.plsp_id);
     return;
   }
-  if (talk.reported_failures.size() == kMostFailuresTimed) talk.reported_failures.clear();
-  talk.reported_failures.emplace(lsp.plsp_id, now);
+  if (connection.reported_failures.size() == kMostFailuresTimed)
+    connection.reported_failures.clear();
+  connection.reported_failures.emplace(lsp.plsp_id, now);
 }
 
 // Applies the dialect to a report that answers no request. Returns whether to send it.
 bool prepare_unrequested(const Peer& peer, pcep::Item& item) {
   const Dialect& dialect = peer.settings.dialect;
-  item.srp->id = item.lsp->sync ? peer.talk->resync_srp_id : 0;
+  item.srp->id = item.lsp->sync ? peer.connection->resync_srp_id : 0;
   if (dialect.unsolicited_reports() == Unsolicited::as_sync) item.lsp->sync = true;
   const EmptyEro empty = dialect.empty_ero_reports();
   if (item.eros.front().segments.empty() &&
@@ -82,7 +85,7 @@ void report(Database& database, Peer& peer, PathId id, std::optional<uint32_t> s
   pcep::Item item;
   describe_state(database, peer, id, item);
   // RFC 8231 section 7.3: S is set on every report until the end marker.
-  item.lsp->sync = peer.talk->left_to_synchronize.has_value();
+  item.lsp->sync = peer.connection->left_to_synchronize.has_value();
   if (srp_id) {
     item.srp->id = *srp_id;
   } else if (!prepare_unrequested(peer, item)) {
@@ -91,9 +94,9 @@ void report(Database& database, Peer& peer, PathId id, std::optional<uint32_t> s
     if (peer.harmful.is_withheld(lsp.plsp_id)) return;
     peer.harmful.on_unsolicited_report(lsp.plsp_id, database.now);
   }
-  time_failure(*peer.talk, *item.lsp, database.now);
+  time_failure(*peer.connection, *item.lsp, database.now);
   if (error) item.lsp->error = error;
-  add_withdrawn_bindings(*peer.talk, id, item.lsp->bindings);
+  add_withdrawn_bindings(*peer.connection, id, item.lsp->bindings);
   lsp.known |= peer.bit();
   send_report(peer, item, database.now);
 }
@@ -103,14 +106,14 @@ void report_removal(Database& database, Peer& peer, PathId id, std::optional<uin
   describe_state(database, peer, id, item);
   pcep::LspObject& lsp = *item.lsp;
   lsp.remove = true;
-  lsp.sync = peer.talk->left_to_synchronize.has_value();
+  lsp.sync = peer.connection->left_to_synchronize.has_value();
   lsp.operational = pcep::Operational::down;
   lsp.error.reset();
   lsp.invalidation.reset();
   item.rros.clear();
   database.lsp(id).known &= ~peer.bit();
-  peer.talk->reported_bindings.erase(id);
-  peer.talk->reported_failures.erase(lsp.plsp_id);
+  peer.connection->reported_bindings.erase(id);
+  peer.connection->reported_failures.erase(lsp.plsp_id);
   if (srp_id) {
     // RFC 8281 section 5.4.
     item.srp->id = *srp_id;
@@ -125,15 +128,15 @@ void report_removal(Database& database, Peer& peer, PathId id, std::optional<uin
 }
 
 void end_synchronization(Database& database, Peer& peer) {
-  Conversation& talk = *peer.talk;
+  Connection& connection = *peer.connection;
   pcep::Item marker;
   // RFC 8232 section 6.2.
-  if (talk.resync_srp_id != 0) marker.srp = pcep::Srp{.id = talk.resync_srp_id};
+  if (connection.resync_srp_id != 0) marker.srp = pcep::Srp{.id = connection.resync_srp_id};
   marker.lsp.emplace().identifiers = no_identifiers();
   marker.eros.emplace_back();
   send_report(peer, marker, database.now);
-  talk.left_to_synchronize.reset();
-  talk.resync_srp_id = 0;
+  connection.left_to_synchronize.reset();
+  connection.resync_srp_id = 0;
   // Some PCEs compute only on a report that comes after the synchronization.
   const bool repeats_empty = peer.settings.dialect.empty_ero_reports() == EmptyEro::after_sync;
   const bool repeats_down = peer.settings.dialect.repeats_down_paths();
@@ -149,10 +152,10 @@ void end_synchronization(Database& database, Peer& peer) {
 }
 
 void report_next(Database& database, Peer& peer) {
-  Conversation& talk = *peer.talk;
-  const PathId id = talk.report_queue.front();
-  talk.report_queue.pop_front();
-  if (talk.left_to_synchronize) --*talk.left_to_synchronize;
+  Connection& connection = *peer.connection;
+  const PathId id = connection.report_queue.front();
+  connection.report_queue.pop_front();
+  if (connection.left_to_synchronize) --*connection.left_to_synchronize;
   Lsp& lsp = database.lsp(id);
   lsp.queued &= ~peer.bit();
   if ((lsp.stale & peer.bit()) == 0) return;
@@ -169,17 +172,17 @@ void report_next(Database& database, Peer& peer) {
 
 void begin_synchronization(Database& database, Peer& peer, uint32_t srp_id) {
   if (!peer.has(pcep::Capability::stateful)) return;
-  Conversation& talk = *peer.talk;
+  Connection& connection = *peer.connection;
   // RFC 8231 section 7.2: the newer SRP-ID also answers a trigger that it overtakes.
   database.store.paths().for_each_id([&](PathId id) { database.mark_stale(id, peer); });
-  talk.left_to_synchronize = talk.report_queue.size();
-  talk.synchronizing_since = database.now;
-  talk.resync_srp_id = srp_id;
+  connection.left_to_synchronize = connection.report_queue.size();
+  connection.synchronizing_since = database.now;
+  connection.resync_srp_id = srp_id;
 }
 
 void pull_reports(Database& database, Peer& peer, size_t enough) {
   while (has_reports(peer) && peer.session().output().size() < enough) {
-    if (peer.talk->left_to_synchronize == 0U) {
+    if (peer.connection->left_to_synchronize == 0U) {
       end_synchronization(database, peer);
     } else {
       report_next(database, peer);
@@ -188,7 +191,8 @@ void pull_reports(Database& database, Peer& peer, size_t enough) {
 }
 
 bool has_reports(const Peer& peer) {
-  return peer.is_up() && (!peer.talk->report_queue.empty() || peer.talk->left_to_synchronize);
+  return peer.is_up() &&
+         (!peer.connection->report_queue.empty() || peer.connection->left_to_synchronize);
 }
 
 void answer(Database& database, Peer& peer, PathId id, uint32_t srp_id,
@@ -200,7 +204,7 @@ void answer_absent(Peer& peer, uint32_t plsp_id, const pcep::Srp& srp) {
   pcep::Item item;
   item.srp = pcep::Srp{.id = srp.id, .remove = srp.remove, .setup_type = srp.setup_type};
   item.lsp = pcep::LspObject{.plsp_id = plsp_id,
-                             .sync = peer.talk->left_to_synchronize.has_value(),
+                             .sync = peer.connection->left_to_synchronize.has_value(),
                              .remove = true,
                              .identifiers = no_identifiers()};
   item.eros.emplace_back();

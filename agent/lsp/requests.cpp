@@ -151,8 +151,8 @@ class Request {
     finish(id, plan);
   }
 
-  // Until its redelegation timer ends, a lost PCE's LSP is no orphan. One that we have offered to
-  // this PCE still is, for all that the PCE knows.
+  // Only an orphan can be taken over, and an LSP becomes one when its PCE's redelegation timer
+  // ends. We may have delegated it to this PCE since, in a report that crossed the request.
   bool may_take_over(PathId id) const {
     const Lsp& lsp = database_.lsp(id);
     return lsp.adoptable && (lsp.owner == kNoPeer || lsp.owner == peer_.id) &&
@@ -238,7 +238,7 @@ class Request {
   }
 
   void time_reaction() {
-    const auto failure = peer_.talk->reported_failures.extract(item_.lsp->plsp_id);
+    const auto failure = peer_.connection->reported_failures.extract(item_.lsp->plsp_id);
     if (!failure) return;
     Statistics& statistics = peer_.statistics;
     ++statistics.reactions;

@@ -12,8 +12,8 @@ void Connection::connect(const fib::SocketAddress& pcc, const fib::Address& loca
                          Time now) {
   pcc_ = pcc;
   local_address_ = local_address;
-  session::Witness& witness = *this;
-  session_.emplace(session::Role::pce, settings_.open, settings_.codepoints, witness, now);
+  session::SessionListener& listener = *this;
+  session_.emplace(session::Role::pce, settings_.open, settings_.codepoints, listener, now);
   wake_no_later_than(now);
 }
 

@@ -19,7 +19,7 @@ struct ConnectionSettings {
   OnLine on_line;      // may be empty
 };
 
-class Connection : private session::Witness {
+class Connection : private session::SessionListener {
  public:
   class Handler {
    public:

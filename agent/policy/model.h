@@ -126,7 +126,7 @@ enum class Validity : uint8_t { valid, no_path, administratively_down, unverifie
 
 // A candidate path in the store.
 struct Path : CandidatePath {
-  enum class News : uint8_t { none, added, changed };
+  enum class Edit : uint8_t { none, added, changed };
 
   PolicyId policy = kNoPolicy;
   PathId next = kNoPath;  // in its policy
@@ -136,7 +136,7 @@ struct Path : CandidatePath {
   bool outdated = false;  // the network has changed under it, and it waits for its turn
   bool was_valid = false;
   bool uses_bindings = false;  // a segment is one of our own binding SIDs
-  News news = News::none;
+  Edit pending_edit = Edit::none;
 
   bool valid() const { return validity == Validity::valid; }
   // The list whose reason stands for the whole path; null if it has none.

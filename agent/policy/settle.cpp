@@ -101,10 +101,10 @@ void Store::verify_path(PathId id, Time now) {
 
   const Validity before = path.validity;
   set_validity(path, validity_of(path));
-  const Path::News news = std::exchange(path.news, Path::News::none);
-  if (news != Path::News::none) {
+  const Path::Edit pending_edit = std::exchange(path.pending_edit, Path::Edit::none);
+  if (pending_edit != Path::Edit::none) {
     using enum Event::Kind;
-    record(news == Path::News::added ? path_added : path_changed, path.policy, &path, now);
+    record(pending_edit == Path::Edit::added ? path_added : path_changed, path.policy, &path, now);
     policy.wakes_users = true;
   } else if (path.validity != before) {
     record(path.valid() ? Event::Kind::path_valid : Event::Kind::path_invalid, path.policy, &path,

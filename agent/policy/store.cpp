@@ -26,7 +26,7 @@ PathId Store::add(const PolicyKey& key, CandidatePath&& wanted) {
   path.policy = policy_id;
   path.next = std::exchange(policy.first, id);
   if (path.next != kNoPath) paths_[path.next].previous = id;
-  path.news = Path::News::added;
+  path.pending_edit = Path::Edit::added;
   ++policy.path_count;
   ++census_.invalid_paths;
   by_name_.insert(hash_of(path.name), id);
@@ -41,7 +41,7 @@ void Store::change(PathId id, CandidatePath&& wanted) {
   hold_bindings(wanted.bindings, path.policy);
   release_bindings(path.bindings, path.policy);
   static_cast<CandidatePath&>(path) = std::move(wanted);
-  if (path.news == Path::News::none) path.news = Path::News::changed;
+  if (path.pending_edit == Path::Edit::none) path.pending_edit = Path::Edit::changed;
   queue_path(id);
 }
 

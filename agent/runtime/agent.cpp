@@ -64,7 +64,7 @@ struct Agent::Rollout {
 
 Agent::Agent(EventLoop& loop, config::Sources sources, Log::Level log_level)
     : sources_(std::move(sources)),
-      commons_(loop, log_level),
+      context_(loop, log_level),
       progress_timer_(loop, [this] { report_progress(); }),
       catch_up_timer_(loop, [this] { catch_up(); }),
       reload_timer_(loop, [this] { continue_reload(); }) {
@@ -77,7 +77,7 @@ Agent::Agent(EventLoop& loop, config::Sources sources, Log::Level log_level)
 Agent::~Agent() = default;
 
 void Agent::capture_to(const std::string& path) {
-  commons_.capture.emplace(loop(), news().log(), path);
+  context_.capture.emplace(loop(), publisher().log(), path);
 }
 
 void Agent::reload(ReloadHandler on_done) {
@@ -123,12 +123,13 @@ void Agent::collect_files() {
 
 void Agent::end_reload(const ReloadResult& result) {
   if (result.outcome == Outcome::applied) {
-    news().announce("reloaded");
-    news().announce(result.changes.to_string());
+    publisher().announce("reloaded");
+    publisher().announce(result.changes.to_string());
     if (after_reload_) after_reload_();
   } else {
     for (const auto line : absl::StrSplit(result.error, '\n')) {
-      news().publish("", {lsp::Notice::Kind::alert, "", "reload refused: " + std::string(line)});
+      publisher().publish("",
+                          {lsp::Notice::Kind::alert, "", "reload refused: " + std::string(line)});
     }
   }
   for (const ReloadHandler& on_done : std::exchange(reloading_, {})) {
@@ -186,15 +187,15 @@ void Agent::switch_config() {
   Rollout& rollout = *rollout_;
   rollout.has_switched = true;
   std::swap(config_, rollout.loaded.config);
-  const fib::Changes changes = commons_.network.load(config_.topology.get());
+  const fib::Changes changes = context_.network.load(config_.topology.get());
   rollout.loaded.changes.nodes = changes.nodes.size();
   rollout.loaded.changes.links = changes.links.size();
   rollout.loaded.changes.domain = changes.domain;
   // The network has its own copy now, so this one is freed with the old config.
   rollout.loaded.config.topology = std::move(config_.topology);
-  commons_.connection_interval =
+  context_.connection_interval =
       from_seconds(config_.is_fleet ? 1 / config_.connections_per_second : 0);
-  news().set_fleet(config_.is_fleet);
+  publisher().set_fleet(config_.is_fleet);
   warn_of_blind_spots();
 
   // A headend whose node has changed cannot wait, for its old node may be gone from the network.
@@ -211,7 +212,7 @@ void Agent::configure_member(size_t position) {
   if (rollout_->is_configured[position]) return;
   rollout_->is_configured[position] = true;
   std::shared_ptr<Driver>& driver = rollout_->drivers[position];
-  if (!driver) driver = std::make_shared<Driver>(commons_);
+  if (!driver) driver = std::make_shared<Driver>(context_);
   driver->configure(config_, config_.members[position], rollout_->loaded.tls);
 }
 
@@ -223,7 +224,8 @@ ReloadChanges Agent::end_rollout() {
       freeing_ = start_in_background(
           [old = std::optional(std::move(rollout->loaded.config))]() mutable { old.reset(); });
     } catch (const std::exception& error) {
-      news().log().warn(fmt::format("the old config is freed without a thread: {}", error.what()));
+      publisher().log().warn(
+          fmt::format("the old config is freed without a thread: {}", error.what()));
     }
   }
   begin_catching_up();
@@ -244,11 +246,11 @@ void Agent::warn_of_blind_spots() {
     warning = doubts.front();
   }
   if (warning != std::exchange(last_warning_, warning) && !warning.empty())
-    news().log().warn(warning);
+    publisher().log().warn(warning);
 }
 
 fib::Changes Agent::change_network(fib::Change change) {
-  fib::Changes changes = commons_.network.apply(std::move(change));
+  fib::Changes changes = context_.network.apply(std::move(change));
   if (!changes.empty()) begin_catching_up();
   return changes;
 }
@@ -280,7 +282,7 @@ void Agent::stop() {
   catch_up_timer_.set(kNever);
   next_to_catch_up_ = drivers_.size();
   for (const auto& driver : drivers_) driver->stop();
-  if (commons_.capture) commons_.capture->flush();
+  if (context_.capture) context_.capture->flush();
 }
 
 Totals Agent::totals() const {
@@ -304,7 +306,7 @@ void Agent::report_progress() {
   const Totals now = totals();
   const std::string progress = fmt::format("fleet: {} of {} sessions up, {} synchronized",
                                            now.sessions_up, now.sessions, now.synchronized);
-  if (progress != std::exchange(last_progress_, progress)) news().log().info(progress);
+  if (progress != std::exchange(last_progress_, progress)) publisher().log().info(progress);
   progress_timer_.set_in(kProgressInterval);
 }
 

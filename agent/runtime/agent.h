@@ -50,10 +50,10 @@ class Agent {
   bool is_behind() const { return is_applying() || next_to_catch_up_ < drivers_.size(); }
   void stop();
 
-  EventLoop& loop() { return commons_.loop; }
-  News& news() { return commons_.news; }
+  EventLoop& loop() { return context_.loop; }
+  EventPublisher& publisher() { return context_.publisher; }
   const config::Config& config() const { return config_; }
-  const fib::Network& network() const { return commons_.network; }
+  const fib::Network& network() const { return context_.network; }
   // Never empty.
   const std::vector<std::shared_ptr<Driver>>& drivers() const { return drivers_; }
   Totals totals() const;
@@ -77,7 +77,7 @@ class Agent {
 
   config::Sources sources_;
   config::Config config_;
-  Commons commons_;
+  DriverContext context_;
   std::vector<std::shared_ptr<Driver>> drivers_;  // one for each of the config's members
   std::function<void()> after_reload_;
   std::string last_warning_;

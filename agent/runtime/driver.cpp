@@ -24,16 +24,16 @@ config::Transport transport_of(const config::Config& config, const config::Membe
 
 }  // namespace
 
-Time Commons::take_connection_slot(Time now) {
+Time DriverContext::take_connection_slot(Time now) {
   const Time slot = std::max(next_connection, now);
   next_connection = slot + connection_interval;
   return slot;
 }
 
-Driver::Driver(Commons& commons)
-    : commons_(commons),
-      headend_(commons.network, *this),
-      timer_(commons.loop, [this] { on_timer(); }) {}
+Driver::Driver(DriverContext& context)
+    : context_(context),
+      headend_(context.network, *this),
+      timer_(context.loop, [this] { on_timer(); }) {}
 
 void Driver::prepare(const config::Config& config, const config::Member& member) {
   const auto& wanted = config.settings->peers;
@@ -102,7 +102,7 @@ void Driver::on_timer() {
   for (PeerId peer = 0; peer < link_count(); ++peer) {
     Link& link = links_[peer];
     if (link.connect_at <= now && !std::exchange(link.has_slot, true)) {
-      link.connect_at = commons_.take_connection_slot(now);
+      link.connect_at = context_.take_connection_slot(now);
     }
     if (link.connect_at <= now) dial(peer);
   }
@@ -132,8 +132,8 @@ void Driver::dial(PeerId peer) {
   Link& link = links_[peer];
   link.connect_at = kNever;
   link.has_slot = false;
-  link.stream = connect(commons_.loop, link.transport);
-  if (link.tls) link.stream = link.tls->secure(commons_.loop, std::move(link.stream));
+  link.stream = connect(context_.loop, link.transport);
+  if (link.tls) link.stream = link.tls->secure(context_.loop, std::move(link.stream));
   link.stream->start({.on_ready = [this, peer] { on_ready(peer); },
                       .on_data =
                           [this, peer](ByteView bytes) {
@@ -152,8 +152,8 @@ void Driver::dial(PeerId peer) {
 void Driver::on_ready(PeerId peer) {
   Link& link = links_[peer];
   link.ready = true;
-  if (commons_.capture)
-    link.flow = commons_.capture->open_flow(link.stream->local(), link.stream->remote());
+  if (context_.capture)
+    link.flow = context_.capture->open_flow(link.stream->local(), link.stream->remote());
   headend_.connect(peer, link.stream->local().address, EventLoop::now());
   pump();
 }
@@ -190,7 +190,7 @@ void Driver::pump() {
     if (wants_turn(peer)) headend_.take_turn(peer, EventLoop::now());
   }
   for (PeerId peer = 0; peer < link_count(); ++peer) flush(peer);
-  if (commons_.capture) commons_.capture->flush();
+  if (context_.capture) context_.capture->flush();
 
   Time next = headend_.deadline();
   bool has_more = false;
@@ -200,7 +200,7 @@ void Driver::pump() {
   }
   timer_.set_no_later_than(next);
   if (!has_more || std::exchange(pump_posted_, true)) return;
-  commons_.loop.post([weak = weak_from_this()] {
+  context_.loop.post([weak = weak_from_this()] {
     if (const auto self = weak.lock()) {
       self->pump_posted_ = false;
       self->pump();
@@ -232,14 +232,14 @@ fib::Counters Driver::counters(policy::PolicyId id) const {
 
 void Driver::on_policy_event(const policy::Event& event) {
   if (event.kind == policy::Event::Kind::policy_removed) traced_.erase(event.policy);
-  commons_.news.publish(name(), event);
+  context_.publisher.publish(name(), event);
 }
 
-void Driver::on_notice(const lsp::Notice& notice) { commons_.news.publish(name(), notice); }
+void Driver::on_notice(const lsp::Notice& notice) { context_.publisher.publish(name(), notice); }
 
 void Driver::on_wire(PeerId peer, session::Direction direction, ByteView message) {
-  if (commons_.capture) commons_.capture->record(links_[peer].flow, direction, message);
-  commons_.news.log_message(name(), database().peers[peer]->settings.name, direction, message);
+  if (context_.capture) context_.capture->record(links_[peer].flow, direction, message);
+  context_.publisher.log_message(name(), database().peers[peer]->settings.name, direction, message);
 }
 
 }  // namespace headend::runtime

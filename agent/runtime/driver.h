@@ -5,22 +5,23 @@
 
 #include "agent/config/config.h"
 #include "agent/lsp/headend.h"
+#include "agent/runtime/event_publisher.h"
 #include "agent/runtime/live_capture.h"
-#include "agent/runtime/news.h"
 #include "agent/runtime/tls.h"
 #include "fib/forwarding/trace.h"
 
 namespace headend::runtime {
 
 // What all drivers of a process share.
-struct Commons {
-  Commons(EventLoop& event_loop, Log::Level level) : loop(event_loop), news(event_loop, level) {}
+struct DriverContext {
+  DriverContext(EventLoop& event_loop, Log::Level level)
+      : loop(event_loop), publisher(event_loop, level) {}
 
   // The earliest time at which one more connection may start.
   Time take_connection_slot(Time now);
 
   EventLoop& loop;
-  News news;
+  EventPublisher publisher;
   fib::Network network;
   std::optional<LiveCapture> capture;
   Duration connection_interval{};
@@ -32,7 +33,7 @@ using TlsContexts = std::vector<std::shared_ptr<const TlsContext>>;
 
 class Driver : public std::enable_shared_from_this<Driver>, private lsp::Observer {
  public:
-  explicit Driver(Commons& commons);
+  explicit Driver(DriverContext& context);
 
   // Ends the sessions that cannot go on under the new config. Call it before loading the new SID
   // table, and configure() after.
@@ -84,7 +85,7 @@ class Driver : public std::enable_shared_from_this<Driver>, private lsp::Observe
   void on_notice(const lsp::Notice& notice) override;
   void on_wire(lsp::PeerId peer, session::Direction direction, ByteView message) override;
 
-  Commons& commons_;
+  DriverContext& context_;
   lsp::Headend headend_;
   std::vector<Link> links_;  // by PeerId
   absl::flat_hash_map<policy::PolicyId, fib::Counters> traced_;

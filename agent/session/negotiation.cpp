@@ -48,20 +48,21 @@ pcep::Capabilities negotiate(Role role, const pcep::Open& local, const pcep::Ope
   return shared;
 }
 
-void note_departures_of_pce(const pcep::Open& local, const pcep::Open& pce, Witness& witness) {
+void note_departures_of_pce(const pcep::Open& local, const pcep::Open& pce,
+                            SessionListener& listener) {
   const pcep::Capabilities& capabilities = pce.capabilities;
-  if (is_echo(local, pce)) witness.on_departure(pcep::departure::kEchoedOpen);
+  if (is_echo(local, pce)) listener.on_departure(pcep::departure::kEchoedOpen);
   if (pce.top_level_sr_capability && !pce.lists_setup_types) {
-    witness.on_departure(pcep::departure::kTopLevelSr);
+    listener.on_departure(pcep::departure::kTopLevelSr);
   } else if (capabilities.has(Capability::sr_mpls) && (capabilities.has(Capability::sr_mpls_nai) ||
                                                        !pce.unlimited_msd || pce.mpls_msd != 0)) {
-    witness.on_departure(pcep::departure::kSrCapabilityFields);
+    listener.on_departure(pcep::departure::kSrCapabilityFields);
   }
   if (capabilities.has(Capability::srv6_nai) || !pce.srv6_msds.empty()) {
-    witness.on_departure(pcep::departure::kSrv6CapabilityFields);
+    listener.on_departure(pcep::departure::kSrv6CapabilityFields);
   }
   if (capabilities.has(Capability::sr_policy) && !capabilities.has(Capability::association)) {
-    witness.on_departure(pcep::departure::kUnlistedAssociation);
+    listener.on_departure(pcep::departure::kUnlistedAssociation);
   }
 }
 

@@ -26,12 +26,12 @@ bool FivePerMinute::exceeded_by_one_at(Time now) {
   return recent_.size() >= 5;
 }
 
-Session::Session(Role role, pcep::Open local, const pcep::Codepoints& codepoints, Witness& witness,
-                 Time now)
+Session::Session(Role role, pcep::Open local, const pcep::Codepoints& codepoints,
+                 SessionListener& listener, Time now)
     : role_(role),
       local_(std::move(local)),
       codepoints_(codepoints),
-      witness_(witness),
+      listener_(listener),
       opening_deadline_(now + kOpeningWait),
       last_heard_(now) {
   send({.type = MessageType::open, .open = local_});
@@ -72,13 +72,13 @@ bool Session::read_message() {
     if (!size) return false;
     message_bytes_ = stream.first(*size);
     consumed_ += *size;
-    witness_.on_wire(Direction::received, message_bytes_);
-    pcep::decode(message_bytes_, codepoints_, message_, witness_.is_strict());
+    listener_.on_wire(Direction::received, message_bytes_);
+    pcep::decode(message_bytes_, codepoints_, message_, listener_.is_strict());
   } catch (const pcep::Malformed& malformed) {
     reject_malformed(malformed);
     return false;
   }
-  for (const pcep::Departure* departure : message_.departures) witness_.on_departure(*departure);
+  for (const pcep::Departure* departure : message_.departures) listener_.on_departure(*departure);
   return true;
 }
 
@@ -128,7 +128,7 @@ void Session::handle_open(Time now) {
     refuse(*fault);
     return;
   }
-  if (role_ == Role::pcc) note_departures_of_pce(local_, *peer_, witness_);
+  if (role_ == Role::pcc) note_departures_of_pce(local_, *peer_, listener_);
   negotiated_ = negotiate(role_, local_, *peer_);
   send({.type = MessageType::keepalive});
   state_ = State::keep_wait;
@@ -176,7 +176,7 @@ bool Session::handle_while_up(Time now) {
   }
   switch (type) {
     case MessageType::keepalive: return false;
-    case MessageType::open: witness_.on_departure(pcep::departure::kSecondOpen); return false;
+    case MessageType::open: listener_.on_departure(pcep::departure::kSecondOpen); return false;
     case MessageType::close: handle_close(); return false;
     case MessageType::start_tls:
       refuse({error::kLateStartTls, pcep::rule::kStartTls,
@@ -229,24 +229,24 @@ void Session::send(const pcep::Message& message) {
   if (state_ == State::closed) return;
   const size_t start = output_.size();
   pcep::encode(message, codepoints_, output_);
-  witness_.on_wire(Direction::sent, ByteView(output_).subspan(start));
+  listener_.on_wire(Direction::sent, ByteView(output_).subspan(start));
 }
 
 void Session::send(MessageType type, const pcep::Item& item) {
   if (state_ == State::closed) return;
   const size_t start = output_.size();
   pcep::encode(type, item, codepoints_, output_);
-  witness_.on_wire(Direction::sent, ByteView(output_).subspan(start));
+  listener_.on_wire(Direction::sent, ByteView(output_).subspan(start));
 }
 
 void Session::send_raw(ByteView bytes) {
   if (state_ == State::closed) return;
   output_.insert(output_.end(), bytes.begin(), bytes.end());
-  witness_.on_wire(Direction::sent, bytes);
+  listener_.on_wire(Direction::sent, bytes);
 }
 
 void Session::refuse(const pcep::Fault& fault, const pcep::Item* about) {
-  witness_.on_fault(fault);
+  listener_.on_fault(fault);
   pcep::Message answer{.type = MessageType::error, .errors = {fault.code}};
   if (about != nullptr) {
     pcep::Item& item = answer.items.emplace_back();
@@ -270,7 +270,7 @@ void Session::refuse(const pcep::Fault& fault, const pcep::Item* about) {
 }
 
 void Session::close_as_malformed(pcep::Rule rule, const std::string& cause) {
-  witness_.on_fault({.rule = rule, .text = cause, .closes = true});
+  listener_.on_fault({.rule = rule, .text = cause, .closes = true});
   close(pcep::CloseReason::malformed, cause);
 }
 

@@ -12,10 +12,10 @@ enum class Role : uint8_t { pcc, pce };
 enum class State : uint8_t { open_wait, keep_wait, up, closed };
 enum class Direction : uint8_t { received, sent };
 
-// Is told what passes on a session. Departures and faults concern the last message received.
-class Witness {
+// Hears what passes on a session. Departures and faults concern the last message received.
+class SessionListener {
  public:
-  virtual ~Witness() = default;
+  virtual ~SessionListener() = default;
   virtual void on_wire(Direction direction, ByteView message) = 0;
   virtual void on_departure(const pcep::Departure& departure) = 0;
   virtual void on_fault(const pcep::Fault& fault) = 0;
@@ -37,8 +37,8 @@ class Session {
   enum class Step : uint8_t { idle, established, message };
 
   // Sends `local` at once.
-  Session(Role role, pcep::Open local, const pcep::Codepoints& codepoints, Witness& witness,
-          Time now);
+  Session(Role role, pcep::Open local, const pcep::Codepoints& codepoints,
+          SessionListener& listener, Time now);
 
   void receive(ByteView bytes);
   // Works through received bytes until there is something for the layer above, or nothing more.
@@ -93,7 +93,7 @@ class Session {
   std::optional<pcep::Open> peer_;
   pcep::Capabilities negotiated_;
   pcep::Codepoints codepoints_;
-  Witness& witness_;
+  SessionListener& listener_;
 
   Bytes input_;
   size_t consumed_ = 0;

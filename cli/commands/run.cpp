@@ -63,7 +63,7 @@ int run_agent(const Arguments& arguments) {
   // Set first, so that a signal during a long start waits for the loop.
   for (const int number : {SIGINT, SIGTERM}) {
     loop.on_signal(number, [&] {
-      agent->news().announce("stopping");
+      agent->publisher().announce("stopping");
       agent->stop();
       loop.finish();
     });
@@ -73,7 +73,7 @@ int run_agent(const Arguments& arguments) {
   const api::Server server(*agent, socket);
   // Only now that no other agent runs here, whose capture this could be.
   if (const auto pcap = arguments.text("--pcap")) agent->capture_to(*pcap);
-  agent->news().announce("running; the control socket is " + socket);
+  agent->publisher().announce("running; the control socket is " + socket);
   loop.run();
   return kDone;
 }

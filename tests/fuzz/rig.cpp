@@ -64,7 +64,7 @@ void Rig::wait(Duration duration) {
 
 bool Rig::is_connected(PeerId peer) const {
   const auto& peers = database().peers;
-  return peer < peers.size() && peers[peer] && peers[peer]->talk;
+  return peer < peers.size() && peers[peer] && peers[peer]->connection;
 }
 
 void Rig::connect(PeerId peer) {

@@ -66,12 +66,12 @@ bool accept(const Plan& plan, Peer& peer, const pcep::Item& item) {
     return false;
   }
   for (const pcep::Fault& fault : plan.ignored_flags) peer.refuse(fault, &item);
-  Conversation& talk = *peer.talk;
-  if (plan.association) talk.uses_association = plan.association;
-  talk.uses_vendor_color |= plan.has_vendor_color;
+  Connection& connection = *peer.connection;
+  if (plan.association) connection.uses_association = plan.association;
+  connection.uses_vendor_color |= plan.has_vendor_color;
   if (!item.eros.empty() && !item.eros.front().segments.empty() &&
       plan.path.plane == fib::Plane::mpls) {
-    talk.uses_legacy_subobjects = item.eros.front().legacy_subobjects;
+    connection.uses_legacy_subobjects = item.eros.front().legacy_subobjects;
   }
   return true;
 }

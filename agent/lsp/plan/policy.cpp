@@ -70,7 +70,7 @@ bool Planner::find_association(const pcep::Association*& found) {
 
 bool Planner::is_our_address(const fib::Address& address) const {
   const auto& ours = database_.identity.addresses;
-  return ours.empty() || address == peer_.talk->local_address ||
+  return ours.empty() || address == peer_.connection->local_address ||
          std::ranges::count(ours, address) > 0;
 }
 

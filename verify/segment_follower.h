@@ -39,10 +39,10 @@ struct LastSegment {
   std::optional<fib::Sid> remainder = fib::Sid();
 };
 
-class Walk {
+class SegmentFollower {
  public:
-  // It adds to the result's lookups and bindings. `list` may be filled in ahead of the walk.
-  Walk(const Origin& origin, const fib::SidList& list, Resolution& result);
+  // It adds to the result's lookups and bindings. `list` may be filled in as it goes.
+  SegmentFollower(const Origin& origin, const fib::SidList& list, Resolution& result);
 
   // Takes the position through the next entry of the list, and returns the first failure that
   // counts. The position goes on as well as it can after a failure.

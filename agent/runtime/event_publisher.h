@@ -18,9 +18,9 @@ class Watcher {
   virtual void on_notice(std::string_view headend, const lsp::Notice& notice) = 0;
 };
 
-class News {
+class EventPublisher {
  public:
-  News(EventLoop& loop, Log::Level level) : log_(loop, level) {}
+  EventPublisher(EventLoop& loop, Log::Level level) : log_(loop, level) {}
 
   Log& log() { return log_; }
   // In a fleet, each line names its headend, and sessions that come up are only counted.

@@ -1,4 +1,4 @@
-#include "agent/runtime/news.h"
+#include "agent/runtime/event_publisher.h"
 
 #include <fmt/core.h>
 
@@ -13,11 +13,11 @@ Log::Level level_of(bool is_bad) { return is_bad ? Log::Level::warning : Log::Le
 
 }  // namespace
 
-std::string News::prefix(std::string_view headend) const {
+std::string EventPublisher::prefix(std::string_view headend) const {
   return is_fleet_ && !headend.empty() ? fmt::format("{}: ", headend) : "";
 }
 
-void News::publish(std::string_view headend, const policy::Event& event) {
+void EventPublisher::publish(std::string_view headend, const policy::Event& event) {
   for (Watcher* watcher : watchers_) watcher->on_policy_event(headend, event);
   const bool is_bad =
       (event.reason && event.reason.cause != verify::Cause::no_path) ||
@@ -28,7 +28,7 @@ void News::publish(std::string_view headend, const policy::Event& event) {
   is_bad ? log_.warn(line) : log_.info(line);
 }
 
-void News::publish(std::string_view headend, const lsp::Notice& notice) {
+void EventPublisher::publish(std::string_view headend, const lsp::Notice& notice) {
   for (Watcher* watcher : watchers_) watcher->on_notice(headend, notice);
   if (is_fleet_ && notice.kind == Kind::session_up) return;
   const bool is_bad = notice.kind != Kind::session_up && notice.kind != Kind::info;
@@ -42,14 +42,14 @@ void News::publish(std::string_view headend, const lsp::Notice& notice) {
   is_bad ? log_.warn(line) : log_.info(line);
 }
 
-void News::log_message(std::string_view headend, std::string_view pce, session::Direction direction,
-                       ByteView message) {
+void EventPublisher::log_message(std::string_view headend, std::string_view pce,
+                                 session::Direction direction, ByteView message) {
   if (!log_.shows(Log::Level::debug)) return;
   log_.debug(fmt::format("{}{} PCE {}: {} {}", prefix(headend),
                          direction == session::Direction::sent ? "sent to" : "received from", pce,
                          pcep::name_of(pcep::MessageType{message[1]}), to_hex(message)));
 }
 
-void News::announce(std::string_view text) { publish("", {Kind::info, "", text}); }
+void EventPublisher::announce(std::string_view text) { publish("", {Kind::info, "", text}); }
 
 }  // namespace headend::runtime

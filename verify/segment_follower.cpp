@@ -1,4 +1,4 @@
-#include "verify/walk.h"
+#include "verify/segment_follower.h"
 
 #include "fib/forwarding/steering.h"
 #include "fib/ted/nai.h"
@@ -42,7 +42,7 @@ Place moved(Place place, NodeId node, NodeId headend) {
 
 }  // namespace
 
-Walk::Walk(const Origin& origin, const fib::SidList& list, Resolution& result)
+SegmentFollower::SegmentFollower(const Origin& origin, const fib::SidList& list, Resolution& result)
     : network_(origin.network),
       ted_(network_.ted()),
       paths_(network_.paths()),
@@ -52,11 +52,13 @@ Walk::Walk(const Origin& origin, const fib::SidList& list, Resolution& result)
       result_(result),
       position_{{headend_, fib::Cursor::at(list, 0), headend_ != kNoNode}} {}
 
-bool Walk::has_left() const { return std::ranges::all_of(position_, &Place::has_left); }
+bool SegmentFollower::has_left() const { return std::ranges::all_of(position_, &Place::has_left); }
 
-void Walk::skip_entry() { position_ = {{kNoNode, fib::Cursor::at(list_, ++entry_), false, true}}; }
+void SegmentFollower::skip_entry() {
+  position_ = {{kNoNode, fib::Cursor::at(list_, ++entry_), false, true}};
+}
 
-void Walk::restart_entry(const fib::NodeSet& likely) {
+void SegmentFollower::restart_entry(const fib::NodeSet& likely) {
   Position restarted;
   for (Place place : position_) {
     place.cursor = fib::Cursor::at(list_, entry_);
@@ -69,7 +71,7 @@ void Walk::restart_entry(const fib::NodeSet& likely) {
   position_ = std::move(restarted);
 }
 
-Reason Walk::take_entry(Scrutiny scrutiny, const fib::Nai* nai, std::string* note) {
+Reason SegmentFollower::take_entry(Scrutiny scrutiny, const fib::Nai* nai, std::string* note) {
   nai_ = nai;
   nai_matched_ = false;
   first_entry_ = nullptr;
@@ -83,7 +85,7 @@ Reason Walk::take_entry(Scrutiny scrutiny, const fib::Nai* nai, std::string* not
 }
 
 // Each round takes every place that is still in the entry one step further.
-Reason Walk::take_entry(const Frame& frame, size_t entry, Position& position) {
+Reason SegmentFollower::take_entry(const Frame& frame, size_t entry, Position& position) {
   const auto is_inside = [&](const Place& place) { return place.cursor.position == entry; };
   Reason first;
   while (std::ranges::any_of(position, is_inside)) {
@@ -123,7 +125,7 @@ Reason Walk::take_entry(const Frame& frame, size_t entry, Position& position) {
   return first;
 }
 
-Reason Walk::take_segment(const Frame& frame, const Place& place, Position& out) {
+Reason SegmentFollower::take_segment(const Frame& frame, const Place& place, Position& out) {
   const Sid sid = place.cursor.sid();
   // RFC 9256 section 4.1: a special label is a segment, but it gives no next hop. Of those, only
   // the explicit nulls are known to the nodes.
@@ -158,7 +160,7 @@ Reason Walk::take_segment(const Frame& frame, const Place& place, Position& out)
 }
 
 // Where the place is not known, the SID is tried at each node that has it.
-Reason Walk::start_anywhere(const Frame& frame, const Place& place, Position& out) {
+Reason SegmentFollower::start_anywhere(const Frame& frame, const Place& place, Position& out) {
   const Sid sid = place.cursor.sid();
   const Readers readers = readers_of(sid, network_, headend_);
   result_.lookups.push_back(Lookup::of_sid(Lookup::Kind::readers, sid, {}));
@@ -187,7 +189,7 @@ Reason Walk::start_anywhere(const Frame& frame, const Place& place, Position& ou
 }
 
 // The usual case: another node's own node SID, which works and arrives from anywhere.
-bool Walk::is_plain(const Place& place, const Step& step) const {
+bool SegmentFollower::is_plain(const Place& place, const Step& step) const {
   if (step.kind != Step::Kind::route || step.entries.size() != 1) return false;
   const fib::SidEntry& entry = *step.entry();
   return entry.role == fib::SidRole::node && entry.owner != headend_ && !ted_.has_failed(entry) &&
@@ -197,7 +199,8 @@ bool Walk::is_plain(const Place& place, const Step& step) const {
 }
 
 // What record(), route() and carry_out() come to for such a SID, in one go.
-Reason Walk::take_plain(const Frame& frame, const Place& place, const Step& step, Position& out) {
+Reason SegmentFollower::take_plain(const Frame& frame, const Place& place, const Step& step,
+                                   Position& out) {
   Place after = moved(place, step.entry()->owner, headend_);
   if (step.index) {
     result_.lookups.push_back({.kind = Lookup::Kind::prefix_sid, .number = *step.index});
@@ -215,7 +218,8 @@ Reason Walk::take_plain(const Frame& frame, const Place& place, const Step& step
 
 // After a SID that nobody checks has led to a node that is cut off, the next SID is judged by
 // whether the headend reaches it.
-fib::Arrival Walk::arrival(const Frame& frame, const Place& place, const Step& step) const {
+fib::Arrival SegmentFollower::arrival(const Frame& frame, const Place& place,
+                                      const Step& step) const {
   const fib::Destination& destination = step.destination;
   const bool needs_search =
       destination.owners.size() > 1 || counts(frame.scrutiny, place) || note_ != nullptr;
@@ -228,7 +232,8 @@ fib::Arrival Walk::arrival(const Frame& frame, const Place& place, const Step& s
                        note_ != nullptr ? Scope::whole_way : scope_of(frame.scrutiny, place));
 }
 
-Reason Walk::route(const Frame& frame, const Place& place, const Step& step, Position& out) {
+Reason SegmentFollower::route(const Frame& frame, const Place& place, const Step& step,
+                              Position& out) {
   const fib::Arrival arrived = arrival(frame, place, step);
   const fib::Obstacle obstacle = arrived.obstacle ? arrived.obstacle : step.obstacle;
   const fib::NodeSet& ends = arrived.obstacle ? step.destination.owners : arrived.ends;
@@ -252,7 +257,8 @@ Reason Walk::route(const Frame& frame, const Place& place, const Step& step, Pos
 }
 
 // The node owns the SID.
-Reason Walk::carry_out(const Frame& frame, const Place& place, const Step& step, Position& out) {
+Reason SegmentFollower::carry_out(const Frame& frame, const Place& place, const Step& step,
+                                  Position& out) {
   using enum Step::Kind;
   fib::Obstacle obstacle = step.obstacle;
   if (ted_.is_up(place.node) && !paths_.connected(headend_, place.node)) {
@@ -283,7 +289,8 @@ Reason Walk::carry_out(const Frame& frame, const Place& place, const Step& step,
   return reason;
 }
 
-Reason Walk::lose_track(const Frame& frame, const Place& place, Reason reason, Position& out) {
+Reason SegmentFollower::lose_track(const Frame& frame, const Place& place, Reason reason,
+                                   Position& out) {
   if (frame.outer == nullptr) {
     if (first_entry_ != nullptr) note(frame, "an unknown SID");
     const bool is_last = place.cursor.position + 1 == list_.size();
@@ -296,14 +303,14 @@ Reason Walk::lose_track(const Frame& frame, const Place& place, Reason reason, P
   return fails ? reason : Reason();
 }
 
-bool Walk::is_own_binding(const Sid& sid) {
+bool SegmentFollower::is_own_binding(const Sid& sid) {
   if (bindings_ == nullptr) return false;
   result_.possible_bindings.push_back(sid);
   return bindings_->holds(sid);
 }
 
 // Our own policies are never taken on trust.
-Reason Walk::enter_own_policy(const Frame& frame, const Place& place, Position& out) {
+Reason SegmentFollower::enter_own_policy(const Frame& frame, const Place& place, Position& out) {
   const Sid sid = place.cursor.sid();
   const auto [policy, obstacle] = bindings_->find(sid);
   if (!frame.in_own_policy) result_.bindings.push_back(sid);
@@ -339,8 +346,8 @@ Reason Walk::enter_own_policy(const Frame& frame, const Place& place, Position& 
 }
 
 // A binding SID of the table. `after` is still at its node.
-Reason Walk::enter_binding(const Frame& frame, const Place& after, const Step& step,
-                           Position& out) {
+Reason SegmentFollower::enter_binding(const Frame& frame, const Place& after, const Step& step,
+                                      Position& out) {
   const Sid& sid = step.entry()->sid;
   if (step.binding->segments.empty()) {
     const fib::Arrival arrived = arrival(frame, after, step);
@@ -363,8 +370,9 @@ Reason Walk::enter_binding(const Frame& frame, const Place& after, const Step& s
 }
 
 // A binding SID ends where its lists end. Each is walked once, however many ways lead to it.
-Walk::Expansion Walk::expand(const Frame& frame, const Place& after, const Sid& binding,
-                             NodeId binder, std::span<const fib::SidList> lists) {
+SegmentFollower::Expansion SegmentFollower::expand(const Frame& frame, const Place& after,
+                                                   const Sid& binding, NodeId binder,
+                                                   std::span<const fib::SidList> lists) {
   const Sid next = after.cursor.active ? after.cursor.active : frame.next;
   const Scrutiny scrutiny = frame.scrutiny == Scrutiny::verify ? Scrutiny::verify : Scrutiny::trust;
   const auto endless = [&](Cause cause) {
@@ -408,7 +416,7 @@ Walk::Expansion Walk::expand(const Frame& frame, const Place& after, const Sid& 
 
 // A SID that means the same at every node, and arrives from each, needs no lookup for the node.
 // So a million paths over the same SIDs share a few lookups, in whatever order they use them.
-void Walk::record(const Frame& frame, const Place& place, const Step& step) {
+void SegmentFollower::record(const Frame& frame, const Place& place, const Step& step) {
   const Sid sid = place.cursor.sid();
   const bool is_routed = step.kind == Step::Kind::route;
   bool is_shared = step.index || (!sid.is_label() && !step.is_local &&
@@ -432,7 +440,8 @@ void Walk::record(const Frame& frame, const Place& place, const Step& step) {
   }
 }
 
-fib::Cursor Walk::cursor_after(const Frame& frame, const Place& place, const Step& step) {
+fib::Cursor SegmentFollower::cursor_after(const Frame& frame, const Place& place,
+                                          const Step& step) {
   fib::Cursor cursor = place.cursor;
   fib::advance(cursor, frame.list, step, [&](size_t position) {
     const Sid sid = frame.list[position];
@@ -443,8 +452,8 @@ fib::Cursor Walk::cursor_after(const Frame& frame, const Place& place, const Ste
 }
 
 // What the policy's own list needs to know of a segment that has been found in the table.
-void Walk::observe(const Frame& frame, const Place& place, const Step& step, const Place& after,
-                   const fib::NodeSet& owners, bool works) {
+void SegmentFollower::observe(const Frame& frame, const Place& place, const Step& step,
+                              const Place& after, const fib::NodeSet& owners, bool works) {
   if (frame.outer != nullptr) return;
   if (first_entry_ == nullptr) first_entry_ = step.entry();
   if (nai_ != nullptr) {
@@ -466,8 +475,8 @@ void Walk::observe(const Frame& frame, const Place& place, const Step& step, con
   }
 }
 
-Reason Walk::reason_for(const Frame& frame, const Place& place, const Step& step,
-                        const fib::Obstacle& obstacle) const {
+Reason SegmentFollower::reason_for(const Frame& frame, const Place& place, const Step& step,
+                                   const fib::Obstacle& obstacle) const {
   using enum fib::Obstacle::Kind;
   Reason reason{.sid = place.cursor.sid(), .node = obstacle.node};
   if (reason.sid.is_label()) {
@@ -491,7 +500,7 @@ Reason Walk::reason_for(const Frame& frame, const Place& place, const Step& step
   return reason;
 }
 
-void Walk::note(const Frame& frame, const std::string& text) {
+void SegmentFollower::note(const Frame& frame, const std::string& text) {
   if (note_ == nullptr || frame.outer != nullptr || !std::exchange(may_note_, false)) return;
   *note_ += (note_->empty() ? "" : ", then ") + text;
 }
