@@ -147,7 +147,7 @@ class Failure {
   std::string choose_sid(fib::Sid sid) {
     const fib::Network& network = call_.agent.network();
     if ((fails_ || !overrides_.failed_sids.contains(sid)) && !is_listed(sid)) {
-      const fib::Step read = step(network, call_.drivers().front()->database().store.self(), sid);
+      const fib::Step read = step(network, call_.drivers().front()->database().store().self(), sid);
       if (!sid.is_label() || read.entries.empty()) {
         throw Refusal(kNotFound,
                       fmt::format("the SID table has no SID {}; `headend show sid` lists them",

@@ -15,7 +15,7 @@ void write_policy(JsonWriter& json, const Driver& driver, const fib::DataPlane& 
                   const fib::InstalledPolicy& policy) {
   write_policy_key(json, driver, policy);
   json.field("action", action_of(policy));
-  write_sids(json.key("binding_sids"), driver.database().store.bindings_of(policy.id));
+  write_sids(json.key("binding_sids"), driver.database().store().bindings_of(policy.id));
   const fib::Counters traced = driver.counters(policy.id);
   json.field("packets", traced.packets).field("bytes", traced.bytes);
   json.field("dropped", traced.dropped).key("lists").begin_array();
@@ -40,7 +40,7 @@ void write_route(JsonWriter& json, const Driver& driver, const fib::Route& route
   for (const uint32_t color : route.colors) json.value(color);
   json.end_array().field("color_only", route.color_only);
   write_sid(json.key("service_sid"), route.service_sid);
-  if (const auto policy = policy_for(route, driver.database().store)) {
+  if (const auto policy = policy_for(route, driver.database().store())) {
     json.field("action", action_of(*policy));
     write_policy_key(json.key("policy").begin_object(), driver, *policy);
     json.end_object();
@@ -57,7 +57,7 @@ HttpResponse get_fib(const Call& call) {
   auto next = [&agent = call.agent,
                cursor = PolicyCursor(drivers, PolicyFilter(call))](JsonWriter& json) mutable {
     return cursor.step([&](const Driver& driver, policy::PolicyId id) {
-      const auto policy = driver.database().store.if_installed(id);
+      const auto policy = driver.database().store().if_installed(id);
       if (!policy) return;
       json.begin_object();
       if (agent.config().is_fleet) json.field("headend", driver.name());

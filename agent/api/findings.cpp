@@ -6,7 +6,7 @@ namespace headend::api {
 // In a fleet, one departure is one finding, however many headends saw it.
 HttpResponse get_findings(const Call& call) {
   lsp::Findings merged;
-  for (const auto& driver : call.drivers()) merged.merge(driver->database().findings);
+  for (const auto& driver : call.drivers()) merged.merge(driver->database().findings());
   const uint64_t overflow = merged.overflow();
   auto next = [merged = std::move(merged), position = size_t{0}](JsonWriter& json) mutable {
     if (position == merged.all().size()) return false;

@@ -18,16 +18,16 @@ void write_srh(JsonWriter& json, const fib::Header* header) {
 fib::DataPlane data_plane_of(const runtime::Agent& agent, const Driver& driver) {
   const lsp::Database& database = driver.database();
   return {.network = agent.network(),
-          .policies = database.store,
+          .policies = database.store(),
           .routes = agent.config().routes,
-          .headend = database.store.self(),
-          .addresses = database.identity.addresses};
+          .headend = database.store().self(),
+          .addresses = database.identity().addresses};
 }
 
 void write_policy_key(JsonWriter& json, const Driver& driver, const fib::InstalledPolicy& policy) {
   json.field("color", policy.color == 0 ? std::nullopt : std::optional(policy.color));
   json.field("endpoint", policy.endpoint.to_string());
-  json.text_or_null("name", driver.database().store.name_of(policy.id));
+  json.text_or_null("name", driver.database().store().name_of(policy.id));
 }
 
 void write_cost_and_branches(JsonWriter& json, const fib::Trace& trace) {

@@ -67,7 +67,7 @@ std::map<std::string, uint64_t> sum_by_pce(const Drivers& drivers, Value value) 
 
 uint64_t count_findings(const Driver& driver, const Peer& peer) {
   uint64_t count = 0;
-  for (const lsp::Finding& finding : driver.database().findings.all()) {
+  for (const lsp::Finding& finding : driver.database().findings().all()) {
     if (finding.pce == peer.settings.name) count += finding.count;
   }
   return count;

@@ -16,12 +16,12 @@ constexpr size_t kHistoryShown = 12;
 class PolicyWriter {
  public:
   PolicyWriter(JsonWriter& json, const Driver& driver, bool detail)
-      : json_(json), database_(driver.database()), store_(database_.store), detail_(detail) {}
+      : json_(json), database_(driver.database()), store_(database_.store()), detail_(detail) {}
 
   void write(PolicyId id, bool in_fleet) {
     const policy::Policy& policy = store_.policy(id);
     json_.begin_object();
-    if (in_fleet) json_.field("headend", database_.identity.name);
+    if (in_fleet) json_.field("headend", database_.identity().name);
     json_.field("color", policy.key.color == 0 ? std::nullopt : std::optional(policy.key.color));
     json_.field("endpoint", policy.key.endpoint.to_string());
     json_.text_or_null("name", store_.name_of(id));
@@ -64,7 +64,7 @@ class PolicyWriter {
         .field("transit_eligible", store_.is_transit_eligible(path));
     json_.field("data_plane", name_of(path.plane));
     json_.text_or_null("delegated_to",
-                       lsp.owner == lsp::kNoPeer ? "" : database_.peers[lsp.owner]->settings.name);
+                       lsp.owner == lsp::kNoPeer ? "" : database_.peer(lsp.owner).settings.name);
     if (detail_) write_path_detail(path, lsp, policy);
     json_.end_object();
   }
@@ -163,7 +163,7 @@ HttpResponse get_policies(const Call& call) {
   auto next = [=, cursor =
                       PolicyCursor(call.drivers(), PolicyFilter(call))](JsonWriter& json) mutable {
     return cursor.step([&](const Driver& driver, PolicyId id) {
-      if (state && state != name_of(driver.database().store.policy(id).state)) return;
+      if (state && state != name_of(driver.database().store().policy(id).state)) return;
       PolicyWriter(json, driver, detail).write(id, in_fleet);
     });
   };

@@ -46,7 +46,7 @@ void PolicyCursor::enter(const policy::Store& store) {
 bool PolicyCursor::step(const Visit& visit) {
   if (driver_ == drivers_.size()) return false;
   if (const auto driver = drivers_[driver_].lock()) {
-    const policy::Store& store = driver->database().store;
+    const policy::Store& store = driver->database().store();
     if (!std::exchange(entered_, true)) enter(store);
     if (position_ < (order_ ? order_->size() : store.policies().id_limit())) {
       const policy::PolicyId id = order_ ? (*order_)[position_] : position_;

@@ -28,7 +28,7 @@ void write_capabilities(JsonWriter& json, std::string_view side,
 void write_opens(JsonWriter& json, const lsp::Database& database, const lsp::Peer& peer) {
   const pcep::Open local = peer.connection
                                ? peer.session().local()
-                               : open_for(*database.settings, peer.settings, database.identity);
+                               : open_for(database.settings(), peer.settings, database.identity());
   const pcep::Open* remote =
       peer.connection && peer.session().peer() ? &*peer.session().peer() : nullptr;
   json.field("keepalive", local.keepalive).field("dead_timer", local.dead_timer);
@@ -36,7 +36,7 @@ void write_opens(JsonWriter& json, const lsp::Database& database, const lsp::Pee
   json.field("peer_dead_timer",
              remote != nullptr ? std::optional(remote->dead_timer) : std::nullopt);
   json.text_or_null("peer_speaker_id", remote != nullptr ? remote->speaker_id : "");
-  const policy::LocalRules& rules = database.store.local_rules();
+  const policy::LocalRules& rules = database.store().local_rules();
   json.key("msd")
       .begin_object()
       .field("mpls", rules.mpls_msd)
@@ -121,8 +121,7 @@ void write_session(JsonWriter& json, const Driver& driver, const lsp::Peer& peer
 lsp::PeerId find_peer(const Driver& driver, const std::string& name) {
   std::vector<std::string_view> names;
   std::vector<lsp::PeerId> by_address;
-  for (const auto& peer : driver.database().peers) {
-    if (!peer) continue;
+  for (const lsp::Peer* peer : driver.database().all_peers()) {
     if (peer->settings.name == name) return peer->id;
     names.push_back(peer->settings.name);
     const fib::SocketAddress& address = peer->settings.address;
@@ -147,14 +146,13 @@ HttpResponse get_sessions(const Call& call) {
                in_fleet = call.agent.config().is_fleet](JsonWriter& json) mutable {
     if (wanted.empty()) return false;
     const auto driver = wanted.front().first.lock();
-    const lsp::Peer* peer =
-        driver ? driver->database().peers[wanted.front().second].get() : nullptr;
+    const lsp::Peer* peer = driver ? driver->database().find_peer(wanted.front().second) : nullptr;
     wanted.pop_front();
     if (peer == nullptr) return true;
     json.begin_object();
     if (in_fleet) json.field("headend", driver->name());
     write_session(json, *driver, *peer);
-    if (messages) write_messages(json, *peer, driver->database().settings->codepoints);
+    if (messages) write_messages(json, *peer, driver->database().settings().codepoints);
     json.end_object();
     return true;
   };

@@ -48,7 +48,7 @@ HttpResponse get_sids(const Call& call) {
   const Drivers drivers = call.drivers();
   // A whole fleet has no one place from which to judge what is reachable.
   const fib::NodeId from =
-      drivers.size() == 1 ? drivers.front()->database().store.self() : fib::kNoNode;
+      drivers.size() == 1 ? drivers.front()->database().store().self() : fib::kNoNode;
   auto next = [&network = call.agent.network(), from, node = fib::NodeId{0},
                place = size_t{0}](JsonWriter& json) mutable {
     if (node == network.ted().node_limit()) return false;

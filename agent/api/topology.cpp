@@ -22,7 +22,7 @@ Chosen choose_policy(const Call& call) {
   if (!color && !endpoint) return {};
   if (!color || !endpoint) throw Refusal(kBadRequest, "color and endpoint go together");
   const std::shared_ptr<Driver> driver = call.driver();
-  const policy::Store& store = driver->database().store;
+  const policy::Store& store = driver->database().store();
   const policy::PolicyKey key{static_cast<uint32_t>(*color), *endpoint};
   const policy::PolicyId id = store.find(key);
   const std::string words = fmt::format("color {} to {}", key.color, endpoint->to_string());
@@ -57,7 +57,8 @@ HttpResponse get_topology(const Call& call) {
   const fib::Network& network = call.agent.network();
   const fib::Ted& ted = call.ted();
   const Drivers drivers = call.drivers();
-  const fib::NodeId self = drivers.size() == 1 ? drivers[0]->database().store.self() : fib::kNoNode;
+  const fib::NodeId self =
+      drivers.size() == 1 ? drivers[0]->database().store().self() : fib::kNoNode;
   const Chosen chosen = choose_policy(call);
   if (call.flag("dot")) {
     return {.body = draw(network, self, chosen.traces, chosen.caption),

@@ -22,7 +22,7 @@ fib::Probe read_probe(const Call& call) {
 }
 
 void write_hop(JsonWriter& json, const Driver& driver, const fib::Hop& hop) {
-  const fib::Network& network = driver.database().store.network();
+  const fib::Network& network = driver.database().store().network();
   const bool is_named = hop.node != fib::kNoNode;
   json.begin_object().field("node", is_named ? network.ted().name(hop.node) : driver.name());
   json.field("action", hop.action);

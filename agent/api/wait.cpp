@@ -72,9 +72,8 @@ std::optional<std::string> session_obstacle(const Call& call) {
   if (call.agent.config().transports.empty()) return "no PCE is configured";
   for (const auto& driver : call.drivers()) {
     const lsp::PeerId only = name ? find_peer(*driver, *name) : lsp::kNoPeer;
-    for (const auto& peer : driver->database().peers) {
-      if (!peer || (name && peer->id != only) ||
-          (wants_up ? peer->is_synchronized() : !peer->is_up()))
+    for (const lsp::Peer* peer : driver->database().all_peers()) {
+      if ((name && peer->id != only) || (wants_up ? peer->is_synchronized() : !peer->is_up()))
         continue;
       if (peer->is_up())
         return fmt::format("session {} is {}", peer->settings.name,
@@ -88,7 +87,7 @@ std::optional<std::string> session_obstacle(const Call& call) {
 }
 
 std::string describe(const lsp::Database& database, policy::PolicyId id) {
-  const policy::Store& store = database.store;
+  const policy::Store& store = database.store();
   const policy::Policy& policy = store.policy(id);
   const bool has_reason = policy.state != policy::State::up && policy.first != policy::kNoPath;
   return fmt::format(
@@ -102,7 +101,7 @@ std::optional<std::string> policy_obstacle(const Call& call) {
   bool any = false;
   const PolicyCursor::Visit judge = [&](const Driver& driver, policy::PolicyId id) {
     any = true;
-    const policy::Store& store = driver.database().store;
+    const policy::Store& store = driver.database().store();
     if (name_of(store.policy(id).state) != wanted) obstacle = describe(driver.database(), id);
   };
   PolicyCursor cursor(call.drivers(), PolicyFilter(call), false);

@@ -20,7 +20,7 @@ class BindingCheck {
     frees_some_ |= deletes;
     if (deletes || item.lsp->bindings.empty()) return std::nullopt;
     const PathId id =
-        updates_ ? database_.find(item.lsp->plsp_id) : database_.store.find_path(item.lsp->name);
+        updates_ ? database_.find(item.lsp->plsp_id) : database_.store().find_path(item.lsp->name);
     if (updates_ && (id == kNoPath || !item.lsp->delegate)) return std::nullopt;
     Plan plan;
     Planner(database_, peer_, item, updates_ ? Operation::update : Operation::create, id, plan)

@@ -42,11 +42,11 @@ bool is_same_lsp(const Configured& one, const Configured& other) {
 }
 
 void alert(Database& database, const std::string& text) {
-  database.observer.on_notice({Notice::Kind::alert, "", text});
+  database.notify(Notice::Kind::alert, text);
 }
 
 void mark_policy_stale(Database& database, const policy::PolicyKey& key) {
-  const policy::Store& store = database.store;
+  const policy::Store& store = database.store();
   for (PathId id = store.policy(store.find(key)).first; id != kNoPath; id = store.path(id).next) {
     database.mark_stale(id);
   }
@@ -57,20 +57,20 @@ void remove_what_is_gone(Database& database, const Settings& before, const Paths
                          const RulesByKey& rules) {
   for (const ConfiguredPolicy& policy : before.policies) {
     for (const ConfiguredPath& path : policy.paths) {
-      const PathId id = database.store.find_path(path.path.name);
+      const PathId id = database.store().find_path(path.path.name);
       if (id == kNoPath || database.lsp(id).initiated) continue;
       const auto successor = paths.find(path.path.name);
       if (successor == paths.end() || !is_same_lsp(successor->second, {policy.key, &path})) {
         withdraw(database, id);
       } else if (successor->second.path->path.bindings != path.path.bindings) {
-        policy::CandidatePath unbound = database.store.path(id);
+        policy::CandidatePath unbound = database.store().path(id);
         unbound.bindings.clear();
         database.change(id, std::move(unbound));
       }
     }
     const auto successor = rules.find(policy.key);
     if (successor == rules.end() || *successor->second != *policy.rules) {
-      database.store.set_rules(policy.key, nullptr);
+      database.set_rules(policy.key, nullptr);
       mark_policy_stale(database, policy.key);
     }
   }
@@ -79,7 +79,7 @@ void remove_what_is_gone(Database& database, const Settings& before, const Paths
 // The paths of the policy that a PCE has created with the config's Protocol-Origin. Only those can
 // have the identifier of a path from the config.
 std::vector<PathId> lookalikes_in(const Database& database, const policy::PolicyKey& key) {
-  const policy::Store& store = database.store;
+  const policy::Store& store = database.store();
   std::vector<PathId> ids;
   for (PathId id = store.policy(store.find(key)).first; id != kNoPath; id = store.path(id).next) {
     if (database.lsp(id).initiated && store.path(id).identity.origin == policy::kOriginConfig) {
@@ -96,7 +96,7 @@ void add_path(Database& database, const policy::PolicyKey& key, const Configured
                  fmt::format("path {} is left out: no PLSP-ID is free", wanted.path.name));
   }
   // RFC 9862 section 4.2.
-  const policy::Store& store = database.store;
+  const policy::Store& store = database.store();
   for (const PathId twin : lookalikes) {
     if (store.path(twin).identity != wanted.path.identity) continue;
     return alert(database,
@@ -129,7 +129,7 @@ void change_path(Database& database, PathId id, const ConfiguredPath& before,
                  const ConfiguredPath& wanted) {
   Lsp& lsp = database.lsp(id);
   policy::CandidatePath path =
-      wanted.dynamic ? merged(database.store.path(id), before.path, wanted.path) : wanted.path;
+      wanted.dynamic ? merged(database.store().path(id), before.path, wanted.path) : wanted.path;
   Lsp::Extras extras = lsp.extras ? *lsp.extras : Lsp::Extras();
   extras.constraints = wanted.constraints;
   for (const pcep::Binding& binding : extras.bindings) {
@@ -143,7 +143,7 @@ void change_path(Database& database, PathId id, const ConfiguredPath& before,
 
 void apply_path(Database& database, const policy::PolicyKey& key, const ConfiguredPath& wanted,
                 const PathsByName& before, const std::vector<PathId>& lookalikes) {
-  const PathId id = database.store.find_path(wanted.path.name);
+  const PathId id = database.store().find_path(wanted.path.name);
   if (id == kNoPath) return add_path(database, key, wanted, lookalikes);
   if (database.lsp(id).initiated) {
     return alert(database, fmt::format("path {} is left out: a PCE has created a path of that name",
@@ -156,7 +156,7 @@ void apply_path(Database& database, const policy::PolicyKey& key, const Configur
 // RFC 9256 section 6.2: a binding SID that is not available raises an alert.
 void check_bindings(Database& database, const policy::PolicyKey& key,
                     const std::vector<fib::Sid>& sids) {
-  const policy::Store& store = database.store;
+  const policy::Store& store = database.store();
   for (const fib::Sid& sid : sids) {
     const policy::PolicyId holder = store.binding_table().holder(sid);
     if (holder == policy::kNoPolicy || store.policy(holder).key == key) continue;
@@ -169,14 +169,14 @@ void check_bindings(Database& database, const policy::PolicyKey& key,
 }  // namespace
 
 void apply_policies(Database& database, const Settings& before) {
-  const Settings& settings = *database.settings;
+  const Settings& settings = database.settings();
   const PathsByName old_paths = paths_of(before);
   const RulesByKey old_rules = rules_of(before);
   remove_what_is_gone(database, before, paths_of(settings), rules_of(settings));
   for (const ConfiguredPolicy& policy : settings.policies) {
     const auto old = old_rules.find(policy.key);
     if (old == old_rules.end() || *old->second != *policy.rules) {
-      database.store.set_rules(policy.key, policy.rules);
+      database.set_rules(policy.key, policy.rules);
       mark_policy_stale(database, policy.key);
     }
     check_bindings(database, policy.key, policy.rules->bindings);
@@ -190,14 +190,14 @@ void apply_policies(Database& database, const Settings& before) {
 
 void revert_to_config(Database& database, const std::vector<PathId>& ids) {
   if (ids.empty()) return;
-  const PathsByName paths = paths_of(*database.settings);
+  const PathsByName paths = paths_of(database.settings());
   for (const PathId id : ids) {
-    const ConfiguredPath& wanted = *paths.at(database.store.path(id).name).path;
+    const ConfiguredPath& wanted = *paths.at(database.store().path(id).name).path;
     policy::CandidatePath path = wanted.path;
     // It has been reported, so it stays for as long as the PLSP-ID does.
-    path.include_endpoint_sid = database.store.path(id).include_endpoint_sid;
-    if (database.store.path(id).has_segments()) database.lsp(id).answer = NoPathAnswer::none;
-    if (path != database.store.path(id)) database.mark_stale(id);
+    path.include_endpoint_sid = database.store().path(id).include_endpoint_sid;
+    if (database.store().path(id).has_segments()) database.lsp(id).answer = NoPathAnswer::none;
+    if (path != database.store().path(id)) database.mark_stale(id);
     database.change(id, std::move(path));
     database.lsp(id).set_extras({wanted.constraints});
     database.lsp(id).was_requested = false;

@@ -6,7 +6,7 @@
 
 namespace headend::lsp {
 
-// `database.settings` is already the new one.
+// `database.settings()` is already the new one.
 void apply_policies(Database& database, const Settings& before);
 // Forgets what PCEs have set on these dynamic paths.
 void revert_to_config(Database& database, const std::vector<PathId>& ids);

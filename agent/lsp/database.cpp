@@ -3,6 +3,12 @@
 #include <algorithm>
 
 namespace headend::lsp {
+namespace {
+
+// Finding expired paths is a scan, so timers that end close together share one.
+constexpr std::chrono::milliseconds kExpiryGranularity{250};
+
+}  // namespace
 
 void Lsp::set_extras(Extras wanted) {
   const bool none = wanted.constraints.empty() && wanted.from_pce.empty() &&
@@ -10,8 +16,26 @@ void Lsp::set_extras(Extras wanted) {
   extras = none ? nullptr : std::make_unique<Extras>(std::move(wanted));
 }
 
+size_t Database::catch_up(Time now, size_t most) {
+  now_ = now;
+  return store_.catch_up(now, most);
+}
+
+std::shared_ptr<const Settings> Database::replace_settings(std::shared_ptr<const Settings> settings,
+                                                           Identity identity,
+                                                           const policy::LocalRules& rules) {
+  identity_ = std::move(identity);
+  store_.set_surroundings(rules, store_.network().ted().node_named(identity_.node));
+  return std::exchange(settings_, std::move(settings));
+}
+
+std::string_view Database::name_of(uint32_t plsp_id) const {
+  const PathId id = find(plsp_id);
+  return id == kNoPath ? std::string_view() : store_.path(id).name;
+}
+
 PathId Database::add(const policy::PolicyKey& key, policy::CandidatePath&& path, bool initiated) {
-  const PathId id = store.add(key, std::move(path));
+  const PathId id = store_.add(key, std::move(path));
   if (id == lsps_.size()) lsps_.emplace_back();
   lsps_[id].plsp_id = plsp_ids_.take(id);
   lsps_[id].initiated = initiated;
@@ -23,20 +47,20 @@ PathId Database::add(const policy::PolicyKey& key, policy::CandidatePath&& path,
 }
 
 void Database::change(PathId id, policy::CandidatePath&& path) {
-  store.change(id, std::move(path));
+  store_.change(id, std::move(path));
   settle_endpoint_sid(id);
 }
 
 // draft-all-pce-srv6-policy-sid-list-optimization section 5: the flag is constant for a candidate
 // path. It is the PCE's if the PCE gives one, and else ours from the moment there are segments.
 void Database::settle_endpoint_sid(PathId id) {
-  const policy::Path& path = store.path(id);
+  const policy::Path& path = store_.path(id);
   std::optional<bool>& reported = lsps_[id].reported_endpoint_sid;
   if (reported || path.plane != fib::Plane::srv6) return;
   reported = path.include_endpoint_sid;
   if (reported || !path.has_segments()) return;
   reported =
-      !store.rules_for(path, store.policy(path.policy).key, path.policy).exclude_endpoint_sid;
+      !store_.rules_for(path, store_.policy(path.policy).key, path.policy).exclude_endpoint_sid;
 }
 
 void Database::remove(PathId id) {
@@ -45,7 +69,7 @@ void Database::remove(PathId id) {
   plsp_ids_.release(gone.plsp_id);
   // The slot stays queued for its next user, so that churn cannot grow a slow PCE's queue.
   gone = {.queued = gone.queued};
-  store.remove(id, now);
+  store_.remove(id, now_);
 }
 
 void Database::mark_stale(PathId id) {
@@ -63,15 +87,49 @@ void Database::mark_stale(PathId id, Peer& peer) {
 
 void Database::start_state_timer(PathId id, std::optional<Duration> interval) {
   if (!interval || lsps_[id].expires != kNever) return;
-  lsps_[id].expires = now + *interval;
-  next_expiry = std::min(next_expiry, lsps_[id].expires);
+  lsps_[id].expires = now_ + *interval;
+  next_expiry_ = std::min(next_expiry_, lsps_[id].expires);
+}
+
+std::vector<PathId> Database::take_expired() {
+  Time next = kNever;
+  std::vector<PathId> expired;
+  store_.paths().for_each_id([&](PathId id) {
+    Time& expires = lsps_[id].expires;
+    if (expires <= now_) {
+      expires = kNever;
+      expired.push_back(id);
+    }
+    next = std::min(next, expires);
+  });
+  next_expiry_ = std::max(next, now_ + kExpiryGranularity);
+  return expired;
+}
+
+std::vector<const Peer*> Database::all_peers() const {
+  std::vector<const Peer*> all;
+  for_each_peer([&](const Peer& peer) { all.push_back(&peer); });
+  return all;
+}
+
+void Database::configure_peer(const PeerSettings& wanted, size_t position) {
+  auto slot = std::ranges::find_if(
+      peers_, [&](const auto& peer) { return peer && peer->settings.name == wanted.name; });
+  if (slot == peers_.end()) {
+    slot = std::ranges::find_if(peers_, [](const auto& peer) { return !peer; });
+    if (slot == peers_.end()) slot = peers_.insert(slot, nullptr);
+    *slot = std::make_unique<Peer>(slot - peers_.begin(), findings_, observer_, now_,
+                                   [this](uint32_t plsp_id) { return name_of(plsp_id); });
+  }
+  (*slot)->settings = wanted;
+  (*slot)->position = position;
 }
 
 fib::Address Database::own_address(const fib::Address& endpoint, const Peer& peer) const {
-  for (const fib::Address& address : identity.addresses) {
+  for (const fib::Address& address : identity_.addresses) {
     if (address.family() == endpoint.family()) return address;
   }
-  return identity.addresses.empty() ? peer.connection->local_address : identity.addresses.front();
+  return identity_.addresses.empty() ? peer.connection->local_address : identity_.addresses.front();
 }
 
 }  // namespace headend::lsp

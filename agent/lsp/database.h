@@ -2,6 +2,7 @@
 
 // The LSP database of RFC 8231: for each candidate path of the store, its PLSP-ID, who controls
 // it, and which PCEs have yet to hear of its state. The other files of this folder act on it.
+// It owns the store and the peers, and a const Database gives no way to change any of them.
 
 #include "agent/lsp/peer.h"
 #include "agent/lsp/plsp_ids.h"
@@ -50,12 +51,41 @@ struct Lsp {
 
 class Database : private policy::StoreListener {
  public:
-  Database(const fib::Network& network, Observer& listener)
-      : observer(listener), store(network, *this) {}
+  Database(const fib::Network& network, Observer& observer)
+      : observer_(observer), store_(network, *this) {}
+
+  // All work on the database runs inside this. It sets the clock, and afterwards verifies the paths
+  // that `work` has changed and selects among them.
+  template <typename Work>
+  void at(Time now, Work work) {
+    now_ = now;
+    work();
+    settle();
+  }
+  // Verifies and selects at once, for work that needs to see the result.
+  void settle() { store_.settle(now_); }
+  // See policy::Store::catch_up().
+  size_t catch_up(Time now, size_t most);
+
+  Time now() const { return now_; }
+  const Settings& settings() const { return *settings_; }
+  const Identity& identity() const { return identity_; }
+  const policy::Store& store() const { return store_; }
+  const Findings& findings() const { return findings_; }
+  // Returns the former settings.
+  std::shared_ptr<const Settings> replace_settings(std::shared_ptr<const Settings> settings,
+                                                   Identity identity,
+                                                   const policy::LocalRules& rules);
+  // Our address for a path to `endpoint`, where no PCE has named one.
+  fib::Address own_address(const fib::Address& endpoint, const Peer& peer) const;
+  // A notice that concerns no single PCE.
+  void notify(Notice::Kind kind, std::string_view text) { observer_.on_notice({kind, "", text}); }
 
   Lsp& lsp(PathId id) { return lsps_[id]; }
   const Lsp& lsp(PathId id) const { return lsps_[id]; }
   PathId find(uint32_t plsp_id) const { return plsp_ids_.find(plsp_id); }
+  // Empty if no path has that PLSP-ID.
+  std::string_view name_of(uint32_t plsp_id) const;
   size_t initiated_count() const { return initiated_count_; }
   // 0 if all are in use.
   uint32_t next_plsp_id() const { return plsp_ids_.next(); }
@@ -64,36 +94,58 @@ class Database : private policy::StoreListener {
   void change(PathId id, policy::CandidatePath&& path);
   // The caller has told the PCEs.
   void remove(PathId id);
+  void set_rules(const policy::PolicyKey& key, std::shared_ptr<const policy::PolicyRules> rules) {
+    store_.set_rules(key, std::move(rules));
+  }
+  // Queues a report of the path, for every PCE or for one.
   void mark_stale(PathId id);
   void mark_stale(PathId id, Peer& peer);
-  void start_state_timer(PathId id, std::optional<Duration> interval);
 
+  void start_state_timer(PathId id, std::optional<Duration> interval);
+  // No state timer ends before this.
+  Time next_expiry() const { return next_expiry_; }
+  // The paths whose state timer has ended. Their timers are stopped.
+  std::vector<PathId> take_expired();
+
+  Peer& peer(PeerId id) { return *peers_[id]; }
+  const Peer& peer(PeerId id) const { return *peers_[id]; }
+  // Null if the id is not in use.
+  const Peer* find_peer(PeerId id) const { return id < peers_.size() ? peers_[id].get() : nullptr; }
+  size_t peer_id_limit() const { return peers_.size(); }
+  std::vector<const Peer*> all_peers() const;
   template <typename Visit>
-  void for_each_peer(Visit visit) const {
-    for (const auto& peer : peers) {
-      if (peer) visit(*peer);
+  void for_each_peer(Visit visit) {
+    for (const auto& one : peers_) {
+      if (one) visit(*one);
     }
   }
-  // Our address for a path to `endpoint`, where no PCE has named one.
-  fib::Address own_address(const fib::Address& endpoint, const Peer& peer) const;
-
-  Observer& observer;
-  Time now;
-  std::shared_ptr<const Settings> settings = std::make_shared<Settings>();
-  Identity identity;
-  policy::Store store;
-  Findings findings;
-  std::vector<std::unique_ptr<Peer>> peers;  // by PeerId; a removed one leaves null
-  Time next_expiry = kNever;                 // no state timer ends before this
+  template <typename Visit>
+  void for_each_peer(Visit visit) const {
+    for (const auto& one : peers_) {
+      if (one) visit(std::as_const(*one));
+    }
+  }
+  // Adds the peer, unless there is one of that name. `position` is its place in the config.
+  void configure_peer(const PeerSettings& wanted, size_t position);
+  // The caller has taken its delegations away.
+  void remove_peer(PeerId id) { peers_[id].reset(); }
 
  private:
   void settle_endpoint_sid(PathId id);
   void on_path_state(PathId id) override { mark_stale(id); }
-  void on_event(const policy::Event& event) override { observer.on_policy_event(event); }
+  void on_event(const policy::Event& event) override { observer_.on_policy_event(event); }
 
-  std::deque<Lsp> lsps_;  // by PathId
+  Observer& observer_;
+  Time now_;
+  std::shared_ptr<const Settings> settings_ = std::make_shared<Settings>();
+  Identity identity_;
+  policy::Store store_;
+  Findings findings_;
+  std::vector<std::unique_ptr<Peer>> peers_;  // by PeerId; a removed one leaves null
+  std::deque<Lsp> lsps_;                      // by PathId
   PlspIds plsp_ids_;
   size_t initiated_count_ = 0;
+  Time next_expiry_ = kNever;
 };
 
 }  // namespace headend::lsp

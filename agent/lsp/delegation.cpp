@@ -12,11 +12,8 @@ namespace {
 
 using pcep::Capability;
 
-// Finding expired paths is a scan, so timers that end close together share one.
-constexpr std::chrono::milliseconds kExpiryGranularity{250};
-
 template <typename Fits>
-Peer* best_peer(const Database& database, const Lsp& lsp, Fits fits) {
+Peer* best_peer(Database& database, const Lsp& lsp, Fits fits) {
   Peer* best = nullptr;
   database.for_each_peer([&](Peer& peer) {
     if ((lsp.declined & peer.bit()) == 0 && fits(peer) &&
@@ -31,7 +28,7 @@ void orphan(Database& database, PathId id) {
   Lsp& lsp = database.lsp(id);
   lsp.adoptable = lsp.initiated;
   delegate(database, id, nullptr);
-  database.start_state_timer(id, database.settings->timers.state);
+  database.start_state_timer(id, database.settings().timers.state);
   place(database, id);
 }
 
@@ -39,7 +36,7 @@ void orphan(Database& database, PathId id) {
 
 bool can_control(const Database& database, const Peer& peer, PathId id) {
   const Lsp& lsp = database.lsp(id);
-  if (!peer.takes_reports_of(database.store.path(id).plane)) return false;
+  if (!peer.takes_reports_of(database.store().path(id).plane)) return false;
   return lsp.initiated ? peer.has(Capability::instantiation)
                        : lsp.dynamic && peer.has(Capability::update);
 }
@@ -53,7 +50,7 @@ void delegate(Database& database, PathId id, Peer* peer) {
     lsp.declined &= ~peer->bit();
   }
   if (former == lsp.owner) return;
-  if (former != kNoPeer) database.mark_stale(id, *database.peers[former]);
+  if (former != kNoPeer) database.mark_stale(id, database.peer(former));
   if (peer != nullptr) database.mark_stale(id, *peer);
 }
 
@@ -62,9 +59,9 @@ void place(Database& database, PathId id) {
   if (lsp.asked != kNoPeer) return;
   // An owner that is away keeps the LSP until its redelegation timer ends, and one that is here
   // may never lose what a PCE initiated (RFC 8281 section 6).
-  if (lsp.owner != kNoPeer && (lsp.initiated || !database.peers[lsp.owner]->is_up())) return;
+  if (lsp.owner != kNoPeer && (lsp.initiated || !database.peer(lsp.owner).is_up())) return;
 
-  const policy::Path& path = database.store.path(id);
+  const policy::Path& path = database.store().path(id);
   const bool needs_path =
       lsp.dynamic && lsp.owner == kNoPeer && !lsp.was_requested && !path.has_segments();
   const auto controls = [&](const Peer& peer) { return can_control(database, peer, id); };
@@ -85,8 +82,7 @@ void take_back(Database& database, PathId id, const Peer& from) {
 bool grant_control(Database& database, PathId id, Peer& peer) {
   const Lsp& lsp = database.lsp(id);
   if (lsp.owner == peer.id || !can_control(database, peer, id)) return false;
-  if (lsp.owner != kNoPeer &&
-      (lsp.initiated || !peer.is_preferred_to(*database.peers[lsp.owner]))) {
+  if (lsp.owner != kNoPeer && (lsp.initiated || !peer.is_preferred_to(database.peer(lsp.owner)))) {
     return false;
   }
   delegate(database, id, &peer);
@@ -95,7 +91,7 @@ bool grant_control(Database& database, PathId id, Peer& peer) {
 
 void on_session_up(Database& database, Peer& peer) {
   peer.redelegate_at = kNever;
-  database.store.paths().for_each_id([&](PathId id) {
+  database.store().paths().for_each_id([&](PathId id) {
     Lsp& lsp = database.lsp(id);
     if (lsp.owner == peer.id && !can_control(database, peer, id)) return orphan(database, id);
     if (lsp.owner == peer.id) lsp.expires = kNever;
@@ -104,9 +100,9 @@ void on_session_up(Database& database, Peer& peer) {
 }
 
 void on_session_lost(Database& database, Peer& peer) {
-  const Timers& timers = database.settings->timers;
-  peer.redelegate_at = database.now + timers.redelegation;
-  for (PathId id = 0; id < database.store.paths().id_limit(); ++id) {
+  const Timers& timers = database.settings().timers;
+  peer.redelegate_at = database.now() + timers.redelegation;
+  for (PathId id = 0; id < database.store().paths().id_limit(); ++id) {
     Lsp& lsp = database.lsp(id);
     for (PeerSet* set : {&lsp.queued, &lsp.stale, &lsp.known, &lsp.declined}) *set &= ~peer.bit();
     if (lsp.owner == peer.id) {
@@ -123,7 +119,7 @@ void on_session_lost(Database& database, Peer& peer) {
 void redelegate(Database& database, Peer& from) {
   from.redelegate_at = kNever;
   size_t count = 0;
-  database.store.paths().for_each_id([&](PathId id) {
+  database.store().paths().for_each_id([&](PathId id) {
     if (database.lsp(id).owner != from.id) return;
     orphan(database, id);
     ++count;
@@ -135,25 +131,17 @@ void redelegate(Database& database, Peer& from) {
 
 // RFC 8231 section 5.7.2.2: what a PCE set is flushed. RFC 8281 section 6: what it created goes.
 void expire_state(Database& database) {
-  Time next = kNever;
   std::vector<PathId> dynamic;
   size_t count = 0;
-  database.store.paths().for_each_id([&](PathId id) {
-    Lsp& lsp = database.lsp(id);
-    if (lsp.expires > database.now) {
-      next = std::min(next, lsp.expires);
-      return;
-    }
-    lsp.expires = kNever;
-    if (lsp.initiated || database.store.path(id).has_segments()) ++count;
-    lsp.initiated ? withdraw(database, id) : dynamic.push_back(id);
-  });
-  database.next_expiry = std::max(next, database.now + kExpiryGranularity);
+  for (const PathId id : database.take_expired()) {
+    const bool initiated = database.lsp(id).initiated;
+    if (initiated || database.store().path(id).has_segments()) ++count;
+    initiated ? withdraw(database, id) : dynamic.push_back(id);
+  }
   revert_to_config(database, dynamic);
   if (count == 0) return;
-  database.observer.on_notice(
-      {Notice::Kind::info, "",
-       fmt::format("the state timer ended for {} with no PCE", counted(count, "path", "paths"))});
+  database.notify(Notice::Kind::info, fmt::format("the state timer ended for {} with no PCE",
+                                                  counted(count, "path", "paths")));
 }
 
 }  // namespace headend::lsp

@@ -32,7 +32,7 @@ class Describer {
  public:
   Describer(const Database& database, const Peer& peer, PathId id)
       : database_(database),
-        store_(database.store),
+        store_(database.store()),
         peer_(peer),
         id_(id),
         lsp_(database.lsp(id)),
@@ -227,7 +227,7 @@ class Describer {
 void describe_state(const Database& database, const Peer& peer, PathId id, pcep::Item& item) {
   const Describer describer(database, peer, id);
   // RFC 8408 section 5: every report has an SRP, for the path setup type.
-  item.srp = pcep::Srp{.setup_type = pcep::setup_type_of(database.store.path(id).plane)};
+  item.srp = pcep::Srp{.setup_type = pcep::setup_type_of(database.store().path(id).plane)};
   describer.describe_lsp(item.lsp.emplace());
   describer.describe_policy(item);
   describer.describe_paths(item);
@@ -259,7 +259,7 @@ void describe_constraints(const Database& database, PathId id, pcep::Constraints
       constraints.metrics.push_back(theirs);
   }
   // RFC 8664 section 4.5: with an MSD, we may ask for a SID depth only as a bound within it.
-  float depth = database.store.local_rules().msd(database.store.path(id).plane);
+  float depth = database.store().local_rules().msd(database.store().path(id).plane);
   const size_t asked = std::erase_if(constraints.metrics, [&](const pcep::Metric& metric) {
     if (metric.type != pcep::MetricType::sid_depth) return false;
     if (metric.bound) depth = std::min(depth, metric.value);

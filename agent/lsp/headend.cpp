@@ -41,30 +41,23 @@ bool has_binding_tlv(const pcep::Message& message) {
 }  // namespace
 
 void Headend::configure(std::shared_ptr<const Settings> settings, Identity identity, Time now) {
-  database_.now = now;
-  const auto before = std::exchange(database_.settings, std::move(settings));
-  const policy::LocalRules rules = rules_of(*database_.settings, identity);
+  const policy::LocalRules rules = rules_of(*settings, identity);
+  const policy::LocalRules& former_rules = database_.settings().rules;
   // These show in a report even where no path's state changes.
-  const bool reports_differ = identity.addresses != database_.identity.addresses ||
-                              rules.verify_always != before->rules.verify_always ||
-                              rules.endpoint_sid != before->rules.endpoint_sid ||
-                              rules.explicit_null != before->rules.explicit_null;
-  database_.identity = std::move(identity);
-  database_.store.set_surroundings(
-      rules, database_.store.network().ted().node_named(database_.identity.node));
-  configure_peers();
-  apply_policies(database_, *before);
-  retry_harmful_paths();
-  database_.store.settle(now);
-  database_.store.paths().for_each_id([&](PathId id) {
+  const bool reports_differ = identity.addresses != database_.identity().addresses ||
+                              rules.verify_always != former_rules.verify_always ||
+                              rules.endpoint_sid != former_rules.endpoint_sid ||
+                              rules.explicit_null != former_rules.explicit_null;
+  database_.at(now, [&] {
+    const auto before = database_.replace_settings(std::move(settings), std::move(identity), rules);
+    configure_peers();
+    apply_policies(database_, *before);
+    retry_harmful_paths();
+  });
+  database_.store().paths().for_each_id([&](PathId id) {
     if (reports_differ) database_.mark_stale(id);
     if (database_.lsp(id).dynamic) place(database_, id);
   });
-}
-
-std::string_view Headend::name_of(uint32_t plsp_id) const {
-  const PathId id = database_.find(plsp_id);
-  return id == kNoPath ? std::string_view() : database_.store.path(id).name;
 }
 
 // After a reload or a change of the network, a PCE may be able to compute what it could not.
@@ -77,57 +70,45 @@ void Headend::retry_harmful_paths() {
 }
 
 void Headend::configure_peers() {
-  auto& peers = database_.peers;
-  for (auto& peer : peers) {
-    if (!peer || find_settings(*database_.settings, peer->settings.name) != nullptr) continue;
-    redelegate(database_, *peer);
-    peer.reset();
-  }
+  database_.for_each_peer([&](Peer& peer) {
+    if (find_settings(database_.settings(), peer.settings.name) != nullptr) return;
+    redelegate(database_, peer);
+    database_.remove_peer(peer.id);
+  });
   size_t position = 0;
-  for (const PeerSettings& wanted : database_.settings->peers) {
-    auto slot = std::ranges::find_if(
-        peers, [&](const auto& peer) { return peer && peer->settings.name == wanted.name; });
-    if (slot == peers.end()) {
-      slot = std::ranges::find_if(peers, [](const auto& peer) { return !peer; });
-      if (slot == peers.end()) slot = peers.insert(slot, nullptr);
-      *slot = std::make_unique<Peer>(slot - peers.begin(), database_.findings, database_.observer,
-                                     database_.now,
-                                     [this](uint32_t plsp_id) { return name_of(plsp_id); });
-    }
-    (*slot)->settings = wanted;
-    (*slot)->position = position++;
+  for (const PeerSettings& wanted : database_.settings().peers) {
+    database_.configure_peer(wanted, position++);
   }
 }
 
 // RFC 8664 section 5.1: what an Open has said can change only with a new session.
 bool Headend::outlives(PeerId peer, const Settings& settings, const Identity& identity) const {
-  const Settings& present = *database_.settings;
-  const PeerSettings& now = database_.peers[peer]->settings;
+  const Settings& present = database_.settings();
+  const PeerSettings& now = database_.peer(peer).settings;
   const PeerSettings* then = find_settings(settings, now.name);
   return then != nullptr && then->address == now.address && then->dialect == now.dialect &&
          settings.codepoints == present.codepoints &&
-         open_for(settings, *then, identity) == open_for(present, now, database_.identity);
+         open_for(settings, *then, identity) == open_for(present, now, database_.identity());
 }
 
 size_t Headend::catch_up(Time now, size_t most) {
-  database_.now = now;
   retry_harmful_paths();
-  return database_.store.catch_up(now, most);
+  return database_.catch_up(now, most);
 }
 
 void Headend::tick(Time now) {
-  database_.now = now;
-  database_.for_each_peer([&](Peer& peer) {
-    if (peer.connection) peer.session().tick(now);
-    time_out_requests(database_, peer);
-    if (peer.redelegate_at <= now) redelegate(database_, peer);
+  database_.at(now, [&] {
+    database_.for_each_peer([&](Peer& peer) {
+      if (peer.connection) peer.session().tick(now);
+      time_out_requests(database_, peer);
+      if (peer.redelegate_at <= now) redelegate(database_, peer);
+    });
+    if (database_.next_expiry() <= now) expire_state(database_);
   });
-  if (database_.next_expiry <= now) expire_state(database_);
-  database_.store.settle(now);
 }
 
 Time Headend::deadline() const {
-  Time first = database_.next_expiry;
+  Time first = database_.next_expiry();
   database_.for_each_peer([&](const Peer& peer) {
     first = std::min({first, peer.redelegate_at, request_deadline(peer),
                       peer.connection ? peer.session().deadline() : kNever});
@@ -136,35 +117,35 @@ Time Headend::deadline() const {
 }
 
 void Headend::connect(PeerId peer_id, const fib::Address& local_address, Time now) {
-  database_.now = now;
-  Peer& peer = *database_.peers[peer_id];
-  pcep::Open open = open_for(*database_.settings, peer.settings, database_.identity);
-  open.session_id = static_cast<uint8_t>(peer.statistics.sessions);
-  peer.connection =
-      std::make_unique<Connection>(std::move(open), database_.settings->codepoints, peer, now);
-  peer.connection->local_address = local_address;
+  database_.at(now, [&] {
+    Peer& peer = database_.peer(peer_id);
+    pcep::Open open = open_for(database_.settings(), peer.settings, database_.identity());
+    open.session_id = static_cast<uint8_t>(peer.statistics.sessions);
+    peer.connection =
+        std::make_unique<Connection>(std::move(open), database_.settings().codepoints, peer, now);
+    peer.connection->local_address = local_address;
+  });
 }
 
 void Headend::receive(PeerId peer, ByteView bytes) {
-  Connection& connection = *database_.peers[peer]->connection;
+  Connection& connection = database_.peer(peer)->connection;
   connection.session.receive(bytes);
   connection.has_input = true;
 }
 
 void Headend::take_turn(PeerId peer_id, Time now) {
-  database_.now = now;
-  Peer& peer = *database_.peers[peer_id];
+  Peer& peer = database_.peer(peer_id);
   Connection& connection = *peer.connection;
   // Half of the turn is for reports, so that neither they nor a flood of requests can hog it.
-  pull_reports(database_, peer, kOutputPerTurn / 2);
+  database_.at(now, [&] { pull_reports(database_, peer, kOutputPerTurn / 2); });
   size_t paths_touched = 0;
   // Through a binding SID, one request can concern any number of other paths.
-  const uint64_t verified = database_.store.verifications();
+  const uint64_t verified = database_.store().verifications();
   while (connection.has_input &&
-         paths_touched + (database_.store.verifications() - verified) < kPathsPerTurn &&
+         paths_touched + (database_.store().verifications() - verified) < kPathsPerTurn &&
          connection.session.output().size() < kOutputPerTurn) {
     if (connection.next_item && peer.is_up()) {
-      paths_touched += handle_next_item(peer);
+      database_.at(now, [&] { paths_touched += handle_next_item(peer); });
     } else {
       connection.has_input = begin_next_message(peer);
     }
@@ -174,14 +155,14 @@ void Headend::take_turn(PeerId peer_id, Time now) {
 }
 
 bool Headend::has_work(PeerId peer_id) const {
-  const Peer& peer = *database_.peers[peer_id];
+  const Peer& peer = database_.peer(peer_id);
   return peer.connection->has_input || has_reports(peer) || can_send_requests(peer);
 }
 
 // Returns false once the input is used up.
 bool Headend::begin_next_message(Peer& peer) {
   session::Session& session = peer.session();
-  const Step step = session.step(database_.now);
+  const Step step = session.step(database_.now());
   if (step == Step::established) on_established(peer);
   if (step != Step::message) return step != Step::idle;
 
@@ -247,7 +228,7 @@ void Headend::on_established(Peer& peer) {
                                     printable(truncated(open.speaker_id, kLongestTitle))),
                         true});
   }
-  peer.connection->established_at = database_.now;
+  peer.connection->established_at = database_.now();
   ++peer.statistics.sessions;
   peer.retry.on_established();
   peer.notify(Notice::Kind::session_up, "session up");
@@ -257,7 +238,7 @@ void Headend::on_established(Peer& peer) {
 }
 
 void Headend::output_has_left(PeerId peer_id, Time now) {
-  Peer& peer = *database_.peers[peer_id];
+  Peer& peer = database_.peer(peer_id);
   Connection& connection = *peer.connection;
   // A PCE that reads is alive, even if we are too far behind to read its Keepalives.
   if (connection.has_input) connection.session.peer_is_alive(now);
@@ -268,18 +249,24 @@ void Headend::output_has_left(PeerId peer_id, Time now) {
 }
 
 void Headend::close(PeerId peer, std::string cause, Time now) {
-  database_.now = now;
-  database_.peers[peer]->session().close(pcep::CloseReason::unexplained, std::move(cause));
+  database_.at(now, [&] {
+    database_.peer(peer).session().close(pcep::CloseReason::unexplained, std::move(cause));
+  });
 }
 
 bool Headend::has_ended(PeerId peer) const {
-  return database_.peers[peer]->session().state() == session::State::closed;
+  return database_.peer(peer).session().state() == session::State::closed;
 }
 
 Duration Headend::disconnect(PeerId peer_id, const std::string& cause, bool by_peer, Time now) {
-  database_.now = now;
-  Peer& peer = *database_.peers[peer_id];
-  const bool ended = peer.connection && has_ended(peer_id);
+  Peer& peer = database_.peer(peer_id);
+  database_.at(now, [&] { end_connection(peer, cause, by_peer); });
+  return peer.retry.delay();
+}
+
+void Headend::end_connection(Peer& peer, const std::string& cause, bool by_peer) {
+  const Time now = database_.now();
+  const bool ended = peer.connection && has_ended(peer.id);
   const auto connection = std::move(peer.connection);
   const bool was_up = connection && connection->established_at;
   if (ended) by_peer = connection->session.closed_by_peer();
@@ -293,7 +280,7 @@ Duration Headend::disconnect(PeerId peer_id, const std::string& cause, bool by_p
     error += fmt::format(
         "; it keeps closing right after our report of path \"{}\", so that path gets "
         "no unsolicited report until a reload or a change of the network",
-        printable(name_of(*harmful)));
+        printable(database_.name_of(*harmful)));
     peer.retry.forget_suspects();
   }
   if (was_up) {
@@ -303,7 +290,6 @@ Duration Headend::disconnect(PeerId peer_id, const std::string& cause, bool by_p
     peer.notify(Notice::Kind::alert, "no session: " + error);
   }
   peer.last_error = std::move(error);
-  return peer.retry.delay();
 }
 
 }  // namespace headend::lsp

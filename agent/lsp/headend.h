@@ -19,7 +19,7 @@ class Headend {
   bool outlives(PeerId peer, const Settings& settings, const Identity& identity) const;
   // After any change of the network, the driver calls catch_up() for as long as is_behind() holds.
   // It does about `most` lookups and verifications, and returns how many it did.
-  bool is_behind() const { return database_.store.is_behind(); }
+  bool is_behind() const { return database_.store().is_behind(); }
   size_t catch_up(Time now, size_t most);
   void tick(Time now);
   Time deadline() const;
@@ -30,9 +30,9 @@ class Headend {
   void take_turn(PeerId peer, Time now);
   bool has_work(PeerId peer) const;
   // While it holds, the driver should read no more.
-  bool has_input(PeerId peer) const { return database_.peers[peer]->connection->has_input; }
+  bool has_input(PeerId peer) const { return database_.peer(peer).connection->has_input; }
   // The driver sends this, and clears it.
-  Bytes& output(PeerId peer) { return database_.peers[peer]->session().output(); }
+  Bytes& output(PeerId peer) { return database_.peer(peer).session().output(); }
   // The socket has taken everything that was sent.
   void output_has_left(PeerId peer, Time now);
   void close(PeerId peer, std::string cause, Time now);
@@ -40,12 +40,13 @@ class Headend {
   // Also for a connection that never came up. Returns how long to wait before the next.
   Duration disconnect(PeerId peer, const std::string& cause, bool by_peer, Time now);
 
+  // A view in which nothing can be changed.
   const Database& database() const { return database_; }
 
  private:
   void configure_peers();
-  std::string_view name_of(uint32_t plsp_id) const;
   void retry_harmful_paths();
+  void end_connection(Peer& peer, const std::string& cause, bool by_peer);
   void on_established(Peer& peer);
   bool begin_next_message(Peer& peer);
   size_t handle_next_item(Peer& peer);

@@ -20,7 +20,7 @@ constexpr std::chrono::seconds kAskAgainAfter{60};
 
 pcep::Item request_for(const Database& database, const Peer& peer, PathId id, uint32_t request_id) {
   const Lsp& lsp = database.lsp(id);
-  const policy::Path& path = database.store.path(id);
+  const policy::Path& path = database.store().path(id);
   pcep::Item item;
   item.rp = pcep::Rp{request_id, pcep::flag::kRpLoose, true, pcep::setup_type_of(path.plane)};
   item.end_points = pcep::EndPoints{database.own_address(lsp.destination, peer), lsp.destination};
@@ -51,7 +51,7 @@ void conclude(Database& database, PathId id) {
   lsp.asked = kNoPeer;
   lsp.was_requested = true;
   place(database, id);
-  if (lsp.owner == kNoPeer && !database.store.path(id).has_segments()) {
+  if (lsp.owner == kNoPeer && !database.store().path(id).has_segments()) {
     database.start_state_timer(id, kAskAgainAfter);
   }
 }
@@ -83,7 +83,7 @@ void take_reply(Database& database, Peer& peer, const pcep::Item& item, PathId i
         &item);
   }
   if (item.no_path) {
-    return peer.notify(Notice::Kind::from_pce, "has no path for " + database.store.path(id).name);
+    return peer.notify(Notice::Kind::from_pce, "has no path for " + database.store().path(id).name);
   }
   if (item.eros.empty()) {
     return peer.refuse(
@@ -97,7 +97,6 @@ void take_reply(Database& database, Peer& peer, const pcep::Item& item, PathId i
   lsp.set_extras(std::move(plan.extras));
   database.change(id, std::move(plan.path));
   database.mark_stale(id);
-  database.store.settle(database.now);
 }
 
 }  // namespace
@@ -132,14 +131,14 @@ void send_requests(Database& database, Peer& peer) {
     if (id == kNoPath || database.lsp(id).asked != peer.id) continue;
     const uint32_t request_id = ++requests.last_id;
     requests.pending.push_back(
-        {request_id, plsp_id, database.now + database.settings->timers.request});
-    peer.retry.on_sent(Suspect::path_request, database.now);
+        {request_id, plsp_id, database.now() + database.settings().timers.request});
+    peer.retry.on_sent(Suspect::path_request, database.now());
     peer.session().send(pcep::MessageType::request, request_for(database, peer, id, request_id));
   }
 }
 
 void handle_reply(Database& database, Peer& peer, const pcep::Item& item) {
-  if (!check_reference(peer, item, database.now)) return;
+  if (!check_reference(peer, item, database.now())) return;
   const PathId id = take_pending(database, peer, item.rp->id);
   if (id == kNoPath) return;
   take_reply(database, peer, item, id);
@@ -165,7 +164,7 @@ void abandon_request(Database& database, Peer& peer, uint32_t request_id, NoPath
 // One that names no end could keep our paths waiting for ever, so they go on without a request.
 void note_overload(Database& database, Peer& peer, std::optional<uint32_t> seconds) {
   PathRequests& requests = peer.connection->requests;
-  requests.overloaded_until = seconds ? database.now + std::chrono::seconds(*seconds) : kNever;
+  requests.overloaded_until = seconds ? database.now() + std::chrono::seconds(*seconds) : kNever;
   if (seconds) return;
   for (const uint32_t plsp_id : std::exchange(requests.waiting, {})) {
     const PathId id = database.find(plsp_id);
@@ -183,8 +182,8 @@ Time request_deadline(const Peer& peer) {
 void time_out_requests(Database& database, Peer& peer) {
   if (!peer.is_up()) return;
   PathRequests& requests = peer.connection->requests;
-  if (requests.overloaded_until <= database.now) requests.overloaded_until.reset();
-  while (!requests.pending.empty() && requests.pending.front().deadline <= database.now) {
+  if (requests.overloaded_until <= database.now()) requests.overloaded_until.reset();
+  while (!requests.pending.empty() && requests.pending.front().deadline <= database.now()) {
     const uint32_t request_id = requests.pending.front().id;
     // RFC 5440 section 7.14: the PCC cancels a pending request.
     pcep::Message cancel{.type = pcep::MessageType::notification, .notifications = {{1, 1}}};

@@ -5,6 +5,7 @@
 #include <absl/container/flat_hash_map.h>
 
 #include <deque>
+#include <experimental/propagate_const>
 #include <functional>
 
 #include "agent/base/ring.h"
@@ -94,7 +95,8 @@ class Peer : public session::SessionListener {
         names_(std::move(names)) {}
 
   PeerSet bit() const { return static_cast<PeerSet>(1U << id); }
-  session::Session& session() const { return connection->session; }
+  session::Session& session() { return connection->session; }
+  const session::Session& session() const { return connection->session; }
   bool is_up() const { return connection && connection->session.state() == session::State::up; }
   bool is_synchronized() const { return is_up() && !connection->left_to_synchronize; }
   bool has(pcep::Capability capability) const { return session().negotiated().has(capability); }
@@ -120,7 +122,7 @@ class Peer : public session::SessionListener {
   const PeerId id;
   PeerSettings settings;
   size_t position = 0;  // in the config
-  std::unique_ptr<Connection> connection;
+  std::experimental::propagate_const<std::unique_ptr<Connection>> connection;
   Time redelegate_at = kNever;
   Retry retry;
   HarmfulPaths harmful;

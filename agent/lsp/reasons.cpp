@@ -20,13 +20,13 @@ std::string why_no_pce_has_it(const Database& database, PathId id) {
   if (up == 0) return "no session with a PCE is up";
   if (able > 0) return "the PCE has returned its delegation";
   return fmt::format("no PCE that is up can update an {} path",
-                     database.store.path(id).plane == fib::Plane::mpls ? "SR-MPLS" : "SRv6");
+                     database.store().path(id).plane == fib::Plane::mpls ? "SR-MPLS" : "SRv6");
 }
 
 std::string what_it_waits_for(const Database& database, PathId id) {
   const Lsp& lsp = database.lsp(id);
   if (lsp.asked != kNoPeer) {
-    return fmt::format("waiting for the reply of PCE {}", database.peers[lsp.asked]->settings.name);
+    return fmt::format("waiting for the reply of PCE {}", database.peer(lsp.asked).settings.name);
   }
   switch (lsp.answer) {
     case NoPathAnswer::no_path: return "the PCE answered our request with NO-PATH";
@@ -36,7 +36,7 @@ std::string what_it_waits_for(const Database& database, PathId id) {
     case NoPathAnswer::none: break;
   }
   if (lsp.owner == kNoPeer) return why_no_pce_has_it(database, id);
-  const Peer& owner = *database.peers[lsp.owner];
+  const Peer& owner = database.peer(lsp.owner);
   const std::string& name = owner.settings.name;
   if (!owner.is_up()) return fmt::format("the session with PCE {} is down", name);
   if (owner.harmful.is_withheld(lsp.plsp_id)) {
@@ -55,8 +55,8 @@ std::string what_it_waits_for(const Database& database, PathId id) {
 }  // namespace
 
 std::string why_not_active(const Database& database, PathId id) {
-  const std::string why = database.store.why_not_active(id);
-  if (database.store.path(id).validity != policy::Validity::no_path) return why;
+  const std::string why = database.store().why_not_active(id);
+  if (database.store().path(id).validity != policy::Validity::no_path) return why;
   return fmt::format("{}: {}", why, what_it_waits_for(database, id));
 }
 

@@ -92,13 +92,13 @@ void report(Database& database, Peer& peer, PathId id, std::optional<uint32_t> s
     return;
   } else if (!item.lsp->sync) {
     if (peer.harmful.is_withheld(lsp.plsp_id)) return;
-    peer.harmful.on_unsolicited_report(lsp.plsp_id, database.now);
+    peer.harmful.on_unsolicited_report(lsp.plsp_id, database.now());
   }
-  time_failure(*peer.connection, *item.lsp, database.now);
+  time_failure(*peer.connection, *item.lsp, database.now());
   if (error) item.lsp->error = error;
   add_withdrawn_bindings(*peer.connection, id, item.lsp->bindings);
   lsp.known |= peer.bit();
-  send_report(peer, item, database.now);
+  send_report(peer, item, database.now());
 }
 
 void report_removal(Database& database, Peer& peer, PathId id, std::optional<uint32_t> srp_id) {
@@ -124,7 +124,7 @@ void report_removal(Database& database, Peer& peer, PathId id, std::optional<uin
   } else if (!prepare_unrequested(peer, item)) {
     return;
   }
-  send_report(peer, item, database.now);
+  send_report(peer, item, database.now());
 }
 
 void end_synchronization(Database& database, Peer& peer) {
@@ -134,15 +134,15 @@ void end_synchronization(Database& database, Peer& peer) {
   if (connection.resync_srp_id != 0) marker.srp = pcep::Srp{.id = connection.resync_srp_id};
   marker.lsp.emplace().identifiers = no_identifiers();
   marker.eros.emplace_back();
-  send_report(peer, marker, database.now);
+  send_report(peer, marker, database.now());
   connection.left_to_synchronize.reset();
   connection.resync_srp_id = 0;
   // Some PCEs compute only on a report that comes after the synchronization.
   const bool repeats_empty = peer.settings.dialect.empty_ero_reports() == EmptyEro::after_sync;
   const bool repeats_down = peer.settings.dialect.repeats_down_paths();
   if (!repeats_empty && !repeats_down) return;
-  database.store.paths().for_each_id([&](PathId id) {
-    const policy::Path& path = database.store.path(id);
+  database.store().paths().for_each_id([&](PathId id) {
+    const policy::Path& path = database.store().path(id);
     const bool is_down =
         !path.valid() && path.administratively_up && database.lsp(id).owner == peer.id;
     if ((repeats_empty && !path.has_segments()) || (repeats_down && is_down)) {
@@ -159,7 +159,7 @@ void report_next(Database& database, Peer& peer) {
   Lsp& lsp = database.lsp(id);
   lsp.queued &= ~peer.bit();
   if ((lsp.stale & peer.bit()) == 0) return;
-  if (peer.takes_reports_of(database.store.path(id).plane)) {
+  if (peer.takes_reports_of(database.store().path(id).plane)) {
     report(database, peer, id, std::nullopt);
   } else if ((lsp.known & peer.bit()) != 0) {
     // It has moved to a data plane that this PCE lacks.
@@ -174,9 +174,9 @@ void begin_synchronization(Database& database, Peer& peer, uint32_t srp_id) {
   if (!peer.has(pcep::Capability::stateful)) return;
   Connection& connection = *peer.connection;
   // RFC 8231 section 7.2: the newer SRP-ID also answers a trigger that it overtakes.
-  database.store.paths().for_each_id([&](PathId id) { database.mark_stale(id, peer); });
+  database.store().paths().for_each_id([&](PathId id) { database.mark_stale(id, peer); });
   connection.left_to_synchronize = connection.report_queue.size();
-  connection.synchronizing_since = database.now;
+  connection.synchronizing_since = database.now();
   connection.resync_srp_id = srp_id;
 }
 
@@ -197,6 +197,8 @@ bool has_reports(const Peer& peer) {
 
 void answer(Database& database, Peer& peer, PathId id, uint32_t srp_id,
             std::optional<pcep::LspError> error) {
+  // An answer gives the state that its request has led to.
+  database.settle();
   report(database, peer, id, srp_id, error);
 }
 

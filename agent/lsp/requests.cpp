@@ -20,7 +20,7 @@ namespace error = pcep::error;
 class Request {
  public:
   Request(Database& database, Peer& peer, const pcep::Item& item)
-      : database_(database), store_(database.store), peer_(peer), item_(item) {}
+      : database_(database), store_(database.store()), peer_(peer), item_(item) {}
 
   size_t handle(MessageType type) {
     if (!check_frame(type)) return 1;
@@ -110,7 +110,6 @@ class Request {
     if (plan.gives_explicit_flag) lsp.explicit_by = peer_.id;
     lsp.answer = NoPathAnswer::empty_ero;
     claim(id);
-    store_.settle(database_.now);
     cost_ = store_.policy(store_.path(id).policy).path_count;
     answer(database_, peer_, id, item_.srp->id);
   }
@@ -119,7 +118,7 @@ class Request {
   bool may_adopt(PathId id) const {
     const Lsp& lsp = database_.lsp(id);
     return lsp.adoptable &&
-           (lsp.owner == kNoPeer || lsp.owner == peer_.id || !database_.peers[lsp.owner]->is_up());
+           (lsp.owner == kNoPeer || lsp.owner == peer_.id || !database_.peer(lsp.owner).is_up());
   }
 
   // What other PCEs have been told never changes (RFC 9862 sections 4.1 and 4.2, and the I flag).
@@ -185,7 +184,6 @@ class Request {
                id != kNoPath && check_initiated(id) && check_owner(id, pcep::rule::kDeletion)) {
       withdraw(database_, id, &peer_, item_.srp->id);
     }
-    store_.settle(database_.now);
   }
 
   void delete_all() {
@@ -242,7 +240,7 @@ class Request {
     if (!failure) return;
     Statistics& statistics = peer_.statistics;
     ++statistics.reactions;
-    statistics.last_reaction = database_.now - failure.mapped();
+    statistics.last_reaction = database_.now() - failure.mapped();
     statistics.longest_reaction = std::max(statistics.longest_reaction, statistics.last_reaction);
     statistics.total_reaction += statistics.last_reaction;
   }
@@ -277,7 +275,7 @@ class Request {
   }
 
   Database& database_;
-  policy::Store& store_;
+  const policy::Store& store_;
   Peer& peer_;
   const pcep::Item& item_;
   size_t cost_ = 1;
@@ -287,7 +285,7 @@ class Request {
 
 size_t handle_request(Database& database, Peer& peer, MessageType type, const pcep::Item& item) {
   ++peer.statistics.requests;
-  if (item.lsp) peer.harmful.on_request(item.lsp->plsp_id, database.now);
+  if (item.lsp) peer.harmful.on_request(item.lsp->plsp_id, database.now());
   return Request(database, peer, item).handle(type);
 }
 

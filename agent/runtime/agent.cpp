@@ -203,7 +203,7 @@ void Agent::switch_config() {
   for (size_t i = 0; i < rollout.drivers.size(); ++i) {
     const std::shared_ptr<Driver>& driver = rollout.drivers[i];
     const fib::NodeId node = network().ted().node_named(config_.members[i].identity.node);
-    if (i == 0 || (driver && driver->database().store.self() != node)) configure_member(i);
+    if (i == 0 || (driver && driver->database().store().self() != node)) configure_member(i);
     if (driver) drivers_.push_back(driver);
   }
 }
@@ -288,7 +288,7 @@ void Agent::stop() {
 Totals Agent::totals() const {
   Totals totals;
   for (const auto& driver : drivers_) {
-    const policy::Store& store = driver->database().store;
+    const policy::Store& store = driver->database().store();
     driver->database().for_each_peer([&](const lsp::Peer& peer) {
       ++totals.sessions;
       if (peer.is_up()) ++totals.sessions_up;

@@ -53,7 +53,7 @@ void Driver::configure(const config::Config& config, const config::Member& membe
                        const TlsContexts& tls) {
   const Time now = EventLoop::now();
   headend_.configure(config.settings, member.identity, now);
-  links_.resize(database().peers.size());
+  links_.resize(database().peer_id_limit());
   database().for_each_peer([&](const lsp::Peer& peer) {
     Link& link = links_[peer.id];
     link.transport = transport_of(config, member, peer.position);
@@ -93,7 +93,7 @@ void Driver::stop() {
 
 std::string_view Driver::session_state(PeerId peer) const {
   const Link& link = links_[peer];
-  if (link.ready) return database().peers[peer]->is_up() ? "up" : "opening";
+  if (link.ready) return database().peer(peer).is_up() ? "up" : "opening";
   return link.stream ? "connecting" : "down";
 }
 
@@ -239,7 +239,7 @@ void Driver::on_notice(const lsp::Notice& notice) { context_.publisher.publish(n
 
 void Driver::on_wire(PeerId peer, session::Direction direction, ByteView message) {
   if (context_.capture) context_.capture->record(links_[peer].flow, direction, message);
-  context_.publisher.log_message(name(), database().peers[peer]->settings.name, direction, message);
+  context_.publisher.log_message(name(), database().peer(peer).settings.name, direction, message);
 }
 
 }  // namespace headend::runtime

@@ -50,7 +50,7 @@ class Driver : public std::enable_shared_from_this<Driver>, private lsp::Observe
   fib::Counters counters(policy::PolicyId id) const;
 
   const lsp::Database& database() const { return headend_.database(); }
-  const std::string& name() const { return database().identity.name; }
+  const std::string& name() const { return database().identity().name; }
   // "up", "opening", "connecting" or "down".
   std::string_view session_state(lsp::PeerId peer) const;
   bool is_held(lsp::PeerId peer) const { return links_[peer].held; }

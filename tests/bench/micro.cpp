@@ -119,7 +119,7 @@ void create(benchmark::State& state, void (*append)(Bytes&, uint32_t)) {
     state.ResumeTiming();
     feed(*headend, bytes);
   }
-  if (headend->database().store.census().count(policy::State::up) != count) {
+  if (headend->database().store().census().count(policy::State::up) != count) {
     state.SkipWithError("not every policy is up");
   }
   state.SetItemsProcessed(state.iterations() * count);

@@ -287,7 +287,7 @@ class Paths {
 
   // Since the last call.
   uint64_t verified() {
-    const uint64_t all = lab.headend().database().store.verifications();
+    const uint64_t all = lab.headend().database().store().verifications();
     return all - std::exchange(counted_, all);
   }
 

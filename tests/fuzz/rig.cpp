@@ -63,12 +63,12 @@ void Rig::wait(Duration duration) {
 }
 
 bool Rig::is_connected(PeerId peer) const {
-  const auto& peers = database().peers;
-  return peer < peers.size() && peers[peer] && peers[peer]->connection;
+  const lsp::Peer* found = database().find_peer(peer);
+  return found != nullptr && found->connection;
 }
 
 void Rig::connect(PeerId peer) {
-  if (peer >= database().peers.size() || !database().peers[peer] || is_connected(peer)) return;
+  if (database().find_peer(peer) == nullptr || is_connected(peer)) return;
   headend_.connect(peer, ip("127.0.0.1"), now_);
   flush();
 }
@@ -91,7 +91,7 @@ void Rig::send(PeerId peer, ByteView bytes) {
 
 void Rig::send(PeerId peer, const pcep::Message& message) {
   Bytes bytes;
-  encode(message, database().settings->codepoints, bytes);
+  encode(message, database().settings().codepoints, bytes);
   send(peer, bytes);
 }
 
@@ -123,7 +123,7 @@ void Rig::flush() {
 
 void Rig::deliver(PeerId peer) {
   const Bytes output = std::exchange(headend_.output(peer), {});
-  const pcep::Codepoints& codepoints = database().settings->codepoints;
+  const pcep::Codepoints& codepoints = database().settings().codepoints;
   pcep::Message message;
   for (ByteView rest = output; !rest.empty();) {
     const ByteView bytes = rest.first(pcep::complete_message_size(rest).value());
@@ -148,7 +148,8 @@ void Rig::check_store() const {
     require(!path.queued && !store().policy(path.policy).queued, "settling ends");
     require(store().find_path(path.name) == id, "names are unique");
     require(database().find(lsp.plsp_id) == id, "PLSP-IDs are unique");
-    require(lsp.owner == lsp::kNoPeer || database().peers[lsp.owner], "an owner is configured");
+    require(lsp.owner == lsp::kNoPeer || database().find_peer(lsp.owner) != nullptr,
+            "an owner is configured");
     require(store().policy(path.policy).path_count > 100 ||
                 store().find_path(path.policy, path.identity) == id,
             "identities are unique in a policy");

@@ -36,7 +36,7 @@ class Rig {
   void drain();
 
   const lsp::Database& database() const { return headend_.database(); }
-  const policy::Store& store() const { return database().store; }
+  const policy::Store& store() const { return database().store(); }
   Time now() const { return now_; }
 
   std::function<void(lsp::PeerId, const pcep::Message&, ByteView)> on_message;

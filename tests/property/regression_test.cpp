@@ -47,7 +47,7 @@ TEST(Robustness, OfTwoPoliciesThatPreferEachOtherOneYields) {
 TEST(Robustness, PoliciesThatWouldFlapForEverComeToRest) {
   Lab lab("transit: eligible\npolicies:" + policy_through(1, 2) + policy_through(2, 3) +
           policy_through(3, 1));
-  const policy::Store& store = lab.headend().database().store;
+  const policy::Store& store = lab.headend().database().store();
   EXPECT_EQ(store.census().count(policy::State::up), 3U);
   store.policies().for_each_id([&](policy::PolicyId id) {
     const auto target = store.bound_to(store.policy(id).installed.lists.at(0).sids[0]);
@@ -97,7 +97,7 @@ TEST(Robustness, ATurnCountsThePathsBehindABindingSid) {
   requests.clear();
   for (uint32_t i = 0; i < kUpdates; ++i)
     requests += update(1, {.hops = i % 2 ? "16002" : "16003"});
-  const lsp::Statistics& statistics = lab.headend().database().peers[0]->statistics;
+  const lsp::Statistics& statistics = lab.headend().database().peer(0).statistics;
   pce.stalls().sends(requests);
   EXPECT_LT(statistics.requests, 1 + kUsers + kUpdates);
   pce.stalls(false).takes();

@@ -52,7 +52,7 @@ struct PathState {
 };
 
 std::vector<PathState> state_of(const lsp::Database& database) {
-  const policy::Store& store = database.store;
+  const policy::Store& store = database.store();
   std::vector<PathState> all;
   store.paths().for_each_id([&](policy::PathId id) {
     const policy::Path& path = store.path(id);
@@ -196,7 +196,7 @@ void Lab::reload(const std::string& config, const std::string& table) {
 }
 
 std::string Lab::policies() const {
-  const policy::Store& store = headend().database().store;
+  const policy::Store& store = headend().database().store();
   std::multimap<std::pair<uint32_t, std::string>, std::string> sorted;
   store.policies().for_each_id([&](policy::PolicyId id) {
     const policy::Policy& policy = store.policy(id);
@@ -213,7 +213,7 @@ void Lab::has(const std::string& policies, Line line) const {
 }
 
 void Lab::explains(const std::string& name, const std::string& why, Line line) const {
-  const policy::Store& store = headend().database().store;
+  const policy::Store& store = headend().database().store();
   const policy::PathId id = store.find_path(name);
   check_text(id == policy::kNoPath ? "no such path" : lsp::why_not_active(headend().database(), id),
              why, line);
@@ -221,7 +221,7 @@ void Lab::explains(const std::string& name, const std::string& why, Line line) c
 
 void Lab::found(const std::string& rules, Line line) const {
   std::string text;
-  for (const lsp::Finding& finding : headend().database().findings.all()) {
+  for (const lsp::Finding& finding : headend().database().findings().all()) {
     text.append(text.empty() ? "" : "; ").append(finding.rule.to_string());
   }
   check_text(text, rules, line);

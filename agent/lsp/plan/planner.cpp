@@ -14,7 +14,7 @@ const pcep::LspObject& object_of(const pcep::Item& item, Operation operation) {
 Planner::Planner(const Database& database, const Peer& peer, const pcep::Item& item,
                  Operation operation, PathId existing, Plan& plan)
     : database_(database),
-      store_(database.store),
+      store_(database.store()),
       peer_(peer),
       item_(item),
       object_(object_of(item, operation)),

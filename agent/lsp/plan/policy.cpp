@@ -69,7 +69,7 @@ bool Planner::find_association(const pcep::Association*& found) {
 }
 
 bool Planner::is_our_address(const fib::Address& address) const {
-  const auto& ours = database_.identity.addresses;
+  const auto& ours = database_.identity().addresses;
   return ours.empty() || address == peer_.connection->local_address ||
          std::ranges::count(ours, address) > 0;
 }
@@ -116,7 +116,7 @@ bool Planner::take_association(const pcep::Association& association) {
     identity_is_given_ = identifies_path(association);
     if (identity_is_given_) path.identity = identity_of(*association.path);
     if (path.identity.origin != policy::kOriginPcep) note(pcep::departure::kWrongOrigin);
-  } else if (key != plan_.key || (database_.identity.addresses.empty() && plan_.source &&
+  } else if (key != plan_.key || (database_.identity().addresses.empty() && plan_.source &&
                                   plan_.source != association.source)) {
     return refuse(error::kPolicyIdMismatch, pcep::rule::kPolicyIdentifier,
                   fmt::format("a path of policy {} is moved to {} at {}", plan_.key.to_string(),
@@ -204,7 +204,7 @@ bool Planner::take_end_points() {
 }
 
 bool Planner::check_room() {
-  const Limits& limits = database_.settings->limits;
+  const Limits& limits = database_.settings().limits;
   if (existing_ == kNoPath &&
       (database_.initiated_count() >= limits.paths || database_.next_plsp_id() == 0)) {
     return refuse(error::kLimitReached, pcep::rule::kInstantiation,
