@@ -57,8 +57,8 @@ void delegate(Database& database, PathId id, Peer* peer) {
 void place(Database& database, PathId id) {
   const Lsp& lsp = database.lsp(id);
   if (lsp.asked != kNoPeer) return;
-  // An owner that is away keeps the LSP until its redelegation timer ends, and one that is here
-  // may never lose what a PCE initiated (RFC 8281 section 6).
+  // A PCE whose session is down keeps the LSP until its redelegation timer ends. The delegation of
+  // a PCE-initiated LSP is never revoked (RFC 8281 section 6).
   if (lsp.owner != kNoPeer && (lsp.initiated || !database.peer(lsp.owner).is_up())) return;
 
   const policy::Path& path = database.store().path(id);

@@ -17,7 +17,7 @@ void take_back(Database& database, PathId id, const Peer& from);
 bool grant_control(Database& database, PathId id, Peer& peer);
 
 void on_session_up(Database& database, Peer& peer);
-// The peer's conversation is already gone.
+// Call it after the peer's connection has been dropped.
 void on_session_lost(Database& database, Peer& peer);
 void redelegate(Database& database, Peer& from);
 void expire_state(Database& database);

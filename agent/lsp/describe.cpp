@@ -52,8 +52,8 @@ class Describer {
         peer_.settings.dialect.avoids_verification_error()) {
       object.error = pcep::LspError::unacceptable_parameters;
     }
-    // One LSP ID for life: PCEs take a new one for a second path. The tunnel ID has only 16 bits,
-    // so the LSP ID has the rest of the PLSP-ID.
+    // The LSP ID never changes, as PCEs read a new one as a second path. The tunnel ID has only 16
+    // bits, so the LSP ID carries the rest of the PLSP-ID.
     object.identifiers = pcep::LspIdentifiers{source(), lsp_.destination,
                                               static_cast<uint16_t>(1 + (lsp_.plsp_id >> 16)),
                                               static_cast<uint16_t>(lsp_.plsp_id)};
@@ -66,7 +66,7 @@ class Describer {
     const Dialect& dialect = peer_.settings.dialect;
     if (const auto type = association_for(peer_))
       associate(item.associations.emplace_back(), *type);
-    // RFC 9863 section 2: who advertises the association never sends the TLV for an SR path.
+    // RFC 9863 section 2: a speaker that advertises the association sends no COLOR TLV.
     const bool advertises_association =
         peer_.session().local().capabilities.has(Capability::association);
     if (applies(dialect.color_tlv(), peer_.has(Capability::color) && !advertises_association)) {
@@ -93,7 +93,7 @@ class Describer {
       }
       adapt_ero(ero.segments);
       if (!is_installed || list.reason) continue;
-      // RFC 9603 section 4.4.1: an RRO cannot be empty, as a list without its endpoint SID can.
+      // RFC 9603 section 4.4.1: an RRO cannot be empty, but exclusion can leave an empty list.
       if (!installed->sids.empty()) record(ero, *installed, item.rros.emplace_back());
       ++installed;
     }

@@ -6,7 +6,7 @@
 
 namespace headend::lsp {
 
-// Fills in all of a PCRpt's item but the SRP-ID and the flags of the occasion.
+// Fills in a PCRpt's item. The caller sets the SRP-ID, and the S and R flags.
 void describe_state(const Database& database, const Peer& peer, PathId id, pcep::Item& item);
 // Adds the association, or whatever carries the color for this PCE. `item` has its LSP object.
 void describe_policy(const Database& database, const Peer& peer, PathId id, pcep::Item& item);
@@ -15,7 +15,7 @@ void describe_constraints(const Database& database, PathId id, pcep::Constraints
 
 pcep::Operational operational_state(const policy::Store& store, PathId id);
 std::optional<pcep::LspError> error_code_of(const policy::Path& path);
-// One of our own binding SIDs, in the fullest form that we can give.
+// One of our own binding SIDs, with its behavior and structure where those are known.
 pcep::Binding binding_for(const fib::Sid& sid, const policy::Store& store);
 
 }  // namespace headend::lsp

@@ -22,7 +22,7 @@ namespace {
 using pcep::MessageType;
 using Step = session::Session::Step;
 
-// A turn ends at either, so that one PCE cannot starve the timers or the others.
+// A turn ends at either limit, so that one PCE cannot starve the timers or the others.
 constexpr size_t kOutputPerTurn = 32 << 10;
 constexpr size_t kPathsPerTurn = 20'000;
 

@@ -12,7 +12,7 @@ class Headend {
  public:
   Headend(const fib::Network& network, Observer& observer) : database_(network, observer) {}
 
-  // Peers that outlives() denies must have been disconnected. A peer keeps its PeerId for as long
+  // First disconnect each peer for which outlives() is false. A peer keeps its PeerId for as long
   // as its name stays in the settings.
   void configure(std::shared_ptr<const Settings> settings, Identity identity, Time now);
   // Whether the peer's session can go on under new settings.
@@ -29,7 +29,7 @@ class Headend {
   // A bounded slice of the peer's requests and reports.
   void take_turn(PeerId peer, Time now);
   bool has_work(PeerId peer) const;
-  // While it holds, the driver should read no more.
+  // Whether received bytes still wait. If so, the driver should read no more.
   bool has_input(PeerId peer) const { return database_.peer(peer).connection->has_input; }
   // The driver sends this, and clears it.
   Bytes& output(PeerId peer) { return database_.peer(peer).session().output(); }

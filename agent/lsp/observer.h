@@ -8,7 +8,7 @@ namespace headend::lsp {
 using PeerId = uint8_t;
 inline constexpr PeerId kNoPeer = UINT8_MAX;
 
-// News that is not about one policy.
+// A line for the log and for `watch` that is not about one policy.
 struct Notice {
   enum class Kind : uint8_t { session_up, session_down, finding, refusal, from_pce, info, alert };
 

@@ -161,7 +161,7 @@ void abandon_request(Database& database, Peer& peer, uint32_t request_id, NoPath
   }
 }
 
-// One that names no end could keep our paths waiting for ever, so they go on without a request.
+// An overload with no duration may never end, so waiting paths go on without a request.
 void note_overload(Database& database, Peer& peer, std::optional<uint32_t> seconds) {
   PathRequests& requests = peer.connection->requests;
   requests.overloaded_until = seconds ? database.now() + std::chrono::seconds(*seconds) : kNever;

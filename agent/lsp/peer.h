@@ -75,7 +75,7 @@ struct Connection {
   absl::flat_hash_map<uint32_t, Time> reported_failures;  // by PLSP-ID
   PathRequests requests;
 
-  // Forms that the PCE has used, and is answered in.
+  // Older or vendor encodings that the PCE has used. Our reports then use them too.
   bool uses_legacy_subobjects = false;
   bool uses_vendor_color = false;
   std::optional<pcep::AssociationType> uses_association;

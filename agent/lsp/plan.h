@@ -19,7 +19,7 @@ struct Plan {
   fib::Address destination;
   Lsp::Extras extras;
 
-  bool changes_endpoint_sid = false;       // which is answered with an error code, and not done
+  bool changes_endpoint_sid = false;       // if so, it gets an error code and changes nothing
   std::vector<pcep::Fault> ignored_flags;  // each gets a PCErr, and the request goes ahead
   absl::InlinedVector<const pcep::Departure*, 4> departures;
   std::optional<pcep::AssociationType> association;
@@ -38,7 +38,7 @@ class Planner {
   // Each check returns false once it has set the plan's fault.
   bool refuse(pcep::ErrorCode code, pcep::Rule rule, std::string text, bool closes = false);
   void note(const pcep::Departure& departure) { plan_.departures.push_back(&departure); }
-  // For a departure that has an error of its own.
+  // Notes the departure, or refuses it with its PCErr if this PCE is held to that.
   bool tolerate(const pcep::Departure& departure);
   bool creating() const { return operation_ == Operation::create; }
   void start_from_existing();

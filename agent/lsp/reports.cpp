@@ -173,7 +173,7 @@ void report_next(Database& database, Peer& peer) {
 void begin_synchronization(Database& database, Peer& peer, uint32_t srp_id) {
   if (!peer.has(pcep::Capability::stateful)) return;
   Connection& connection = *peer.connection;
-  // RFC 8231 section 7.2: the newer SRP-ID also answers a trigger that it overtakes.
+  // RFC 8231 section 7.2: a report with the newer SRP-ID also answers the earlier trigger.
   database.store().paths().for_each_id([&](PathId id) { database.mark_stale(id, peer); });
   connection.left_to_synchronize = connection.report_queue.size();
   connection.synchronizing_since = database.now();

@@ -1,6 +1,6 @@
 #pragma once
 
-// When each PCE hears what. An answer is sent at once. Everything else is pulled from a queue of
+// Sends PCRpt messages. An answer is sent at once. Everything else is pulled from a queue of
 // changed LSPs as the socket drains, so that a slow PCE costs bounded memory.
 
 #include "agent/lsp/database.h"

@@ -50,7 +50,7 @@ class Request {
       return refuse(error::kNotSupported, pcep::rule::kInstantiationCapability,
                     "a PCInitiate is sent, but instantiation was not negotiated");
     }
-    // An object that we had to understand spoils any request; other faults only one with a path.
+    // An unknown mandatory object fails any request. Other faults fail only one that has a path.
     const bool unknown_object =
         item_.fault && item_.fault->code.type <= error::kUnsupportedClass.type;
     if (unknown_object) {
@@ -121,7 +121,7 @@ class Request {
            (lsp.owner == kNoPeer || lsp.owner == peer_.id || !database_.peer(lsp.owner).is_up());
   }
 
-  // What other PCEs have been told never changes (RFC 9862 sections 4.1 and 4.2, and the I flag).
+  // An LSP's policy, identifier and I flag never change (RFC 9862 sections 4.1 and 4.2).
   bool is_same_lsp(PathId id, const Plan& plan) const {
     const policy::Path& path = store_.path(id);
     return store_.policy(path.policy).key == plan.key && path.identity == plan.path.identity &&
@@ -199,7 +199,7 @@ class Request {
 
   void handle_update() {
     const pcep::LspObject& object = *item_.lsp;
-    // RFC 8741 sections 3 and 4: the C flag yields to D and to R.
+    // RFC 8741 sections 3 and 4: the C flag is ignored if D or R is set.
     const bool asks_control = item_.srp->control_request && !object.delegate && !item_.srp->remove;
     const bool changes_path = object.delegate && !object.sync;
     if (changes_path && !check_ero(pcep::rule::kUpdateMessage)) return;

@@ -1,6 +1,6 @@
 #pragma once
 
-// When to connect again, and what to suspect of a PCE that keeps hanging up.
+// The delay before a reconnection, and a guess at which of our messages makes a PCE close.
 
 #include <string>
 
@@ -17,7 +17,7 @@ enum class Suspect : uint8_t {
   verification_error,
   nai,
   binding,
-  // Every session has these, so they weigh less.
+  // These are sent in every session, so they are weaker evidence.
   association,
   any_report,
 };

@@ -66,11 +66,11 @@ struct Settings {
   std::vector<ConfiguredPolicy> policies;
 };
 
-// What sets one headend apart.
+// What differs between the headends of a fleet.
 struct Identity {
   std::string name;
   std::string speaker_id;
-  std::vector<fib::Address> addresses;  // empty: whatever the PCE calls us
+  std::vector<fib::Address> addresses;  // if empty, any source address is accepted
   std::string node;                     // its name in the SID table, if it is there
   fib::Msd msd;                         // that node's, where the config sets none
 };

@@ -13,14 +13,14 @@ struct Event {
     path_removed,
     path_valid,
     path_invalid,
-    policy_state,  // or another active path
+    policy_state,  // also a change of the active path
     policy_removed,
   };
 
   Time at;
   Kind kind = Kind::policy_state;
   State state = State::down;
-  PolicyId policy = kNoPolicy;  // another policy may have it later
+  PolicyId policy = kNoPolicy;  // the id may be reused once the policy is gone
   PolicyKey key;
   std::string path;
   verify::Reason reason;

@@ -160,7 +160,7 @@ struct Policy {
   bool queued = false;
   bool reinstall = false;  // the active path's SIDs may have changed
   bool has_bindings = false;
-  bool wakes_users = false;  // what its binding SIDs are good for may have changed
+  bool wakes_users = false;  // paths that use its binding SIDs must be verified again
   uint64_t last_event = 0;
   std::shared_ptr<const PolicyRules> rules;
   fib::ForwardingEntry installed;

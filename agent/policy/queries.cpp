@@ -43,7 +43,7 @@ class Store::BindingsSeenFrom : public verify::OwnBindings {
     absl::InlinedVector<PolicyId, 8> reached{start};
     for (size_t next = 0; next < reached.size(); ++next) {
       if (reached[next] == viewer_) return verify::Cause::binding_loop;
-      // The policies before it have yet to notice, and must not prop each other up meanwhile.
+      // Policies that lead into it may not be verified yet, and must not keep each other valid.
       if (store_.policy(reached[next]).state != State::up) return verify::Cause::binding_down;
       const auto targets = store_.leads_into_.find(reached[next]);
       if (targets == store_.leads_into_.end()) continue;

@@ -43,7 +43,7 @@ void Store::settle(Time now) {
   }
 }
 
-// Whether a binding SID closes a loop depends on every policy behind it, so waking spreads.
+// Whether a binding SID closes a loop depends on every policy behind it, so users of users follow.
 void Store::queue_woken() {
   for (size_t next = 0; next < woken_.size(); ++next) {
     const PathId id = woken_[next];

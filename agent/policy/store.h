@@ -64,7 +64,7 @@ class Store : public fib::ForwardingTable {
   PathId find_path(std::string_view name) const;
   PathId find_path(PolicyId policy, const PathIdentity& identity) const;
 
-  // What a list of `path` comes to in the policy `key`, which is `policy` if it exists yet.
+  // Resolves and verifies a list of `path` in the policy `key`. `policy` is its id, if it exists.
   verify::Resolution resolve(std::span<const fib::Segment> segments, const CandidatePath& path,
                              const PolicyKey& key, PolicyId policy) const;
   verify::Rules rules_for(const CandidatePath& path, const PolicyKey& key, PolicyId policy) const;
@@ -72,7 +72,7 @@ class Store : public fib::ForwardingTable {
   bool drops_upon_invalid(const Path& path) const;
   bool is_transit_eligible(const Path& path) const;
   std::optional<uint8_t> priority_of(const Path& path) const;
-  // Those that steer into the policy now.
+  // The binding SIDs that steer into the policy now.
   std::vector<fib::Sid> bindings_of(PolicyId id) const;
 
   std::vector<PathId> ranked_paths(PolicyId id) const;
@@ -98,7 +98,7 @@ class Store : public fib::ForwardingTable {
  private:
   class BindingsSeenFrom;
   using Backlog = Queue<PathId>;
-  // What the valid lists of a path come to.
+  // The SIDs to install for each valid list of a path.
   struct Resolved {
     PathId path = kNoPath;
     absl::InlinedVector<fib::InstalledList, 1> lists;

@@ -1,6 +1,6 @@
 #pragma once
 
-// What two Opens add up to.
+// Checks a peer's Open, and works out the capabilities that both sides have.
 
 #include "agent/session/session.h"
 

@@ -1,4 +1,4 @@
-// Which policy a path belongs to, and who it is within it (RFC 9862 section 4).
+// Which policy a path belongs to, and its identifier there (RFC 9862 section 4).
 
 #include <fmt/core.h>
 
@@ -226,7 +226,7 @@ bool Planner::check_identity() {
   const PathId twin = store_.find_path(policy_, plan_.path.identity);
   if (twin == kNoPath || twin == existing_) return true;
   if (!identity_is_given_) {
-    // It was our choice, so we choose again: the first that no path of the policy has.
+    // We chose the discriminator that collides, so we take the first free one instead.
     absl::flat_hash_set<uint32_t> taken;
     for (PathId id = store_.policy(policy_).first; id != kNoPath; id = store_.path(id).next) {
       taken.insert(store_.path(id).identity.discriminator);

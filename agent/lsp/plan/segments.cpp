@@ -39,7 +39,7 @@ pcep::ErrorCode error_for(verify::Cause cause) {
   }
 }
 
-// Only a list that is long, or that needs converting, can be refused for what it comes to.
+// Only a list that is long, or that needs converting, can be refused once it is resolved.
 bool may_be_refused(const fib::Segments& segments, size_t msd) {
   return segments.size() >= msd ||
          std::ranges::any_of(segments, [](const fib::Segment& hop) { return !hop.sid; });
