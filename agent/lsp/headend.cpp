@@ -128,7 +128,7 @@ void Headend::connect(PeerId peer_id, const fib::Address& local_address, Time no
 }
 
 void Headend::receive(PeerId peer, ByteView bytes) {
-  Connection& connection = database_.peer(peer)->connection;
+  Connection& connection = *database_.peer(peer).connection;
   connection.session.receive(bytes);
   connection.has_input = true;
 }

@@ -20,8 +20,7 @@ std::optional<Fault> find_missing_object(const Message& message, const Item& ite
                  .text = fmt::format("the {} lacks {}", name_of(message.type), object)};
   };
   const MessageType type = message.type;
-  const std::string_view stateful_rule =
-      type == initiate ? rule::kInitiateMessage : rule::kStatefulMessages;
+  const Rule stateful_rule = type == initiate ? rule::kInitiateMessage : rule::kStatefulMessages;
   if (type == open && !message.open) {
     return missing(error::kInvalidOpen, rule::kOpenMessage, "an OPEN object");
   }
