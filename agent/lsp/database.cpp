@@ -52,13 +52,12 @@ void Database::change(PathId id, policy::CandidatePath&& path) {
 }
 
 // draft-all-pce-srv6-policy-sid-list-optimization section 5: the flag is constant for a candidate
-// path. It is the PCE's if the PCE gives one, and else ours from the moment there are segments.
+// path. It says what was in force when the path first had segments, or a flag from a PCE.
 void Database::settle_endpoint_sid(PathId id) {
   const policy::Path& path = store_.path(id);
   std::optional<bool>& reported = lsps_[id].reported_endpoint_sid;
   if (reported || path.plane != fib::Plane::srv6) return;
-  reported = path.include_endpoint_sid;
-  if (reported || !path.has_segments()) return;
+  if (!path.include_endpoint_sid && !path.has_segments()) return;
   reported =
       !store_.rules_for(path, store_.policy(path.policy).key, path.policy).exclude_endpoint_sid;
 }

@@ -47,11 +47,12 @@ TEST(Agreement, AListThatComesBackToTheHeadendHasLeftIt) {
   lab.open().sends(create({.hops = "fc00::2+v"})).gets("o=active");
 }
 
-// RFC 9256 section 5.1.
-TEST(Agreement, TheSidAfterAnEmptiedListIsTheFirstToNeedANextHop) {
+// pe1 has no route in algorithm 128, so the list works only if it reaches pe4 first.
+TEST(Agreement, AnEmptiedListGetsItsSidBackBeforeAnotherAlgorithm) {
   Lab lab(excluding_policy(R"("fcbb:bb00:4::")"), chain_with(kMicroP2));
-  lab.open().sends(create({.hops = "fcbb:bb00:1:f001::,fcbb:bb01:4::"})).gets("o=down code=4");
-  lab.explains("gold", "hop 2: SID fcbb:bb01:4:: is of algorithm 128, in which pe1 takes no part");
+  Pce pce = lab.open();
+  pce.sends(create({.hops = "fcbb:bb00:1:f001::,fcbb:bb01:4::+v"})).gets("o=active");
+  pce.sends(update(2, {"fcbb:bb01:4::"})).gets("o=down code=4");
 }
 
 TEST(Agreement, AnInnerListCannotRelyOnAnEndpointSidThatIsExcluded) {

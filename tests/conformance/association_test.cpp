@@ -86,7 +86,7 @@ TEST(Association, AttributesMayChangeAndTheFirstTlvCounts) {
                     .association_tlvs = names("a", "b") + names("c", "d") + tlv(59, u32(6)) +
                                         policy_id({.color = 7}) + candidate_path_id({.asn = 8})}))
       .gets("PCRpt color=100 cpath=10/0/198.51.100.1/1 preference=5 policy-name=a path-name=b");
-  pce.sends(update(1, {.associated = true})).gets("PCRpt preference=5 policy-name=a path-name=b");
+  pce.sends(update(1, {.associated = true})).gets("PCRpt preference=100 policy-name=a path-name=b");
   pce.sends(update(1, {.preference = 9,
                        .associated = true,
                        .association_tlvs = names(std::string(300, 'p'), "e")}))

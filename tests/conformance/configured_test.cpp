@@ -79,9 +79,9 @@ TEST(PathRequest, IsSentOnceAndThenDelegated) {
           .gets("PCRpt flags=SA;" + kEndOfSync +
                 "; PCReq objects=RP!,END-POINTS!,LSP,LSPA,BANDWIDTH,METRIC,METRIC,ASSOCIATION rp=1 "
                 "pst=1 "
-                "ends=192.0.2.1>192.0.2.4 plsp=1 color=100 metric=2/0/0|2/1/50 bandwidth=1000");
+                "ends=192.0.2.1>192.0.2.4 plsp=1 color=100 metric=2/2/0|2/1/50 bandwidth=1000");
   pce.sends(reply(1, ero("16002,16004") + object(6, 1, hex("00000202 41200000")) + ero("16003")))
-      .gets("PCRpt srp=0 flags=DA o=active rro=16002,16004 metric=2/0/0|2/1/50");
+      .gets("PCRpt srp=0 flags=DA o=active rro=16002,16004 metric=2/2/10|2/0/0|2/1/50");
   pce.tries(reply(1, ero("16003")), "");
   lab.wait(600);
   pce.gets_nothing();
@@ -94,7 +94,7 @@ TEST(PathRequest, AsksForASidDepthOnlyWithinTheMsd) {
     Lab(dynamic_path("dynamic: {metric: sid-depth" + one[0] + "}"))
         .pce()
         .opens(kStatelessPce)
-        .gets("PCRpt metric=11/1/" + one[1] + "; PCRpt; PCReq metric=11/1/" + one[1]);
+        .gets("PCRpt metric=11/1/" + one[1] + "; PCRpt; PCReq metric=11/3/" + one[1]);
   }
 }
 

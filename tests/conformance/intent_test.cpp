@@ -41,7 +41,7 @@ TEST(Intent, AReloadKeepsThePcesPriorityAndItsShutdown) {
   Lab lab(dynamic_path("dynamic: true"));
   Pce pce = lab.open();
   pce.sends(update(1, {.flags = kD, .tlvs = tlv(68, u32(7 << 24))})).gets("o=down priority=7");
-  lab.reload(dynamic_path("dynamic: true, verify: true"));
+  lab.reload(dynamic_path("dynamic: true, verify: always"));
   lab.has("100 down");
   pce.takes();
   pce.sends(update(1)).gets("o=active priority=7");
@@ -56,7 +56,7 @@ TEST(Intent, TheReportedIFlagNeverFlips) {
   pce.gets("rro=fcbb:bb00:2:: include=1");
 }
 
-TEST(Intent, TheIFlagOfAPceIsEchoedUnderLocalPolicy) {
+TEST(Intent, TheIFlagOfAPceOutlastsAnOverride) {
   Lab lab("endpoint-sid: include");
   Pce pce = lab.open();
   pce.sends(create({.hops = kSrv6Hops, .association_tlvs = include_flag(0)})).gets("include=0");
@@ -73,12 +73,12 @@ TEST(Intent, AnAssociationWithoutAPreferenceMeans100) {
 
 TEST(Intent, TheXFlagGoesWhenAnotherPceComputesThePath) {
   Lab lab(kTwoPces);
-  Pce first = lab.open().sends(create({.tlvs = tlv(64, u32(2))})).gets("extended=2");
+  Pce first = lab.open().sends(create({.tlvs = tlv(64, u32(1))})).gets("extended=1");
   Pce second = lab.open({}, 1);
   first.hangs_up();
   lab.wait(40);
   second.takes();
-  second.sends(update(1)).gets("srp=7 extended=2");
+  second.sends(update(1)).gets("srp=7 extended=1");
   second.sends(update(1, {"16003,16004"})).gets("srp=7 extended=0");
 }
 
@@ -92,7 +92,7 @@ TEST(Intent, APathKeepsItsConfiguredDataPlane) {
 TEST(Intent, APolicysSettingsReachAPcesPaths) {
   const std::string policy = "policies: {color: 100, endpoint: 192.0.2.4, transit-eligible: true, ";
   Lab lab(policy + "priority: 9}");
-  Pce pce = lab.open().sends(create()).gets("priority=9 extended=1");
+  Pce pce = lab.open().sends(create()).gets("priority=9 extended=2");
   lab.reload(policy + "priority: 8}");
   pce.gets("priority=8");
   pce.sends(update(1, {.tlvs = tlv(68, u32(5 << 24))})).gets("priority=5");

@@ -133,7 +133,7 @@ TEST(Stateful, ReportsConstraintsBack) {
           "PCRpt objects=SRP,LSP,ASSOCIATION,ERO,RRO,LSPA,BANDWIDTH,METRIC,METRIC "
           "lspa=00000001000000020000000403020100 bandwidth=1000 metric=2/0/10|2/1/100");
   pce.sends(update(1, {.objects = metric("00000001 40a00000")}))
-      .gets("PCRpt lspa=00000001000000020000000403020100 bandwidth=1000 metric=1/0/5");
+      .gets("PCRpt lspa=00000001000000020000000403020100 bandwidth=1000 metric=2/1/100|1/0/5");
 }
 
 TEST(Stateful, ReportsOnlyThePathsThatChanged) {

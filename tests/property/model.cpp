@@ -142,6 +142,8 @@ ModelPath* Model::owned_by(int pce, const std::string& name) {
 bool Model::update(int pce, const std::string& name, const Wish& wish) {
   ModelPath* path = owned_by(pce, name);
   if (path == nullptr || wish.hops.size() > kDeepest) return false;
+  const bool is_srv6 = !wish.hops.empty() && !wish.hops.front().csids.empty();
+  if (path->dynamic && !wish.hops.empty() && is_srv6 != path->is_dynamic_srv6()) return false;
   path->hops = wish.hops;
   path->preference = wish.preference;
   path->up = wish.up && (!path->configured || config.paths.at(name).up);
@@ -188,10 +190,16 @@ void Model::reload(const ModelConfig& wanted) {
   }
   for (const auto& [name, wish] : wanted.paths) {
     if (paths.contains(name) && config.paths.at(name) == wish) continue;
+    const bool keeps_what_a_pce_set = wish.dynamic && paths.contains(name);
     ModelPath& path = paths[name];
-    const std::vector<Hop> computed = path.hops;
-    static_cast<Wish&>(path) = wish;
-    if (wish.dynamic) path.hops = computed;
+    if (keeps_what_a_pce_set) {
+      const Wish& old = config.paths.at(name);
+      if (old.preference != wish.preference) path.preference = wish.preference;
+      if (old.up != wish.up) path.up = wish.up;
+      if (old.drops != wish.drops) path.drops = wish.drops;
+    } else {
+      static_cast<Wish&>(path) = wish;
+    }
     place(path);
   }
   config = wanted;

@@ -39,6 +39,8 @@ struct Wish {
   bool dynamic = false;
 
   bool operator==(const Wish&) const = default;
+  // The config gives a dynamic path its data plane, here by its discriminator.
+  bool is_dynamic_srv6() const { return dynamic && discriminator == 1; }
 };
 
 struct ModelConfig {

@@ -179,12 +179,13 @@ lsp::Settings settings_of(const ModelConfig& config) {
          std::make_shared<policy::PolicyRules>(policy::PolicyRules{.drop_upon_invalid = drops})});
     for (const auto& [name, wish] : config.paths) {
       if (wish.color != color) continue;
-      policy::CandidatePath path{.name = name,
-                                 .identity = {{}, wish.discriminator, policy::kOriginConfig},
-                                 .preference = wish.preference,
-                                 .plane = plane_of(wish.hops),
-                                 .administratively_up = wish.up,
-                                 .drop_upon_invalid = wish.drops};
+      policy::CandidatePath path{
+          .name = name,
+          .identity = {{}, wish.discriminator, policy::kOriginConfig},
+          .preference = wish.preference,
+          .plane = wish.is_dynamic_srv6() ? fib::Plane::srv6 : plane_of(wish.hops),
+          .administratively_up = wish.up,
+          .drop_upon_invalid = wish.drops};
       if (!wish.dynamic) path.lists.push_back({fib::PackedSegments(segments_of(wish.hops))});
       settings.policies.back().paths.push_back({path, wish.dynamic});
     }

@@ -150,11 +150,12 @@ void Planner::take_endpoint_sid(const pcep::Association& association) {
     return;
   }
   const auto reported = creating() ? std::nullopt : database_.lsp(existing_).reported_endpoint_sid;
-  if (reported && reported != include) {
+  // A PCE may repeat its own flag or ours, which differ where local policy overrides it.
+  if (reported && reported != include && path.include_endpoint_sid != include) {
     plan_.changes_endpoint_sid = true;
     return note(pcep::departure::kEndpointSidChanged);
   }
-  path.include_endpoint_sid = include;
+  if (!reported || !path.include_endpoint_sid) path.include_endpoint_sid = include;
 }
 
 // With no association: the COLOR TLV, else Cisco's vendor object, else no color.
