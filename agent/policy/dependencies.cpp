@@ -89,8 +89,9 @@ void Dependencies::answer_again(Watch& watch) {
 void Dependencies::sweep() {
   // Returns whether none are left.
   const auto prune = [&](Links& links) {
-    const auto stale = std::ranges::remove_if(links, [&](Link link) { return !is_live(link); });
-    links.erase(stale.begin(), stale.end());
+    const auto stale =
+        std::remove_if(links.begin(), links.end(), [&](Link link) { return !is_live(link); });
+    links.erase(stale, links.end());
     return links.empty();
   };
   for (uint32_t id = 0; id < watches_.size(); ++id) {

@@ -8,7 +8,6 @@ namespace headend::session {
 namespace {
 
 using pcep::Capability;
-using pcep::Departure;
 namespace error = pcep::error;
 
 // RFC 8408 section 5 lets us infer setup types for a peer that lists none. We infer SR-MPLS.

@@ -36,7 +36,7 @@ std::string dot_string(std::string_view text) {
 // "10", or "10/100" where the two directions differ.
 template <typename Describe>
 std::string both_ways(std::span<const LinkEnd> ends, Describe describe) {
-  const std::string there = describe(ends.front().attributes);
+  std::string there = describe(ends.front().attributes);
   const std::string back = describe(ends.back().attributes);
   if (there == back) return there;
   return fmt::format("{}/{}", there.empty() ? "-" : there, back.empty() ? "-" : back);

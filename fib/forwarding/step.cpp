@@ -68,8 +68,9 @@ void route(NodeId at, NodeSet owners, uint8_t algorithm, Step& step) {
 void read_routed(const Network& network, NodeId at, Srv6Match match, Step& step) {
   const auto is_here = [&](const SidEntry* entry) { return entry->owner == at; };
   if (std::ranges::any_of(match.entries, is_here)) {
-    const auto others = std::ranges::remove_if(match.entries, std::not_fn(is_here));
-    match.entries.erase(others.begin(), others.end());
+    const auto others =
+        std::remove_if(match.entries.begin(), match.entries.end(), std::not_fn(is_here));
+    match.entries.erase(others, match.entries.end());
     return execute(network, std::move(match), step);
   }
   step.entries = std::move(match.entries);

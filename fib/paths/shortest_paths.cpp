@@ -74,9 +74,10 @@ bool ShortestPaths::can_take(NodeId node, const Destination& destination) const 
 Forwarding ShortestPaths::with_labels(NodeId from, NextHops next_hops,
                                       const Destination& destination) const {
   const NodeId first = next_hops.front().node;
-  const auto unusable = std::ranges::remove_if(
-      next_hops, [&](const NextHop& hop) { return !can_take(hop.node, destination); });
-  next_hops.erase(unusable.begin(), unusable.end());
+  const auto unusable = std::remove_if(next_hops.begin(), next_hops.end(), [&](const NextHop& hop) {
+    return !can_take(hop.node, destination);
+  });
+  next_hops.erase(unusable, next_hops.end());
   if (next_hops.empty()) return {{}, {no_label, from, first}};
   return {std::move(next_hops)};
 }

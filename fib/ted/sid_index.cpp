@@ -61,7 +61,10 @@ std::span<const SidEntry> SidIndex::of(NodeId node, Port port) const {
   const auto place_of = [](const SidEntry& entry) {
     return std::pair(static_cast<bool>(entry.port), entry.port);
   };
-  return std::ranges::equal_range(of(node), std::pair(true, port), {}, place_of);
+  const std::span<const SidEntry> all = of(node);
+  const std::pair wanted(true, port);
+  return {std::ranges::lower_bound(all, wanted, {}, place_of),
+          std::ranges::upper_bound(all, wanted, {}, place_of)};
 }
 
 size_t SidIndex::owner_count(uint32_t index) const {

@@ -182,7 +182,7 @@ def test_every_shape_of_delete(lab, rest):
 
 
 def test_the_manual_lists_every_tolerated_departure():
-    code = "".join(path.read_text() for path in (ROOT / "agent").rglob("*.cpp"))
+    code = (ROOT / "agent" / "pcep" / "departures.h").read_text()
     texts = re.findall(r'Departure k\w+\{[^,]+,\s*"([^"]+)"', re.sub(r'"\s+"', "", code))
     manual = " ".join((ROOT / "docs" / "interop.md").read_text().split())
     assert texts and [text for text in texts if text not in manual] == []

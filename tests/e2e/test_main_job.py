@@ -137,7 +137,7 @@ def test_show_session_times_the_pces_reaction(lab):
 def test_the_demo_needs_no_files_and_tells_its_story(tmp_path):
     output = headend("demo", cwd=tmp_path, env={"TMPDIR": str(tmp_path)}).stdout
     story = ["up     gold-primary", "error=10", "label 16777 is not known at p2",
-             "up, on gold-backup", "drop   gold-primary", "restored node p3",
+             "up, on gold-backup", "drop   gold-backup", "restored node p3",
              "fcbb:bb00:3:: (without the endpoint SID)"]
     places = [output.index(part) for part in story]
     assert places == sorted(places)

@@ -14,7 +14,6 @@ namespace {
 
 using pcep::AssociationType;
 using pcep::Capability;
-using pcep::Departure;
 namespace error = pcep::error;
 
 policy::PathIdentity identity_of(const pcep::PathIdentifier& identifier) {
