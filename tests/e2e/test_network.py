@@ -159,7 +159,8 @@ def test_the_new_parts_are_shown(agent):
         assert part in sids
     shown = " ".join(agent.cli("show", "topology").stdout.split())
     for part in ["overloaded", "pe2 - p3 - p4 up 10 10 100 LAN", "p5 - p6 up 10/30",
-                 "100Gbps, affinity red gold, SRLG 300", "fcbb:bb00:56::/48 p5 - 0 locator, anycast",
+                 "100Gbps, affinity red gold, SRLG 300",
+                 "fcbb:bb00:56::/48 p5 - 0 locator, anycast",
                  "129 te 6 include-any gold, exclude-srlg 300, priority 200, from p3"]:
         assert part in shown
 
