@@ -1,3 +1,14 @@
+# Compiles the target's sources of each folder as one unit, so that their headers are read once.
+function(headend_compile_folders_as_units target)
+  get_target_property(sources ${target} SOURCES)
+  foreach(source ${sources})
+    get_filename_component(folder ${source} DIRECTORY)
+    get_filename_component(folder ${folder} NAME)
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
+  endforeach()
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+endfunction()
+
 # Makes a library of one folder. Its include root holds a link to that folder alone, so a header
 # of a layer that is not in USES cannot be found, and a wrong-way include fails to build.
 function(headend_layer folder)
@@ -17,5 +28,8 @@ function(headend_layer folder)
   endif()
   add_library(${name} STATIC ${sources})
   target_include_directories(${name} PUBLIC ${root})
+  if(HEADEND_UNITY)
+    headend_compile_folders_as_units(${name})
+  endif()
   target_link_libraries(${name} PUBLIC ${LAYER_USES})
 endfunction()

@@ -12,7 +12,8 @@ case "${1:-}" in
   "") ;;
   --sanitize)
     folder=build-sanitize
-    options+=("-DHEADEND_SANITIZE=address,undefined" -DCMAKE_BUILD_TYPE=Debug -DCMAKE_CXX_FLAGS_DEBUG=-g1)
+    options+=("-DHEADEND_SANITIZE=address,undefined" -DCMAKE_BUILD_TYPE=Debug -DCMAKE_CXX_FLAGS_DEBUG=-g1
+      -DHEADEND_UNITY=ON)
     ;;
   *)
     echo "usage: scripts/test.sh [--sanitize]" >&2

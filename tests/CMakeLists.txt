@@ -5,14 +5,8 @@ add_subdirectory(fuzz)
 
 # A folder's tests compile as one unit, which pays for GoogleTest's headers once.
 file(GLOB_RECURSE unit_sources CONFIGURE_DEPENDS *_test.cpp support/*.cpp property/*.cpp)
-foreach(source ${unit_sources})
-  get_filename_component(folder ${source} DIRECTORY)
-  get_filename_component(folder ${folder} NAME)
-  set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
-endforeach()
-
 add_executable(unit_tests ${unit_sources})
-set_target_properties(unit_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+headend_compile_folders_as_units(unit_tests)
 target_compile_options(unit_tests PRIVATE -O0)
 target_include_directories(unit_tests PRIVATE ${PROJECT_SOURCE_DIR})
 target_compile_definitions(unit_tests PRIVATE HEADEND_SOURCE_DIR="${PROJECT_SOURCE_DIR}")

@@ -9,7 +9,7 @@
 namespace headend::api {
 namespace {
 
-constexpr size_t kBytesPerPart = 64 << 10;
+constexpr size_t kTableBytesPerPart = 64 << 10;
 
 // A file cannot say that a part has failed, so those are listed in it, and named in a comment.
 std::string note_on_failures(const fib::Overrides& overrides) {
@@ -36,7 +36,7 @@ HttpResponse get_sid_table(const Call& call) {
   return {.body = note_on_failures(ted.overrides()),
           .content_type = "application/yaml",
           .pull = [writer](std::string& out) {
-            while (out.size() < kBytesPerPart) {
+            while (out.size() < kTableBytesPerPart) {
               if (!writer->write_next(out)) return false;
             }
             return true;

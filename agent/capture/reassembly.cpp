@@ -19,6 +19,8 @@ constexpr size_t kMostBehindOneGap = size_t{16} << 20;
 constexpr size_t kOverhead = 256;  // of a stream, or of a segment that waits
 constexpr uint8_t kTlsHandshake = 22;
 
+}  // namespace
+
 // Cuts one direction's bytes, which come in order, into messages.
 class Framer {
  public:
@@ -115,8 +117,6 @@ class Framer {
   uint64_t skipped_ = 0;
   Bytes buffer_;
 };
-
-}  // namespace
 
 // Positions count from the first byte seen, in 64 bits, so that sequence numbers may wrap.
 // Where segments overlap, the bytes that were delivered first stand.

@@ -32,7 +32,7 @@ namespace {
 
 using Kind = YamlNode::Kind;
 
-constexpr size_t kMostMistakes = 1000;
+constexpr size_t kMostTreeMistakes = 1000;
 constexpr size_t kBytesPerValue = 32;  // a long scalar counts as several values
 constexpr std::string_view kQuoteTheAddress = "an address that ends in \"::\" needs quotes";
 
@@ -142,7 +142,7 @@ class TreeBuilder {
   };
 
   void add_mistake(int line, std::string text) {
-    if (mistakes_.size() < kMostMistakes) mistakes_.push_back({name_, line, std::move(text)});
+    if (mistakes_.size() < kMostTreeMistakes) mistakes_.push_back({name_, line, std::move(text)});
   }
 
   void merge(const YamlNode& defaults, Frame& frame) {

@@ -8,12 +8,12 @@ namespace {
 constexpr int kStrikes = 3;
 constexpr size_t kMostUnanswered = 1024;
 // A PCE that has been quiet for longer has survived what we sent.
-constexpr Duration kSoonAfter = std::chrono::seconds(2);
+constexpr Duration kLongestReaction = std::chrono::seconds(2);
 
 }  // namespace
 
 void HarmfulPaths::on_unsolicited_report(uint32_t plsp_id, Time now) {
-  if (now - std::exchange(last_activity_, now) > kSoonAfter) unanswered_.clear();
+  if (now - std::exchange(last_activity_, now) > kLongestReaction) unanswered_.clear();
   if (unanswered_.size() < kMostUnanswered) unanswered_.push_back(plsp_id);
 }
 
@@ -25,7 +25,8 @@ void HarmfulPaths::on_request(uint32_t plsp_id, Time now) {
 }
 
 std::optional<uint32_t> HarmfulPaths::on_session_lost(bool hung_up, Time now) {
-  const bool has_cause = hung_up && !unanswered_.empty() && now - last_activity_ <= kSoonAfter;
+  const bool has_cause =
+      hung_up && !unanswered_.empty() && now - last_activity_ <= kLongestReaction;
   const uint32_t cause = has_cause ? unanswered_.front() : 0;
   unanswered_ = {};
   strikes_ = std::exchange(suspect_, cause) == cause ? strikes_ + 1 : 1;

@@ -55,7 +55,7 @@ std::string what_it_waits_for(const Database& database, PathId id) {
 }  // namespace
 
 std::string why_not_active(const Database& database, PathId id) {
-  const std::string why = database.store().why_not_active(id);
+  std::string why = database.store().why_not_active(id);
   if (database.store().path(id).validity != policy::Validity::no_path) return why;
   return fmt::format("{}: {}", why, what_it_waits_for(database, id));
 }

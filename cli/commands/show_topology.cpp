@@ -64,7 +64,7 @@ void print_prefixes(const std::vector<Reply>& nodes) {
 // One value, or where the ends differ, that of each end in turn: "10/100".
 template <typename Describe>
 std::string of_ends(const std::vector<Reply>& ends, Describe describe) {
-  const std::string first = describe(ends.front());
+  std::string first = describe(ends.front());
   if (std::ranges::all_of(ends, [&](const Reply& end) { return describe(end) == first; }))
     return first;
   std::string text;

@@ -42,7 +42,7 @@ void write_frames(const std::string& path, const Reply& trace) {
   file.finish();
 }
 
-void print_hops(const Reply& trace) {
+void print_traced_hops(const Reply& trace) {
   const std::string payload =
       trace["destination"].text().find(':') == std::string::npos ? "IPv4" : "IPv6";
   Table table({"NODE", "NEXT HOP", "BYTES", "ACTION, AND THE PACKET AFTER IT"});
@@ -76,7 +76,7 @@ void print_cost(const Reply& trace) {
 void print_trace(const Reply& trace) {
   print_line(wrapped(trace["steering"].text(), 0));
   print_line();
-  print_hops(trace);
+  print_traced_hops(trace);
   print_line();
   print_cost(trace);
   if (const Reply saved = trace["bytes_saved"]) {

@@ -29,7 +29,7 @@ class Packing {
       : width_(structure.node + structure.function),
         after_(128 - structure.without_argument()),
         positions_(128U / static_cast<unsigned>(std::max(width_, 1))),
-        index_bits_(std::bit_width(positions_ - 1)) {}
+        index_bits_(static_cast<int>(std::bit_width(positions_ - 1))) {}
 
   bool has_more(const Cursor& cursor, const SidList& list) const {
     const unsigned index = index_of(cursor);

@@ -25,16 +25,16 @@ constexpr uint8_t kRoutingHeader = 43;
 constexpr uint8_t kSegmentRouting = 4;
 
 // How the layer below names a header.
-struct Kind {
+struct ProtocolNumbers {
   uint16_t ether_type;
   uint8_t protocol;
 };
-constexpr Kind kIpv4{0x0800, 4};
-constexpr Kind kIpv6{0x86dd, 41};
-constexpr Kind kMpls{0x8847, 137};
+constexpr ProtocolNumbers kIpv4{0x0800, 4};
+constexpr ProtocolNumbers kIpv6{0x86dd, 41};
+constexpr ProtocolNumbers kMpls{0x8847, 137};
 
 // What is outermost once only `depth` headers are left.
-Kind kind_at(const Packet& packet, size_t depth) {
+ProtocolNumbers numbers_at(const Packet& packet, size_t depth) {
   if (depth == 0) return packet.destination.is_v6() ? kIpv6 : kIpv4;
   return packet.headers[depth - 1].active().is_label() ? kMpls : kIpv6;
 }
@@ -171,11 +171,11 @@ std::vector<uint8_t> frame_of(const Packet& packet, NodeId from, NodeId to) {
   Octets out;
   put_mac(out, to);
   put_mac(out, from);
-  put(out, kind_at(packet, packet.headers.size()).ether_type, 2);
+  put(out, numbers_at(packet, packet.headers.size()).ether_type, 2);
   const size_t end = out.size() + packet.size();
   for (size_t depth = packet.headers.size(); depth-- > 0;) {
     const Header& header = packet.headers[depth];
-    const uint8_t next = kind_at(packet, depth).protocol;
+    const uint8_t next = numbers_at(packet, depth).protocol;
     if (header.active().is_label()) {
       const uint32_t bottom = next == kMpls.protocol ? 0 : 1;
       put(out, header.active().label() << 12 | bottom << 8 | header.ttl, 4);

@@ -171,7 +171,7 @@ Arrival ShortestPaths::arrive(NodeId from, const Destination& destination, Scope
 // members of a fleet do.
 Arrival ShortestPaths::search_arrival(NodeId from, const Destination& destination,
                                       Scope scope) const {
-  const Arrival cut_off{{}, {unreachable, destination.owners.front()}};
+  Arrival cut_off{{}, {unreachable, destination.owners.front()}};
   const SearchKey key{destination.algorithm, destination.owners, Direction::toward_roots};
   if (searches_outward(from, key)) {
     auto next_hops = branches_from(from, destination.algorithm, destination.owners);
