@@ -223,6 +223,7 @@ void write_changes(JsonWriter& json, const runtime::ReloadChanges& changes) {
     json.key(name).begin_object().field("added", counts.added).field("removed", counts.removed);
     json.field("changed", counts.changed).end_object();
   }
+  json.field("routes", changes.routes).field("metrics_address", changes.metrics_address);
   json.field("nodes", changes.nodes).field("links", changes.links).end_object();
 }
 
@@ -232,8 +233,9 @@ HttpResponse reload_reply(const runtime::Agent& agent, const runtime::ReloadResu
     return runtime::http_error(result.outcome == bad_file ? kBadFile : kInternalError,
                                result.error);
   }
-  return outcome_reply(agent, "reloaded", [changes = result.changes](JsonWriter& json) {
-    write_changes(json, changes);
+  return outcome_reply(agent, "reloaded", [result](JsonWriter& json) {
+    write_changes(json, result.changes);
+    json.text_or_null("warning", result.warning);
   });
 }
 

@@ -92,11 +92,12 @@ Server::Server(runtime::Agent& agent, const std::string& socket_path)
       socket_(agent.loop(), socket_path,
               [this](auto stream) { control_.serve(std::move(stream)); }) {
   follow_metrics_address();
-  agent.after_reload([this] {
+  agent.after_reload([this]() -> std::string {
     try {
       follow_metrics_address();
+      return "";
     } catch (const std::runtime_error& error) {
-      agent_.publisher().log().warn(fmt::format("metrics: {}", error.what()));
+      return fmt::format("metrics: {}", error.what());
     }
   });
 }

@@ -338,6 +338,15 @@ class EventReader {
   std::pair<int, int> long_quote_;  // the lines of the last quoted scalar that has several
 };
 
+// YAML 1.2 section 6.8.1 asks that a later minor version be read, but libyaml refuses it.
+void lower_minor_version(std::string& text) {
+  constexpr std::string_view kDirective = "%YAML 1.";
+  const size_t at = text.find(kDirective);
+  if (at == std::string::npos || (at > 0 && text[at - 1] != '\n')) return;
+  char& minor = text[at + kDirective.size()];
+  if (minor > '2' && minor <= '9') minor = '2';
+}
+
 // A tab has no agreed width, so it cannot indent YAML. JSON does not depend on indentation.
 void refuse_tabs(std::string_view text, const std::string& name) {
   const size_t start = text.find_first_not_of(" \t\n");
@@ -370,6 +379,7 @@ YamlTree::YamlTree(std::string text, const std::string& name, std::vector<Mistak
     : storage_(std::make_unique<Storage>()) {
   refuse_tabs(text, name);
   std::ranges::replace(text, '\t', ' ');
+  lower_minor_version(text);
   const YamlMask mask(text);
   TreeBuilder builder(*storage_, name, mistakes);
   EventReader(text, mask, name, builder).read();

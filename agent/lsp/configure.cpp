@@ -20,6 +20,14 @@ using PathsByName =
     absl::flat_hash_map<std::string_view, Configured, std::hash<std::string_view>, std::equal_to<>>;
 using RulesByKey = absl::flat_hash_map<policy::PolicyKey, const policy::PolicyRules*>;
 
+// What PCEs had set on a dynamic path whose identifier a reload has changed. It is a new LSP, but
+// it starts from this, so that its traffic is not left to the IGP meanwhile.
+struct Predecessor {
+  policy::CandidatePath path;
+  Lsp::Extras extras;
+};
+using Predecessors = absl::flat_hash_map<std::string, Predecessor>;
+
 PathsByName paths_of(const Settings& settings) {
   PathsByName paths;
   for (const ConfiguredPolicy& policy : settings.policies) {
@@ -34,11 +42,14 @@ RulesByKey rules_of(const Settings& settings) {
   return rules;
 }
 
+bool is_same_kind(const Configured& one, const Configured& other) {
+  return one.key == other.key && one.path->dynamic == other.path->dynamic &&
+         one.path->path.plane == other.path->path.plane;
+}
+
 // An LSP's identifiers never change (RFC 9862 sections 4.1 and 4.2): other ones make a new LSP.
 bool is_same_lsp(const Configured& one, const Configured& other) {
-  return one.key == other.key && one.path->dynamic == other.path->dynamic &&
-         one.path->path.identity == other.path->path.identity &&
-         one.path->path.plane == other.path->path.plane;
+  return is_same_kind(one, other) && one.path->path.identity == other.path->path.identity;
 }
 
 void alert(Database& database, const std::string& text) {
@@ -53,14 +64,21 @@ void mark_policy_stale(Database& database, const policy::PolicyKey& key) {
 }
 
 // Everything that goes is released first, so that a binding SID can move to another policy.
-void remove_what_is_gone(Database& database, const Settings& before, const PathsByName& paths,
-                         const RulesByKey& rules) {
+Predecessors remove_what_is_gone(Database& database, const Settings& before,
+                                 const PathsByName& paths, const RulesByKey& rules) {
+  Predecessors predecessors;
   for (const ConfiguredPolicy& policy : before.policies) {
     for (const ConfiguredPath& path : policy.paths) {
       const PathId id = database.store().find_path(path.path.name);
       if (id == kNoPath || database.lsp(id).initiated) continue;
       const auto successor = paths.find(path.path.name);
       if (successor == paths.end() || !is_same_lsp(successor->second, {policy.key, &path})) {
+        if (successor != paths.end() && path.dynamic &&
+            is_same_kind(successor->second, {policy.key, &path})) {
+          const auto& extras = database.lsp(id).extras;
+          predecessors[path.path.name] = {database.store().path(id),
+                                          extras ? *extras : Lsp::Extras()};
+        }
         withdraw(database, id);
       } else if (successor->second.path->path.bindings != path.path.bindings) {
         policy::CandidatePath unbound = database.store().path(id);
@@ -74,6 +92,7 @@ void remove_what_is_gone(Database& database, const Settings& before, const Paths
       mark_policy_stale(database, policy.key);
     }
   }
+  return predecessors;
 }
 
 // The paths of the policy that a PCE has created with the config's Protocol-Origin. Only those can
@@ -125,6 +144,19 @@ policy::CandidatePath merged(policy::CandidatePath present, const policy::Candid
   return present;
 }
 
+// Where a reload changes a constraint, what a PCE has said of that same constraint goes.
+void forget_overruled(pcep::Constraints& from_pce, const pcep::Constraints& before,
+                      const pcep::Constraints& wanted) {
+  if (before.lspa != wanted.lspa) from_pce.lspa.reset();
+  if (before.bandwidth != wanted.bandwidth) from_pce.bandwidth.reset();
+  for (const pcep::Metric& old : before.metrics) {
+    if (std::ranges::count(wanted.metrics, old) > 0) continue;
+    std::erase_if(from_pce.metrics, [&](const pcep::Metric& theirs) {
+      return theirs.type == old.type && theirs.bound == old.bound;
+    });
+  }
+}
+
 void change_path(Database& database, PathId id, const ConfiguredPath& before,
                  const ConfiguredPath& wanted) {
   Lsp& lsp = database.lsp(id);
@@ -132,6 +164,7 @@ void change_path(Database& database, PathId id, const ConfiguredPath& before,
       wanted.dynamic ? merged(database.store().path(id), before.path, wanted.path) : wanted.path;
   Lsp::Extras extras = lsp.extras ? *lsp.extras : Lsp::Extras();
   extras.constraints = wanted.constraints;
+  forget_overruled(extras.from_pce, before.constraints, wanted.constraints);
   for (const pcep::Binding& binding : extras.bindings) {
     if (std::ranges::count(path.bindings, binding.sid) == 0) path.bindings.push_back(binding.sid);
   }
@@ -139,6 +172,30 @@ void change_path(Database& database, PathId id, const ConfiguredPath& before,
   lsp.set_extras(std::move(extras));
   database.change(id, std::move(path));
   database.mark_stale(id);
+  if (before.constraints != wanted.constraints) ask_again(database, id);
+}
+
+void inherit(Database& database, const Predecessor& predecessor, const ConfiguredPath& before,
+             const ConfiguredPath& wanted) {
+  const PathId id = database.store().find_path(wanted.path.name);
+  if (id == kNoPath || database.lsp(id).initiated) return;
+  policy::CandidatePath path = predecessor.path;
+  path.identity = wanted.path.identity;
+  path.bindings = wanted.path.bindings;
+  database.change(id, std::move(path));
+  database.lsp(id).set_extras(predecessor.extras);
+  change_path(database, id, before, wanted);
+  // Delegating it stops the timer.
+  database.start_state_timer(id, database.settings().timers.state);
+}
+
+// A PCE may have echoed the policy's Drop-Upon-Invalid, which must not outlast the setting.
+void stop_dropping(Database& database, const ConfiguredPath& wanted) {
+  const PathId id = database.store().find_path(wanted.path.name);
+  if (id == kNoPath || !database.lsp(id).dynamic) return;
+  policy::CandidatePath path = database.store().path(id);
+  path.drop_upon_invalid = wanted.path.drop_upon_invalid;
+  database.change(id, std::move(path));
 }
 
 void apply_path(Database& database, const policy::PolicyKey& key, const ConfiguredPath& wanted,
@@ -172,7 +229,8 @@ void apply_policies(Database& database, const Settings& before) {
   const Settings& settings = database.settings();
   const PathsByName old_paths = paths_of(before);
   const RulesByKey old_rules = rules_of(before);
-  remove_what_is_gone(database, before, paths_of(settings), rules_of(settings));
+  const Predecessors predecessors =
+      remove_what_is_gone(database, before, paths_of(settings), rules_of(settings));
   for (const ConfiguredPolicy& policy : settings.policies) {
     const auto old = old_rules.find(policy.key);
     if (old == old_rules.end() || *old->second != *policy.rules) {
@@ -181,8 +239,14 @@ void apply_policies(Database& database, const Settings& before) {
     }
     check_bindings(database, policy.key, policy.rules->bindings);
     const std::vector<PathId> lookalikes = lookalikes_in(database, policy.key);
+    const bool stops_dropping = old != old_rules.end() && old->second->drop_upon_invalid &&
+                                !policy.rules->drop_upon_invalid;
     for (const ConfiguredPath& path : policy.paths) {
       apply_path(database, policy.key, path, old_paths, lookalikes);
+      if (const auto found = predecessors.find(path.path.name); found != predecessors.end()) {
+        inherit(database, found->second, *old_paths.at(path.path.name).path, path);
+      }
+      if (stops_dropping) stop_dropping(database, path);
       check_bindings(database, policy.key, path.path.bindings);
     }
   }

@@ -74,6 +74,17 @@ void place(Database& database, PathId id) {
   computes(*best) ? queue_request(database, *best, id) : delegate(database, id, best);
 }
 
+void ask_again(Database& database, PathId id) {
+  Lsp& lsp = database.lsp(id);
+  const policy::Path& path = database.store().path(id);
+  if (!lsp.dynamic || path.has_segments()) return;
+  lsp.answer = NoPathAnswer::none;
+  lsp.was_requested = false;
+  if (lsp.owner != kNoPeer && takes_requests(database.peer(lsp.owner), path.plane)) {
+    delegate(database, id, nullptr);
+  }
+}
+
 void take_back(Database& database, PathId id, const Peer& from) {
   database.lsp(id).declined |= from.bit();
   orphan(database, id);
@@ -94,7 +105,10 @@ void on_session_up(Database& database, Peer& peer) {
   database.store().paths().for_each_id([&](PathId id) {
     Lsp& lsp = database.lsp(id);
     if (lsp.owner == peer.id && !can_control(database, peer, id)) return orphan(database, id);
-    if (lsp.owner == peer.id) lsp.expires = kNever;
+    if (lsp.owner == peer.id) {
+      lsp.expires = kNever;
+      ask_again(database, id);
+    }
     place(database, id);
   });
 }

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "agent/lsp/delegation.h"
 
 namespace headend::lsp {
@@ -28,6 +30,12 @@ std::string what_it_waits_for(const Database& database, PathId id) {
   if (lsp.asked != kNoPeer) {
     return fmt::format("waiting for the reply of PCE {}", database.peer(lsp.asked).settings.name);
   }
+  // What a PCE once answered is no longer the obstacle when there is none to ask.
+  if (lsp.owner != kNoPeer && !database.peer(lsp.owner).is_up()) {
+    return fmt::format("the session with PCE {} is down", database.peer(lsp.owner).settings.name);
+  }
+  if (std::ranges::none_of(database.all_peers(), &Peer::is_up))
+    return why_no_pce_has_it(database, id);
   switch (lsp.answer) {
     case NoPathAnswer::no_path: return "the PCE answered our request with NO-PATH";
     case NoPathAnswer::no_reply: return "the PCE did not answer our request in time";
@@ -38,10 +46,6 @@ std::string what_it_waits_for(const Database& database, PathId id) {
   if (lsp.owner == kNoPeer) return why_no_pce_has_it(database, id);
   const Peer& owner = database.peer(lsp.owner);
   const std::string& name = owner.settings.name;
-  if (!owner.is_up()) return fmt::format("the session with PCE {} is down", name);
-  if (owner.harmful.is_withheld(lsp.plsp_id)) {
-    return fmt::format("PCE {} closes its session over this path, so it is not reported", name);
-  }
   if (owner.settings.dialect.empty_ero_reports() == EmptyEro::withhold) {
     return fmt::format("PCE {} has not been told of it, because of `empty-ero-reports: withhold`",
                        name);
@@ -56,6 +60,13 @@ std::string what_it_waits_for(const Database& database, PathId id) {
 
 std::string why_not_active(const Database& database, PathId id) {
   std::string why = database.store().why_not_active(id);
+  const Lsp& lsp = database.lsp(id);
+  const Peer* owner = lsp.owner == kNoPeer ? nullptr : &database.peer(lsp.owner);
+  if (!why.empty() && owner != nullptr && owner->harmful.is_withheld(lsp.plsp_id)) {
+    return fmt::format(
+        "{}: PCE {} seems to close its session over this path, so it is not reported", why,
+        owner->settings.name);
+  }
   if (database.store().path(id).validity != policy::Validity::no_path) return why;
   return fmt::format("{}: {}", why, what_it_waits_for(database, id));
 }

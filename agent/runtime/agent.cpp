@@ -121,11 +121,12 @@ void Agent::collect_files() {
   reload_timer_.set(EventLoop::now());
 }
 
-void Agent::end_reload(const ReloadResult& result) {
+void Agent::end_reload(ReloadResult result) {
   if (result.outcome == Outcome::applied) {
     publisher().announce("reloaded");
     publisher().announce(result.changes.to_string());
-    if (after_reload_) after_reload_();
+    if (after_reload_) result.warning = after_reload_();
+    if (!result.warning.empty()) publisher().log().warn(result.warning);
   } else {
     for (const auto line : absl::StrSplit(result.error, '\n')) {
       publisher().publish("",

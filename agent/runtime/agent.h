@@ -23,6 +23,7 @@ struct ReloadResult {
   Outcome outcome = Outcome::applied;
   std::string error;  // a line for each cause
   ReloadChanges changes;
+  std::string warning;  // on a part that could not be applied
 };
 
 class Agent {
@@ -39,7 +40,8 @@ class Agent {
   // `on_done`. A refused reload changes nothing. All reloads that are asked for while one is under
   // way are served by one more, so each sees the files as they were when it was asked for or later.
   void reload(ReloadHandler on_done = nullptr);
-  void after_reload(std::function<void()> hook) { after_reload_ = std::move(hook); }
+  // The hook returns a warning, or an empty string.
+  void after_reload(std::function<std::string()> hook) { after_reload_ = std::move(hook); }
   // While this holds, some headends have the new config and some the old. Commands that change the
   // network or a session must wait, with when_applied().
   bool is_applying() const { return rollout_ != nullptr; }
@@ -64,7 +66,7 @@ class Agent {
   void begin_reading();
   void continue_reload();
   void collect_files();
-  void end_reload(const ReloadResult& result);
+  void end_reload(ReloadResult result);
   void begin_rollout(LoadedConfig loaded);
   bool step_rollout();
   void switch_config();
@@ -79,7 +81,7 @@ class Agent {
   config::Config config_;
   DriverContext context_;
   std::vector<std::shared_ptr<Driver>> drivers_;  // one for each of the config's members
-  std::function<void()> after_reload_;
+  std::function<std::string()> after_reload_;
   std::string last_warning_;
   std::string last_progress_;
   Timer progress_timer_;

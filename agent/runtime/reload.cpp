@@ -92,7 +92,9 @@ ReloadChanges compare(const Config& before, const Config& after) {
                 return old.peers[i] == wanted.peers[j] &&
                        before.transports[i] == after.transports[j];
               }),
-          .headends = compare_headends(before, after)};
+          .headends = compare_headends(before, after),
+          .routes = before.routes.all() != after.routes.all(),
+          .metrics_address = before.metrics != after.metrics};
 }
 
 struct Footprint {
@@ -139,6 +141,8 @@ std::string ReloadChanges::to_string() const {
     if (counts.changed > 0) append(parts, ", ", fmt::format("{} changed", counts.changed));
     if (!parts.empty()) append(text, "; ", fmt::format("{}: {}", name, parts));
   }
+  if (routes) append(text, "; ", "routes changed");
+  if (metrics_address) append(text, "; ", "metrics address changed");
   std::string table;
   if (nodes > 0) append(table, ", ", counted(nodes, "node", "nodes"));
   if (links > 0) append(table, ", ", counted(links, "link", "links"));

@@ -17,6 +17,8 @@ struct ReloadChanges {
   ChangeCounts policies;
   ChangeCounts pces;
   ChangeCounts headends;
+  bool routes = false;
+  bool metrics_address = false;
   // Of the SID table: added, removed or changed.
   size_t nodes = 0;
   size_t links = 0;

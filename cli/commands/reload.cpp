@@ -9,7 +9,9 @@ int reload(const Arguments& arguments) {
   print_outcome(arguments, body);
   // An older agent does not say what changed.
   const Reply reply = Reply::parse(body);
-  if (!arguments.has("--json") && reply["changes"]) print_line(reply["changes"]["summary"].text());
+  if (arguments.has("--json") || !reply["changes"]) return kDone;
+  print_line(reply["changes"]["summary"].text());
+  if (reply["warning"]) print_line("warning: " + reply["warning"].text());
   return kDone;
 }
 

@@ -8,6 +8,7 @@ namespace headend::test {
 namespace {
 
 // RFC 5440 section 7.8. The values are IEEE 754 singles.
+const Wire kTeObjective = object(6, 1, hex("00000002 00000000"));
 const Wire kTeCostOf10 = object(6, 1, hex("00000202 41200000"));
 const Wire kTeBoundOf100 = object(6, 1, hex("00000102 42c80000"));
 
@@ -23,7 +24,7 @@ TEST(Intent, ABoundOutlastsThePcesMetrics) {
 TEST(Intent, APcesOwnBoundOutlastsItsComputedMetric) {
   Lab lab;
   Pce pce = lab.open().sends(create({.objects = kTeBoundOf100})).gets("metric=2/1/100");
-  pce.sends(update(1, {.objects = kTeCostOf10})).gets("metric=2/1/100|2/2/10");
+  pce.sends(update(1, {.objects = kTeCostOf10})).gets("metric=2/2/10|2/1/100");
 }
 
 TEST(Intent, AReloadChangesOnlyTheAttributeThatItEdits) {
@@ -45,6 +46,36 @@ TEST(Intent, AReloadKeepsThePcesPriorityAndItsShutdown) {
   lab.has("100 down");
   pce.takes();
   pce.sends(update(1)).gets("o=active priority=7");
+}
+
+TEST(Intent, WhatAPceOnlyEchoedGoesWithTheConfigsSetting) {
+  const std::string policy = "policies: {color: 100, endpoint: 192.0.2.4, ";
+  Lab lab(policy +
+          "drop-upon-invalid: true, candidate-paths: {dynamic: {metric: te, bound: 100, bandwidth: "
+          "1000}}}");
+  const Wire bandwidth = object(5, 1, hex("447a0000"));
+  Pce pce = lab.open().sends(update(
+      1, {.tlvs = drop_upon_invalid(), .objects = bandwidth + kTeObjective + kTeBoundOf100}));
+  pce.gets("drop=0/1 bandwidth=1000 metric=2/0/0|2/1/100");
+  lab.reload(policy + "candidate-paths: {dynamic: true}}");
+  pce.gets("o=active drop=0/0 !bandwidth !metric");
+}
+
+TEST(Intent, ANewIdentifierStartsFromWhatThePceSet) {
+  Lab lab(dynamic_path("dynamic: true, preference: 100"));
+  Pce pce = lab.open().sends(update(1, {.tlvs = drop_upon_invalid()})).gets("o=active");
+  lab.reload(dynamic_path("dynamic: true, preference: 200"));
+  pce.gets("plsp=1 flags=DRA; plsp=2 flags=DA preference=200 drop=0/1 rro=16002,16004");
+  lab.wait(600);
+  lab.has("100 up a 16002,16004");
+}
+
+TEST(Intent, APcesObjectiveStaysAndItsCostGoesWithTheSegments) {
+  Lab lab;
+  Pce pce = lab.open().sends(create({.objects = kTeObjective})).gets("metric=2/0/0");
+  pce.sends(update(1, {.objects = kTeCostOf10}))
+      .gets("objects=SRP,LSP,ASSOCIATION,ERO,METRIC,RRO,METRIC metric=2/2/10|2/0/0");
+  pce.sends(update(1, {"16004"})).gets("metric=2/0/0");
 }
 
 TEST(Intent, TheReportedIFlagNeverFlips) {
@@ -84,7 +115,9 @@ TEST(Intent, TheXFlagGoesWhenAnotherPceComputesThePath) {
 
 TEST(Intent, APathKeepsItsConfiguredDataPlane) {
   Lab srv6(dynamic_path("dynamic: true, data-plane: srv6"));
-  srv6.open().is_refused(update(1), "21/2");
+  srv6.open()
+      .is_refused(update(1), "21/2")
+      .is_refused(update(1, {.hops = "", .setup_type = 1}), "21/2");
   Lab mpls(dynamic_path("dynamic: true, data-plane: mpls"));
   mpls.open().is_refused(update(1, {kSrv6Hops}), "21/2");
 }

@@ -42,6 +42,22 @@ TEST(Waiting, ForAnUpdateNamesPathRequests) {
   lab.explains("own-computed", kNoPathYet + "the PCE has given no segments");
 }
 
+TEST(Waiting, EndsWithARequestAfterAReconnectionOrNewConstraints) {
+  const std::string name = "c100-192.0.2.4-a";
+  const std::string asking = pce_with("path-requests: always");
+  const Wire no_path = object(3, 1, u32(0));
+  Lab lab(pce_with("strict: false") + dynamic_path("dynamic: {metric: te, bound: 5}"));
+  lab.open().hangs_up();
+  lab.reload(asking + dynamic_path("dynamic: {metric: te, bound: 5}"));
+  Pce pce = lab.pce().opens().gets("flags=SA;" + kEndOfSync + "; PCReq rp=1");
+  pce.sends(reply(1, no_path)).gets("PCRpt flags=DA");
+  lab.reload(asking + dynamic_path("dynamic: {metric: te, bound: 500}"));
+  pce.gets("PCRpt flags=A; PCReq rp=2 metric=2/2/0|2/1/500").sends(reply(2, no_path)).hangs_up();
+  lab.explains(name, kNoPathYet + "the session with PCE far is down");
+  lab.reload("pces: []\n" + dynamic_path("dynamic: {metric: te, bound: 500}"));
+  lab.explains(name, kNoPathYet + "no PCE is configured");
+}
+
 TEST(Waiting, ARefusalsLogLineNamesTheRequest) {
   Lab lab;
   lab.open().sends(create()).sends(update(1, {.hops = "3", .srp_id = 41}));
@@ -80,8 +96,9 @@ policies:
   EXPECT_THAT(lab.log(), testing::HasSubstr("right after our report of path \"lost-a\""));
   Pce pce = lab.pce().opens().gets(kEndOfSync + "; name=fine-a");
   pce.sends(update(2)).gets("name=fine-a o=active");
-  lab.explains("lost-a",
-               kNoPathYet + "PCE far closes its session over this path, so it is not reported");
+  lab.explains(
+      "lost-a",
+      kNoPathYet + "PCE far seems to close its session over this path, so it is not reported");
   lab.reload(config);
   pce.gets("name=lost-a");
 }

@@ -36,3 +36,10 @@ def test_color_only_steering_prefers_a_valid_policy_to_one_that_drops(lab):
     agent = lab.agent("--sid-table", SIDS, "--name", "pe1", config=SAME_RANK)
     traced = json.loads(agent.cli("trace", "--json", "198.51.100.1").stdout)
     assert traced["policy"]["name"] == "valid"
+
+
+def test_a_reload_names_changed_routes(lab):
+    agent = lab.agent(config="routes: []")
+    lab.write("headend.yaml", "%YAML 1.3\n---\n"
+              "routes: {prefix: 198.51.100.0/24, next-hop: 192.0.2.3, color: 7}")
+    assert agent.cli("reload").stdout.splitlines()[1] == "routes changed"

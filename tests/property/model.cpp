@@ -143,7 +143,7 @@ bool Model::update(int pce, const std::string& name, const Wish& wish) {
   ModelPath* path = owned_by(pce, name);
   if (path == nullptr || wish.hops.size() > kDeepest) return false;
   const bool is_srv6 = !wish.hops.empty() && !wish.hops.front().csids.empty();
-  if (path->dynamic && !wish.hops.empty() && is_srv6 != path->is_dynamic_srv6()) return false;
+  if (path->dynamic && is_srv6 != path->is_dynamic_srv6()) return false;
   path->hops = wish.hops;
   path->preference = wish.preference;
   path->up = wish.up && (!path->configured || config.paths.at(name).up);
@@ -201,6 +201,10 @@ void Model::reload(const ModelConfig& wanted) {
       static_cast<Wish&>(path) = wish;
     }
     place(path);
+  }
+  for (const auto& [name, wish] : wanted.paths) {
+    const bool dropped = config.drops.contains(wish.color) && config.drops.at(wish.color);
+    if (dropped && !wanted.drops.at(wish.color)) paths.at(name).drops = wish.drops;
   }
   config = wanted;
 }

@@ -76,37 +76,36 @@ void Planner::take_constraints() {
   const pcep::Constraints& given = item_.constraints;
   Lsp::Extras& extras = plan_.extras;
   const bool is_author = creating() || database_.lsp(existing_).initiated;
-  if (!is_author && plan_.path.lists != store_.path(existing_).lists) extras.computed.clear();
+  if (!creating() && plan_.path.lists != store_.path(existing_).lists) extras.computed.clear();
   if (given.empty()) return;
 
   std::vector<pcep::Metric> results;
-  std::vector<pcep::Metric> wishes;
+  std::vector<pcep::Metric> intended;
   for (const pcep::Metric& metric : given.metrics) {
-    // RFC 5440 section 7.8: in a reply, a bound too has the path's value.
-    if (operation_ != Operation::reply && !is_result(metric)) {
-      wishes.push_back(metric);
+    // RFC 5440 section 7.8: in a reply, a bound too has the path's value. A PCE gets the metrics of
+    // its own path back as it gave them, unless it has marked them as computed.
+    if (operation_ != Operation::reply && !(is_result(metric) && (metric.computed || !is_author))) {
+      intended.push_back({metric.type, metric.bound, false, metric.value});
     } else if (std::ranges::count(results, metric.type, &pcep::Metric::type) == 0) {
       results.push_back({metric.type, false, true, metric.value});
     }
   }
-  if (!is_author && !results.empty()) extras.computed = results;
+  if (!results.empty()) extras.computed = results;
   if (operation_ == Operation::reply) return;
 
   pcep::Constraints& kept = is_author ? extras.constraints : extras.from_pce;
   if (given.lspa) kept.lspa = given.lspa;
   if (given.bandwidth) kept.bandwidth = given.bandwidth;
-  if (!is_author) {
-    if (!wishes.empty()) kept.metrics = wishes;
-  } else if (!given.metrics.empty()) {
-    // An update that only says what its path costs leaves the bounds alone.
-    std::erase_if(kept.metrics,
-                  [&](const pcep::Metric& old) { return !wishes.empty() || !old.bound; });
-    kept.metrics.insert(kept.metrics.end(), given.metrics.begin(), given.metrics.end());
-  }
+  if (intended.empty()) return;
+  // An update that only says what its path costs leaves the bounds and the objective alone.
+  const bool only_costs = std::ranges::all_of(intended, is_result);
+  std::erase_if(kept.metrics,
+                [&](const pcep::Metric& old) { return !only_costs || is_result(old); });
+  kept.metrics.insert(kept.metrics.end(), intended.begin(), intended.end());
 }
 
-// The X flag speaks of the segments that it came with. New ones from a PCE that has not said that
-// they are explicit were computed.
+// The X flag describes the segments that it came with. When a PCE that did not set it sends other
+// segments, they count as computed.
 void Planner::drop_stale_explicit_flag() {
   if (creating() || plan_.gives_explicit_flag) return;
   const Lsp& lsp = database_.lsp(existing_);

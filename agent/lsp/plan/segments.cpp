@@ -79,7 +79,7 @@ bool Planner::take_setup_type() {
   }
   // The data plane of a path from the config is the user's choice.
   if (operation_ != Operation::update || database_.lsp(existing_).initiated) return true;
-  return std::exchange(plan_.path.plane, configured) == configured || has_no_hops(item_) ||
+  return std::exchange(plan_.path.plane, configured) == configured ||
          refuse(error::kMismatchedSetupType, pcep::rule::kSetupTypeUse,
                 fmt::format("an update is for {}, but the path is configured for {}", name_of(type),
                             name_of(pcep::setup_type_of(configured))));
