@@ -116,7 +116,7 @@ class PrefixMap {
   }
 
   absl::flat_hash_map<Key, Values> values_;
-  absl::btree_set<Key> keys_;  // a prefix comes right before those inside it
+  absl::btree_set<Key> keys_;                   // a prefix comes right before those inside it
   std::array<std::vector<Length>, 2> lengths_;  // of IPv4 and of IPv6, longest first
 };
 
