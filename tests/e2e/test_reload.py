@@ -38,7 +38,7 @@ def test_a_reload_says_what_changed(lab):
                "SID table: 1 node, 1 link changed")
     assert reply["done"] == "reloaded"
     assert reply["changes"] == {
-        "summary": summary, "nodes": 1, "links": 1,
+        "summary": summary, "nodes": 1, "links": 1, "routes": False, "metrics_address": False,
         "policies": {"added": 3, "removed": 2, "changed": 1},
         "pces": {"added": 1, "removed": 0, "changed": 1},
         "headends": {"added": 0, "removed": 0, "changed": 0}}
