@@ -14,6 +14,9 @@ def is_sanitized():
     return b"__asan_init" in pathlib.Path(BINARY).read_bytes()
 
 
+large = pytest.mark.skipif(is_sanitized(), reason="an input this large takes a sanitizer minutes")
+
+
 def skip_if_sanitized():
     if is_sanitized():
         pytest.skip("AddressSanitizer cannot run under a memory limit")

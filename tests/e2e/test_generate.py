@@ -8,6 +8,7 @@ import networkx
 import pytest
 
 from lab import BINARY, headend
+from memory import large
 from networks import assert_paths_work, checked, edges_of, planned
 
 SHAPES = ["random", "ring", "grid", "line"]
@@ -64,6 +65,7 @@ def test_paths_come_up(lab):
     assert_paths_work(lab, text, planned(names, edges_of(checked(text, lab.folder))))
 
 
+@large
 def test_ten_thousand_nodes_load_and_forward(lab):
     config = """policies:
       - {color: 1, endpoint: "2001:db8::2710", candidate-paths: {segments: [37000]}}
@@ -76,6 +78,7 @@ def test_ten_thousand_nodes_load_and_forward(lab):
         assert json.loads(trace.stdout)["hops"][-1]["node"] == "r10000"
 
 
+@large
 def test_a_table_too_large_to_load_is_printed_with_a_warning():
     done = subprocess.run([BINARY, "generate", "network", "--nodes", "70000"], capture_output=True,
                           timeout=120)

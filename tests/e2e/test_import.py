@@ -9,6 +9,7 @@ import xml.etree.ElementTree
 import pytest
 
 from lab import BINARY, ROOT, WIRE, headend
+from memory import large
 from networks import Network, assert_paths_work, checked, edges_of, planned
 
 NETWORKS = ROOT.parent / "shared" / "networks"
@@ -419,6 +420,7 @@ def test_defaults_and_nested_graphs_count(imported):
     assert (edges_of(table), table["links"][0]["bandwidth"]) == ([("a", "b")], "1Gbps")
 
 
+@large
 def test_a_table_too_large_to_load_is_not_printed():
     names = ["a" * 250, "b" * 250]
     result = run_import("graphml", graphml(vertex(0, label=names[0]) + vertex(1, label=names[1])

@@ -8,7 +8,7 @@ import pytest
 
 import wire
 from lab import SIDS, eventually
-from memory import leave_room
+from memory import large, leave_room
 
 
 def policies(colors, label=16002):
@@ -94,6 +94,7 @@ def test_sessions_and_commands_are_served_while_the_files_are_read(lab):
     assert [message.kind for message in link.drain()] == [wire.PCRPT] * 2
 
 
+@large
 def test_a_fleet_is_reloaded_among_other_commands(lab):
     def config(name, count, colors):
         return (f"sid-table: {SIDS}\nheadend: {{name: {name}}}\nfleet: {{count: {count}}}\n"
@@ -115,6 +116,7 @@ def test_a_fleet_is_reloaded_among_other_commands(lab):
 @pytest.mark.parametrize("room, text", [
     (0, policies([1, 2])), (20, policies(range(1, 100001))),
     (60, "fleet: {count: 500}\n" + policies(range(1, 2001)))], ids=["start", "read", "apply"])
+@large
 def test_a_reload_without_memory_changes_nothing(lab, room, text):
     agent, link = lab.session(policies([1]))
     lab.write("headend.yaml", text)
@@ -127,6 +129,7 @@ def test_a_reload_without_memory_changes_nothing(lab, room, text):
     assert "1 added" in agent.cli("reload").stdout
 
 
+@large
 def test_a_failure_without_memory_changes_nothing(lab):
     agent, link = lab.session(policies([1]))
     leave_room(agent.process, 0)
@@ -134,6 +137,7 @@ def test_a_failure_without_memory_changes_nothing(lab):
     assert link.drain() == []
 
 
+@large
 def test_a_view_without_memory_fails_alone(lab):
     table = lab.write("sids.yaml", "nodes:\n" + "".join(f"- name: n{n}\n" for n in range(100000)))
     pce = lab.pce()

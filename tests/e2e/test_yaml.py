@@ -5,7 +5,7 @@ import json
 import pytest
 
 from lab import headend
-from memory import memory_cap
+from memory import large, memory_cap
 
 
 def complaint(lab, text, **options):
@@ -85,6 +85,7 @@ def test_deep_nesting_is_refused_in_little_memory(lab, unit):
     assert "nested more than 32" in complaint(lab, text, preexec_fn=memory_cap(40))
 
 
+@large
 def test_a_long_line_of_json_loads_in_little_memory(lab):
     policies = [{"color": color, "endpoint": "192.0.2.4", "candidate-paths": [{"segments": [16]}]}
                 for color in range(1, 50001)]
@@ -96,6 +97,7 @@ def paths(count, rest=""):
     return policy("p") + rest + "  candidate-paths:\n" + "  - {segments: 16}\n" * count
 
 
+@large
 def test_discriminators_count_up_past_those_in_use(lab):
     wanted = ["preference: 7", "discriminator: 9", "preference: 7", "preference: 7",
               "preference: 8", "preference: 6", "preference: 6"]
@@ -116,6 +118,7 @@ def test_a_path_has_eight_binding_sids_with_those_of_its_policy(lab):
     assert "at most 8" in complaint(lab, text + "  - {segments: 16, binding-sid: [28, 29]}")
 
 
+@large
 def test_the_limit_of_a_fleet_holds_for_a_fleet_of_nodes(lab):
     lab.write("sids.yaml", "nodes:\n" + "".join(f"- name: n{n}\n" for n in range(100001)))
     assert "at most 100000 headends" in complaint(lab, "sid-table: sids.yaml\nfleet: {nodes: all}")
