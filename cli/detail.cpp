@@ -32,7 +32,7 @@ std::string painted_state(const std::string& state) { return paint(state, tone_o
 std::string describe_branches(const Reply& way) {
   if (!way["branches"]) return "too many equal-cost branches to count";
   if (way["branches"].number() <= 1) return "";
-  const std::string all = way["branches"].text() + " equal-cost branches";
+  std::string all = way["branches"].text() + " equal-cost branches";
   const double lost = way["lost_branches"].number();
   if (lost == 0) return all;
   return fmt::format("{}, of which {} {} lost", all, way["lost_branches"].text(),
