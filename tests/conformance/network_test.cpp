@@ -1,5 +1,6 @@
 // Verification on networks with more than a SID for each node, and as they change.
 
+#include <fmt/core.h>
 #include <gtest/gtest.h>
 
 #include "agent/config/sid_table/file.h"
@@ -264,10 +265,10 @@ TEST(Network, TakesALabelThatVeryManyNodesUseToLeadAnywhere) {
   std::string table = "nodes:\n- {name: pe1}\n";
   std::string links = "links:\n";
   for (int node = 1; node <= 20; ++node) {
-    const std::string n = std::to_string(node);
-    table += "- {name: a" + n + ", index: " + n + "}\n- {name: b" + n + "}\n";
-    links += "- ends: [pe1, a" + n + "]\n- ends: [{node: a" + n + ", label: 24000}, {node: b" + n +
-             ", label: " + std::to_string(25000 + node) + "}]\n";
+    table += fmt::format("- {{name: a{0}, index: {0}}}\n- {{name: b{0}}}\n", node);
+    links += fmt::format(
+        "- ends: [pe1, a{0}]\n- ends: [{{node: a{0}, label: 24000}}, {{node: b{0}, label: {1}}}]\n",
+        node, 25000 + node);
   }
   expect_on(table + links, "16001,99999,24000+v,25020+v", 0);
   expect_on(table + links, "16001,99999,24000+v,25021+v", 10, "hop 4: label 25021 is not known");

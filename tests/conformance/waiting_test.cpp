@@ -76,10 +76,10 @@ TEST(Pola, HearsOfADownPathAgainAfterTheSynchronization) {
 
 // Pola forgets a path only on R=1, S=0 and an SRP-ID other than 0.
 TEST(Pola, HearsOfARemovalInTheFormThatItTakes) {
-  for (const std::string dialect : {"pola", "pola-ted"}) {
-    Lab lab(pce_with("dialect: " + dialect) + kOwnPolicy);
+  for (const std::string dialect : {"dialect: pola", "dialect: pola-ted"}) {
+    Lab lab(pce_with(dialect).append(kOwnPolicy));
     Pce pce = lab.open();
-    lab.reload(pce_with("dialect: " + dialect));
+    lab.reload(pce_with(dialect));
     pce.gets("PCRpt flags=RA srp=4294967294");
   }
 }

@@ -14,6 +14,8 @@ import random
 
 import networkx
 
+from memory import large
+
 SEEDS = range(int(os.environ.get("HEADEND_NETWORKS", 3)))
 NODES = range(1, 13)
 HEADEND = 1
@@ -197,6 +199,7 @@ def compare(agent, network, destinations, seen):
             seen["LAN"] += any(len(network.links[hop[1]]) > 2 for way in ways for hop in way)
 
 
+@large
 def test_routes_agree_with_networkx(lab):
     seen = collections.Counter()
     for seed in SEEDS:

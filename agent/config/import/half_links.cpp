@@ -20,7 +20,7 @@ fib::Prefix subnet_of(const fib::Prefix& address) {
 }
 
 bool is_link_local(const fib::Address& address) {
-  return address.is_v6() && address.number() >> 118 == 0xfe80 >> 6;
+  return address.is_v6() && (address.number() >> 118) == (0xfe80 >> 6);
 }
 
 bool may_be_same(const InterfaceIdentity& one, const InterfaceIdentity& other) {
