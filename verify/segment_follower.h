@@ -2,33 +2,10 @@
 
 // Takes a position along a list of SIDs, by asking fib::step() what each does at each node.
 
-#include "fib/forwarding/cursor.h"
+#include "verify/position.h"
 #include "verify/resolve.h"
 
 namespace headend::verify {
-
-// One place where a packet of the list may be.
-struct Place {
-  fib::NodeId node = fib::kNoNode;  // kNoNode: anywhere
-  fib::Cursor cursor;
-  // A certain place gets traffic, so a SID must pass at each. After a SID that is not known, places
-  // are only possible, and a SID must pass at one of those.
-  bool is_certain = true;
-  bool has_left = false;         // a SID has led away from the headend
-  bool stands_for_many = false;  // the place after its SID is not known
-
-  bool operator==(const Place&) const = default;
-};
-
-// Anycast SIDs, adjacency sets and weighted lists make it more than one.
-using Position = absl::InlinedVector<Place, 2>;
-
-// What a failure of a SID means for the list (RFC 9256 section 5.1).
-enum class Scrutiny : uint8_t {
-  trust,    // nothing, once the list has left the headend
-  resolve,  // the SID must exist and work, and its first hop must take it
-  verify,   // it must be lost on no branch
-};
 
 // The segment that ended a list.
 struct LastSegment {
@@ -88,6 +65,7 @@ class SegmentFollower {
   Reason carry_out(const Frame& frame, const Place& place, const fib::Step& step, Position& out);
   Reason lose_track(const Frame& frame, const Place& place, Reason reason, Position& out);
 
+  // In binding_expansion.cpp.
   bool is_own_binding(const fib::Sid& sid);
   Reason enter_own_policy(const Frame& frame, const Place& place, Position& out);
   Reason enter_binding(const Frame& frame, const Place& after, const fib::Step& step,
