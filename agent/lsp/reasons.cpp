@@ -2,8 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
-
 #include "agent/lsp/delegation.h"
 
 namespace headend::lsp {
@@ -34,8 +32,9 @@ std::string what_it_waits_for(const Database& database, PathId id) {
   if (lsp.owner != kNoPeer && !database.peer(lsp.owner).is_up()) {
     return fmt::format("the session with PCE {} is down", database.peer(lsp.owner).settings.name);
   }
-  if (std::ranges::none_of(database.all_peers(), &Peer::is_up))
-    return why_no_pce_has_it(database, id);
+  bool any_is_up = false;
+  database.for_each_peer([&](const Peer& peer) { any_is_up |= peer.is_up(); });
+  if (!any_is_up) return why_no_pce_has_it(database, id);
   switch (lsp.answer) {
     case NoPathAnswer::no_path: return "the PCE answered our request with NO-PATH";
     case NoPathAnswer::no_reply: return "the PCE did not answer our request in time";
