@@ -347,10 +347,30 @@ void lower_minor_version(std::string& text) {
   if (minor > '2' && minor <= '9') minor = '2';
 }
 
+bool starts_as_json(std::string_view text) {
+  const size_t start = text.find_first_not_of(" \t\n");
+  return start != std::string_view::npos && (text[start] == '{' || text[start] == '[');
+}
+
+// RFC 8259 section 2 allows any white space before a colon, but libyaml wants it on its key's line.
+// So each colon trades places with the white space after its key, and every value keeps its line.
+// This stops at the first sign of YAML that could hide a quote.
+void join_colons_to_keys(std::string& text) {
+  if (!starts_as_json(text)) return;
+  for (size_t at = 0; (at = text.find_first_of("\"'#", at)) != std::string::npos;) {
+    const char before = text[text.find_last_not_of(" \n", at - 1)];
+    if (text[at] != '"' || std::string_view("{[,:").find(before) == std::string_view::npos) return;
+    for (++at; at < text.size() && text[at] != '"'; ++at) {
+      if (text[at] == '\\') ++at;
+    }
+    const size_t next = text.find_first_not_of(" \n", ++at);
+    if (next != std::string::npos && text[next] == ':') std::swap(text[at], text[next]);
+  }
+}
+
 // A tab has no agreed width, so it cannot indent YAML. JSON does not depend on indentation.
 void refuse_tabs(std::string_view text, const std::string& name) {
-  const size_t start = text.find_first_not_of(" \t\n");
-  if (start == std::string_view::npos || text[start] == '{' || text[start] == '[') return;
+  if (starts_as_json(text)) return;
   std::vector<Mistake> mistakes;
   for (int number = 1; !text.empty() && mistakes.size() < 20; ++number) {
     const std::string_view line = text.substr(0, text.find('\n'));
@@ -380,6 +400,7 @@ YamlTree::YamlTree(std::string text, const std::string& name, std::vector<Mistak
   refuse_tabs(text, name);
   std::ranges::replace(text, '\t', ' ');
   lower_minor_version(text);
+  join_colons_to_keys(text);
   const YamlMask mask(text);
   TreeBuilder builder(*storage_, name, mistakes);
   EventReader(text, mask, name, builder).read();

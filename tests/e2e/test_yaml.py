@@ -63,6 +63,25 @@ policies: [
     assert policies[0]["installed"] == [["fc00::2", "fc00:4::"]]
 
 
+@pytest.mark.parametrize("space", ["\n", "\r\n\t", " \n\n ", " " * 2000], ids=range(4))
+def test_json_may_have_any_white_space_before_a_colon(lab, space):
+    name = 'it\'s #1 \\" : \\'
+    config = {"policies": [{"name": name, "color": 1, "endpoint": "::4"}]}
+    agent = lab.agent(config=json.dumps(config, separators=(",", space + ":")))
+    assert [(p["name"], p["endpoint"]) for p in agent.show("policy")] == [(name, "::4")]
+
+
+def test_a_colon_on_a_later_line_moves_no_mistake(lab):
+    assert "bad.yaml:4: " in complaint(lab, '{"verify"\n\n:"always",\n"polices"\n:[]}')
+
+
+@pytest.mark.parametrize("written, name", [
+    ("""'a,"b" : c'""", 'a,"b" : c'), ('a"b" :c', 'a"b" :c')])
+def test_a_quote_inside_a_yaml_scalar_starts_no_key(lab, written, name):
+    agent = lab.agent(config=f'{{"policies": {{color: 1, endpoint: "::", name: {written}}}}}')
+    assert agent.show("policy")[0]["name"] == name
+
+
 @pytest.mark.parametrize("separators", [(",", ":"), (",\t", "\t:\t")])
 def test_json_with_tabs_and_surrogate_pairs(lab, separators):
     config = {"policies": [{"color": 1, "endpoint": "::", "name": "🥇"}]}
