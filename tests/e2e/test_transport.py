@@ -231,8 +231,9 @@ def test_a_reload_to_a_busy_metrics_address_keeps_the_old_one(lab, same_port):
     with socket.create_server(("127.0.0.2", old if same_port else 0)) as busy:
         wanted = f"127.0.0.2:{busy.getsockname()[1]}"
         lab.write("headend.yaml", f"metrics: '{wanted}'")
-        assert "warning: metrics: " in agent.cli("reload").stdout
+        said = agent.cli("reload").stdout
         assert "headend_headends 1" in metrics_at(old)
+        assert "warning: metrics: " in said
         eventually(lambda: f"they stay on http://127.0.0.1:{old}/" in agent.log())
     agent.cli("reload")
     eventually(lambda: f"metrics on http://{wanted}/" in agent.log())
