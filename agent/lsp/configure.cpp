@@ -6,6 +6,8 @@
 
 #include "agent/base/text.h"
 #include "agent/lsp/delegation.h"
+#include "agent/lsp/overrule.h"
+#include "agent/lsp/predecessors.h"
 #include "agent/lsp/reports.h"
 
 namespace headend::lsp {
@@ -19,14 +21,6 @@ struct Configured {
 using PathsByName =
     absl::flat_hash_map<std::string_view, Configured, std::hash<std::string_view>, std::equal_to<>>;
 using RulesByKey = absl::flat_hash_map<policy::PolicyKey, const policy::PolicyRules*>;
-
-// What PCEs had set on a dynamic path whose identifier a reload has changed. It is a new LSP, but
-// it starts from this, so that its traffic is not left to the IGP meanwhile.
-struct Predecessor {
-  policy::CandidatePath path;
-  Lsp::Extras extras;
-};
-using Predecessors = absl::flat_hash_map<std::string, Predecessor>;
 
 PathsByName paths_of(const Settings& settings) {
   PathsByName paths;
@@ -42,14 +36,11 @@ RulesByKey rules_of(const Settings& settings) {
   return rules;
 }
 
-bool is_same_kind(const Configured& one, const Configured& other) {
-  return one.key == other.key && one.path->dynamic == other.path->dynamic &&
-         one.path->path.plane == other.path->path.plane;
-}
-
 // An LSP's identifiers never change (RFC 9862 sections 4.1 and 4.2): other ones make a new LSP.
 bool is_same_lsp(const Configured& one, const Configured& other) {
-  return is_same_kind(one, other) && one.path->path.identity == other.path->path.identity;
+  return one.key == other.key && one.path->dynamic == other.path->dynamic &&
+         one.path->path.identity == other.path->path.identity &&
+         one.path->path.plane == other.path->path.plane;
 }
 
 void alert(Database& database, const std::string& text) {
@@ -68,17 +59,18 @@ Predecessors remove_what_is_gone(Database& database, const Settings& before,
                                  const PathsByName& paths, const RulesByKey& rules) {
   Predecessors predecessors;
   for (const ConfiguredPolicy& policy : before.policies) {
+    const auto new_rules = rules.find(policy.key);
     for (const ConfiguredPath& path : policy.paths) {
       const PathId id = database.store().find_path(path.path.name);
       if (id == kNoPath || database.lsp(id).initiated) continue;
+      const bool may_live_on = path.dynamic && new_rules != rules.end();
+      if (may_live_on) {
+        forget_overruled(database, id, path.path, {*policy.rules, before.rules},
+                         {*new_rules->second, database.settings().rules});
+      }
       const auto successor = paths.find(path.path.name);
       if (successor == paths.end() || !is_same_lsp(successor->second, {policy.key, &path})) {
-        if (successor != paths.end() && path.dynamic &&
-            is_same_kind(successor->second, {policy.key, &path})) {
-          const auto& extras = database.lsp(id).extras;
-          predecessors[path.path.name] = {database.store().path(id),
-                                          extras ? *extras : Lsp::Extras()};
-        }
+        if (may_live_on) predecessors.add(database, id, path, successor != paths.end());
         withdraw(database, id);
       } else if (successor->second.path->path.bindings != path.path.bindings) {
         policy::CandidatePath unbound = database.store().path(id);
@@ -86,8 +78,7 @@ Predecessors remove_what_is_gone(Database& database, const Settings& before,
         database.change(id, std::move(unbound));
       }
     }
-    const auto successor = rules.find(policy.key);
-    if (successor == rules.end() || *successor->second != *policy.rules) {
+    if (new_rules == rules.end() || *new_rules->second != *policy.rules) {
       database.set_rules(policy.key, nullptr);
       mark_policy_stale(database, policy.key);
     }
@@ -108,53 +99,26 @@ std::vector<PathId> lookalikes_in(const Database& database, const policy::Policy
   return ids;
 }
 
-void add_path(Database& database, const policy::PolicyKey& key, const ConfiguredPath& wanted,
-              const std::vector<PathId>& lookalikes) {
+// Returns kNoPath if the path is left out.
+PathId add_path(Database& database, const policy::PolicyKey& key, const ConfiguredPath& wanted,
+                const std::vector<PathId>& lookalikes) {
   if (database.next_plsp_id() == 0) {
-    return alert(database,
-                 fmt::format("path {} is left out: no PLSP-ID is free", wanted.path.name));
+    alert(database, fmt::format("path {} is left out: no PLSP-ID is free", wanted.path.name));
+    return kNoPath;
   }
   // RFC 9862 section 4.2.
   const policy::Store& store = database.store();
   for (const PathId twin : lookalikes) {
     if (store.path(twin).identity != wanted.path.identity) continue;
-    return alert(database,
-                 fmt::format("path {} is left out: a PCE has created \"{}\" with its identifier",
-                             printable(wanted.path.name), printable(store.path(twin).name)));
+    alert(database, fmt::format("path {} is left out: a PCE has created \"{}\" with its identifier",
+                                printable(wanted.path.name), printable(store.path(twin).name)));
+    return kNoPath;
   }
   const PathId id = database.add(key, policy::CandidatePath(wanted.path), false);
   database.lsp(id).dynamic = wanted.dynamic;
   database.lsp(id).shut_down = !wanted.path.administratively_up;
   database.lsp(id).set_extras({wanted.constraints});
-}
-
-// A dynamic path keeps what its PCE has set, except where the reload changes that same attribute.
-policy::CandidatePath merged(policy::CandidatePath present, const policy::CandidatePath& before,
-                             const policy::CandidatePath& wanted) {
-  using policy::CandidatePath;
-  const auto follow = [&](auto... attributes) {
-    ((before.*attributes != wanted.*attributes ? void(present.*attributes = wanted.*attributes)
-                                               : void()),
-     ...);
-  };
-  follow(&CandidatePath::title, &CandidatePath::preference, &CandidatePath::priority,
-         &CandidatePath::verify_always, &CandidatePath::administratively_up,
-         &CandidatePath::drop_upon_invalid, &CandidatePath::transit_eligible);
-  present.bindings = wanted.bindings;
-  return present;
-}
-
-// Where a reload changes a constraint, what a PCE has said of that same constraint goes.
-void forget_overruled(pcep::Constraints& from_pce, const pcep::Constraints& before,
-                      const pcep::Constraints& wanted) {
-  if (before.lspa != wanted.lspa) from_pce.lspa.reset();
-  if (before.bandwidth != wanted.bandwidth) from_pce.bandwidth.reset();
-  for (const pcep::Metric& old : before.metrics) {
-    if (std::ranges::count(wanted.metrics, old) > 0) continue;
-    std::erase_if(from_pce.metrics, [&](const pcep::Metric& theirs) {
-      return theirs.type == old.type && theirs.bound == old.bound;
-    });
-  }
+  return id;
 }
 
 void change_path(Database& database, PathId id, const ConfiguredPath& before,
@@ -175,33 +139,30 @@ void change_path(Database& database, PathId id, const ConfiguredPath& before,
   if (before.constraints != wanted.constraints) ask_again(database, id);
 }
 
-void inherit(Database& database, const Predecessor& predecessor, const ConfiguredPath& before,
+void inherit(Database& database, PathId id, const Predecessor& predecessor,
              const ConfiguredPath& wanted) {
-  const PathId id = database.store().find_path(wanted.path.name);
-  if (id == kNoPath || database.lsp(id).initiated) return;
   policy::CandidatePath path = predecessor.path;
+  // A PCE may have echoed the policy's old name.
+  if (std::exchange(path.name, wanted.path.name) != wanted.path.name) path.policy_name.clear();
   path.identity = wanted.path.identity;
   path.bindings = wanted.path.bindings;
   database.change(id, std::move(path));
   database.lsp(id).set_extras(predecessor.extras);
-  change_path(database, id, before, wanted);
+  change_path(database, id, *predecessor.configured, wanted);
   // Delegating it stops the timer.
-  database.start_state_timer(id, database.settings().timers.state);
-}
-
-// A PCE may have echoed the policy's Drop-Upon-Invalid, which must not outlast the setting.
-void stop_dropping(Database& database, const ConfiguredPath& wanted) {
-  const PathId id = database.store().find_path(wanted.path.name);
-  if (id == kNoPath || !database.lsp(id).dynamic) return;
-  policy::CandidatePath path = database.store().path(id);
-  path.drop_upon_invalid = wanted.path.drop_upon_invalid;
-  database.change(id, std::move(path));
+  database.start_state_timer(id, predecessor.time_left);
 }
 
 void apply_path(Database& database, const policy::PolicyKey& key, const ConfiguredPath& wanted,
-                const PathsByName& before, const std::vector<PathId>& lookalikes) {
+                const PathsByName& before, const std::vector<PathId>& lookalikes,
+                const Predecessors& predecessors) {
   const PathId id = database.store().find_path(wanted.path.name);
-  if (id == kNoPath) return add_path(database, key, wanted, lookalikes);
+  if (id == kNoPath) {
+    const PathId added = add_path(database, key, wanted, lookalikes);
+    const Predecessor* predecessor = predecessors.find(key, wanted);
+    if (added != kNoPath && predecessor != nullptr) inherit(database, added, *predecessor, wanted);
+    return;
+  }
   if (database.lsp(id).initiated) {
     return alert(database, fmt::format("path {} is left out: a PCE has created a path of that name",
                                        printable(wanted.path.name)));
@@ -239,14 +200,8 @@ void apply_policies(Database& database, const Settings& before) {
     }
     check_bindings(database, policy.key, policy.rules->bindings);
     const std::vector<PathId> lookalikes = lookalikes_in(database, policy.key);
-    const bool stops_dropping = old != old_rules.end() && old->second->drop_upon_invalid &&
-                                !policy.rules->drop_upon_invalid;
     for (const ConfiguredPath& path : policy.paths) {
-      apply_path(database, policy.key, path, old_paths, lookalikes);
-      if (const auto found = predecessors.find(path.path.name); found != predecessors.end()) {
-        inherit(database, found->second, *old_paths.at(path.path.name).path, path);
-      }
-      if (stops_dropping) stop_dropping(database, path);
+      apply_path(database, policy.key, path, old_paths, lookalikes, predecessors);
       check_bindings(database, policy.key, path.path.bindings);
     }
   }

@@ -24,12 +24,35 @@ Peer* best_peer(Database& database, const Lsp& lsp, Fits fits) {
   return best;
 }
 
+bool lacks_path(const Database& database, PathId id) {
+  return database.lsp(id).dynamic && !database.store().path(id).has_segments();
+}
+
+void forget_answer(Lsp& lsp) {
+  lsp.answer = NoPathAnswer::none;
+  lsp.was_requested = false;
+}
+
+// One PCE's answer says nothing of the next one's, so that PCE is asked too.
 void orphan(Database& database, PathId id) {
   Lsp& lsp = database.lsp(id);
   lsp.adoptable = lsp.initiated;
+  if (lacks_path(database, id)) forget_answer(lsp);
   delegate(database, id, nullptr);
   database.start_state_timer(id, database.settings().timers.state);
   place(database, id);
+}
+
+// RFC 8231 section 5.8.2: a PCE is asked for a path before it gets an LSP that has none.
+bool should_be_asked(const Database& database, const Peer& newcomer, PathId id) {
+  const Lsp& lsp = database.lsp(id);
+  if (!lacks_path(database, id) || lsp.asked != kNoPeer ||
+      !takes_requests(newcomer, database.store().path(id).plane)) {
+    return false;
+  }
+  if (lsp.owner == kNoPeer) return lsp.was_requested;
+  const Peer& owner = database.peer(lsp.owner);
+  return owner.is_up() && newcomer.is_preferred_to(owner);
 }
 
 }  // namespace
@@ -76,12 +99,12 @@ void place(Database& database, PathId id) {
 
 void ask_again(Database& database, PathId id) {
   Lsp& lsp = database.lsp(id);
-  const policy::Path& path = database.store().path(id);
-  if (!lsp.dynamic || path.has_segments()) return;
-  lsp.answer = NoPathAnswer::none;
-  lsp.was_requested = false;
-  if (lsp.owner != kNoPeer && takes_requests(database.peer(lsp.owner), path.plane)) {
-    delegate(database, id, nullptr);
+  if (!lacks_path(database, id)) return;
+  forget_answer(lsp);
+  if (lsp.asked != kNoPeer) return repeat_request(database.peer(lsp.asked), lsp.plsp_id);
+  if (lsp.owner != kNoPeer &&
+      takes_requests(database.peer(lsp.owner), database.store().path(id).plane)) {
+    orphan(database, id);
   }
 }
 
@@ -108,6 +131,8 @@ void on_session_up(Database& database, Peer& peer) {
     if (lsp.owner == peer.id) {
       lsp.expires = kNever;
       ask_again(database, id);
+    } else if (should_be_asked(database, peer, id)) {
+      orphan(database, id);
     }
     place(database, id);
   });

@@ -12,8 +12,8 @@ bool can_control(const Database& database, const Peer& peer, PathId id);
 void delegate(Database& database, PathId id, Peer* peer);
 // Finds a PCE for an LSP that has none, or a better one for a dynamic path.
 void place(Database& database, PathId id);
-// For a dynamic path that has no segments: forgets what a PCE last answered. If its PCE takes a
-// PCReq, the delegation is revoked, so that place() sends one.
+// For a dynamic path that has no segments: forgets what a PCE last answered, and sends a new PCReq
+// if its PCE takes one.
 void ask_again(Database& database, PathId id);
 void take_back(Database& database, PathId id, const Peer& from);
 // RFC 8741 section 4. Returns whether the LSP was newly given to `peer`.

@@ -7,6 +7,7 @@
 #include "agent/lsp/delegation.h"
 #include "agent/lsp/describe.h"
 #include "agent/lsp/plan.h"
+#include "agent/lsp/reports.h"
 #include "agent/pcep/departures.h"
 
 namespace headend::lsp {
@@ -44,6 +45,13 @@ PathId take_pending(Database& database, Peer& peer, uint32_t request_id) {
   const PathId id = database.find(found->plsp_id);
   pending.erase(found);
   return id != kNoPath && database.lsp(id).asked == peer.id ? id : kNoPath;
+}
+
+// RFC 5440 section 7.14: the PCC cancels a pending request.
+void send_cancellation(Peer& peer, uint32_t request_id) {
+  pcep::Message cancel{.type = pcep::MessageType::notification, .notifications = {{1, 1}}};
+  cancel.items.emplace_back().rp = pcep::Rp{.id = request_id};
+  peer.session().send(cancel);
 }
 
 void conclude(Database& database, PathId id) {
@@ -94,6 +102,8 @@ void take_reply(Database& database, Peer& peer, const pcep::Item& item, PathId i
   Planner(database, peer, item, Operation::reply, id, plan).run();
   if (!accept(plan, peer, item)) return;
   lsp.answer = NoPathAnswer::empty_ero;
+  // A timer from before the request must not flush its answer.
+  if (plan.path.has_segments()) lsp.expires = kNever;
   lsp.set_extras(std::move(plan.extras));
   database.change(id, std::move(plan.path));
   database.mark_stale(id);
@@ -114,6 +124,16 @@ void queue_request(Database& database, Peer& peer, PathId id) {
   peer.connection->requests.waiting.push_back(database.lsp(id).plsp_id);
 }
 
+void repeat_request(Peer& peer, uint32_t plsp_id) {
+  if (!peer.is_up()) return;
+  PathRequests& requests = peer.connection->requests;
+  const auto sent = std::ranges::find(requests.pending, plsp_id, &PathRequests::Pending::plsp_id);
+  if (sent == requests.pending.end()) return;
+  send_cancellation(peer, sent->id);
+  requests.pending.erase(sent);
+  requests.waiting.push_back(plsp_id);
+}
+
 // Not before the end of synchronization (RFC 8231 section 5.6), nor to an overloaded PCE.
 bool can_send_requests(const Peer& peer) {
   if (!peer.is_synchronized()) return false;
@@ -129,6 +149,8 @@ void send_requests(Database& database, Peer& peer) {
     requests.waiting.pop_front();
     const PathId id = database.find(plsp_id);
     if (id == kNoPath || database.lsp(id).asked != peer.id) continue;
+    // RFC 8231 section 5.8.3: the report that revokes a delegation precedes the request.
+    report_if_stale(database, peer, id);
     const uint32_t request_id = ++requests.last_id;
     requests.pending.push_back(
         {request_id, plsp_id, database.now() + database.settings().timers.request});
@@ -185,10 +207,7 @@ void time_out_requests(Database& database, Peer& peer) {
   if (requests.overloaded_until <= database.now()) requests.overloaded_until.reset();
   while (!requests.pending.empty() && requests.pending.front().deadline <= database.now()) {
     const uint32_t request_id = requests.pending.front().id;
-    // RFC 5440 section 7.14: the PCC cancels a pending request.
-    pcep::Message cancel{.type = pcep::MessageType::notification, .notifications = {{1, 1}}};
-    cancel.items.emplace_back().rp = pcep::Rp{.id = request_id};
-    peer.session().send(cancel);
+    send_cancellation(peer, request_id);
     peer.notify(Notice::Kind::alert, fmt::format("did not answer request {} in time", request_id));
     abandon_request(database, peer, request_id, NoPathAnswer::no_reply);
   }

@@ -1,7 +1,7 @@
 #pragma once
 
-// PCReq and PCRep for dynamic paths (RFC 5440, RFC 9862 section 5.3). A path is asked for once.
-// Whatever the outcome it is then delegated, and the PCE updates it when it has something better.
+// PCReq and PCRep for dynamic paths (RFC 5440, RFC 9862 section 5.3). Whatever the outcome, the
+// path is then delegated, and the PCE updates it when it has something better.
 
 #include "agent/lsp/database.h"
 
@@ -9,6 +9,8 @@ namespace headend::lsp {
 
 bool takes_requests(const Peer& peer, fib::Plane plane);
 void queue_request(Database& database, Peer& peer, PathId id);
+// Cancels the LSP's request if it has been sent, and queues another.
+void repeat_request(Peer& peer, uint32_t plsp_id);
 bool can_send_requests(const Peer& peer);
 void send_requests(Database& database, Peer& peer);
 

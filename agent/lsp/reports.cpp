@@ -195,6 +195,13 @@ bool has_reports(const Peer& peer) {
          (!peer.connection->report_queue.empty() || peer.connection->left_to_synchronize);
 }
 
+void report_if_stale(Database& database, Peer& peer, PathId id) {
+  if ((database.lsp(id).stale & peer.bit()) != 0 &&
+      peer.takes_reports_of(database.store().path(id).plane)) {
+    report(database, peer, id, std::nullopt);
+  }
+}
+
 void answer(Database& database, Peer& peer, PathId id, uint32_t srp_id,
             std::optional<pcep::LspError> error) {
   // An answer gives the state that its request has led to.

@@ -12,6 +12,8 @@ void begin_synchronization(Database& database, Peer& peer, uint32_t srp_id = 0);
 // Reports until the queue is empty or the output holds `enough` bytes.
 void pull_reports(Database& database, Peer& peer, size_t enough);
 bool has_reports(const Peer& peer);
+// Sends the LSP's queued report ahead of its turn.
+void report_if_stale(Database& database, Peer& peer, PathId id);
 
 // `error` takes the place of the path's own code.
 void answer(Database& database, Peer& peer, PathId id, uint32_t srp_id,

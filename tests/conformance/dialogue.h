@@ -15,6 +15,8 @@ inline const Open kColorlessPce{.stateful = 0x805,
                                 .lists_association = false,
                                 .sr_policy = std::nullopt};
 inline const Open kStatelessPce{.sr_policy = 0x17};
+// One that takes no reports, and so no delegation.
+inline const Open kRequestOnlyPce{.stateful = {}, .sr_policy = 0x10};
 
 inline const std::string kStrict = "pces: [{address: 198.51.100.1, strict: true}]\n";
 // Its one path is called own-computed.

@@ -14,6 +14,12 @@ const Wire kTeBoundOf100 = object(6, 1, hex("00000102 42c80000"));
 
 Wire include_flag(uint32_t flags) { return tlv(65520, u32(flags)); }
 
+// A config whose policy and whose one dynamic path have these keys.
+std::string dynamic_policy(const std::string& policy, const std::string& path) {
+  return "policies: {color: 100, endpoint: 192.0.2.4, candidate-paths: {dynamic: true, " + path +
+         "}, " + policy + "}\n";
+}
+
 TEST(Intent, ABoundOutlastsThePcesMetrics) {
   Lab lab(dynamic_path("dynamic: {metric: te, bound: 15}"));
   Pce pce = lab.open();
@@ -70,12 +76,112 @@ TEST(Intent, ANewIdentifierStartsFromWhatThePceSet) {
   lab.has("100 up a 16002,16004");
 }
 
+TEST(Intent, AnEchoedExplicitNullGoesWithTheConfigsSetting) {
+  const auto of_headend = [](const std::string& value) {
+    return "explicit-null: " + value + "\n" + dynamic_path("dynamic: true");
+  };
+  const auto of_policy = [](const std::string& value) {
+    return dynamic_policy("explicit-null: " + value, "");
+  };
+  for (const auto config : {+of_headend, +of_policy}) {
+    Lab lab(config("ipv4"));
+    Pce pce = lab.open().sends(update(1, {.tlvs = tlv(69, u32(1 << 24))})).gets("enlp=1");
+    lab.reload(config("ipv6"));
+    pce.gets("enlp=2 rro=16002,16004,2");
+  }
+}
+
+TEST(Intent, AnEchoedBindingSidGoesWithThePolicys) {
+  Lab lab(dynamic_policy("binding-sid: 15001", ""));
+  Pce pce = lab.open().sends(update(1, {.tlvs = binding(0, "15001") + binding(0, "15009")}));
+  pce.gets("bsid=0:15001|0:15009");
+  lab.reload(dynamic_policy("binding-sid: 15002", ""));
+  pce.gets("bsid=-0:15001|0:15009|0:15002");
+}
+
+TEST(Intent, AnEchoedSidDepthGoesWithTheObjective) {
+  Lab lab(dynamic_path("dynamic: {metric: sid-depth}"));
+  const Wire depth_of_10 = object(6, 1, hex("0000010b 41200000"));
+  Pce pce = lab.open().sends(update(1, {.objects = depth_of_10})).gets("metric=11/1/10");
+  lab.reload(dynamic_path("dynamic: true"));
+  pce.gets("o=active !metric");
+}
+
+TEST(Intent, ANewNameStartsFromWhatThePceSet) {
+  const std::string cases[][3] = {
+      {"name: new", "name: a", "name=new-a policy-name=new"},
+      {"name: old", "name: b", "name=old-b path-name=b"},
+      {"name: new", "name: a, preference: 200", "name=new-a preference=200"}};
+  for (const auto& one : cases) {
+    Lab lab(dynamic_policy("name: old", "name: a"));
+    Pce pce = lab.open().sends(update(1, {.discriminator = 100,
+                                          .origin = 30,
+                                          .originator = "0.0.0.0",
+                                          .tlvs = drop_upon_invalid(),
+                                          .associated = true,
+                                          .association_tlvs = tlv(56, "old")}));
+    pce.gets("o=active");
+    lab.reload(dynamic_policy(one[0], one[1]));
+    pce.gets("plsp=1 flags=DRA; plsp=2 flags=DA drop=0/1 rro=16002,16004 " + one[2]);
+  }
+}
+
+TEST(Intent, APathWithoutANameKeepsItsSegmentsUnderANewPreference) {
+  Lab lab(dynamic_policy("name: own", "preference: 100"));
+  Pce pce = lab.open().sends(update(1)).gets("o=active");
+  lab.reload(dynamic_policy("name: own", "preference: 200"));
+  pce.gets("plsp=1 flags=DRA; name=own-200 preference=200 rro=16002,16004");
+}
+
+TEST(Intent, AnotherPathInheritsNothing) {
+  Lab lab(dynamic_path("dynamic: {metric: te}"));
+  Pce pce = lab.open().sends(update(1)).gets("o=active");
+  lab.reload(dynamic_policy("", "name: b"));
+  pce.gets("plsp=1 flags=DRA; plsp=2 o=down ero=");
+}
+
+TEST(Intent, ANewIdentifierKeepsTheStateTimerAsItWas) {
+  Lab lost(dynamic_path("dynamic: true"));
+  lost.open().sends(update(1)).hangs_up();
+  lost.wait(100);
+  lost.reload(dynamic_path("dynamic: true, preference: 200"));
+  lost.has("100 up a 16002,16004");
+  lost.wait(21);
+  lost.has("100 down");
+
+  Lab stateless(dynamic_path("dynamic: true"));
+  Pce pce = stateless.pce().opens(kRequestOnlyPce).gets("PCReq").sends(reply(1, ero("16004")));
+  stateless.reload(dynamic_path("dynamic: true, preference: 200"));
+  stateless.wait(600);
+  pce.gets_nothing();
+  stateless.has("100 up a 16004");
+}
+
 TEST(Intent, APcesObjectiveStaysAndItsCostGoesWithTheSegments) {
   Lab lab;
   Pce pce = lab.open().sends(create({.objects = kTeObjective})).gets("metric=2/0/0");
   pce.sends(update(1, {.objects = kTeCostOf10}))
       .gets("objects=SRP,LSP,ASSOCIATION,ERO,METRIC,RRO,METRIC metric=2/2/10|2/0/0");
   pce.sends(update(1, {"16004"})).gets("metric=2/0/0");
+}
+
+TEST(Intent, ACostWithoutTheCFlagGoesWithTheSegmentsToo) {
+  const Wire cost_of_7 = object(6, 1, hex("00000002 40e00000"));
+  Lab lab;
+  Pce pce = lab.open().sends(create({.objects = cost_of_7})).gets("metric=2/0/7");
+  pce.sends(update(1)).gets("metric=2/0/7");
+  pce.sends(update(1, {"16004"})).gets("!metric");
+  pce.sends(update(1, {.objects = cost_of_7})).gets("metric=2/0/7");
+  pce.sends(update(1, {.objects = kTeCostOf10})).gets("metric=2/2/10");
+  pce.sends(update(1, {.hops = "16004", .objects = kTeObjective})).gets("metric=2/0/0");
+  pce.sends(update(1, {.objects = cost_of_7})).gets("metric=2/2/7|2/0/0");
+}
+
+TEST(Intent, APcesOwnBoundOutlastsAComputedMetricOfZero) {
+  Lab lab;
+  Pce pce = lab.open().sends(create({.objects = kTeObjective + kTeBoundOf100})).gets("PCRpt");
+  pce.sends(update(1, {.objects = object(6, 1, hex("00000202 00000000"))}))
+      .gets("metric=2/0/0|2/1/100");
 }
 
 TEST(Intent, TheReportedIFlagNeverFlips) {
@@ -141,12 +247,14 @@ policies:
     candidate-paths:
       - {name: never, preference: 300, segments: 16099, binding-sid: 15003}
       - {name: first, preference: 200, segments: [16002, 16004], binding-sid: 15002}
-      - {name: backup, preference: 100, segments: [16003, 16004]})");
+      - {name: backup, preference: 100, segments: [16003, 16004]}
+      - {name: nor-this, preference: 50, segments: 16099, binding-sid: 15004})");
   Pce pce = lab.open();
   lab.fail("node p2");
   pce.takes();
   pce.sends(create({.hops = "15002", .name = "user", .color = 200})).gets("o=active");
-  pce.sends(update(4, {"15003"})).gets("o=down");
+  pce.sends(update(5, {"15003"})).gets("o=down");
+  pce.sends(update(5, {"15004"})).gets("o=down");
 }
 
 TEST(Intent, OurOwnExplicitNullIsNoFaultOfThePce) {

@@ -8,6 +8,7 @@ namespace headend::test {
 namespace {
 
 const std::string kNoPathYet = "no path yet: ";
+const Wire kNoPathObject = object(3, 1, u32(0));
 
 std::string pce_with(const std::string& keys) {
   return "pces: [{address: 198.51.100.1, name: far, " + keys + "}]\n";
@@ -22,7 +23,7 @@ TEST(Waiting, ForAReplyOrAfterOne) {
   Lab refused(pce_with("strict: false") + kDynamicPolicy);
   Pce pce = refused.open(kStatelessPce);
   refused.explains("own-computed", kNoPathYet + "waiting for the reply of PCE far");
-  pce.sends(reply(1, object(3, 1, u32(0))));
+  pce.sends(reply(1, kNoPathObject));
   refused.explains("own-computed", kNoPathYet + "the PCE answered our request with NO-PATH");
 
   Lab ignored(kDynamicPolicy);
@@ -45,17 +46,92 @@ TEST(Waiting, ForAnUpdateNamesPathRequests) {
 TEST(Waiting, EndsWithARequestAfterAReconnectionOrNewConstraints) {
   const std::string name = "c100-192.0.2.4-a";
   const std::string asking = pce_with("path-requests: always");
-  const Wire no_path = object(3, 1, u32(0));
   Lab lab(pce_with("strict: false") + dynamic_path("dynamic: {metric: te, bound: 5}"));
   lab.open().hangs_up();
   lab.reload(asking + dynamic_path("dynamic: {metric: te, bound: 5}"));
   Pce pce = lab.pce().opens().gets("flags=SA;" + kEndOfSync + "; PCReq rp=1");
-  pce.sends(reply(1, no_path)).gets("PCRpt flags=DA");
+  pce.sends(reply(1, kNoPathObject)).gets("PCRpt flags=DA");
   lab.reload(asking + dynamic_path("dynamic: {metric: te, bound: 500}"));
-  pce.gets("PCRpt flags=A; PCReq rp=2 metric=2/2/0|2/1/500").sends(reply(2, no_path)).hangs_up();
+  pce.gets("PCRpt flags=A; PCReq rp=2 metric=2/2/0|2/1/500")
+      .sends(reply(2, kNoPathObject))
+      .hangs_up();
   lab.explains(name, kNoPathYet + "the session with PCE far is down");
   lab.reload("pces: []\n" + dynamic_path("dynamic: {metric: te, bound: 500}"));
   lab.explains(name, kNoPathYet + "no PCE is configured");
+}
+
+TEST(Waiting, NewConstraintsCancelARequestUnderTheOldOnes) {
+  Lab lab(dynamic_path("dynamic: {metric: te, bound: 500}"));
+  Pce pce = lab.open(kStatelessPce);
+  lab.reload(dynamic_path("dynamic: {metric: te, bound: 5}"));
+  pce.gets("PCNtf rp=1 notification=1/1; PCRpt; PCReq rp=2 metric=2/2/0|2/1/5");
+  pce.tries(reply(1, ero("16002,16004")), "");
+  pce.sends(reply(2, ero("16004"))).gets("flags=DA rro=16004");
+}
+
+TEST(Waiting, EndsWithARequestHoweverLongThePceWasAway) {
+  for (const int seconds : {1, 60, 600}) {
+    Lab lab(kDynamicPolicy);
+    lab.open(kStatelessPce).sends(reply(1, kNoPathObject)).hangs_up();
+    lab.wait(seconds);
+    lab.pce().opens(kStatelessPce).gets("flags=SA;" + kEndOfSync + "; PCReq");
+  }
+}
+
+TEST(Waiting, EndsWithARequestToTheNextPce) {
+  Lab falls_back(kTwoPces + kDynamicPolicy);
+  Pce first = falls_back.open(kStatelessPce).sends(reply(1, kNoPathObject));
+  Pce second = falls_back.open(kStatelessPce, 1);
+  first.hangs_up();
+  falls_back.wait(31);
+  second.gets("PCReq");
+
+  Lab returns(kTwoPces + kDynamicPolicy);
+  Pce backup = returns.open(kStatelessPce, 1).sends(reply(1, kNoPathObject)).gets("flags=DA");
+  returns.pce().opens(kStatelessPce).gets("flags=SA;" + kEndOfSync + "; PCReq");
+  backup.gets("flags=A");
+}
+
+TEST(Waiting, AnEarlierTimerDoesNotFlushAReply) {
+  Lab lab(dynamic_path("dynamic: {metric: te, bound: 5}"));
+  Pce pce = lab.pce().opens(kRequestOnlyPce).gets("PCReq").sends(reply(1, kNoPathObject));
+  lab.reload(dynamic_path("dynamic: {metric: te, bound: 500}"));
+  pce.gets("PCReq rp=2").sends(reply(2, ero("16004")));
+  lab.wait(600);
+  pce.gets_nothing();
+  lab.has("100 up a 16004");
+}
+
+TEST(Waiting, WhatAPceSetIsFlushedIfItIsLostDuringANewRequest) {
+  Lab lab(kDynamicPolicy);
+  Pce pce = lab.open(kStatelessPce).sends(reply(1, kNoPathObject));
+  pce.sends(update(1, {.hops = "", .setup_type = 1, .tlvs = drop_upon_invalid()})).hangs_up();
+  lab.open(kStatelessPce).hangs_up();
+  lab.has("100 drop");
+  lab.wait(121);
+  lab.has("100 down");
+}
+
+// RFC 8231 section 5.8.3. The other paths' reports fill more than one turn.
+TEST(Waiting, ADelegationIsRevokedBeforeTheRequest) {
+  const auto config = [](const std::string& number) {
+    std::string text = "policies:\n";
+    for (int color = 1; color <= 1000; ++color) {
+      text += "- {endpoint: 192.0.2.4, candidate-paths: {segments: 16004}, priority: " + number +
+              ", color: " + std::to_string(color) + "}\n";
+    }
+    return text +
+           "- {color: 1001, endpoint: 192.0.2.4, candidate-paths: {dynamic: {bound: " + number +
+           "}}}";
+  };
+  Lab lab(config("5"));
+  Pce pce = lab.open(kStatelessPce).sends(reply(1, kNoPathObject)).gets("flags=DA");
+  lab.reload(config("50"));
+  std::string order;
+  for (const Heard& heard : pce.takes()) {
+    if (heard["plsp"] == "1001") order += heard.type + " " + heard["flags"] + ";";
+  }
+  EXPECT_EQ(order, "PCRpt A;PCReq A;");
 }
 
 TEST(Waiting, ARefusalsLogLineNamesTheRequest) {

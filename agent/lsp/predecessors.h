@@ -1,0 +1,37 @@
+#pragma once
+
+// A reload that changes a dynamic path's name or identifier makes a new LSP (RFC 8231 section
+// 7.3.2, RFC 9862 section 4.2). It starts from what PCEs had set on the old one, so that its
+// traffic is not left to the IGP meanwhile.
+
+#include "agent/lsp/database.h"
+
+namespace headend::lsp {
+
+struct Predecessor {
+  const ConfiguredPath* configured;  // in the config before the reload
+  policy::CandidatePath path;
+  Lsp::Extras extras;
+  std::optional<Duration> time_left;  // for a PCE to take the successor; none: for ever
+};
+
+// The dynamic paths that one reload removes.
+class Predecessors {
+ public:
+  // Call it before the path is removed. `keeps_name`: the new config has a path of that name.
+  void add(const Database& database, PathId id, const ConfiguredPath& configured, bool keeps_name);
+  // The one with the same symbolic name. Otherwise one with the same constraints, and either the
+  // same discriminator or the same `name` in the policy. Null if there is none.
+  const Predecessor* find(const policy::PolicyKey& key, const ConfiguredPath& wanted) const;
+
+ private:
+  template <typename Key>
+  using Index = absl::flat_hash_map<std::pair<policy::PolicyKey, Key>, const Predecessor*>;
+
+  std::deque<Predecessor> all_;
+  Index<std::string> by_name_;
+  Index<uint32_t> by_discriminator_;
+  Index<std::string> by_title_;
+};
+
+}  // namespace headend::lsp
