@@ -121,12 +121,14 @@ void write_session(JsonWriter& json, const Driver& driver, const lsp::Peer& peer
 lsp::PeerId find_peer(const Driver& driver, const std::string& name) {
   std::vector<std::string_view> names;
   std::vector<lsp::PeerId> by_address;
-  for (const lsp::Peer* peer : driver.database().all_peers()) {
-    if (peer->settings.name == name) return peer->id;
-    names.push_back(peer->settings.name);
-    const fib::SocketAddress& address = peer->settings.address;
-    if (fib::SocketAddress::parse(name, address.port) == address) by_address.push_back(peer->id);
-  }
+  lsp::PeerId by_name = lsp::kNoPeer;
+  driver.database().for_each_peer([&](const lsp::Peer& peer) {
+    if (peer.settings.name == name) by_name = peer.id;
+    names.push_back(peer.settings.name);
+    const fib::SocketAddress& address = peer.settings.address;
+    if (fib::SocketAddress::parse(name, address.port) == address) by_address.push_back(peer.id);
+  });
+  if (by_name != lsp::kNoPeer) return by_name;
   if (by_address.size() == 1) return by_address.front();
   std::string hint = did_you_mean(name, names);
   if (hint.empty() && !names.empty()) hint = "; expected " + list_choices(names);

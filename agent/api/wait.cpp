@@ -72,16 +72,18 @@ std::optional<std::string> session_obstacle(const Call& call) {
   if (call.agent.config().transports.empty()) return "no PCE is configured";
   for (const auto& driver : call.drivers()) {
     const lsp::PeerId only = name ? find_peer(*driver, *name) : lsp::kNoPeer;
-    for (const lsp::Peer* peer : driver->database().all_peers()) {
-      if ((name && peer->id != only) || (wants_up ? peer->is_synchronized() : !peer->is_up()))
-        continue;
-      if (peer->is_up())
-        return fmt::format("session {} is {}", peer->settings.name,
-                           wants_up ? "still synchronizing" : "up");
-      return fmt::format("session {} is {}{}{}", peer->settings.name,
-                         driver->session_state(peer->id), peer->last_error.empty() ? "" : ": ",
-                         peer->last_error);
+    const lsp::Peer* late = nullptr;
+    driver->database().for_each_peer([&](const lsp::Peer& peer) {
+      const bool is_met = wants_up ? peer.is_synchronized() : !peer.is_up();
+      if (late == nullptr && !is_met && (!name || peer.id == only)) late = &peer;
+    });
+    if (late == nullptr) continue;
+    if (late->is_up()) {
+      return fmt::format("session {} is {}", late->settings.name,
+                         wants_up ? "still synchronizing" : "up");
     }
+    return fmt::format("session {} is {}{}{}", late->settings.name, driver->session_state(late->id),
+                       late->last_error.empty() ? "" : ": ", late->last_error);
   }
   return std::nullopt;
 }

@@ -105,12 +105,6 @@ std::vector<PathId> Database::take_expired() {
   return expired;
 }
 
-std::vector<const Peer*> Database::all_peers() const {
-  std::vector<const Peer*> all;
-  for_each_peer([&](const Peer& peer) { all.push_back(&peer); });
-  return all;
-}
-
 void Database::configure_peer(const PeerSettings& wanted, size_t position) {
   auto slot = std::ranges::find_if(
       peers_, [&](const auto& peer) { return peer && peer->settings.name == wanted.name; });

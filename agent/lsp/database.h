@@ -112,7 +112,6 @@ class Database : private policy::StoreListener {
   // Null if the id is not in use.
   const Peer* find_peer(PeerId id) const { return id < peers_.size() ? peers_[id].get() : nullptr; }
   size_t peer_id_limit() const { return peers_.size(); }
-  std::vector<const Peer*> all_peers() const;
   template <typename Visit>
   void for_each_peer(Visit visit) {
     for (const auto& one : peers_) {
