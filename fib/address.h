@@ -34,6 +34,9 @@ class Address {
   bool is_v6() const { return family_ == Family::v6; }
   bool is_unspecified() const { return wide_ == Wide{}; }
   bool is_loopback() const;
+  bool is_link_local() const {
+    return is_v6() ? number() >> 118 == 0xfe80 >> 6 : number() >> 16 == 0xa9fe;
+  }
   int width() const { return is_v6() ? 128 : 32; }
 
   std::span<const uint8_t> bytes() const { return std::span(wide_).last(is_v6() ? 16 : 4); }
@@ -105,6 +108,8 @@ struct Prefix {
   }
 
   bool is_host() const { return length == address.width(); }
+  // Without the bits beyond its length.
+  Prefix subnet() const { return {address.masked(length), length}; }
   bool contains(const Address& other) const;
   std::string to_string() const;
 

@@ -7,7 +7,7 @@ BUILD_PACKAGES=(g++ cmake ninja-build ccache libabsl-dev libboost-dev libcli11-d
   libutfcpp-dev nlohmann-json3-dev file dpkg-dev)
 TEST_BUILD_PACKAGES=(libgtest-dev libgmock-dev librapidcheck-dev libbenchmark-dev)
 TEST_PACKAGES=("${TEST_BUILD_PACKAGES[@]}" python3-pytest python3-pytest-xdist python3-yaml
-  python3-networkx tshark graphviz openssl curl)
+  python3-networkx gobgpd tshark graphviz openssl curl)
 
 is_installed() {
   # Debian's versions of Boost conflict, so any one of them will do.

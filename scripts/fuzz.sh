@@ -12,7 +12,7 @@ if (($# > 1)) || [[ ! $seconds =~ ^[1-9][0-9]*$ ]]; then
   exit 2
 fi
 folder=build-fuzz
-targets=(pcep_fuzzer engine_fuzzer capture_fuzzer config_fuzzer)
+targets=(pcep_fuzzer engine_fuzzer capture_fuzzer config_fuzzer bgp_fuzzer)
 
 install_packages "${BUILD_PACKAGES[@]}" libgtest-dev libgmock-dev librapidcheck-dev \
   libbenchmark-dev clang

@@ -87,7 +87,7 @@ class Failure {
     std::string done = fmt::format("{} {}", fails_ ? "failed" : "restored", choose(drivers));
     require_memory_for_change(call_.agent);
     call_.agent.publisher().announce(done);
-    if (!call_.text("session")) call_.agent.change_network({.overrides = std::move(overrides_)});
+    if (!call_.text("session")) call_.agent.set_overrides(overrides_);
     for (const auto& [driver, peer] : sessions_) driver->hold(peer, fails_);
     return outcome_reply(call_.agent, std::move(done));
   }
@@ -194,7 +194,7 @@ HttpResponse set_link(const Call& call) {
   add_link_setting(overrides, std::move(setting));
   require_memory_for_change(call.agent);
   call.agent.publisher().announce(done);
-  call.agent.change_network({.overrides = std::move(overrides)});
+  call.agent.set_overrides(overrides);
   return outcome_reply(call.agent, std::move(done));
 }
 
@@ -219,7 +219,8 @@ void write_changes(JsonWriter& json, const runtime::ReloadChanges& changes) {
   json.key("changes").begin_object().field("summary", changes.to_string());
   for (const auto& [name, counts] : {std::pair("policies", changes.policies),
                                      {"pces", changes.pces},
-                                     {"headends", changes.headends}}) {
+                                     {"headends", changes.headends},
+                                     {"bgp_peers", changes.bgp_peers}}) {
     json.key(name).begin_object().field("added", counts.added).field("removed", counts.removed);
     json.field("changed", counts.changed).end_object();
   }

@@ -37,6 +37,14 @@ class EventFeed : public runtime::Watcher {
          [&](JsonWriter& json) { json.text_or_null("pce", notice.pce); });
   }
 
+  void on_bgp_notice(const bgp::Notice& notice) override {
+    constexpr std::string_view kNames[] = {"bgp_up",  "bgp_down", "bgp_synchronized",
+                                           "network", "finding",  "alert"};
+    if (!admits("")) return;
+    send(kNames[static_cast<int>(notice.kind)], "", notice.text,
+         [&](JsonWriter& json) { json.key("pce").null().text_or_null("bgp_peer", notice.peer); });
+  }
+
  private:
   // A client that reads too slowly loses events, and is told how many.
   bool admits(std::string_view headend) {

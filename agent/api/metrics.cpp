@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "agent/api/bgp.h"
 #include "agent/api/routes.h"
 #include "agent/base/text.h"
 
@@ -73,6 +74,45 @@ uint64_t count_findings(const Driver& driver, const Peer& peer) {
   return count;
 }
 
+void write_bgp_metrics(std::string& out, const runtime::Agent& agent) {
+  using BgpPeer = const bgp::Peer&;
+  const bgp::Speaker& speaker = agent.bgp().speaker();
+  if (speaker.peers().empty()) return;
+  const auto write = [&](std::string_view name, std::string_view help, const auto& value) {
+    std::map<std::string, uint64_t> samples;
+    for (const auto& peer : speaker.peers())
+      samples[label("peer", peer->settings().name)] = value(*peer);
+    write_family(out, name, help, samples);
+  };
+  write("bgp_sessions_up", "BGP sessions that are up.", [](BgpPeer p) { return p.is_up(); });
+  write("bgp_sessions_synchronized", "BGP sessions that have carried the whole network.",
+        [](BgpPeer p) { return p.synchronized_since().has_value(); });
+  write("bgp_sessions_established_total", "Times that a BGP session came up.",
+        [](BgpPeer p) { return p.statistics().sessions; });
+  write("bgp_messages_received_total", "BGP messages received.",
+        [](BgpPeer p) { return p.statistics().messages_received; });
+  write("bgp_messages_sent_total", "BGP messages sent.",
+        [](BgpPeer p) { return p.statistics().messages_sent; });
+  write("bgp_nodes", "Node NLRIs announced or learned.",
+        [](BgpPeer p) { return p.counts().nodes; });
+  write("bgp_links", "Link NLRIs announced or learned.",
+        [](BgpPeer p) { return p.counts().links; });
+  write("bgp_prefixes", "Prefix NLRIs announced or learned.",
+        [](BgpPeer p) { return p.counts().prefixes; });
+  write("bgp_srv6_sids", "SRv6 SID NLRIs announced or learned.",
+        [](BgpPeer p) { return p.counts().srv6_sids; });
+  write("bgp_stale_routes", "Routes that are kept from a session that has ended.",
+        [](BgpPeer p) { return p.stale_routes(); });
+  write("bgp_findings_total", "Broken rules, and conflicts in the learned network.",
+        [&](BgpPeer p) {
+          uint64_t count = 0;
+          for (const bgp::Finding& finding : speaker.findings().all()) {
+            if (finding.peer == p.settings().name) count += finding.count;
+          }
+          return count;
+        });
+}
+
 }  // namespace
 
 HttpResponse get_metrics(const Call& call) {
@@ -96,6 +136,7 @@ HttpResponse get_metrics(const Call& call) {
   }
   write_family(out, "findings_total", "Departures from the specifications.",
                sum_by_pce(drivers, count_findings));
+  write_bgp_metrics(out, call.agent);
   return response;
 }
 

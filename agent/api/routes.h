@@ -8,6 +8,7 @@ namespace headend::api {
 
 HttpResponse get_status(const Call& call);
 HttpResponse get_sessions(const Call& call);
+HttpResponse get_bgp(const Call& call);
 HttpResponse get_policies(const Call& call);
 HttpResponse get_sids(const Call& call);
 HttpResponse get_sid_table(const Call& call);
@@ -17,6 +18,7 @@ HttpResponse get_findings(const Call& call);
 HttpResponse get_events(const Call& call);
 HttpResponse get_metrics(const Call& call);
 HttpResponse wait_for_session(const Call& call);
+HttpResponse wait_for_bgp(const Call& call);
 HttpResponse wait_for_policy(const Call& call);
 HttpResponse post_trace(const Call& call);
 HttpResponse post_fail(const Call& call);

@@ -100,7 +100,8 @@ void write_session(JsonWriter& json, const Driver& driver, const lsp::Peer& peer
   json.field("name", peer.settings.name).field("address", transport.remote.address.to_string());
   json.field("port", transport.remote.port).field("state", driver.session_state(peer.id));
   json.field("synchronized", peer.is_synchronized()).field("held", driver.is_held(peer.id));
-  json.text_or_null("last_error", peer.last_error);
+  json.text_or_null("last_error", peer.last_error)
+      .text_or_null("waiting", driver.waiting_for(peer.id));
   json.text_or_null("up_since", peer.is_up() ? timestamp(*peer.connection->established_at) : "");
   json.text_or_null(
       "local_address",

@@ -4,7 +4,9 @@
 
 #include "agent/api/routes.h"
 #include "agent/base/text.h"
+#include "agent/config/import/bgp_ls.h"
 #include "agent/config/sid_table/text.h"
+#include "agent/runtime/bgp_driver.h"
 
 namespace headend::api {
 namespace {
@@ -27,13 +29,27 @@ std::string note_on_failures(const fib::Overrides& overrides) {
   return note;
 }
 
+// Adds a comment on each thing that a file cannot hold.
+fib::Topology learned_as_table(const fib::Ted& ted, bool is_stale, std::string& comments) {
+  auto [topology, notes] = config::as_sid_table(ted.topology());
+  if (is_stale) notes.add_once("Stale: some of this is from a BGP session that has ended");
+  if (topology.links.empty() && topology.nodes.size() > 1) {
+    notes.add_once("No link is known. In a file, that means that every node reaches every other");
+  }
+  for (const std::string& line : notes.lines()) comments += fmt::format("# {}\n", line);
+  return std::move(topology);
+}
+
 }  // namespace
 
 HttpResponse get_sid_table(const Call& call) {
   const fib::Ted& ted = call.ted();
+  const bgp::Speaker& speaker = call.agent.bgp().speaker();
+  std::string comments = note_on_failures(ted.overrides());
   // The writer has a copy, so the file is of one moment however slowly it is read.
-  const auto writer = std::make_shared<config::SidTableWriter>(ted.topology());
-  return {.body = note_on_failures(ted.overrides()),
+  const auto writer = std::make_shared<config::SidTableWriter>(
+      speaker.learns() ? learned_as_table(ted, speaker.is_stale(), comments) : ted.topology());
+  return {.body = std::move(comments),
           .content_type = "application/yaml",
           .pull = [writer](std::string& out) {
             while (out.size() < kTableBytesPerPart) {

@@ -13,7 +13,9 @@ void write_causes(JsonWriter& json, const runtime::Agent& agent) {
   std::map<std::pair<std::string, std::string>, size_t> counts;
   for (const auto& driver : agent.drivers()) {
     driver->database().for_each_peer([&](const lsp::Peer& peer) {
-      if (!peer.is_up()) ++counts[{peer.settings.name, peer.last_error}];
+      const std::string waiting(driver->waiting_for(peer.id));
+      if (!peer.is_up())
+        ++counts[{peer.settings.name, waiting.empty() ? peer.last_error : waiting}];
     });
   }
   std::vector<std::pair<std::pair<std::string, std::string>, size_t>> causes(counts.begin(),

@@ -5,6 +5,7 @@
 #include "agent/api/replies.h"
 #include "agent/api/routes.h"
 #include "agent/base/text.h"
+#include "agent/runtime/bgp_driver.h"
 #include "fib/forwarding/picture.h"
 
 namespace headend::api {
@@ -65,6 +66,8 @@ HttpResponse get_topology(const Call& call) {
             .content_type = "text/vnd.graphviz"};
   }
   return object_reply([&](JsonWriter& json) {
+    const bgp::Speaker& speaker = call.agent.bgp().speaker();
+    json.field("learned", speaker.learns()).field("stale", speaker.is_stale());
     json.key("nodes").begin_array();
     ted.for_each_node([&](fib::NodeId id) { write_node(json, network, id, self); });
     json.end_array().key("links").begin_array();

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "agent/api/bgp.h"
 #include "agent/api/policy_cursor.h"
 #include "agent/api/replies.h"
 #include "agent/api/routes.h"
@@ -82,8 +83,26 @@ std::optional<std::string> session_obstacle(const Call& call) {
       return fmt::format("session {} is {}", late->settings.name,
                          wants_up ? "still synchronizing" : "up");
     }
+    if (const std::string_view reason = driver->waiting_for(late->id); !reason.empty()) {
+      return fmt::format("session {} is {}", late->settings.name, reason);
+    }
     return fmt::format("session {} is {}{}{}", late->settings.name, driver->session_state(late->id),
                        late->last_error.empty() ? "" : ": ", late->last_error);
+  }
+  return std::nullopt;
+}
+
+std::optional<std::string> bgp_obstacle(const Call& call) {
+  const bool wants_up = call.choice("state", {"up", "down"}) != "down";
+  const std::vector<const bgp::Peer*> peers = chosen_bgp_peers(call);
+  if (peers.empty()) return "no BGP peer is configured";
+  for (const bgp::Peer* peer : peers) {
+    if (wants_up ? is_synchronized(call.agent, *peer) : !peer->is_up()) continue;
+    const std::string& name = peer->settings().name;
+    if (peer->is_up())
+      return fmt::format("BGP peer {} is {}", name, wants_up ? "still synchronizing" : "up");
+    return fmt::format("BGP peer {} is {}{}{}", name, call.agent.bgp().state_of(*peer),
+                       peer->last_error().empty() ? "" : ": ", peer->last_error());
   }
   return std::nullopt;
 }
@@ -115,6 +134,7 @@ std::optional<std::string> policy_obstacle(const Call& call) {
 }  // namespace
 
 HttpResponse wait_for_session(const Call& call) { return wait_until_clear(call, session_obstacle); }
+HttpResponse wait_for_bgp(const Call& call) { return wait_until_clear(call, bgp_obstacle); }
 HttpResponse wait_for_policy(const Call& call) { return wait_until_clear(call, policy_obstacle); }
 
 }  // namespace headend::api

@@ -1,5 +1,8 @@
 #include "agent/base/unicode.h"
 
+#include <absl/strings/ascii.h>
+#include <absl/strings/str_replace.h>
+
 #include <algorithm>
 #include <utility>
 
@@ -41,6 +44,14 @@ bool is_free_of_controls(std::string_view text) {
     if (!code_point || is_control(*code_point)) return false;
   }
   return true;
+}
+
+std::string as_name(std::string_view text, size_t most) {
+  // A file's reader takes a no-break space for a space.
+  std::string name = absl::StrReplaceAll(printable(text), {{"\xc2\xa0", " "}});
+  name.resize(truncated(name, most).size());
+  absl::StripAsciiWhitespace(&name);
+  return name;
 }
 
 }  // namespace headend

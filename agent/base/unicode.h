@@ -2,6 +2,7 @@
 
 // Care for text that may hold any Unicode character, or bytes that are none.
 
+#include <string>
 #include <string_view>
 
 namespace headend {
@@ -15,5 +16,10 @@ bool is_invisible(char32_t code_point);
 // Whether the text is valid UTF-8 with no control character. Invisible ones are allowed, as some
 // scripts and emoji need them.
 bool is_free_of_controls(std::string_view text);
+
+inline constexpr size_t kLongestNodeName = 255;
+
+// Any text as a SID table can hold it in a name, and reads it back. It may come out empty.
+std::string as_name(std::string_view text, size_t most = kLongestNodeName);
 
 }  // namespace headend

@@ -16,8 +16,7 @@ namespace {
 using fib::put;
 using fib::sum_of_words;
 
-constexpr uint16_t kWellKnownPort = 4189;
-// The longest PCEP message does not fit in one IP packet.
+// The longest message does not fit in one IP packet.
 constexpr size_t kMaxSegment = 32768;
 constexpr size_t kMostQueued = 64 << 20;
 constexpr uint8_t kHopLimit = 64;
@@ -73,13 +72,13 @@ Bytes ip_packet(const fib::Address& from, const fib::Address& to, ByteView segme
 Capture::Capture(const std::string& path, std::function<void(const std::string&)> warn)
     : file_(std::in_place, path, PcapFile::Link::raw_ip), warn_(std::move(warn)) {}
 
-Capture::Flow Capture::open_flow(const fib::SocketAddress& local,
-                                 const fib::SocketAddress& remote) {
+Capture::Flow Capture::open_flow(const fib::SocketAddress& local, const fib::Address& remote,
+                                 uint16_t usual_port) {
   // New sequence numbers keep a reconnection from a fixed port apart from the session before it.
   const uint32_t first = ++flows_ * 0x9e3779b1;
-  Flow flow{{local, first}, {{remote.address, kWellKnownPort}, ~first}};
-  if (local.address.family() != remote.address.family()) {
-    flow.local.address.address = fib::Address::unspecified(remote.address.family());
+  Flow flow{{local, first}, {{remote, usual_port}, ~first}};
+  if (local.address.family() != remote.family()) {
+    flow.local.address.address = fib::Address::unspecified(remote.family());
   }
   write_segment(flow.local, flow.remote, TH_SYN, {});
   write_segment(flow.remote, flow.local, TH_SYN | TH_ACK, {});

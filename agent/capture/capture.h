@@ -1,8 +1,8 @@
 #pragma once
 
-// Writes PCEP messages into a pcap file as the TCP packets that would have carried them in clear
-// text. It needs no privilege and shows TLS sessions too, but the packets are made up: the real
-// segment boundaries and retransmissions are not in them.
+// Writes PCEP and BGP messages into a pcap file as the TCP packets that would have carried them in
+// clear text. It needs no privilege and shows TLS sessions too, but the packets are made up: the
+// real segment boundaries and retransmissions are not in them.
 
 #include <functional>
 #include <optional>
@@ -29,8 +29,8 @@ class Capture {
   // left out, and `warn` is told so.
   Capture(const std::string& path, std::function<void(const std::string&)> warn);
 
-  // `remote` is the PCE. Its port is written as 4189, by which Wireshark knows PCEP.
-  Flow open_flow(const fib::SocketAddress& local, const fib::SocketAddress& remote);
+  // The remote port is written as `usual_port`, by which Wireshark knows the protocol.
+  Flow open_flow(const fib::SocketAddress& local, const fib::Address& remote, uint16_t usual_port);
   void record(Flow& flow, session::Direction direction, ByteView message);
   // Packets are queued until one of these is called. See PcapFile.
   size_t write_queued();

@@ -11,13 +11,13 @@
 #include <algorithm>
 #include <memory>
 
+#include "agent/base/wire/reader.h"
 #include "agent/capture/reassembly.h"
-#include "agent/pcep/reader.h"
 
 namespace headend::capture {
 namespace {
 
-using pcep::Reader;
+using wire::Reader;
 
 constexpr uint16_t kEtherTypeMpls = 0x8847;
 constexpr uint16_t kVlanTypes[] = {ETHERTYPE_VLAN, 0x88a8, 0x9100};
@@ -99,7 +99,7 @@ std::optional<TcpSegment> find_segment(ByteView bytes, const LinkLayer& link, Si
     const bool is_tcp = version == 4 ? read_ipv4(frame, sighting, end)
                                      : version == 6 && read_ipv6(frame, sighting, end);
     return is_tcp ? read_tcp(frame, sighting, end == 0 ? bytes.size() : end) : std::nullopt;
-  } catch (const pcep::Malformed&) {
+  } catch (const wire::Malformed&) {
     return std::nullopt;
   }
 }

@@ -1,6 +1,6 @@
 #pragma once
 
-// Finds the PCEP messages in a pcap or pcapng file, on any TCP port, in bounded memory.
+// Finds the PCEP and BGP messages in a pcap or pcapng file, on any TCP port, in bounded memory.
 
 #include <cstdio>
 #include <stdexcept>

@@ -5,19 +5,27 @@
 #include <algorithm>
 
 #include "agent/base/text.h"
+#include "agent/bgp/messages.h"
 #include "agent/pcep/codec.h"
 #include "agent/pcep/dissect/framing.h"
 
 namespace headend::capture {
 namespace {
 
-using pcep::dissect::begins_message;
 using pcep::dissect::Guess;
 
 constexpr size_t kMostMemory = size_t{128} << 20;
 constexpr size_t kMostBehindOneGap = size_t{16} << 20;
 constexpr size_t kOverhead = 256;  // of a stream, or of a segment that waits
 constexpr uint8_t kTlsHandshake = 22;
+
+Guess begins_bgp_message(ByteView bytes) {
+  if (!bgp::has_marker(bytes)) return Guess::no;
+  if (bytes.size() < bgp::kHeaderSize) return Guess::too_early;
+  const bgp::MessageType type = bgp::type_of(bytes);
+  const bool is_known = type >= bgp::MessageType::open && type <= bgp::MessageType::route_refresh;
+  return is_known && bytes[bgp::kMarkerSize] != 0xff ? Guess::yes : Guess::no;
+}
 
 }  // namespace
 
@@ -26,7 +34,11 @@ class Framer {
  public:
   Framer(CaptureListener& listener, const Sighting& first, bool from_start)
       : listener_(listener), last_(first) {
-    if (first.source.port == pcep::kPort || first.destination.port == pcep::kPort) {
+    const auto uses = [&](uint16_t port) {
+      return first.source.port == port || first.destination.port == port;
+    };
+    is_bgp_ = !uses(pcep::kPort) && uses(bgp::kPort);
+    if (uses(pcep::kPort) || is_bgp_) {
       state_ = from_start ? State::in_step : State::searching;
     }
   }
@@ -66,6 +78,11 @@ class Framer {
  private:
   enum class State : uint8_t { unknown, searching, in_step, encrypted };
 
+  Guess begins_message(ByteView bytes) {
+    if (state_ == State::unknown) is_bgp_ = bgp::has_marker(bytes);
+    return is_bgp_ ? begins_bgp_message(bytes) : pcep::dissect::begins_message(bytes);
+  }
+
   // Returns false when it needs more bytes.
   bool step(ByteView& rest) {
     if (state_ == State::in_step) return take_message(rest);
@@ -87,14 +104,15 @@ class Framer {
       rest = {};
       return false;
     }
-    std::optional<size_t> size = pcep::kHeaderSize;
+    std::optional<size_t> size =
+        std::min(rest.size(), is_bgp_ ? bgp::kHeaderSize : pcep::kHeaderSize);
     try {
-      size = pcep::complete_message_size(rest);
-    } catch (const pcep::Malformed&) {
+      size = is_bgp_ ? bgp::complete_message_size(rest) : pcep::complete_message_size(rest);
+    } catch (const std::runtime_error&) {
       state_ = State::searching;
     }
     if (!size) return false;
-    after_start_tls_ = pcep::MessageType{rest[1]} == pcep::MessageType::start_tls;
+    after_start_tls_ = !is_bgp_ && pcep::MessageType{rest[1]} == pcep::MessageType::start_tls;
     listener_.on_message(last_, rest.first(*size));
     rest = rest.subspan(*size);
     return true;
@@ -113,6 +131,7 @@ class Framer {
   CaptureListener& listener_;
   Sighting last_;
   State state_ = State::unknown;
+  bool is_bgp_ = false;
   bool after_start_tls_ = false;
   uint64_t skipped_ = 0;
   Bytes buffer_;

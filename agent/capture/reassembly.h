@@ -1,6 +1,7 @@
 #pragma once
 
-// Puts the TCP segments of a capture in order, and cuts the streams that carry PCEP into messages.
+// Puts the TCP segments of a capture in order, and cuts the streams that carry PCEP or BGP into
+// messages.
 
 #include <map>
 #include <memory>

@@ -100,7 +100,7 @@ Config read_config(Document& document, const Sources& sources) {
   }
   root.allow({"headend", "sid-table", "verify", "endpoint-sid", "explicit-null", "transit",
               "prefer-installed", "pces", "timers", "limits", "capabilities", "codepoints",
-              "policies", "routes", "fleet", "metrics"});
+              "policies", "routes", "fleet", "metrics", "bgp-ls"});
   Config config;
   const fib::Msd msd = read_msd(root["headend"]["msd"]);
   lsp::Settings settings{.rules = read_local_rules(root, msd),
@@ -114,7 +114,15 @@ Config read_config(Document& document, const Sources& sources) {
   }
   const bool table_is_good = read_table(root["sid-table"], sources, config);
   read_pces(root["pces"], sources, settings.peers, config.transports);
+  config.bgp = read_bgp_ls(root["bgp-ls"], sources, settings.peers);
+  if (config.bgp.has(bgp::Direction::announce) && !config.learns() && !config.topology &&
+      table_is_good) {
+    (root["bgp-ls"] ? root["bgp-ls"] : root)
+        .fail("there is no network to announce; give a SID table");
+  }
+  config.msd = msd;
   read_members(root, sources, table_is_good, config);
+  if (!config.members.empty()) give_router_id(config.members.front().identity, config.bgp);
   // The config's MSD comes before that of a headend's node.
   for (Member& member : config.members) {
     if (msd.mpls) member.identity.msd.mpls.reset();

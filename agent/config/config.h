@@ -2,6 +2,7 @@
 
 // A checked config, with its SID table.
 
+#include "agent/bgp/settings.h"
 #include "agent/config/document.h"
 #include "agent/config/transport.h"
 #include "agent/lsp/settings.h"
@@ -15,6 +16,10 @@ inline constexpr uint32_t kLargestFleet = 100'000;
 struct Member {
   lsp::Identity identity;
   fib::Address source;  // in a fleet, in place of each PCE's source-address
+  bool connects_from_router_id = false;
+
+  // Its source address toward that PCE; none if it has no such address of its own.
+  fib::Address source_toward(const fib::Address& pce) const;
 };
 
 struct Config {
@@ -28,6 +33,12 @@ struct Config {
   bool is_fleet = false;
   double connections_per_second = 1000;
   std::optional<fib::SocketAddress> metrics;
+  bgp::Settings bgp;
+  // What `headend:` gives itself, and so does not take from its node.
+  fib::Msd msd;
+  bool gives_addresses = false;
+
+  bool learns() const { return bgp.has(bgp::Direction::learn); }
 };
 
 // The command line, which overrides the file. Empty parts are not given.
@@ -39,10 +50,19 @@ struct Sources {
   std::string sid_table;
   std::string name;
   std::optional<fib::SocketAddress> metrics;
+  std::vector<fib::SocketAddress> announce;  // each in place of the file's peers of its direction
+  std::vector<fib::SocketAddress> learn;
+  std::optional<uint32_t> asn;
+  std::optional<Duration> topology_wait;
 };
 
 // A port alone is on loopback.
 std::optional<fib::SocketAddress> parse_metrics_address(const std::string& text);
+
+// A member as a learned network shows it: with its node, and that node's addresses and MSDs. What
+// the network does not say now stays as in `present`, so that a withdrawal ends no session.
+Member as_learned(const Config& config, Member member, const fib::Ted& ted,
+                  const lsp::Identity& present);
 
 // Both throw BadFile, with every mistake.
 Config load(const Sources& sources);

@@ -27,24 +27,11 @@ std::optional<TlsFiles> read_tls(const Field& field) {
       read_readable_path(field.required("key")), field["server-name"].text().value_or("")};
 }
 
-// An address, which may bring its port along.
-fib::SocketAddress read_remote(const Field& address, const Field& port) {
-  fib::SocketAddress remote{.port = pcep::kPort};
-  const auto text = address.text();
-  if (const auto whole = fib::SocketAddress::parse(text.value_or(""), pcep::kPort)) {
-    remote = *whole;
-  } else if (text) {
-    set_if_given(remote.address, address.address());
-  }
-  set_if_given(remote.port, port.number<uint16_t>(1));
-  return remote;
-}
-
 Transport read_transport(const Field& field) {
-  Transport transport{
-      .remote = read_remote(field.is_mapping() ? field.required("address") : field, field["port"]),
-      .md5_key = read_md5_key(field["md5-key-file"]).value_or(""),
-      .tls = read_tls(field["tls"])};
+  Transport transport{.remote = read_remote(field.is_mapping() ? field.required("address") : field,
+                                            field["port"], pcep::kPort),
+                      .md5_key = read_md5_key(field["md5-key-file"]).value_or(""),
+                      .tls = read_tls(field["tls"])};
   set_if_given(transport.source.address, field["source-address"].address());
   set_if_given(transport.source.port, field["source-port"].number<uint16_t>());
   const fib::Address& source = transport.source.address;
@@ -111,6 +98,18 @@ void name_by_address(std::vector<lsp::PeerSettings>& peers) {
 }
 
 }  // namespace
+
+fib::SocketAddress read_remote(const Field& address, const Field& port, uint16_t usual_port) {
+  fib::SocketAddress remote{.port = usual_port};
+  const auto text = address.text();
+  if (const auto whole = fib::SocketAddress::parse(text.value_or(""), usual_port)) {
+    remote = *whole;
+  } else if (text) {
+    set_if_given(remote.address, address.address());
+  }
+  set_if_given(remote.port, port.number<uint16_t>(1));
+  return remote;
+}
 
 void read_pces(const Field& field, const Sources& sources, std::vector<lsp::PeerSettings>& peers,
                std::vector<Transport>& transports) {

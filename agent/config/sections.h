@@ -9,7 +9,16 @@ namespace headend::config {
 void read_pces(const Field& field, const Sources& sources, std::vector<lsp::PeerSettings>& peers,
                std::vector<Transport>& transports);
 
-// `headend:` and `fleet:`. The config has its table and its transports.
+// Some defaults depend on the PCEs' dialects.
+bgp::Settings read_bgp_ls(const Field& field, const Sources& sources,
+                          const std::vector<lsp::PeerSettings>& pces);
+// Where none is given, the BGP router ID is the headend's first IPv4 address.
+void give_router_id(const lsp::Identity& headend, bgp::Settings& settings);
+
+// An `address`, which may bring its port along, and a `port`.
+fib::SocketAddress read_remote(const Field& address, const Field& port, uint16_t usual_port);
+
+// `headend:` and `fleet:`. The config has its table, its transports and its BGP peers.
 void read_members(const Field& root, const Sources& sources, bool table_is_good, Config& config);
 
 // The config has its table and its members.

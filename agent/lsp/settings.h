@@ -73,6 +73,8 @@ struct Identity {
   std::vector<fib::Address> addresses;  // if empty, any source address is accepted
   std::string node;                     // its name in the SID table, if it is there
   fib::Msd msd;                         // that node's, where the config sets none
+
+  bool operator==(const Identity&) const = default;
 };
 
 inline policy::LocalRules rules_of(const Settings& settings, const Identity& identity) {

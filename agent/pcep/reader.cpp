@@ -8,11 +8,6 @@
 
 namespace headend::pcep {
 
-void Reader::throw_too_short(size_t wanted) const {
-  throw Malformed(offset_, fmt::format("the {} ends early: a field of {} bytes has only {}", what_,
-                                       wanted, remaining()));
-}
-
 Tlv take_tlv(Reader& reader) {
   const size_t start = reader.offset();
   const uint16_t type = reader.u16();

@@ -5,8 +5,9 @@
 
 #include <csignal>
 
-#include "agent/config/sid_table/file.h"
+#include "agent/runtime/bgp_driver.h"
 #include "agent/runtime/memory.h"
+#include "agent/runtime/warnings.h"
 
 namespace headend::runtime {
 namespace {
@@ -68,9 +69,18 @@ Agent::Agent(EventLoop& loop, config::Sources sources, Log::Level log_level)
       progress_timer_(loop, [this] { report_progress(); }),
       catch_up_timer_(loop, [this] { catch_up(); }),
       reload_timer_(loop, [this] { continue_reload(); }) {
+  bgp_ = std::make_unique<BgpDriver>(
+      context_,
+      BgpDriver::Hooks{.may_change_network = [this] { return !is_applying() && !is_catching_up(); },
+                       .on_network_learned = [this] { follow_learned_network(); },
+                       .on_pcep_hold_shortened =
+                           [this] {
+                             for (const auto& driver : drivers_) driver->follow_pcep_hold();
+                           }});
   begin_rollout(load_config(sources_, nullptr));
   while (step_rollout()) {
   }
+  if (!bgp_->listen_error().empty()) throw std::runtime_error(bgp_->listen_error());
   end_rollout();
 }
 
@@ -126,6 +136,9 @@ void Agent::end_reload(ReloadResult result) {
     publisher().announce("reloaded");
     publisher().announce(result.changes.to_string());
     if (after_reload_) result.warning = after_reload_();
+    if (const std::string& error = bgp_->listen_error(); !error.empty()) {
+      result.warning += (result.warning.empty() ? "" : "; ") + error;
+    }
     if (!result.warning.empty()) publisher().log().warn(result.warning);
   } else {
     for (const auto line : absl::StrSplit(result.error, '\n')) {
@@ -172,7 +185,8 @@ bool Agent::step_rollout() {
     const config::Config& config = rollout.loaded.config;
     const size_t position = rollout.prepared++;
     if (const auto& driver = rollout.drivers[position]) {
-      driver->prepare(config, config.members[position]);
+      driver->prepare(config, member_at(config, position, driver.get()),
+                      "its settings were changed by a reload");
     }
   } else if (!rollout.has_switched) {
     switch_config();
@@ -188,7 +202,8 @@ void Agent::switch_config() {
   Rollout& rollout = *rollout_;
   rollout.has_switched = true;
   std::swap(config_, rollout.loaded.config);
-  const fib::Changes changes = context_.network.load(config_.topology.get());
+  const fib::Changes changes = bgp_->configure(config_.bgp, config_.topology.get());
+  tls_ = rollout.loaded.tls;
   rollout.loaded.changes.nodes = changes.nodes.size();
   rollout.loaded.changes.links = changes.links.size();
   rollout.loaded.changes.domain = changes.domain;
@@ -203,7 +218,8 @@ void Agent::switch_config() {
   drivers_.clear();
   for (size_t i = 0; i < rollout.drivers.size(); ++i) {
     const std::shared_ptr<Driver>& driver = rollout.drivers[i];
-    const fib::NodeId node = network().ted().node_named(config_.members[i].identity.node);
+    const fib::NodeId node =
+        network().ted().node_named(member_at(config_, i, driver.get()).identity.node);
     if (i == 0 || (driver && driver->database().store().self() != node)) configure_member(i);
     if (driver) drivers_.push_back(driver);
   }
@@ -214,7 +230,7 @@ void Agent::configure_member(size_t position) {
   rollout_->is_configured[position] = true;
   std::shared_ptr<Driver>& driver = rollout_->drivers[position];
   if (!driver) driver = std::make_shared<Driver>(context_);
-  driver->configure(config_, config_.members[position], rollout_->loaded.tls);
+  driver->configure(config_, member_at(config_, position, driver.get()), tls_);
 }
 
 ReloadChanges Agent::end_rollout() {
@@ -229,31 +245,62 @@ ReloadChanges Agent::end_rollout() {
           fmt::format("the old config is freed without a thread: {}", error.what()));
     }
   }
-  begin_catching_up();
+  for (const auto& driver : drivers_) driver->follow_pcep_hold();
+  const bool has_learned = config_.learns() && network().ted().node_count() > 0;
+  has_learned ? follow_learned_network() : begin_catching_up();
   progress_timer_.set(config_.is_fleet ? EventLoop::now() + kProgressInterval : kNever);
   return rollout->loaded.changes;
 }
 
+// Each is logged once, for as long as it holds.
 void Agent::warn_of_blind_spots() {
-  std::string warning;
-  if (!network().ted().has_table()) {
-    warning =
-        "there is no SID table: first SIDs are taken on trust, and a requested verification fails";
-  } else if (config_.members.front().identity.node.empty()) {
-    warning =
-        "this headend is not a node of the SID table, so links do not limit what it reaches; "
-        "set headend.name, or --name";
-  } else if (const auto doubts = config::doubts_about(network().ted()); !doubts.empty()) {
-    warning = doubts.front();
+  std::vector<std::string> warnings = warnings_about(config_, bgp_->speaker().announced());
+  for (const std::string& warning : warnings) {
+    if (std::ranges::count(last_warnings_, warning) == 0) publisher().log().warn(warning);
   }
-  if (warning != std::exchange(last_warning_, warning) && !warning.empty())
-    publisher().log().warn(warning);
+  last_warnings_ = std::move(warnings);
 }
 
-fib::Changes Agent::change_network(fib::Change change) {
-  fib::Changes changes = context_.network.apply(std::move(change));
-  if (!changes.empty()) begin_catching_up();
-  return changes;
+config::Member Agent::member_at(const config::Config& config, size_t position,
+                                const Driver* driver) const {
+  const config::Member& member = config.members[position];
+  if (!config.learns()) return member;
+  return as_learned(config, member, network().ted(),
+                    driver != nullptr ? driver->database().identity() : lsp::Identity());
+}
+
+// A headend whose node has been learned takes its place, addresses and MSDs from it.
+void Agent::follow_learned_network() {
+  // A reload that began during the round ends with all of this.
+  if (is_applying()) return;
+  size_t unplaced = 0;
+  const Driver* first_unplaced = nullptr;
+  for (size_t i = 0; i < drivers_.size(); ++i) {
+    Driver& driver = *drivers_[i];
+    const config::Member member = member_at(config_, i, &driver);
+    const fib::NodeId node = network().ted().node_named(member.identity.node);
+    const fib::NodeId self = driver.database().store().self();
+    if (node == fib::kNoNode && self == fib::kNoNode && unplaced++ == 0) first_unplaced = &driver;
+    if (node == fib::kNoNode || (node == self && member.identity == driver.database().identity()))
+      continue;
+    driver.prepare(config_, member, "the learned network has changed its MSD or its address");
+    driver.configure(config_, member, tls_);
+  }
+  if (first_unplaced != nullptr && !std::exchange(has_warned_of_own_node_, true)) {
+    publisher().log().warn(
+        warning_on_unknown_node(first_unplaced->name(), unplaced, network().ted()));
+  }
+  begin_catching_up();
+}
+
+void Agent::set_overrides(const fib::Overrides& overrides) {
+  if (!bgp_->set_overrides(overrides).empty()) begin_catching_up();
+}
+
+bool Agent::is_behind() const {
+  const bgp::Speaker& speaker = bgp_->speaker();
+  return is_applying() || is_catching_up() ||
+         (!stopped_ && (speaker.is_in_round() || speaker.has_unapplied_table()));
 }
 
 void Agent::begin_catching_up() {
@@ -262,12 +309,13 @@ void Agent::begin_catching_up() {
 }
 
 void Agent::catch_up() {
-  for (size_t done = 0; is_behind() && done < kChecksPerTurn; ++done) {
+  for (size_t done = 0; is_catching_up() && done < kChecksPerTurn; ++done) {
     Driver& driver = *drivers_[next_to_catch_up_];
     if (driver.is_behind()) done += driver.catch_up(kChecksPerTurn - done);
     if (!driver.is_behind()) ++next_to_catch_up_;
   }
-  catch_up_timer_.set(is_behind() ? EventLoop::now() : kNever);
+  catch_up_timer_.set(is_catching_up() ? EventLoop::now() : kNever);
+  if (!is_catching_up()) bgp_->pump();
 }
 
 void Agent::stop() {
@@ -283,6 +331,7 @@ void Agent::stop() {
   catch_up_timer_.set(kNever);
   next_to_catch_up_ = drivers_.size();
   for (const auto& driver : drivers_) driver->stop();
+  bgp_->stop();
   if (context_.capture) context_.capture->flush();
 }
 

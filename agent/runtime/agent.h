@@ -1,13 +1,15 @@
 #pragma once
 
-// The running process: its config, its network, and a driver for each of its headends. Work that
-// grows with the fleet is done in turns, between which the sessions are served.
+// The running process: its config, its network, its BGP peers, and a driver for each headend. Work
+// that grows with the fleet is done in turns, between which the sessions are served.
 
 #include <future>
 
 #include "agent/runtime/reload.h"
 
 namespace headend::runtime {
+
+class BgpDriver;
 
 struct Totals {
   size_t sessions = 0;
@@ -46,16 +48,18 @@ class Agent {
   // network or a session must wait, with when_applied().
   bool is_applying() const { return rollout_ != nullptr; }
   void when_applied(std::function<void()> work) { postponed_.push_back(std::move(work)); }
-  // The headends follow in turns, of which the first is taken at once.
-  fib::Changes change_network(fib::Change change);
+  // BGP peers hear of it at once. The headends follow in turns, of which the first is taken at
+  // once.
+  void set_overrides(const fib::Overrides& overrides);
   // Whether some headend has yet to follow the last change of the network or the config.
-  bool is_behind() const { return is_applying() || next_to_catch_up_ < drivers_.size(); }
+  bool is_behind() const;
   void stop();
 
   EventLoop& loop() { return context_.loop; }
   EventPublisher& publisher() { return context_.publisher; }
   const config::Config& config() const { return config_; }
   const fib::Network& network() const { return context_.network; }
+  const BgpDriver& bgp() const { return *bgp_; }
   // Never empty.
   const std::vector<std::shared_ptr<Driver>>& drivers() const { return drivers_; }
   Totals totals() const;
@@ -73,6 +77,10 @@ class Agent {
   void configure_member(size_t position);
   ReloadChanges end_rollout();
   void warn_of_blind_spots();
+  config::Member member_at(const config::Config& config, size_t position,
+                           const Driver* driver) const;
+  void follow_learned_network();
+  bool is_catching_up() const { return next_to_catch_up_ < drivers_.size(); }
   void begin_catching_up();
   void catch_up();
   void report_progress();
@@ -81,12 +89,15 @@ class Agent {
   config::Config config_;
   DriverContext context_;
   std::vector<std::shared_ptr<Driver>> drivers_;  // one for each of the config's members
+  TlsContexts tls_;
+  std::unique_ptr<BgpDriver> bgp_;
   std::function<std::string()> after_reload_;
-  std::string last_warning_;
+  std::vector<std::string> last_warnings_;
   std::string last_progress_;
   Timer progress_timer_;
   size_t next_to_catch_up_ = 0;  // of the drivers
   Timer catch_up_timer_;
+  bool has_warned_of_own_node_ = false;
   bool stopped_ = false;
 
   std::vector<ReloadHandler> reloading_;  // served by the reload under way

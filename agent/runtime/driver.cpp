@@ -18,7 +18,8 @@ constexpr std::chrono::milliseconds kLongestTimerWait{250};
 config::Transport transport_of(const config::Config& config, const config::Member& member,
                                size_t position) {
   config::Transport transport = config.transports[position];
-  if (member.source) transport.source.address = member.source;
+  if (const auto source = member.source_toward(transport.remote.address))
+    transport.source.address = source;
   return transport;
 }
 
@@ -35,7 +36,8 @@ Driver::Driver(DriverContext& context)
       headend_(context.network, *this),
       timer_(context.loop, [this] { on_timer(); }) {}
 
-void Driver::prepare(const config::Config& config, const config::Member& member) {
+void Driver::prepare(const config::Config& config, const config::Member& member,
+                     const std::string& cause) {
   const auto& wanted = config.settings->peers;
   database().for_each_peer([&](const lsp::Peer& peer) {
     const auto successor = std::ranges::find(wanted, peer.settings.name, &lsp::PeerSettings::name);
@@ -44,7 +46,7 @@ void Driver::prepare(const config::Config& config, const config::Member& member)
         link.transport == transport_of(config, member, successor - wanted.begin())) {
       return;
     }
-    hang_up(peer.id, "its settings were changed by a reload");
+    hang_up(peer.id, cause);
     link = {.held = link.held && successor != wanted.end()};
   });
 }
@@ -77,6 +79,19 @@ void Driver::hold(PeerId peer, bool held) {
   pump();
 }
 
+void Driver::follow_pcep_hold() {
+  for (Link& link : links_) {
+    if (!link.waits_for_topology || link.held) continue;
+    link.connect_at = std::max(context_.pcep_hold.until, EventLoop::now());
+    if (!stopped_) timer_.set_no_later_than(link.connect_at);
+  }
+}
+
+std::string_view Driver::waiting_for(PeerId peer) const {
+  const Link& link = links_[peer];
+  return link.waits_for_topology && !link.held ? std::string_view(context_.pcep_hold.reason) : "";
+}
+
 void Driver::stop() {
   stopped_ = true;
   timer_.set(kNever);
@@ -101,6 +116,12 @@ void Driver::on_timer() {
   const Time now = EventLoop::now();
   for (PeerId peer = 0; peer < link_count(); ++peer) {
     Link& link = links_[peer];
+    if (link.connect_at <= now) link.waits_for_topology = now < context_.pcep_hold.until;
+    if (link.connect_at <= now && link.waits_for_topology) {
+      link.connect_at = context_.pcep_hold.until;
+      link.has_slot = false;
+      context_.pcep_has_waited = true;
+    }
     if (link.connect_at <= now && !std::exchange(link.has_slot, true)) {
       link.connect_at = context_.take_connection_slot(now);
     }
@@ -153,7 +174,8 @@ void Driver::on_ready(PeerId peer) {
   Link& link = links_[peer];
   link.ready = true;
   if (context_.capture)
-    link.flow = context_.capture->open_flow(link.stream->local(), link.stream->remote());
+    link.flow = context_.capture->open_flow(link.stream->local(), link.stream->remote().address,
+                                            pcep::kPort);
   headend_.connect(peer, link.stream->local().address, EventLoop::now());
   pump();
 }

@@ -3,6 +3,7 @@
 // Connects one lsp::Headend to sockets and a timer. It dials each PCE, passes bytes both ways,
 // and reconnects. Every protocol decision is the headend's.
 
+#include "agent/bgp/pcep_hold.h"
 #include "agent/config/config.h"
 #include "agent/lsp/headend.h"
 #include "agent/runtime/event_publisher.h"
@@ -26,6 +27,8 @@ struct DriverContext {
   std::optional<LiveCapture> capture;
   Duration connection_interval{};
   Time next_connection;
+  bgp::PcepHold pcep_hold;
+  bool pcep_has_waited = false;  // for that hold
 };
 
 // By the PCE's position in the config; null for one without TLS.
@@ -37,7 +40,8 @@ class Driver : public std::enable_shared_from_this<Driver>, private lsp::Observe
 
   // Ends the sessions that cannot go on under the new config. Call it before loading the new SID
   // table, and configure() after.
-  void prepare(const config::Config& config, const config::Member& member);
+  void prepare(const config::Config& config, const config::Member& member,
+               const std::string& cause);
   void configure(const config::Config& config, const config::Member& member,
                  const TlsContexts& tls);
   // After a change of the network: see lsp::Headend::catch_up().
@@ -45,6 +49,8 @@ class Driver : public std::enable_shared_from_this<Driver>, private lsp::Observe
   size_t catch_up(size_t most);
   // A held session is cut without a Close message, and stays down until it is released.
   void hold(lsp::PeerId peer, bool held);
+  // Must follow each time that the context's pcep_hold ends sooner than it did.
+  void follow_pcep_hold();
   void stop();
   void count(const fib::Trace& trace);
   fib::Counters counters(policy::PolicyId id) const;
@@ -54,6 +60,8 @@ class Driver : public std::enable_shared_from_this<Driver>, private lsp::Observe
   // "up", "opening", "connecting" or "down".
   std::string_view session_state(lsp::PeerId peer) const;
   bool is_held(lsp::PeerId peer) const { return links_[peer].held; }
+  // Why the session waits for BGP-LS; empty if it does not.
+  std::string_view waiting_for(lsp::PeerId peer) const;
   const config::Transport& transport(lsp::PeerId peer) const { return links_[peer].transport; }
 
  private:
@@ -67,6 +75,7 @@ class Driver : public std::enable_shared_from_this<Driver>, private lsp::Observe
     bool has_slot = false;
     bool ready = false;
     bool held = false;
+    bool waits_for_topology = false;
   };
 
   void on_timer();

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "agent/bgp/messages.h"
 #include "agent/pcep/names.h"
 
 namespace headend::runtime {
@@ -48,6 +49,26 @@ void EventPublisher::log_message(std::string_view headend, std::string_view pce,
   log_.debug(fmt::format("{}{} PCE {}: {} {}", prefix(headend),
                          direction == session::Direction::sent ? "sent to" : "received from", pce,
                          pcep::name_of(pcep::MessageType{message[1]}), to_hex(message)));
+}
+
+void EventPublisher::publish(const bgp::Notice& notice) {
+  using enum bgp::Notice::Kind;
+  for (Watcher* watcher : watchers_) watcher->on_bgp_notice(notice);
+  const bool is_bad = notice.kind == down || notice.kind == finding || notice.kind == alert;
+  const Log::Topic topic = notice.kind == network ? Log::Topic::network : Log::Topic::sessions;
+  if (!log_.shows(level_of(is_bad)) || !log_.admits(topic, EventLoop::now())) return;
+  const std::string line = notice.peer.empty()
+                               ? fmt::format("BGP-LS: {}", notice.text)
+                               : fmt::format("BGP peer {}: {}", notice.peer, notice.text);
+  is_bad ? log_.warn(line) : log_.info(line);
+}
+
+void EventPublisher::log_bgp_message(std::string_view peer, wire::Direction direction,
+                                     ByteView message) {
+  if (!log_.shows(Log::Level::debug)) return;
+  log_.debug(fmt::format("{} BGP peer {}: {} {}",
+                         direction == wire::Direction::sent ? "sent to" : "received from", peer,
+                         name_of(bgp::type_of(message)), to_hex(message)));
 }
 
 void EventPublisher::announce(std::string_view text) { publish("", {Kind::info, "", text}); }

@@ -5,6 +5,7 @@
 
 #include <set>
 
+#include "agent/bgp/observer.h"
 #include "agent/lsp/observer.h"
 #include "agent/runtime/log.h"
 #include "agent/session/session.h"
@@ -16,6 +17,7 @@ class Watcher {
   virtual ~Watcher() = default;
   virtual void on_policy_event(std::string_view headend, const policy::Event& event) = 0;
   virtual void on_notice(std::string_view headend, const lsp::Notice& notice) = 0;
+  virtual void on_bgp_notice(const bgp::Notice& notice) = 0;
 };
 
 class EventPublisher {
@@ -30,9 +32,11 @@ class EventPublisher {
 
   void publish(std::string_view headend, const policy::Event& event);
   void publish(std::string_view headend, const lsp::Notice& notice);
+  void publish(const bgp::Notice& notice);
   // Logs a PCEP message in hex, at the debug level.
   void log_message(std::string_view headend, std::string_view pce, session::Direction direction,
                    ByteView message);
+  void log_bgp_message(std::string_view peer, wire::Direction direction, ByteView message);
   // An event of the whole agent, such as a reload.
   void announce(std::string_view text);
 

@@ -17,7 +17,7 @@ class Listener::Acceptor : public std::enable_shared_from_this<Acceptor> {
         on_accept_(std::move(on_accept)),
         retry_(loop, [this] { accept(); }) {}
 
-  void listen(const NativeAddress& address, const std::string& name, const std::string& md5_key) {
+  void listen(const NativeAddress& address, const std::string& name, const Md5Keys& md5_keys) {
     const auto endpoint = endpoint_of(address);
     error_code error;
     acceptor_.open(endpoint.protocol(), error);
@@ -25,9 +25,9 @@ class Listener::Acceptor : public std::enable_shared_from_this<Acceptor> {
     set_option(native, SOL_SOCKET, SO_REUSEADDR);
     // Linux gives a Unix socket's file the mode of the socket.
     fchmod(native, S_IRUSR | S_IWUSR);
-    if (!error && !md5_key.empty()) {
-      const auto anyone = fib::Address::unspecified(from_native(endpoint.data()).address.family());
-      error.assign(set_md5_key(native, anyone, md5_key), boost::system::system_category());
+    for (const auto& [peer, key] : md5_keys) {
+      if (error || key.empty()) continue;
+      error.assign(set_md5_key(native, peer, key), boost::system::system_category());
     }
     if (!error) acceptor_.bind(endpoint, error);
     if (!error) acceptor_.listen(SOMAXCONN, error);
@@ -62,15 +62,21 @@ class Listener::Acceptor : public std::enable_shared_from_this<Acceptor> {
   Timer retry_;
 };
 
-Listener::Listener(EventLoop& loop, const fib::SocketAddress& address, const std::string& md5_key,
+Listener::Listener(EventLoop& loop, const fib::SocketAddress& address, const Md5Keys& md5_keys,
                    OnAccept on_accept)
     : acceptor_(std::make_shared<Acceptor>(loop, std::move(on_accept))) {
-  acceptor_->listen(to_native(address), address.to_string(), md5_key);
+  acceptor_->listen(to_native(address), address.to_string(), md5_keys);
 }
+
+Listener::Listener(EventLoop& loop, const fib::SocketAddress& address, const std::string& md5_key,
+                   OnAccept on_accept)
+    : Listener(loop, address,
+               Md5Keys{{fib::Address::unspecified(address.address.family()), md5_key}},
+               std::move(on_accept)) {}
 
 Listener::Listener(EventLoop& loop, const std::string& path, OnAccept on_accept)
     : acceptor_(std::make_shared<Acceptor>(loop, std::move(on_accept))) {
-  acceptor_->listen(unix_address(path), path, "");
+  acceptor_->listen(unix_address(path), path, {});
 }
 
 Listener::~Listener() { acceptor_->close(); }

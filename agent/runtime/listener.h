@@ -1,5 +1,7 @@
 #pragma once
 
+#include <map>
+
 #include "agent/runtime/event_loop.h"
 #include "agent/runtime/stream.h"
 
@@ -10,6 +12,11 @@ class Listener {
  public:
   using OnAccept = std::function<void(StreamPtr)>;
 
+  // The TCP MD5 key that is required of a peer. An unspecified address stands for every peer.
+  using Md5Keys = std::map<fib::Address, std::string>;
+
+  Listener(EventLoop& loop, const fib::SocketAddress& address, const Md5Keys& md5_keys,
+           OnAccept on_accept);
   // A non-empty `md5_key` is required of every peer.
   Listener(EventLoop& loop, const fib::SocketAddress& address, const std::string& md5_key,
            OnAccept on_accept);

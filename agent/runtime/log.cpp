@@ -122,7 +122,8 @@ void Log::flush() {
 }
 
 void Log::summarize() {
-  constexpr std::string_view kWhat[] = {"policy events", "refusals", "session events"};
+  constexpr std::string_view kWhat[] = {"policy events", "refusals", "session events",
+                                        "changes of the network"};
   for (size_t topic = 0; topic < allowances_.size(); ++topic) {
     if (const uint64_t skipped = std::exchange(allowances_[topic].skipped, 0)) {
       write(std::max(level_, Level::info),

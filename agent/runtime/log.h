@@ -17,7 +17,7 @@ class Log {
  public:
   enum class Level : uint8_t { debug, info, warning, off };
   // Each topic has its own rate limit, so that a flood of one cannot drown the others.
-  enum class Topic : uint8_t { policies, refusals, sessions };
+  enum class Topic : uint8_t { policies, refusals, sessions, network };
 
   // Lines below `level` are left out.
   Log(EventLoop& loop, Level level);
@@ -46,7 +46,7 @@ class Log {
   Level level_;
   std::shared_ptr<Sink> sink_;
   std::unique_ptr<spdlog::logger> logger_;
-  std::array<Allowance, 3> allowances_;
+  std::array<Allowance, 4> allowances_;
   uint64_t lost_lines_ = 0;  // since the last report of them
   Timer flush_timer_;
   Timer summary_timer_;

@@ -22,7 +22,8 @@ constexpr size_t kBytesPerComparedPath = 256;
 constexpr size_t kBytesPerNodeOrLink = 2 << 10;
 
 void ensure_descriptors(const Config& config) {
-  const size_t sessions = config.members.size() * config.transports.size();
+  const size_t sessions =
+      config.members.size() * config.transports.size() + 2 * config.bgp.peers.size();
   const size_t limit = raise_descriptor_limit(sessions + kSpareDescriptors);
   if (limit >= sessions + kSpareDescriptors) return;
   throw std::runtime_error(
@@ -64,7 +65,7 @@ ChangeCounts compare_headends(const Config& before, const Config& after) {
     const auto parts = [](const config::Member& member) {
       const lsp::Identity& identity = member.identity;
       return std::tie(identity.name, identity.speaker_id, identity.addresses, identity.node,
-                      member.source);
+                      member.source, member.connects_from_router_id);
     };
     return parts(before.members[i]) == parts(after.members[j]) &&
            rules_of(*before.settings, before.members[i].identity) ==
@@ -74,6 +75,21 @@ ChangeCounts compare_headends(const Config& before, const Config& after) {
   return compare(
       before.members, after.members,
       [](const config::Member& member) { return member.identity.name; }, is_same);
+}
+
+auto settings_of(const Config& config) {
+  const lsp::Settings& pcep = *config.settings;
+  return std::tie(pcep.timers.redelegation, pcep.timers.state, pcep.timers.request,
+                  pcep.limits.paths, pcep.limits.paths_per_policy, pcep.capabilities,
+                  pcep.codepoints, config.connections_per_second, config.bgp.limits,
+                  config.bgp.topology_wait, config.bgp.topology_delay);
+}
+
+// The order of different prefixes in the file means nothing.
+std::vector<fib::Route> routes_of(const Config& config) {
+  std::vector<fib::Route> routes(config.routes.all().begin(), config.routes.all().end());
+  std::ranges::stable_sort(routes, {}, &fib::Route::prefix);
+  return routes;
 }
 
 ReloadChanges compare(const Config& before, const Config& after) {
@@ -93,7 +109,12 @@ ReloadChanges compare(const Config& before, const Config& after) {
                        before.transports[i] == after.transports[j];
               }),
           .headends = compare_headends(before, after),
-          .routes = before.routes.all() != after.routes.all(),
+          .bgp_peers = compare(
+              before.bgp.peers, after.bgp.peers,
+              [](const bgp::PeerSettings& peer) { return peer.name; },
+              [&](size_t i, size_t j) { return before.bgp.peers[i] == after.bgp.peers[j]; }),
+          .settings = settings_of(before) != settings_of(after),
+          .routes = routes_of(before) != routes_of(after),
           .metrics_address = before.metrics != after.metrics};
 }
 
@@ -133,14 +154,17 @@ void append(std::string& list, std::string_view separator, const std::string& it
 
 std::string ReloadChanges::to_string() const {
   std::string text;
-  for (const auto& [name, counts] :
-       {std::pair("policies", policies), {"PCEs", pces}, {"headends", headends}}) {
+  for (const auto& [name, counts] : {std::pair("policies", policies),
+                                     {"PCEs", pces},
+                                     {"headends", headends},
+                                     {"BGP peers", bgp_peers}}) {
     std::string parts;
     if (counts.added > 0) append(parts, ", ", fmt::format("{} added", counts.added));
     if (counts.removed > 0) append(parts, ", ", fmt::format("{} removed", counts.removed));
     if (counts.changed > 0) append(parts, ", ", fmt::format("{} changed", counts.changed));
     if (!parts.empty()) append(text, "; ", fmt::format("{}: {}", name, parts));
   }
+  if (settings) append(text, "; ", "timers, limits or capabilities changed");
   if (routes) append(text, "; ", "routes changed");
   if (metrics_address) append(text, "; ", "metrics address changed");
   std::string table;

@@ -17,6 +17,8 @@ struct ReloadChanges {
   ChangeCounts policies;
   ChangeCounts pces;
   ChangeCounts headends;
+  ChangeCounts bgp_peers;
+  bool settings = false;  // timers, limits, capabilities or code points, of PCEP or BGP
   bool routes = false;
   bool metrics_address = false;
   // Of the SID table: added, removed or changed.

@@ -5,6 +5,7 @@
 #include <netinet/tcp.h>
 #include <poll.h>
 #include <sys/un.h>
+#include <unistd.h>
 
 #include <cstring>
 #include <stdexcept>
@@ -77,6 +78,17 @@ bool has_timestamps(int socket) {
 void reset_on_close(int socket) {
   const linger at_once{.l_onoff = 1, .l_linger = 0};
   setsockopt(socket, SOL_SOCKET, SO_LINGER, &at_once, sizeof at_once);
+}
+
+bool is_local_address(const fib::Address& address) {
+  const NativeAddress native = to_native({address});
+  const int probe = socket(native.storage.ss_family, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+  if (probe < 0) return true;
+  const bool is_missing =
+      bind(probe, reinterpret_cast<const sockaddr*>(&native.storage), native.size) != 0 &&
+      errno == EADDRNOTAVAIL;
+  close(probe);
+  return !is_missing;
 }
 
 bool is_writable(int socket) {

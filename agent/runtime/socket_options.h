@@ -28,6 +28,8 @@ void set_option(int socket, int level, int name);
 bool has_timestamps(int socket);
 // Makes close() send a reset in place of a FIN.
 void reset_on_close(int socket);
+// Whether a socket can be bound to it.
+bool is_local_address(const fib::Address& address);
 // Also true once an attempt to connect has failed.
 bool is_writable(int socket);
 

@@ -33,7 +33,11 @@ class SocketStream final : public Stream, public std::enable_shared_from_this<So
         target_(std::move(target)),
         timer_(loop, [this] { on_timeout(); }) {}
 
-  void adopt(Socket accepted) { socket_ = std::move(accepted); }
+  void adopt(Socket accepted) {
+    error_code ignored;
+    socket_ = std::move(accepted);
+    remote_ = from_native(socket_.remote_endpoint(ignored).data());
+  }
 
   void start(Handlers handlers) override {
     handlers_ = std::move(handlers);
@@ -130,8 +134,9 @@ class SocketStream final : public Stream, public std::enable_shared_from_this<So
     socket_.bind(endpoint_of(to_native(source)), error);
     if (!error) return std::nullopt;
     if (error.value() == EADDRNOTAVAIL) {
-      return fmt::format("source address {} is not local to this machine",
-                         source.address.to_string());
+      return fmt::format(
+          "source address {} is not local to this machine; add it with `ip address add {} dev lo`",
+          source.address.to_string(), fib::Prefix::host(source.address).to_string());
     }
     return fmt::format("cannot use source {}: {}", source.to_string(), in_words(error));
   }
@@ -144,7 +149,7 @@ class SocketStream final : public Stream, public std::enable_shared_from_this<So
     local_ = from_native(socket_.local_endpoint(ignored).data());
     remote_ = from_native(socket_.remote_endpoint(ignored).data());
     if (local_.address && local_ == remote_) {
-      return fail("connected to ourselves: the source and the PCE have one address and port");
+      return fail("connected to ourselves: the source and the peer have one address and port");
     }
     connected_ = true;
     avoid_time_wait();
@@ -169,7 +174,7 @@ class SocketStream final : public Stream, public std::enable_shared_from_this<So
     // After a pause of the process, the outcome of the attempt may be waiting for the loop.
     if (is_writable(socket_.native_handle())) return;
     fail(target_->md5_key.empty()
-             ? "connection timed out: no answer (a firewall, or the PCE wants a TCP MD5 key)"
+             ? "connection timed out: no answer (a firewall, or the peer wants a TCP MD5 key)"
              : "connection timed out: no answer (a wrong TCP MD5 key looks like this)");
   }
 

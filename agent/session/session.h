@@ -4,13 +4,14 @@
 // Bytes and the time go in; bytes, a deadline and the messages for the layer above come out.
 
 #include "agent/base/time.h"
+#include "agent/base/wire/direction.h"
 #include "agent/pcep/codec.h"
 
 namespace headend::session {
 
 enum class Role : uint8_t { pcc, pce };
 enum class State : uint8_t { open_wait, keep_wait, up, closed };
-enum class Direction : uint8_t { received, sent };
+using wire::Direction;
 
 // Hears what passes on a session. Departures and faults concern the last message received.
 class SessionListener {

@@ -20,6 +20,7 @@ Command reload_command();
 Command restore_command();
 Command run_command();
 Command set_command();
+Command show_bgp_command();
 Command show_fib_command();
 Command show_findings_command();
 Command show_policy_command();

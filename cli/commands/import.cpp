@@ -1,10 +1,12 @@
 #include <fmt/core.h>
 
+#include "agent/config/import/bgp_ls.h"
 #include "agent/config/import/frr_ted.h"
 #include "agent/config/import/graphml.h"
 #include "agent/config/import/pola_ted.h"
 #include "agent/config/sid_table/text.h"
 #include "cli/commands/commands.h"
+#include "cli/decode/input.h"
 #include "cli/terminal.h"
 
 namespace headend::cli {
@@ -22,11 +24,8 @@ std::string table_text(fib::Topology topology, const std::string& file) {
                                     config::kLargestFile >> 20));
 }
 
-template <config::ImportedTopology (*read)(std::string_view, const std::string&)>
-int run_import(const Arguments& arguments) {
-  std::string file = arguments.text("FILE").value_or("");
-  if (file == "-") file = "/dev/stdin";
-  auto [topology, notes] = read(config::read_file(file), file);
+int print_table(config::ImportedTopology imported, const std::string& file) {
+  auto& [topology, notes] = imported;
   if (topology.links.empty() && topology.nodes.size() > 1) {
     notes.add_once("the table has no links, so every node is taken to reach every other");
   }
@@ -36,9 +35,53 @@ int run_import(const Arguments& arguments) {
   return kDone;
 }
 
+template <config::ImportedTopology (*read)(std::string_view, const std::string&)>
+int run_import(const Arguments& arguments) {
+  std::string file = arguments.text("FILE").value_or("");
+  if (file == "-") file = "/dev/stdin";
+  return print_table(read(config::read_file(file), file), file);
+}
+
+// In a capture, each pair of addresses is a speaker of its own.
+struct BgpLsSink : MessageSink {
+  void on_message(const FoundMessage& message) override {
+    if (!is_bgp(message.bytes)) {
+      skipped += message.sighting ? 0 : message.bytes.size();
+      return;
+    }
+    const auto& seen = message.sighting;
+    importer.add(
+        seen ? seen->source.address.to_string() + " " + seen->destination.address.to_string() : "",
+        message.bytes);
+  }
+  void on_gap(const std::string& cause) override {
+    if (first_gap.empty()) first_gap = cause;
+  }
+
+  config::BgpLsImporter importer;
+  size_t skipped = 0;
+  std::string first_gap;
+};
+
+int import_bgp_ls(const Arguments& arguments) {
+  const std::string file = arguments.text("FILE").value_or("");
+  BgpLsSink sink;
+  read_messages_in_file(file, sink);
+  if (!sink.importer.has_routes()) {
+    throw config::BadFile(file, 0,
+                          "it holds no BGP-LS route; `headend decode` shows what it does hold");
+  }
+  config::ImportedTopology imported = sink.importer.finish();
+  if (sink.skipped > 0)
+    imported.notes.add("left out {} bytes that are no BGP message", sink.skipped);
+  if (!sink.first_gap.empty()) imported.notes.add("routes may be missing: {}", sink.first_gap);
+  return print_table(std::move(imported), file);
+}
+
 int run_without_format(const Arguments& /*arguments*/) {
   throw UsageError(
-      "import needs a format: headend import pola-ted FILE, frr-ted FILE or graphml FILE");
+      "import needs a format: headend import pola-ted FILE, frr-ted FILE, bgp-ls FILE or graphml "
+      "FILE");
 }
 
 }  // namespace
@@ -46,11 +89,12 @@ int run_without_format(const Arguments& /*arguments*/) {
 Command import_command() {
   constexpr std::string_view kPola = "headend import pola-ted ted.json > sids.yaml";
   constexpr std::string_view kFrr = "headend import frr-ted ted.json > sids.yaml";
+  constexpr std::string_view kBgpLs = "headend import bgp-ls session.pcap > sids.yaml";
   constexpr std::string_view kGraphml = "headend import graphml Abilene.graphml > sids.yaml";
   return {
       .name = "import",
       .summary = "Turn another program's topology into a SID table",
-      .examples = {kPola, kFrr, kGraphml},
+      .examples = {kPola, kFrr, kBgpLs, kGraphml},
       .run = run_without_format,
       .subcommands = {
           {
@@ -67,6 +111,13 @@ Command import_command() {
               .examples = {kFrr,
                            "vtysh -c 'show isis mpls-te database json' | headend import frr-ted -"},
               .run = run_import<config::read_frr_ted>,
+          },
+          {
+              .name = "bgp-ls",
+              .summary = "Print the SID table for recorded BGP-LS messages",
+              .operands = {{"FILE", "A capture, hex text or raw bytes, or - for standard input"}},
+              .examples = {kBgpLs},
+              .run = import_bgp_ls,
           },
           {
               .name = "graphml",

@@ -20,8 +20,9 @@ Command show_command() {
           .summary = "Show the state of a running headend",
           .examples = {"headend show session", "headend show policy --detail",
                        "headend show sid --json"},
-          .subcommands = {show_session_command(), show_policy_command(), show_sid_command(),
-                          show_fib_command(), show_topology_command(), show_findings_command()}};
+          .subcommands = {show_session_command(), show_bgp_command(), show_policy_command(),
+                          show_sid_command(), show_fib_command(), show_topology_command(),
+                          show_findings_command()}};
 }
 
 }  // namespace

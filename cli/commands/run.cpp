@@ -4,10 +4,21 @@
 
 #include "agent/api/server.h"
 #include "agent/base/text.h"
+#include "agent/bgp/layout.h"
 #include "cli/commands/commands.h"
 
 namespace headend::cli {
 namespace {
+
+std::vector<fib::SocketAddress> bgp_peers_of(const Arguments& arguments, std::string_view option) {
+  std::vector<fib::SocketAddress> peers;
+  for (const std::string& text : arguments.all(option)) {
+    if (peers.emplace_back(parse_socket_address(option, text, bgp::kPort)).port == 0) {
+      throw UsageError(fmt::format("{}: the port cannot be 0", option));
+    }
+  }
+  return peers;
+}
 
 config::Sources sources_of(const Arguments& arguments) {
   config::Sources sources{
@@ -15,7 +26,15 @@ config::Sources sources_of(const Arguments& arguments) {
       .dialect = arguments.choice("--dialect", lsp::dialect_names()).value_or(""),
       .source_address = arguments.address("--source-address").value_or(fib::Address()),
       .sid_table = arguments.text("--sid-table").value_or(""),
-      .name = arguments.text("--name").value_or("")};
+      .name = arguments.text("--name").value_or(""),
+      .announce = bgp_peers_of(arguments, "--announce"),
+      .learn = bgp_peers_of(arguments, "--learn")};
+  config::set_if_given(sources.asn, arguments.number("--asn", 1, UINT32_MAX));
+  if (sources.asn == bgp::kAsTrans)
+    throw UsageError("--asn: 23456 only stands in for four-octet numbers");
+  if (const auto wait = arguments.seconds("--topology-wait"))
+    sources.topology_wait = from_seconds(*wait);
+  const bool has_bgp_peer = !sources.announce.empty() || !sources.learn.empty();
   if (sources.name.size() > lsp::kLongestTitle || printable(sources.name) != sources.name) {
     throw UsageError(fmt::format("--name: it must have 1 to {} bytes, and no control characters",
                                  lsp::kLongestTitle));
@@ -31,11 +50,12 @@ config::Sources sources_of(const Arguments& arguments) {
       throw UsageError("--source-address is not of the PCE's address family");
     }
   }
-  if (sources.file.empty() && sources.pces.empty()) {
+  if (sources.file.empty() && sources.pces.empty() && !has_bgp_peer) {
     throw UsageError(
         "give a PCE with --pce ADDRESS, or a config with -c FILE\nTry `headend run --help`.");
   }
-  if (sources.pces.empty() && (!sources.dialect.empty() || sources.source_address)) {
+  if (sources.pces.empty() &&
+      (!sources.dialect.empty() || (sources.source_address && !has_bgp_peer))) {
     throw UsageError(
         "--dialect and --source-address go with --pce; in a config, each PCE has its own");
   }
@@ -89,15 +109,25 @@ Command run_command() {
                    true},
                   {"--dialect", "NAME",
                    "With --pce: pola, pola-ted, opendaylight, cisco-legacy, juniper-legacy"},
-                  {"--source-address", "ADDR", "With --pce: the address to connect from"},
+                  {"--source-address", "ADDR",
+                   "With --pce, --announce or --learn: the address to connect from"},
+                  {"--announce", "ADDR[:PORT]",
+                   "Announce the SID table to this BGP-LS peer; may be repeated", "", true},
+                  {"--learn", "ADDR[:PORT]",
+                   "Learn the network from this BGP-LS peer; may be repeated", "", true},
+                  {"--asn", "N", "Our AS, and by default our BGP peers' (65000)"},
+                  {"--topology-wait", "SECONDS", "How long PCEP may wait for BGP-LS (30)"},
                   {"--sid-table", "FILE", "The SID table, in place of the config's"},
                   {"--name", "NAME", "This headend's node in the SID table"},
                   {"--pcap", "FILE", "Write the sessions to a file for Wireshark"},
                   {"--log-level", "LEVEL",
                    "debug (each message in hex), info (default), warning or off"},
                   {"--metrics", "[ADDR:]PORT", "Serve /metrics over TCP, on loopback by default"}},
-      .examples = {"headend run --pce 192.0.2.9", "headend run -c headend.yaml --pcap lab.pcap",
-                   "headend run --pce 192.0.2.9 --dialect pola --sid-table sids.yaml --name pe1"},
+      .examples =
+          {"headend run --pce 192.0.2.9", "headend run -c headend.yaml --pcap lab.pcap",
+           "headend run --pce 192.0.2.9 --dialect pola --sid-table sids.yaml --name pe1",
+           "headend run --sid-table lab.yaml --pce 192.0.2.9 --announce 192.0.2.9 -c fleet.yaml",
+           "headend run --name pe1 --pce 192.0.2.9 --learn 192.0.2.8"},
       .run = run_agent};
 }
 

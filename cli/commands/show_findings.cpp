@@ -44,7 +44,8 @@ void print_text(const std::vector<Reply>& findings, uint64_t overflow) {
   if (findings.empty())
     return print_line("No findings: no PCE has departed from the specifications.");
   for (const Reply& finding : findings) {
-    print_line(fmt::format("{}, by PCE {}", paint(finding["rule"].text(), Tone::strong),
+    print_line(fmt::format("{}, by {} {}", paint(finding["rule"].text(), Tone::strong),
+                           finding["protocol"].text() == "bgp-ls" ? "BGP peer" : "PCE",
                            finding["pce"].text()));
     print_fact(2, "what", finding["text"].text());
     print_fact(2, "what we did", outcome_of(finding),
@@ -79,7 +80,7 @@ int show_findings(const Arguments& arguments) {
 Command show_findings_command() {
   return {
       .name = "findings",
-      .summary = "Where a PCE has departed from the specifications",
+      .summary = "Where a PCE or a BGP peer has departed from the specifications",
       .options = {kJsonOption,
                   {"--junit", "", "Print JUnit XML"},
                   {"--check", "", "Exit with 1 if there are any"}},

@@ -68,8 +68,10 @@ void print_heading(const Reply& session) {
 void print_session(const Reply& session) {
   print_heading(session);
   const bool up = session["state"].text() == "up";
-  print_fact(2, up ? "last error" : "why", session["last_error"].text(),
-             up ? Tone::faint : Tone::bad);
+  const bool is_past = up || session["waiting"];
+  print_fact(2, "why", session["waiting"].text(), Tone::warning);
+  print_fact(2, is_past ? "last error" : "why", session["last_error"].text(),
+             is_past ? Tone::faint : Tone::bad);
   if (session["held"])
     print_fact(2, "held",
                fmt::format("until `headend restore session {}`", session["name"].text()));

@@ -133,6 +133,12 @@ void print_topology(const Reply& topology) {
   print_links(topology["links"].items());
   print_flex_algos(topology["flex_algos"].items());
 
+  if (topology["stale"]) {
+    print_line(
+        "\n" +
+        paint("Stale: a BGP session has ended, and its routes are kept. See `headend show bgp`.",
+              Tone::warning));
+  }
   if (topology["policy"]) print_line("\n" + wrapped(topology["policy"].text(), 0));
   for (const Reply& path : topology["paths"].items()) {
     const std::string way = joined(path["nodes"], " > ");

@@ -34,11 +34,16 @@ int wait_for(const Arguments& arguments, const Client& condition) {
   }
 }
 
-int wait_for_session(const Arguments& arguments) {
-  Client client(arguments, "/v1/wait/session");
+int wait_for_peer(const Arguments& arguments, std::string route) {
+  Client client(arguments, std::move(route));
   client.with_if("name", arguments.has("NAME") ? arguments.text("NAME") : arguments.text("--name"));
   return wait_for(arguments, client.with_if("state", arguments.choice("--state", {"up", "down"})));
 }
+
+int wait_for_session(const Arguments& arguments) {
+  return wait_for_peer(arguments, "/v1/wait/session");
+}
+int wait_for_bgp(const Arguments& arguments) { return wait_for_peer(arguments, "/v1/wait/bgp"); }
 
 int wait_for_policy(const Arguments& arguments) {
   Client client(arguments, "/v1/wait/policy");
@@ -60,6 +65,12 @@ Command wait_command() {
                   kTimeoutOption},
       .examples = {"headend wait session --state up", "headend wait session pce1 --state down"},
       .run = wait_for_session};
+  Command bgp{.name = "bgp",
+              .summary = "Wait until every BGP-LS peer, or one, is in a state",
+              .operands = {{"NAME", "Only this peer", Operand::Count::optional}},
+              .options = session.options,
+              .examples = {"headend wait bgp", "headend wait bgp controller --state down"},
+              .run = wait_for_bgp};
   Command policy{
       .name = "policy",
       .summary = "Wait until there are such policies, and all are in a state",
@@ -71,10 +82,10 @@ Command wait_command() {
       .examples = {"headend wait policy --color 100 --endpoint 192.0.2.4 --state up --timeout 5"},
       .run = wait_for_policy};
   return {.name = "wait",
-          .summary = "Wait for a session or a policy to reach a state",
+          .summary = "Wait for a session, a BGP peer or a policy to reach a state",
           .examples = {"headend wait session --state up",
                        "headend wait policy --name gold --state drop"},
-          .subcommands = {std::move(session), std::move(policy)}};
+          .subcommands = {std::move(session), std::move(bgp), std::move(policy)}};
 }
 
 }  // namespace headend::cli

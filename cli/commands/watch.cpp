@@ -15,6 +15,8 @@ std::string line_of(const Reply& event) {
         event["endpoint"].text());
   } else if (event["pce"]) {
     subject += fmt::format("PCE {}: ", event["pce"].text());
+  } else if (event["bgp_peer"]) {
+    subject += fmt::format("BGP peer {}: ", event["bgp_peer"].text());
   }
   const Tone tone = event["state"] ? tone_of_state(event["state"].text()) : Tone::plain;
   return fmt::format("{} {}{}", paint(clock_time(event["time"].text()), Tone::faint), subject,

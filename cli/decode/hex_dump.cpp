@@ -8,6 +8,8 @@
 
 #include "agent/base/text.h"
 #include "agent/config/text_file.h"
+#include "cli/decode/input.h"
+#include "cli/terminal.h"
 
 namespace headend::cli {
 namespace {
@@ -169,7 +171,7 @@ HexDump dump_of(const std::vector<HexText>& blocks) {
   HexDump dump;
   append_words(dump.capture, {kPcapMagic, kPcapVersion, 0, 0, kSnapshotLength, kRawIp});
   // A stream's later blocks may start anywhere in a message, and so look like anything.
-  const bool is_stream = starts_as_pcep(blocks.front().bytes);
+  const bool is_stream = starts_as_pcep(blocks.front().bytes) || is_bgp(blocks.front().bytes);
   for (const HexText& block : blocks) {
     if (const ByteView packet = ip_packet_in(block.bytes); !is_stream && !packet.empty()) {
       const auto size = static_cast<uint32_t>(packet.size());

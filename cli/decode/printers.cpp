@@ -11,12 +11,13 @@
 namespace headend::cli {
 namespace {
 
-using pcep::dissect::Node;
-using pcep::dissect::Problem;
+using wire::Node;
+using wire::Problem;
 
 std::string_view name_of(Node::Kind kind) {
-  constexpr std::string_view kNames[] = {"object", "tlv",  "subobject", "field",
-                                         "flags",  "text", "hex"};
+  constexpr std::string_view kNames[] = {"object",     "tlv",       "subobject", "parameter",
+                                         "capability", "attribute", "nlri",      "field",
+                                         "flags",      "text",      "hex"};
   return kNames[static_cast<int>(kind)];
 }
 
@@ -24,8 +25,6 @@ std::string_view name_of(Problem::Kind kind) {
   constexpr std::string_view kNames[] = {"malformed", "fault", "departure"};
   return kNames[static_cast<int>(kind)];
 }
-
-bool is_part(const Node& node) { return node.kind <= Node::Kind::subobject; }
 
 std::string time_of(const capture::Sighting& sighting) {
   const time_t seconds = sighting.seconds;
@@ -59,14 +58,17 @@ std::string value_of(const Node& node) {
 std::string line_of(const Node& node) {
   std::string remark = node.meaning;
   for (const std::string& flag : node.flags) remark += (remark.empty() ? "" : ", ") + flag;
-  if (!is_part(node)) {
+  if (!node.is_part()) {
     return fmt::format("{}: {}{}", node.name, value_of(node),
                        remark.empty() ? "" : " (" + remark + ")");
   }
   const std::string number =
       node.kind == Node::Kind::object
           ? fmt::format("object, class {}, type {}", value_of(node), node.object_type)
-          : fmt::format("{}, type {}", node.kind == Node::Kind::tlv ? "TLV" : "subobject",
+          : fmt::format("{}, type {}",
+                        node.kind == Node::Kind::tlv    ? "TLV"
+                        : node.kind == Node::Kind::nlri ? "NLRI"
+                                                        : name_of(node.kind),
                         value_of(node));
   return fmt::format("{} {}, {} bytes{}", node.name, number, node.length,
                      remark.empty() ? "" : " (" + remark + ")");
@@ -78,13 +80,17 @@ class TreePrinter : public MessagePrinter {
     if (message.number > 1) print_line();
     print_heading(message);
     for (const Node& node : message.dissection.nodes) print_node(node, 0);
-    for (const Problem& problem : message.dissection.problems) print_problem(problem);
+    for (const Problem& problem : message.dissection.problems)
+      print_problem(problem, message.dissection.error_message);
   }
 
  private:
   static void print_heading(const DecodedMessage& message) {
-    const std::string& type = message.dissection.type;
-    print(paint(fmt::format("message {}: {}, {}", message.number, type.empty() ? "not PCEP" : type,
+    const wire::Dissection& dissection = message.dissection;
+    const std::string type = dissection.type.empty() ? fmt::format("not {}", dissection.protocol)
+                             : is_bgp(message.bytes) ? "BGP " + dissection.type
+                                                     : dissection.type;
+    print(paint(fmt::format("message {}: {}, {}", message.number, type,
                             counted(message.bytes.size(), "byte", "bytes")),
                 Tone::strong));
     if (message.line) print(fmt::format(", line {}", *message.line));
@@ -99,15 +105,16 @@ class TreePrinter : public MessagePrinter {
     constexpr size_t kOffsetColumn = 7;
     const std::string line = wrapped(line_of(node), kOffsetColumn + 2 * depth + 2);
     print_line(fmt::format("{}  {:{}}{}", paint(fmt::format("{:5}", node.offset), Tone::faint), "",
-                           2 * depth, paint(line, is_part(node) ? Tone::strong : Tone::plain)));
+                           2 * depth, paint(line, node.is_part() ? Tone::strong : Tone::plain)));
     for (const Node& child : node.children) print_node(child, depth + 1);
   }
 
-  static void print_problem(const Problem& problem) {
+  static void print_problem(const Problem& problem, std::string_view error_message) {
     std::string text(name_of(problem.kind));
     if (problem.offset) text += fmt::format(" at offset {}", *problem.offset);
-    text += fmt::format(": {} ({})", problem.cause, problem.rule.to_string());
-    if (!problem.error.empty()) text += "; the answer is PCErr " + problem.error;
+    text += fmt::format(": {} ({})", problem.cause, problem.rule);
+    if (!problem.error.empty())
+      text += fmt::format("; the answer is {} {}", error_message, problem.error);
     const bool tolerated = problem.kind == Problem::Kind::departure;
     print_line(paint(wrapped(text, 2), tolerated ? Tone::warning : Tone::bad));
   }
@@ -120,6 +127,7 @@ class JsonPrinter : public MessagePrinter {
   void print_message(const DecodedMessage& message) override {
     const auto& dissection = message.dissection;
     json_.begin_object().field("number", message.number).text_or_null("type", dissection.type);
+    json_.field("protocol", lower_case(dissection.protocol));
     if (message.line) json_.field("line", *message.line);
     if (const auto& seen = message.sighting) {
       json_.field("packet", seen->packet).field("time", time_of(*seen));
@@ -150,22 +158,22 @@ class JsonPrinter : public MessagePrinter {
     json_.begin_object().field("kind", name_of(node.kind)).field("name", node.name);
     json_.field("offset", node.offset).field("length", node.length);
     const bool is_object = node.kind == Node::Kind::object;
-    const std::string_view key = is_object ? "class" : is_part(node) ? "type" : "value";
+    const std::string_view key = is_object ? "class" : node.is_part() ? "type" : "value";
     std::visit([&](const auto& value) { json_.field(key, value); }, node.value);
     if (is_object) json_.field("type", node.object_type);
     if (!node.meaning.empty()) json_.field("meaning", node.meaning);
-    if (is_part(node) || node.kind == Node::Kind::flags) {
+    if (node.is_part() || node.kind == Node::Kind::flags) {
       json_.key("flags").begin_array();
       for (const std::string& flag : node.flags) json_.value(flag);
       json_.end_array();
     }
-    if (is_part(node)) write_nodes(node.children);
+    if (node.is_part()) write_nodes(node.children);
     json_.end_object();
   }
 
   void write_problem(const Problem& problem) {
     json_.begin_object().field("kind", name_of(problem.kind)).field("offset", problem.offset);
-    json_.field("cause", problem.cause).field("rule", problem.rule.to_string());
+    json_.field("cause", problem.cause).field("rule", problem.rule);
     json_.text_or_null("error", problem.error).end_object();
   }
 

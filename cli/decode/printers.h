@@ -4,17 +4,14 @@
 
 #include <memory>
 
-#include "agent/capture/capture_reader.h"
-#include "agent/pcep/dissect/dissect.h"
+#include "agent/base/wire/dissection.h"
+#include "cli/decode/input.h"
 
 namespace headend::cli {
 
-struct DecodedMessage {
+struct DecodedMessage : FoundMessage {
   uint64_t number = 0;
-  std::optional<int> line;                    // in hex text
-  std::optional<capture::Sighting> sighting;  // in a capture
-  ByteView bytes;
-  pcep::dissect::Dissection dissection;
+  wire::Dissection dissection;
 };
 
 class MessagePrinter {

@@ -30,6 +30,8 @@ struct SidEntry {
   SidStructure structure;
   bool is_local = false;  // an SRv6 SID that is not routed, so that only its owner can read it
 
+  bool operator==(const SidEntry&) const = default;
+
   template <typename H>
   friend H AbslHashValue(H state, const SidEntry& entry) {
     return H::combine(std::move(state), entry.sid, entry.role, entry.algorithm, entry.prefix,

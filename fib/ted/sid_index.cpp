@@ -27,10 +27,13 @@ Prefix short_prefix(const SidEntry& entry) {
 
 void SidIndex::replace(NodeId node, std::vector<SidEntry> entries) {
   if (node >= entries_.size()) entries_.resize(node + 1);
-  for (uint32_t place = 0; place < entries_[node].size(); ++place) list({node, place}, false);
+  // Those at the start that stay the same stay listed, so a new link costs only its own SIDs.
+  const auto same =
+      static_cast<uint32_t>(std::ranges::mismatch(entries, entries_[node]).in1 - entries.begin());
+  for (uint32_t place = same; place < entries_[node].size(); ++place) list({node, place}, false);
   size_ += entries.size() - entries_[node].size();
   entries_[node] = std::move(entries);
-  for (uint32_t place = 0; place < entries_[node].size(); ++place) list({node, place}, true);
+  for (uint32_t place = same; place < entries_[node].size(); ++place) list({node, place}, true);
 }
 
 void SidIndex::list(Ref ref, bool is_added) {
@@ -65,6 +68,11 @@ std::span<const SidEntry> SidIndex::of(NodeId node, Port port) const {
   const std::pair wanted(true, port);
   return {std::ranges::lower_bound(all, wanted, {}, place_of),
           std::ranges::upper_bound(all, wanted, {}, place_of)};
+}
+
+std::span<const SidEntry> SidIndex::without_port(NodeId node) const {
+  const std::span<const SidEntry> all = of(node);
+  return {all.begin(), std::ranges::find_if(all, [](const SidEntry& one) { return !!one.port; })};
 }
 
 size_t SidIndex::owner_count(uint32_t index) const {

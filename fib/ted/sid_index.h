@@ -31,6 +31,7 @@ class SidIndex {
   std::span<const SidEntry> of(NodeId node) const;
   // The adjacency SIDs of one of its ports.
   std::span<const SidEntry> of(NodeId node, Port port) const;
+  std::span<const SidEntry> without_port(NodeId node) const;
   size_t size() const { return size_; }
 
   SidEntries prefix_sid(uint32_t index) const;

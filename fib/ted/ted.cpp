@@ -51,13 +51,13 @@ NodeId Ted::node_named(std::string_view name) const {
 NodeSet Ted::nodes_with(const Address& address) const {
   NodeSet nodes;
   if (!address) return nodes;
-  AddressUse taken = AddressUse::node;
-  addresses_.longest(address, [&](const auto& claim) {
-    if (!nodes.empty() && claim.first != taken) return false;
-    taken = claim.first;
-    nodes.push_back(claim.second);
+  const auto take = [&](NodeId node) {
+    nodes.push_back(node);
     return true;
-  });
+  };
+  if (addresses_.exact(Prefix::host(address), take)) return nodes;
+  for (const Port port : ports_with(address)) insert(nodes, node_at(port));
+  if (nodes.empty()) addresses_.longest(address, take);
   return nodes;
 }
 
@@ -98,11 +98,16 @@ bool Ted::is_in_set(const SidEntry& entry) const {
 
 std::vector<Port> Ted::ports_with(const Address& address) const {
   std::vector<Port> ports;
-  link_addresses_.exact(Prefix::host(address), [&](const auto& claim) {
-    ports.push_back({claim.first, claim.second});
-    return true;
-  });
+  if (const auto found = link_addresses_.find(address); found != link_addresses_.end()) {
+    std::ranges::copy_if(found->second, std::back_inserter(ports),
+                         [&](Port port) { return has_node(node_at(port)); });
+  }
   return ports;
+}
+
+bool Ted::is_shared_link_address(const Address& address) const {
+  const auto found = link_addresses_.find(address);
+  return found != link_addresses_.end() && found->second.size() > 1;
 }
 
 std::string Ted::describe(const SidEntry& entry) const {

@@ -63,9 +63,12 @@ class Ted {
 
   size_t link_count() const { return link_ids_.size(); }
   // A table without links stands for a full mesh.
-  bool is_mesh() const { return link_ids_.empty(); }
+  bool is_mesh() const { return link_ids_.empty() && !lists_every_link_; }
   LinkId link_limit() const { return static_cast<LinkId>(links_.size()); }
   bool has_link(LinkId id) const { return !links_[id].ends.empty(); }
+  bool has_link_key(const std::string& key) const { return link_ids_.contains(key); }
+  // A hash of the link's key. Unlike its ID, it is the same in every run.
+  uint32_t fingerprint(LinkId id) const { return links_[id].fingerprint; }
   const Link& link(LinkId id) const { return links_[id].link; }
   uint32_t end_count(LinkId id) const { return static_cast<uint32_t>(links_[id].ends.size()); }
   const LinkEnd& end(Port port) const { return link(port.link).ends[port.end]; }
@@ -87,10 +90,13 @@ class Ted {
   }
 
   NodeId node_named(std::string_view name) const;
+  bool has_had_node(const std::string& name) const { return node_ids_.contains(name); }
   // The nodes that have the address, on themselves or else on a link, or else that advertise the
   // longest prefix or locator that holds it.
   NodeSet nodes_with(const Address& address) const;
   std::vector<Port> ports_with(const Address& address) const;
+  // Whether several interfaces have it, as unnumbered ones do.
+  bool is_shared_link_address(const Address& address) const;
   LocatorMatch longest_locator(const Address& address) const;
   NodeSet locator_owners(const Prefix& locator) const;
 
@@ -108,6 +114,8 @@ class Ted {
   bool takes_part(NodeId id, uint8_t algorithm) const {
     return algorithm < kFirstFlexAlgo || nodes_[id].algorithms[algorithm];
   }
+  // Those that it lists, or has a SID or a locator in.
+  const std::bitset<256>& algorithms_of(NodeId id) const { return nodes_[id].algorithms; }
   // The winning definition among those of the domain and of the nodes that are up; null if none.
   const FlexAlgo* definition(uint8_t algorithm) const;
 
@@ -126,14 +134,14 @@ class Ted {
   struct LinkRecord {
     Link link;
     absl::InlinedVector<EndState, 2> ends;
+    uint32_t fingerprint = 0;
   };
-  // The order is that of precedence.
-  enum class AddressUse : uint8_t { node, link };
   class Update;
 
   const Link& link_as_given(LinkId id) const;
 
   bool has_table_ = false;
+  bool lists_every_link_ = false;
   Domain domain_;
   Overrides overrides_;
 
@@ -148,9 +156,9 @@ class Ted {
   absl::flat_hash_map<std::string, LinkId> link_ids_;
   absl::flat_hash_map<LinkId, Link> links_before_overrides_;  // only those that have any
 
-  PrefixMap<std::pair<AddressUse, NodeId>> addresses_;
-  PrefixMap<std::pair<LinkId, uint32_t>> link_addresses_;  // with their ends
-  PrefixMap<std::pair<NodeId, uint8_t>> locators_;         // with their algorithms
+  PrefixMap<NodeId> addresses_;  // and prefixes and locators
+  absl::flat_hash_map<Address, absl::InlinedVector<Port, 1>> link_addresses_;  // each in order
+  PrefixMap<std::pair<NodeId, uint8_t>> locators_;  // with their algorithms
   SidIndex sids_;
 };
 

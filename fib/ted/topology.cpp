@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <charconv>
 
+#include "fib/stable_hash.h"
+
 namespace headend::fib {
 namespace {
 
@@ -19,10 +21,8 @@ uint64_t system_id_from(const Address& router_id) {
   return id;
 }
 
-// FNV-1a, which unlike absl::Hash is the same in every process.
 uint64_t system_id_from(const std::string& name) {
-  uint64_t hash = 0xcbf29ce484222325;
-  for (const char letter : name) hash = (hash ^ static_cast<uint8_t>(letter)) * 0x100000001b3;
+  const uint64_t hash = stable_hash(name);
   return (hash ^ hash >> 48) & kSystemIdMask;
 }
 

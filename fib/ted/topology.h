@@ -18,6 +18,10 @@ inline constexpr uint8_t kFirstFlexAlgo = 128;
 inline constexpr uint32_t kMaxIgpMetric = 0xffffff;
 inline constexpr uint32_t kMaxDelay = 0xffffff;  // RFC 8571 section 2.1
 
+inline bool is_sr_algorithm(uint8_t algorithm) {
+  return algorithm <= 1 || algorithm >= kFirstFlexAlgo;
+}
+
 // Administrative groups, by bit number.
 using Affinity = std::bitset<256>;
 

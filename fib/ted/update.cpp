@@ -1,5 +1,6 @@
 // How a Ted takes a change.
 
+#include "fib/stable_hash.h"
 #include "fib/ted/ted.h"
 
 namespace headend::fib {
@@ -25,8 +26,8 @@ std::vector<Id> sorted(const absl::flat_hash_set<Id>& ids) {
 
 }  // namespace
 
-// One call of apply(). A node is taken out of the indexes before it or one of its links is
-// touched, and is put back once at the end.
+// One call of apply(). A node is taken out of the indexes before it is touched, and is put back
+// once at the end. So are its ports and SIDs, also if only one of its links has changed.
 class Ted::Update {
  public:
   explicit Update(Ted& ted) : ted_(ted) {}
@@ -37,6 +38,9 @@ class Ted::Update {
     if (change.has_table) {
       changes.domain = std::exchange(ted_.has_table_, *change.has_table) != *change.has_table;
     }
+    if (const auto lists = change.lists_every_link) {
+      changes.domain |= std::exchange(ted_.lists_every_link_, *lists) != *lists;
+    }
     if (change.domain && *change.domain != ted_.domain_) {
       ted_.domain_ = std::move(*change.domain);
       changes.domain = true;
@@ -46,7 +50,8 @@ class Ted::Update {
     // Additions come first, so that one change never gives a freed ID to another link.
     for (auto& [key, link] : change.links) put_link(key, std::move(link));
     for (const std::string& key : change.removed_links) remove_link(key);
-    for (const NodeId id : unlisted_) relist(id);
+    for (const NodeId id : unlisted_) list(id, true);
+    for (const NodeId id : touched_) list_ports_and_sids(id);
 
     if (change.overrides) take_overrides(std::move(*change.overrides), changes.sids);
     impose_link_overrides();
@@ -95,10 +100,13 @@ class Ted::Update {
     detach(id);
     LinkRecord& record = ted_.links_[id];
     record.link = std::move(link);
+    record.fingerprint = static_cast<uint32_t>(stable_hash(key) >> 16);
     for (const LinkEnd& end : record.link.ends) {
       const NodeId node = id_for(end.node);
-      unlist(node);
-      ted_.nodes_[node].ports.push_back({id, ted_.end_count(id)});
+      const Port port{id, ted_.end_count(id)};
+      touched_.insert(node);
+      ted_.nodes_[node].ports.push_back(port);
+      list_addresses(port, true);
       record.ends.push_back({node});
     }
   }
@@ -120,27 +128,41 @@ class Ted::Update {
     ted_.free_links_.push_back(known.mapped());
   }
 
-  // The nodes still list the link's ports, until relist() drops them.
+  // The nodes still list the link's ports, until list_ports_and_sids() drops them.
   void detach(LinkId id) {
     LinkRecord& record = ted_.links_[id];
-    for (const EndState& end : record.ends) unlist(end.node);
+    for (Port port{id, 0}; port.end < record.ends.size(); ++port.end) {
+      touched_.insert(ted_.node_at(port));
+      list_addresses(port, false);
+    }
     record.link = {};
     record.ends.clear();
     changed_links_.insert(id);
   }
 
+  void list_addresses(Port port, bool is_added) {
+    for (const Prefix& address : ted_.end(port).addresses) {
+      auto& ports = ted_.link_addresses_[address.address];
+      const auto* place = std::ranges::lower_bound(ports, port);
+      const bool is_listed = place != ports.end() && *place == port;
+      if (is_added && !is_listed) ports.insert(place, port);
+      if (!is_added && is_listed) ports.erase(place);
+      if (ports.empty()) ted_.link_addresses_.erase(address.address);
+    }
+  }
+
   void unlist(NodeId id) {
+    touched_.insert(id);
     if (unlisted_.insert(id).second) list(id, false);
   }
 
-  void relist(NodeId id) {
+  void list_ports_and_sids(NodeId id) {
     std::vector<Port>& ports = ted_.nodes_[id].ports;
     std::erase_if(ports, [&](Port port) {
       return port.end >= ted_.end_count(port.link) || ted_.node_at(port) != id;
     });
     std::ranges::sort(ports);
     ports.erase(std::unique(ports.begin(), ports.end()), ports.end());
-    list(id, true);
     list_sids(id);
   }
 
@@ -150,19 +172,12 @@ class Ted::Update {
     const auto update = [&](auto& map, const Prefix& prefix, const auto& value) {
       is_added ? map.insert(prefix, value) : map.erase(prefix, value);
     };
-    const std::pair own(AddressUse::node, id);
     for (const Address& address : node.addresses)
-      update(ted_.addresses_, Prefix::host(address), own);
-    for (const NodePrefix& prefix : node.prefixes) update(ted_.addresses_, prefix.prefix, own);
+      update(ted_.addresses_, Prefix::host(address), id);
+    for (const NodePrefix& prefix : node.prefixes) update(ted_.addresses_, prefix.prefix, id);
     for (const Locator& locator : node.locators) {
-      update(ted_.addresses_, locator.prefix, own);
+      update(ted_.addresses_, locator.prefix, id);
       update(ted_.locators_, locator.prefix, std::pair(id, locator.algorithm));
-    }
-    for (const Port port : ted_.ports_of(id)) {
-      for (const Prefix& address : ted_.end(port).addresses) {
-        update(ted_.addresses_, Prefix::host(address.address), std::pair(AddressUse::link, id));
-        update(ted_.link_addresses_, Prefix::host(address.address), std::pair(port.link, port.end));
-      }
     }
     for (const FlexAlgo& definition : node.flex_algos) {
       if (is_added) ted_.definers_.emplace(definition.algorithm, id);
@@ -176,6 +191,9 @@ class Ted::Update {
   void list_sids(NodeId id) {
     NodeRecord& record = ted_.nodes_[id];
     std::vector<SidEntry> entries = entries_of(record.node, id);
+    size_t count = entries.size();
+    for (const Port port : record.ports) count += ted_.end(port).sids.size();
+    entries.reserve(count);
     for (const Port port : record.ports) {
       if (!record.exists) break;
       for (const AdjacencySid& sid : ted_.end(port).sids) {
@@ -275,6 +293,7 @@ class Ted::Update {
 
   Ted& ted_;
   absl::flat_hash_set<NodeId> unlisted_;
+  absl::flat_hash_set<NodeId> touched_;
   absl::flat_hash_set<NodeId> changed_nodes_;
   absl::flat_hash_set<LinkId> changed_links_;
 };
@@ -289,7 +308,8 @@ const Link& Ted::link_as_given(LinkId id) const {
 Change Ted::change_to(const Topology* wanted) const {
   static const Topology nothing;
   const Topology& topology = wanted != nullptr ? *wanted : nothing;
-  Change change{.has_table = wanted != nullptr, .domain = topology.domain};
+  Change change{
+      .has_table = wanted != nullptr, .lists_every_link = false, .domain = topology.domain};
 
   std::vector<bool> stays(nodes_.size());
   for (const Node& one : topology.nodes) {

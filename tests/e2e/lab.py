@@ -157,6 +157,13 @@ class Lab:
         self.agents[-1].await_socket()
         return self.agents[-1]
 
+    def second_agent(self, *words):
+        """One with a control socket and a log of its own."""
+        (self.folder / "second").mkdir()
+        self.agents.append(Agent(self.folder / "second", [str(word) for word in words]))
+        self.agents[-1].await_socket()
+        return self.agents[-1]
+
     def session(self, config="", *words, pce_open=None):
         """The headend pe1 of the example network, and its established session."""
         pce = self.pce()

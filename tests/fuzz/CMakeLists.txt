@@ -7,7 +7,7 @@ target_link_libraries(fuzz_support PUBLIC config)
 # Only scripts/fuzz.sh builds these. Every build describes them, for clang-tidy and editors.
 add_library(fuzz_entry OBJECT EXCLUDE_FROM_ALL entry.cpp)
 target_link_libraries(fuzz_entry PUBLIC fuzz_support)
-foreach(name pcep engine capture config)
+foreach(name pcep engine capture config bgp)
   add_executable(${name}_fuzzer EXCLUDE_FROM_ALL ${name}_fuzzer.cpp)
   target_link_libraries(${name}_fuzzer PRIVATE fuzz_entry)
   target_link_options(${name}_fuzzer PRIVATE -fsanitize=fuzzer)

@@ -31,6 +31,9 @@ class Dissector {
     return bytes.first(bytes.size() - reader_.remaining());
   }
 
+  // For a field whose width only the bytes tell.
+  void read_field(const Field& field) { read_field(field, {}); }
+
   // Sets the meaning of the field that was read last.
   void explain(std::string meaning) { node_.children.back().meaning = std::move(meaning); }
 

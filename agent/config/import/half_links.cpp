@@ -15,14 +15,6 @@ namespace {
 
 using Halves = std::vector<size_t>;  // places in the database
 
-fib::Prefix subnet_of(const fib::Prefix& address) {
-  return {address.address.masked(address.length), address.length};
-}
-
-bool is_link_local(const fib::Address& address) {
-  return address.is_v6() && (address.number() >> 118) == (0xfe80 >> 6);
-}
-
 bool may_be_same(const InterfaceIdentity& one, const InterfaceIdentity& other) {
   const auto agree = [](const auto& a, const auto& b) { return !a || !b || a == b; };
   return agree(one.ipv4, other.ipv4) && agree(one.ipv6, other.ipv6) && agree(one.id, other.id);
@@ -94,14 +86,13 @@ class Joiner {
             advertised[half.from].longest(address, [](bool /*value*/) { return true; });
         const fib::Prefix& added = half.end.addresses.emplace_back(
             fib::Prefix{address, static_cast<uint8_t>(bits < 0 ? address.width() : bits)});
-        fib::Address& user =
-            users.try_emplace({half.from, subnet_of(added)}, address).first->second;
+        fib::Address& user = users.try_emplace({half.from, added.subnet()}, address).first->second;
         if (user != address) user = {};
       }
     }
     for (HalfLink& half : halves_) {
       for (fib::Prefix& one : half.end.addresses) {
-        if (!users[{half.from, subnet_of(one)}]) one = fib::Prefix::host(one.address);
+        if (!users[{half.from, one.subnet()}]) one = fib::Prefix::host(one.address);
       }
     }
   }
@@ -123,9 +114,9 @@ class Joiner {
         merge_into(halves_[known->second], halves_[half]);
         notes_.add("{}: its links to the LAN {} are taken for one, with the metrics of the first",
                    name(router), lan);
-      } else if (members.size() == kMostLanEnds) {
+      } else if (members.size() == fib::kMostLanEnds) {
         notes_.add("{}: left out its link to the LAN {}, as a LAN can have {} nodes", name(router),
-                   lan, kMostLanEnds);
+                   lan, fib::kMostLanEnds);
       } else {
         ends.emplace(router, members.emplace_back(half));
       }
@@ -150,9 +141,9 @@ class Joiner {
     for (size_t half = 0; half < halves_.size(); ++half) {
       const auto& addresses = halves_[half].end.addresses;
       const auto found = std::ranges::find_if(addresses, [](const fib::Prefix& one) {
-        return !one.is_host() && !is_link_local(one.address);
+        return !one.is_host() && !one.address.is_link_local();
       });
-      if (!is_taken_[half] && found != addresses.end()) subnets[subnet_of(*found)].push_back(half);
+      if (!is_taken_[half] && found != addresses.end()) subnets[found->subnet()].push_back(half);
     }
     for (const auto& [subnet, members] : subnets) {
       absl::flat_hash_set<size_t> routers;
@@ -177,7 +168,7 @@ class Joiner {
     absl::flat_hash_map<fib::Address, size_t> owners;
     for (size_t half = 0; half < halves_.size(); ++half) {
       for (const fib::Prefix& one : halves_[half].end.addresses) {
-        if (!is_link_local(one.address)) owners.emplace(one.address, half);
+        if (!one.address.is_link_local()) owners.emplace(one.address, half);
       }
     }
     for (HalfLink& half : halves_) {
@@ -318,7 +309,7 @@ class Joiner {
     for (const size_t place : members) {
       fib::LinkEnd& end = link.ends.emplace_back(std::move(halves_[place].end));
       for (const fib::Prefix& one : end.addresses) {
-        link_prefixes_.emplace(halves_[place].from, subnet_of(one));
+        link_prefixes_.emplace(halves_[place].from, one.subnet());
         link_prefixes_.emplace(halves_[place].from, fib::Prefix::host(one.address));
       }
       absl::flat_hash_set<fib::Sid> seen;

@@ -11,10 +11,6 @@
 namespace headend::config {
 namespace {
 
-bool is_sr_algorithm(uint8_t algorithm) {
-  return algorithm <= 1 || algorithm >= fib::kFirstFlexAlgo;
-}
-
 // RFC 9352 section 9: the lengths add up to at most 128 bits.
 void fit_structure(std::optional<fib::SidStructure>& structure, const std::string& node,
                    const fib::Sid& sid, Notes& notes) {
@@ -26,7 +22,7 @@ void fit_structure(std::optional<fib::SidStructure>& structure, const std::strin
 
 void fit_node(fib::Node& node, Notes& notes) {
   const auto is_refused = [&](uint8_t algorithm, std::string_view what, const auto& value) {
-    if (is_sr_algorithm(algorithm)) return false;
+    if (fib::is_sr_algorithm(algorithm)) return false;
     notes.add("{}: left out {} {}, as {} is not an SR algorithm", node.name, what,
               value.to_string(), algorithm);
     return true;
@@ -56,9 +52,9 @@ void fit_attributes(fib::LinkAttributes& way, const std::string& node, Notes& no
               fib::kMaxDelay);
     way.delay.reset();
   }
-  if (way.srlgs.size() > kMostSrlgs) {
-    notes.add("{}: left out a link's SRLGs after the first {}", node, kMostSrlgs);
-    way.srlgs.resize(kMostSrlgs);
+  if (way.srlgs.size() > fib::kMostSrlgs) {
+    notes.add("{}: left out a link's SRLGs after the first {}", node, fib::kMostSrlgs);
+    way.srlgs.resize(fib::kMostSrlgs);
   }
 }
 

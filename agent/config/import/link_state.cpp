@@ -115,6 +115,13 @@ void note_what_is_missing(const fib::Topology& topology, Notes& notes) {
 
 }  // namespace
 
+void drop_conflicts(fib::Topology& topology, Notes& notes) {
+  for (const fib::Conflict& lost : remove_conflicts(topology)) {
+    notes.add("{}: left out {}, which{}", lost.node, lost.value,
+              lost.to_string().substr(lost.value.size()));
+  }
+}
+
 ImportedTopology topology_of(LinkStateDatabase database) {
   for (Router& router : database.routers) drop_repeats(router.node);
   drop_node_sids_of_links(database);
@@ -129,10 +136,7 @@ ImportedTopology topology_of(LinkStateDatabase database) {
   Notes& notes = database.notes;
   fit_to_sid_table(topology, notes);
   find_addresses(topology.nodes);
-  for (const fib::Conflict& lost : remove_conflicts(topology)) {
-    notes.add("{}: left out {}, which{}", lost.node, lost.value,
-              lost.to_string().substr(lost.value.size()));
-  }
+  drop_conflicts(topology, notes);
   for (fib::Node& node : topology.nodes) {
     shorten_prefixes(node);
     take_algorithms_from_locators(node, notes);

@@ -53,5 +53,7 @@ void complete_srv6(LinkStateDatabase& database);
 std::vector<fib::Link> join_half_links(LinkStateDatabase& database);
 // Takes out, or changes, each value that a SID table refuses.
 void fit_to_sid_table(fib::Topology& topology, Notes& notes);
+// Takes out each value that loses a conflict.
+void drop_conflicts(fib::Topology& topology, Notes& notes);
 
 }  // namespace headend::config

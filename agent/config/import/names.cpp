@@ -1,8 +1,6 @@
 #include "agent/config/import/names.h"
 
 #include <absl/container/flat_hash_set.h>
-#include <absl/strings/ascii.h>
-#include <absl/strings/str_replace.h>
 
 #include <algorithm>
 
@@ -12,27 +10,9 @@
 namespace headend::config {
 namespace {
 
-constexpr size_t kLongestName = 255;
 constexpr size_t kRoomForNumber = 12;
 
-std::string shortened(std::string text, size_t size) {
-  text.resize(truncated(text, size).size());
-  absl::StripAsciiWhitespace(&text);
-  return text;
-}
-
 }  // namespace
-
-std::string as_name(std::string_view text) {
-  // A file's reader takes a no-break space for a space, and many brackets for deep nesting.
-  std::string name = absl::StrReplaceAll(printable(text), {{"\xc2\xa0", " "}});
-  name = shortened(std::move(name), kLongestName);
-  const auto opens = [](char letter) { return letter == '[' || letter == '{'; };
-  if (static_cast<size_t>(std::ranges::count_if(name, opens)) >= kDeepestNesting) {
-    std::ranges::replace_if(name, opens, '(');
-  }
-  return name;
-}
 
 std::vector<std::string> choose_names(const std::vector<NameChoice>& choices, Notes& notes) {
   std::vector<std::string> names;
@@ -53,7 +33,7 @@ std::vector<std::string> choose_names(const std::vector<NameChoice>& choices, No
       if (name != wanted) notes.add("{}: a SID table cannot hold its name as it was given", name);
       continue;
     }
-    std::string stem = shortened(as_name(fallback), kLongestName - kRoomForNumber);
+    std::string stem = as_name(fallback, kLongestNodeName - kRoomForNumber);
     if (stem.empty()) stem = "node";
     name = stem;
     while (!taken.insert(name).second) name = fmt::format("{}-{}", stem, ++repeats[stem] + 1);

@@ -3,12 +3,10 @@
 #include <string>
 #include <vector>
 
+#include "agent/base/unicode.h"
 #include "agent/config/import/notes.h"
 
 namespace headend::config {
-
-// The text as a SID table can hold it in a name, and reads it back. It may come out empty.
-std::string as_name(std::string_view text);
 
 struct NameChoice {
   std::string wanted;    // a host name or a label

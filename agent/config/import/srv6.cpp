@@ -36,9 +36,9 @@ void find_locators(fib::Node& node, const std::vector<fib::Address>& adjacency_s
   const auto add = [&](const fib::Address& sid, int bits, uint8_t algorithm) {
     const fib::Prefix prefix{sid.masked(bits), static_cast<uint8_t>(bits)};
     if (bits == 0 || !found.insert(prefix).second) return false;
-    if (node.locators.size() == kMostLocators) {
+    if (node.locators.size() == fib::kMostLocators) {
       notes.add("{}: left out the locator {}, as a node can have {}", node.name, prefix.to_string(),
-                kMostLocators);
+                fib::kMostLocators);
       return false;
     }
     node.locators.push_back({prefix, algorithm});

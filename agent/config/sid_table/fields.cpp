@@ -87,8 +87,8 @@ std::optional<fib::LabelBlock> read_label_block(const Field& field) {
   if (ranges.empty() || (ranges.size() == 2 && std::ranges::all_of(ranges, is_number))) {
     ranges = {field};
   }
-  if (ranges.size() > kMostLabelRanges) {
-    field.fail(fmt::format("at most {} ranges can be given", kMostLabelRanges));
+  if (ranges.size() > fib::kMostLabelRanges) {
+    field.fail(fmt::format("at most {} ranges can be given", fib::kMostLabelRanges));
     return std::nullopt;
   }
   for (const Field& item : ranges) {
@@ -146,7 +146,8 @@ std::vector<uint32_t> read_srlgs(const Field& field) {
   for (const Field& item : field.items()) {
     if (const auto srlg = item.number<uint32_t>()) srlgs.push_back(*srlg);
   }
-  if (srlgs.size() > kMostSrlgs) field.fail(fmt::format("at most {} can be given", kMostSrlgs));
+  if (srlgs.size() > fib::kMostSrlgs)
+    field.fail(fmt::format("at most {} can be given", fib::kMostSrlgs));
   return srlgs;
 }
 

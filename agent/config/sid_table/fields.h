@@ -3,14 +3,10 @@
 // The forms of a SID table's values.
 
 #include "agent/config/document.h"
+#include "fib/ted/limits.h"
 #include "fib/ted/topology.h"
 
 namespace headend::config {
-
-inline constexpr size_t kMostLabelRanges = 64;
-inline constexpr size_t kMostLocators = 256;  // of a node
-inline constexpr size_t kMostSrlgs = 256;     // of a link or a definition
-inline constexpr size_t kMostLanEnds = 1000;
 
 // "16000-23999", [16000, 23999], a list of such ranges, or none.
 std::optional<fib::LabelBlock> read_label_block(const Field& field);

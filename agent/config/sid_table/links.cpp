@@ -34,10 +34,10 @@ void TopologyReader::read_link(const Field& field) {
   fib::LinkAttributes shared;
   read_attributes(field, shared);
   const std::vector<Field> ends = field.required("ends").items();
-  if (ends.size() < 2 || ends.size() > kMostLanEnds) {
+  if (ends.size() < 2 || ends.size() > fib::kMostLanEnds) {
     if (!field["ends"]) return;
     return field["ends"].fail(fmt::format("a link has two ends, or up to {} for a LAN, not {}",
-                                          kMostLanEnds, ends.size()));
+                                          fib::kMostLanEnds, ends.size()));
   }
   fib::Link link;
   std::set<std::string> nodes;

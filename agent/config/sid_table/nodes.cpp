@@ -119,8 +119,8 @@ void TopologyReader::read_locator(const Field& field, fib::Node& node) {
   if (!prefix->address.is_v6() || prefix->length == 0) {
     return field.fail(text + " is not an IPv6 prefix such as fcbb:bb00:1::/48");
   }
-  if (node.locators.size() == kMostLocators) {
-    return field.fail(fmt::format("a node can have at most {} locators", kMostLocators));
+  if (node.locators.size() == fib::kMostLocators) {
+    return field.fail(fmt::format("a node can have at most {} locators", fib::kMostLocators));
   }
   // A repeat here is more often a slip than anycast.
   if (field.key() == "locator") {

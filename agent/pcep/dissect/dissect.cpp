@@ -59,25 +59,20 @@ std::vector<Problem> find_problems(ByteView bytes, const Codepoints& codepoints)
   inspect(bytes, codepoints, message);
   std::vector<Problem> problems;
   for (const Fault& fault : faults_of(message)) {
-    problems.push_back({Problem::Kind::fault, fault.offset, fault.text, fault.rule,
+    problems.push_back({Problem::Kind::fault, fault.offset, fault.text, fault.rule.to_string(),
                         describe(fault.code, codepoints)});
   }
   for (const Departure* departure : message.departures) {
-    problems.push_back(
-        {Problem::Kind::departure, std::nullopt, std::string(departure->text), departure->rule});
+    problems.push_back({Problem::Kind::departure, std::nullopt, std::string(departure->text),
+                        departure->rule.to_string()});
   }
   return problems;
 }
 
 }  // namespace
 
-bool Dissection::is_valid() const {
-  return std::ranges::all_of(
-      problems, [](const Problem& problem) { return problem.kind == Problem::Kind::departure; });
-}
-
 Dissection dissect(ByteView message, const Codepoints& codepoints) {
-  Dissection result;
+  Dissection result{"PCEP", "PCErr"};
   try {
     if (message.size() < kHeaderSize) {
       throw Malformed(message.size(), "the bytes end inside a message's header");
@@ -92,8 +87,9 @@ Dissection dissect(ByteView message, const Codepoints& codepoints) {
     result.problems = find_problems(message, codepoints);
   } catch (const Malformed& malformed) {
     const bool in_header = malformed.offset() < kHeaderSize || malformed.offset() == message.size();
-    result.problems.push_back({Problem::Kind::malformed, malformed.offset(), malformed.what(),
-                               in_header ? rule::kCommonHeader : rule::kObjectFormats});
+    result.problems.push_back(
+        {Problem::Kind::malformed, malformed.offset(), malformed.what(),
+         (in_header ? rule::kCommonHeader : rule::kObjectFormats).to_string()});
   }
   if (result.nodes.empty()) {
     result.nodes.push_back({Node::Kind::hex, "undecoded", 0, message.size(), to_hex(message)});

@@ -1,0 +1,354 @@
+#include "agent/bgp/learn/learner.h"
+
+#include <fmt/core.h>
+
+#include "agent/bgp/learn/supplement.h"
+
+namespace headend::bgp {
+namespace {
+
+// About this many routes are read in a turn.
+constexpr size_t kWorkPerTurn = 4000;
+// The network remembers every name that it has had, so a peer must not invent them without end.
+constexpr size_t kMostNamesEver = 1'000'000;
+// The domains that one router may be in.
+constexpr size_t kMostVertices = 64;
+
+// Short enough for a string to hold it without memory of its own.
+std::string link_key(Adjacency adjacency, size_t ordinal) {
+  const std::array parts{adjacency.first, adjacency.second, static_cast<uint32_t>(ordinal)};
+  return {reinterpret_cast<const char*>(parts.data()), sizeof parts};
+}
+
+// Takes out what the node cannot have whatever the others have, and what it says twice.
+void settle_own_conflicts(LearnedNode& learned) {
+  fib::Node& node = learned.node;
+  for (fib::NodePrefix& sid : node.prefixes) {
+    if (!sid.index || *sid.index < node.srgb.size()) continue;
+    learned.problems.emplace_back(
+        &rule::kLabelBlock, fmt::format("index {} of {} lies outside its SRGB ({})", *sid.index,
+                                        sid.prefix.to_string(), node.srgb.to_string()));
+    sid = {sid.prefix};
+  }
+  std::erase_if(node.binding_sids, [&](const fib::BindingSid& binding) {
+    if (!binding.sid.is_label() || !node.srgb.contains(binding.sid.label())) return false;
+    learned.problems.emplace_back(
+        &rule::kLabelBlock,
+        fmt::format("the binding SID {} of the SID table lies in its SRGB", binding.sid.label()));
+    return true;
+  });
+}
+
+// Leaves out what the node's other keys say, as a SID table would.
+void shorten(fib::Node& node) {
+  absl::flat_hash_set<fib::Prefix> said;
+  const auto has_sid = [](const fib::NodePrefix& one) { return one.index.has_value(); };
+  if (!std::ranges::all_of(node.prefixes, has_sid)) {
+    for (const fib::Address& address : node.addresses) said.insert(fib::Prefix::host(address));
+    for (const fib::NodePrefix& one : node.prefixes) {
+      if (one.index) said.insert(one.prefix);
+    }
+  }
+  const fib::Prefix main = node.main_prefix();
+  std::erase_if(node.prefixes, [&](const fib::NodePrefix& one) {
+    if (!one.index) return !said.insert(one.prefix).second;
+    if (one != fib::NodePrefix{main, one.index}) return false;
+    node.index = one.index;
+    return true;
+  });
+  node.prefixes.shrink_to_fit();
+  if (const auto given = std::exchange(node.system_id, {}); given != node.effective_system_id()) {
+    node.system_id = given;
+  }
+}
+
+}  // namespace
+
+Learner::Learner(Rib& rib, fib::Network& network, const fib::Ted& table, Findings& findings)
+    : rib_(rib), network_(network), table_(table), findings_(findings) {
+  const fib::Topology nothing{table.domain()};
+  fib::Change change = network.ted().change_to(&nothing);
+  change.lists_every_link = true;
+  network.apply(std::move(change));
+}
+
+void Learner::follow_table() { is_table_new_ = true; }
+
+std::optional<Learner::Tally> Learner::take_turn() {
+  if (!is_in_round_) begin_round();
+  size_t work = 0;
+  for (; placed_ < vertices_.size() && work < kWorkPerTurn; ++work) place(vertices_[placed_++]);
+  if (work < kWorkPerTurn) work += build_routers(kWorkPerTurn - work);
+  if (work >= kWorkPerTurn) return std::nullopt;
+  build_links(kWorkPerTurn - work);
+  return links_to_build_.empty() ? std::optional(end_round()) : std::nullopt;
+}
+
+void Learner::begin_round() {
+  is_in_round_ = true;
+  Rib::Touched touched = rib_.take_touched();
+  vertices_ = std::move(touched.vertices);
+  marked_links_ = std::move(touched.adjacencies);
+  placed_ = 0;
+  if (!std::exchange(is_table_new_, false)) return;
+  routers_.for_each_id([&](RouterId id) {
+    mark(id);
+    for (const VertexId vertex : routers_[id].vertices) mark_links_of(vertex);
+  });
+}
+
+Learner::Tally Learner::end_round() {
+  is_in_round_ = false;
+  for (const VertexId vertex : std::exchange(vertices_, {})) rib_.release_if_unused(vertex);
+  // Where the node that reads a label is not known, the most common SRGB is the best guess.
+  fib::Domain domain = table_.domain();
+  size_t most_users = 0;
+  for (const auto& [srgb, users] : network_.ted().srgbs()) {
+    if (srgb.ranges.empty() || users <= most_users) continue;
+    domain.srgb = srgb;
+    most_users = users;
+  }
+  if (domain != network_.ted().domain()) apply({.domain = std::move(domain)});
+  return std::exchange(tally_, {});
+}
+
+void Learner::apply(fib::Change change) {
+  const fib::Changes changes = network_.apply(std::move(change));
+  tally_.nodes += changes.nodes.size();
+  tally_.links += changes.links.size();
+}
+
+RouterId Learner::router_of(VertexId vertex) const {
+  return vertex < router_of_.size() ? router_of_[vertex] : kNoRouter;
+}
+
+void Learner::mark(RouterId id) {
+  if (routers_.contains(id) && !std::exchange(routers_[id].is_marked, true))
+    marked_routers_.push_back(id);
+}
+
+void Learner::mark_links_of(VertexId vertex) {
+  for (const VertexId neighbor : rib_.neighbors(vertex)) {
+    marked_links_.insert(rib_.adjacency_of(vertex, neighbor));
+  }
+}
+
+// Makes the vertex a part of the router that it belongs to now, if any.
+void Learner::place(VertexId vertex) {
+  const RouterId former = router_of(vertex);
+  const bool exists = !rib_.vertex(vertex).is_pseudonode() && rib_.has_routes(vertex);
+  const RouterId router = exists ? choose_router(vertex) : kNoRouter;
+  mark(former);
+  mark(router);
+  if (router == former) return;
+  if (former != kNoRouter) {
+    auto& vertices = routers_[former].vertices;
+    vertices.erase(std::ranges::find(vertices, vertex));
+    mark_links_of(vertex);
+  }
+  if (router != kNoRouter) {
+    // Those of an IGP come first, as they say more about the router.
+    auto& vertices = routers_[router].vertices;
+    if (!vertices.empty()) mark_links_of(vertex);
+    vertices.push_back(vertex);
+    std::ranges::stable_sort(vertices, {}, [&](VertexId one) { return rib_.vertex(one).igp; });
+  }
+  if (vertex >= router_of_.size()) router_of_.resize(vertex + 1, kNoRouter);
+  router_of_[vertex] = router;
+}
+
+// Vertices of different domains with one router ID are one router (RFC 9552 section 5.2.1).
+RouterId Learner::choose_router(VertexId id) {
+  const Vertex& vertex = rib_.vertex(id);
+  const RouterId present = router_of(id);
+  const RouterKey key{vertex.asn, router_id_of(vertex, rib_.routes(id, kNoVertex))};
+  if (!key.second) return present != kNoRouter ? present : routers_.add();
+  if (const auto known = by_key_.find(key); known != by_key_.end()) {
+    const auto& others = routers_[known->second].vertices;
+    const auto is_rival = [&](VertexId other) {
+      return rib_.vertex(other).shares_domain_with(vertex);
+    };
+    if (known->second == present ||
+        (others.size() < kMostVertices && std::ranges::none_of(others, is_rival))) {
+      return known->second;
+    }
+  }
+  const bool is_alone = present != kNoRouter && routers_[present].vertices.size() == 1;
+  const RouterId router = is_alone ? present : routers_.add();
+  set_key(router, key);
+  return router;
+}
+
+// A key that another router holds stays with that one.
+void Learner::set_key(RouterId id, const RouterKey& key) {
+  by_key_.erase(std::exchange(routers_[id].key, {}));
+  if (key.second && by_key_.emplace(key, id).second) routers_[id].key = key;
+}
+
+// Returns how much it did, which is less than `most` only if no router is left.
+size_t Learner::build_routers(size_t most) {
+  fib::Change change;
+  size_t work = 0;
+  while (work < most) {
+    if (marked_routers_.empty()) {
+      for (const RouterId id : claims_.take_affected()) mark(id);
+      for (const RouterId id : names_.take_affected()) mark(id);
+    }
+    if (marked_routers_.empty()) break;
+    work += build_router(marked_routers_.pop_front(), change);
+  }
+  if (work > 0) apply(std::move(change));
+  return work;
+}
+
+size_t Learner::build_router(RouterId id, fib::Change& change) {
+  Router& router = routers_[id];
+  router.is_marked = false;
+  if (router.vertices.empty()) {
+    remove_node(names_.of(id), change);
+    names_.release(id);
+    claims_.release(id);
+    set_key(id, {});
+    routers_.remove(id);
+    return 1;
+  }
+  Routes routes;
+  for (const VertexId vertex : router.vertices) {
+    const Routes own = rib_.routes(vertex, kNoVertex);
+    routes.insert(routes.end(), own.begin(), own.end());
+  }
+  const Vertex& first = rib_.vertex(router.vertices.front());
+  LearnedNode learned = read_node(first, routes);
+  fib::Node& node = learned.node;
+  // A BGP peer outside the IGP is where paths end.
+  node.overload |= first.igp == Vertex::Igp::bgp;
+  const auto is_plain = [](const fib::NodePrefix& one) { return !one.index; };
+  std::vector<fib::Prefix> subnets;
+  if (std::ranges::any_of(node.prefixes, is_plain))
+    subnets = take_subnets(node, link_addresses_of(router));
+  name(id, learned, change);
+  settle_own_conflicts(learned);
+  claims_.settle(id, learned, [&](RouterId other) { return names_.of(other); });
+  shorten(node);
+  for (const auto& [rule, text] : learned.problems) {
+    findings_.add(routes.empty() ? "" : routes.front().source, *rule, node.name + ": " + text);
+  }
+
+  const fib::Ted& ted = network_.ted();
+  const fib::NodeId known = ted.node_named(node.name);
+  const bool links_differ = known == fib::kNoNode || subnets != router.subnets ||
+                            ted.node(known).srgb != node.srgb ||
+                            ted.node(known).locators != node.locators;
+  if (links_differ) {
+    for (const VertexId vertex : router.vertices) mark_links_of(vertex);
+  }
+  router.subnets = std::move(subnets);
+  if (ted.node_limit() < kMostNamesEver || ted.has_had_node(node.name)) {
+    change.nodes.push_back(std::move(node));
+  } else {
+    findings_.add("", rule::kModelLimit,
+                  fmt::format("a node has a new name, and there have been {}", kMostNamesEver));
+  }
+  return 1 + routes.size();
+}
+
+// The SID table's name for a router comes before its host name, since a config uses that.
+void Learner::name(RouterId id, LearnedNode& learned, fib::Change& change) {
+  fib::Node& node = learned.node;
+  const Router& router = routers_[id];
+  const std::string former = names_.of(id);
+  const fib::Node* listed = find_listed(table_, node.name, node.addresses);
+  const std::string wanted = listed != nullptr ? listed->name : node.name;
+  const Vertex& first = rib_.vertex(router.vertices.front());
+  names_.assign(id, wanted, igp_id_text(first.id()));
+  node.name = names_.of(id);
+  if (!wanted.empty() && wanted != node.name) {
+    learned.problems.emplace_back(&rule::kNodeName, "another node has its name, " + wanted);
+  } else if (listed != nullptr) {
+    supplement(node, *listed);
+  }
+  if (former.empty() || former == node.name) return;
+  remove_node(former, change);
+  for (const VertexId vertex : router.vertices) mark_links_of(vertex);
+}
+
+// A Change removes nodes before it adds any, so one that it was to add must be taken back.
+void Learner::remove_node(const std::string& name, fib::Change& change) {
+  if (name.empty()) return;
+  std::erase_if(change.nodes, [&](const fib::Node& node) { return node.name == name; });
+  change.removed_nodes.push_back(name);
+}
+
+std::vector<fib::Address> Learner::link_addresses_of(const Router& router) const {
+  std::vector<fib::Address> addresses;
+  for (const VertexId vertex : router.vertices) {
+    for (const VertexId neighbor : rib_.neighbors(vertex)) {
+      for (const Route& route : rib_.routes(vertex, neighbor)) add_addresses_of(route, addresses);
+    }
+  }
+  return addresses;
+}
+
+void Learner::build_links(size_t most) {
+  if (!marked_links_.empty()) {
+    links_to_build_.insert(links_to_build_.end(), marked_links_.begin(), marked_links_.end());
+    marked_links_ = {};
+    std::ranges::sort(links_to_build_, std::greater<>());
+  }
+  fib::Change change;
+  for (size_t work = 0; work < most && !links_to_build_.empty(); ++work) {
+    const Adjacency adjacency = links_to_build_.back();
+    links_to_build_.pop_back();
+    size_t ordinal = 0;
+    for (fib::Link& link : links_of(adjacency, work)) {
+      if (table_.has_table()) supplement(link, table_, network_.ted());
+      change.links.emplace_back(link_key(adjacency, ordinal++), std::move(link));
+    }
+    for (; network_.ted().has_link_key(link_key(adjacency, ordinal)); ++ordinal) {
+      change.removed_links.push_back(link_key(adjacency, ordinal));
+    }
+  }
+  if (links_to_build_.empty()) links_to_build_.shrink_to_fit();
+  if (!change.links.empty() || !change.removed_links.empty()) apply(std::move(change));
+}
+
+std::optional<LinkSide> Learner::side_of(VertexId vertex, VertexId toward) const {
+  const RouterId router = router_of(vertex);
+  if (router == kNoRouter) return std::nullopt;
+  const fib::NodeId node = network_.ted().node_named(names_.of(router));
+  if (node == fib::kNoNode) return std::nullopt;
+  return LinkSide{&rib_.vertex(vertex), &network_.ted().node(node), routers_[router].subnets,
+                  rib_.routes(vertex, toward)};
+}
+
+// Adds the number of routes that it reads to `work`.
+std::vector<fib::Link> Learner::links_of(Adjacency adjacency, size_t& work) {
+  std::string_view source;
+  const auto report = [&](const Rule& rule, std::string text) {
+    findings_.add(source, rule, std::move(text));
+  };
+  const auto take_note_of = [&](const LinkSide& side) {
+    work += side.routes.size();
+    if (!side.routes.empty()) source = side.routes.front().source;
+  };
+  const auto [first, second] = adjacency;
+  if (second != kNoVertex) {
+    const auto one = side_of(first, second);
+    const auto other = side_of(second, first);
+    if (!one || !other || one->node == other->node) return {};
+    take_note_of(*one);
+    take_note_of(*other);
+    return links_between(*one, *other, report);
+  }
+  std::vector<LinkSide> members;
+  absl::flat_hash_set<const fib::Node*> nodes;
+  for (const VertexId vertex : rib_.neighbors(first)) {
+    auto member = side_of(vertex, first);
+    if (!member || member->routes.empty() || !nodes.insert(member->node).second) continue;
+    take_note_of(members.emplace_back(std::move(*member)));
+  }
+  auto lan = lan_of(rib_.vertex(first), members, report);
+  return lan ? std::vector{std::move(*lan)} : std::vector<fib::Link>();
+}
+
+}  // namespace headend::bgp

@@ -1,0 +1,61 @@
+#include "agent/config/import/bgp_ls.h"
+
+#include "agent/bgp/learn/intake.h"
+#include "agent/config/import/link_state.h"
+
+namespace headend::config {
+
+void BgpLsImporter::add(const std::string& speaker, ByteView message) {
+  const auto [source, is_new] = sources_.try_emplace(speaker);
+  if (is_new) rib_.name_source(source->second = rib_.add_source(), speaker, bgp::kDefaultAsn);
+  try {
+    if (!bgp::complete_message_size(message))
+      return notes_.add("left out {}", "a message that is cut short");
+    take(source->second, message, [&](const bgp::Rule& rule, std::string text) {
+      findings_.add("", rule, std::move(text));
+    });
+  } catch (const bgp::SessionError& error) {
+    notes_.add("left out a message: {} ({})", error.what(), error.rule->citation);
+  }
+}
+
+// An OPEN begins a new session, whose table replaces the speaker's last at its End-of-RIB.
+void BgpLsImporter::take(bgp::SourceId source, ByteView message, bgp::Report report) {
+  if (bgp::type_of(message) == bgp::MessageType::open) {
+    rib_.end_session(source, false);
+    rib_.name_source(source, "", bgp::decode_open(message).asn);
+  }
+  if (bgp::type_of(message) != bgp::MessageType::update) return;
+  const bgp::Update update = bgp::decode_lone_update(message, report);
+  const bgp::Intake intake = take_update(update, source, rib_, report);
+  if (!intake.passed_limit.empty())
+    notes_.add("left out routes past the limit of {}", intake.passed_limit);
+  if (update.is_end_of_rib && rib_.counts(source).total() > rib_.stale_count(source))
+    rib_.remove_stale(source);
+}
+
+ImportedTopology BgpLsImporter::finish() {
+  fib::Network network;
+  const fib::Ted no_table;
+  bgp::Learner learner(rib_, network, no_table, findings_);
+  while (learner.has_work()) learner.take_turn();
+  for (const bgp::Finding& finding : findings_.all()) {
+    notes_.add("{} ({}); {}", finding.text, finding.rule->citation, finding.rule->action);
+  }
+  return as_sid_table(network.ted().topology(), std::move(notes_));
+}
+
+ImportedTopology as_sid_table(fib::Topology topology, Notes notes) {
+  // While a large change is being applied, a link may outlive its node.
+  absl::flat_hash_set<std::string> names;
+  for (const fib::Node& node : topology.nodes) names.insert(node.name);
+  std::erase_if(topology.links, [&](const fib::Link& link) {
+    return std::ranges::any_of(link.ends,
+                               [&](const auto& end) { return !names.contains(end.node); });
+  });
+  fit_to_sid_table(topology, notes);
+  drop_conflicts(topology, notes);
+  return {std::move(topology), std::move(notes)};
+}
+
+}  // namespace headend::config

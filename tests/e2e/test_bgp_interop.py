@@ -1,0 +1,167 @@
+"""BGP-LS with other implementations: recorded routers, GoBGP and Wireshark."""
+
+import json
+import shutil
+import subprocess
+
+import pytest
+import yaml
+
+import bgp
+from bgp import needs_recordings
+from lab import ROOT, SIDS, eventually, headend
+
+LAB8 = ROOT / "examples" / "lab8" / "sids.yaml"
+RECORDED = sorted(path.name for path in bgp.RECORDINGS.glob("*.hex"))
+
+
+def needs(program):
+    return pytest.mark.skipif(not shutil.which(program), reason=f"{program} is not installed")
+
+
+def replay(lab, name, *words, config=None):
+    """A learner with an established session, and the recording's messages after its OPEN."""
+    messages = bgp.recording(name)
+    recorded_open = messages.pop(0) if messages[0][18] == bgp.OPEN else bgp.open_message()
+    listener = lab.pce()
+    agent = lab.agent("--learn", listener.address, "--asn", int.from_bytes(recorded_open[20:22], "big"),
+                      *words, config=config)
+    return agent, bgp.accept(listener).establish(recorded_open), messages
+
+
+@needs_recordings
+@pytest.mark.parametrize("name", RECORDED)
+def test_a_recording_is_learned_decoded_and_imported(lab, name):
+    agent, session, messages = replay(lab, name)
+    session.send(b"".join(messages) + bgp.END_OF_RIB)
+    agent.cli("wait", "bgp")
+    assert (bgp.peers(agent)[0]["sessions"], bgp.peers(agent)[0]["last_error"]) == (1, None)
+    assert [one["text"] for one in agent.show("findings") if not one["tolerated"]
+            and not one["rule"].startswith("RFC 9552 section 5.2.1")] == []
+
+    decoded = json.loads(headend("decode", "--json", bgp.RECORDINGS / name).stdout)["messages"]
+    assert len(decoded) == len(bgp.recording(name))
+    assert {one["protocol"] for one in decoded} == {"bgp"} and "undecoded" not in str(decoded)
+    imported = headend("import", "bgp-ls", bgp.RECORDINGS / name).stdout
+    headend("check", lab.write("imported.yaml", imported))
+    assert sorted(one["name"] for one in yaml.safe_load(imported)["nodes"]) == sorted(
+        one["name"] for one in bgp.topology(agent)["nodes"])
+
+
+@needs_recordings
+def test_frrs_flap_takes_a_path_down_and_up(lab):
+    # The second SID is p2's uA toward pe4, and the container has p2's and pe4's uN.
+    agent, session, messages = replay(lab, "frr-isis-square-flap.hex", "--name", "pe1", config="""
+verify: always
+policies:
+  - {color: 1, endpoint: "2001:db8::4", candidate-paths: {segments: ["fcbb:bb00:2:2::"]}}
+  - {color: 2, endpoint: "2001:db8::4", candidate-paths: {segments: ["fcbb:bb00:3:4::"]}}
+  - {color: 3, endpoint: 192.0.2.4, candidate-paths: {segments: [16002, 16004]}}
+""")
+    down = next(place for place, one in enumerate(messages) if one[24:25] == b"\x0f" and one[30:])
+    for part, states in ((messages[:down], ["up", "up", "up"]),
+                         (messages[down:down + 2], ["down", "up", "up"]),
+                         (messages[down + 2:], ["up", "up", "up"])):
+        session.send(b"".join(part))
+        eventually(lambda: [one["state"] for one in agent.show("policy")] == states)
+    table = yaml.safe_load(agent.cli("export", "sid-table").stdout)
+    assert sorted(one.get("delay") for one in table["links"]) == [1000, 1000, 2000, 2000]
+
+
+@needs_recordings
+def test_a_locator_is_found_although_gobgp_has_dropped_its_tlv():
+    table = yaml.safe_load(headend("import", "bgp-ls", bgp.RECORDINGS / "gobgp-reflected.hex").stdout)
+    assert sorted(one["locator"] for one in table["nodes"]) == [
+        f"fcbb:bb00:{number}::/48" for number in range(1, 5)]
+
+
+def test_decode_shows_the_fields_and_what_is_wrong(lab):
+    shown = headend("decode", bgp.half(1, 2, metric=77).hex()).stdout
+    for line in ("BGP UPDATE", "Link NLRI, type 2", "ID: 0000.0000.0002", "address: 10.0.12.1",
+                 "metric: 77", "flags: 0x30 (value, local)", "label: 24012"):
+        assert line in shown
+    assert "malformed: in MP_REACH_NLRI, NLRI 2 claims" in headend(
+        "decode", bgp.announce(bgp.half_nlri(1, 2)[:-1]).hex(), status=1).stdout
+    (lab.folder / "raw").write_bytes(bgp.SQUARE[:-3])
+    assert "end inside the message" in headend("decode", lab.folder / "raw", status=1).stdout
+    assert "cut short" in headend("import", "bgp-ls", lab.folder / "raw").stderr
+    assert "no BGP-LS route" in headend("import", "bgp-ls", lab.write("pcep.hex", "20020004"),
+                                        status=2).stderr
+
+
+def announce_into_capture(lab, table):
+    listener = lab.pce()
+    agent = lab.agent("--sid-table", table, "--announce", listener.address,
+                      "--pcap", lab.folder / "bgp.pcap")
+    bgp.accept(listener).establish().take_table()
+    agent.stop()
+    return lab.folder / "bgp.pcap"
+
+
+def test_our_capture_decodes_and_imports(lab):
+    capture = announce_into_capture(lab, SIDS)
+    assert "Node Name TLV" in headend("decode", capture).stdout
+    imported = lab.write("imported.yaml", headend("import", "bgp-ls", capture).stdout)
+    assert headend("check", imported).stdout == headend("check", SIDS).stdout
+
+
+@needs("tshark")
+def test_wireshark_reads_our_values(lab):
+    capture = announce_into_capture(lab, LAB8)
+
+    def values(field):
+        text = subprocess.run(["tshark", "-r", capture, "-T", "fields", "-e", field], check=True,
+                              capture_output=True, text=True).stdout
+        return set(text.replace(",", " ").split())
+
+    table = yaml.safe_load(LAB8.read_text())
+    assert values("bgp.ls.tlv.node_name_value") == {one["name"] for one in table["nodes"]}
+    assert values("bgp.ls.sr.tlv.prefix.sid.index") >= {str(one["index"]) for one in table["nodes"]}
+    assert values("bgp.ls.sr.tlv.adjacency.sid.label") >= {"24013", "24046"}
+    assert values("bgp.ls.sr.tlv.capabilities.sid.label") >= {"16000"}
+    assert values("bgp.ls.igp_te_metric.delay_value") >= {
+        str(one["delay"]) for one in table["links"] if "delay" in one}
+    assert values("bgp.ls.tlv.flex_algo.algorithm") >= {"128"}
+    assert values("_ws.malformed") == set()
+
+
+def mpls_network(agent):
+    """What SR-MPLS paths are computed and verified on."""
+    found = bgp.topology(agent)
+    return {
+        "nodes": sorted((one["name"], one["addresses"][0], one["system_id"], str(one["srgb"]),
+                         str(one["srlb"]), one["overload"]) for one in found["nodes"]),
+        "links": sorted(sorted((end["node"], end["metric"], end["te_metric"] or end["metric"],
+                                str(end["addresses"]), end["bandwidth"] or 0) for end in one["ends"])
+                        for one in found["links"] if one["state"] == "up"),
+        "sids": sorted((one["sid"], one["meaning"], str(one["penultimate_hop"]))
+                       for one in agent.show("sid")
+                       if isinstance(one["sid"], int) and one["state"] == "usable")}
+
+
+@needs("gobgpd")
+def test_gobgp_reflects_our_network_to_a_second_headend(lab):
+    port, api = bgp.free_port(), bgp.free_port()
+    neighbors = [{"config": {"neighbor-address": address, "peer-as": 65000},
+                  "transport": {"config": {"passive-mode": True}},
+                  "route-reflector": {"config": {"route-reflector-client": True,
+                                                 "route-reflector-cluster-id": "192.0.2.100"}},
+                  "afi-safis": [{"config": {"afi-safi-name": "ls"}}]}
+                 for address in ("127.0.0.2", "127.0.0.3")]
+    config = lab.write("gobgpd.yaml", yaml.dump({"neighbors": neighbors, "global": {"config": {
+        "as": 65000, "router-id": "192.0.2.100", "port": port, "local-address-list": ["127.0.0.1"]}}}))
+    lab.processes.append(subprocess.Popen(
+        ["gobgpd", "-t", "yaml", "-f", config, "--api-hosts", f"127.0.0.1:{api}", "--pprof-disable"],
+        stdout=subprocess.DEVNULL))
+    first = lab.agent("--sid-table", SIDS, "--name", "pe1", "--announce", f"127.0.0.1:{port}",
+                      "--source-address", "127.0.0.2")
+    first.cli("wait", "bgp")
+    second = lab.second_agent("--name", "pe1", "--learn", f"127.0.0.1:{port}",
+                              "--source-address", "127.0.0.3")
+    second.cli("wait", "bgp")
+    for command in ("restore all", "fail link p2 pe4", "set link pe1 p3 --metric 77", "restore all"):
+        first.cli(*command.split())
+        eventually(lambda: mpls_network(second) == mpls_network(first))
+        sent, reflected = bgp.peers(first)[0], bgp.peers(second)[0]
+        assert all(sent[kind] == reflected[kind] for kind in ("nodes", "links", "prefixes"))
+    assert sent["sessions"] == reflected["sessions"] == 1
