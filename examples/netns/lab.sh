@@ -1,6 +1,7 @@
 #!/bin/bash
-# Two headends and two lab PCEs, each in a network namespace of its own. The primary PCE is cut
-# off, and the standby takes over its paths. Needs root and iproute2, and leaves nothing behind.
+# Two headends, two lab PCEs and a BGP-LS speaker, each in a network namespace of its own. The
+# primary PCE is cut off, and the standby takes over its paths. Then a router fails, and the headends
+# learn of it. Needs root and iproute2, and leaves nothing behind.
 #
 #   sudo examples/netns/lab.sh [PATH-TO-HEADEND]
 set -euo pipefail
@@ -43,13 +44,14 @@ on_both() {
 
 show() {
   printf '\n%s\n' "$1"
-  on_both show policy --detail | grep -E '^Policy|installed  |PCEP'
+  on_both show policy --detail | grep -E '^Policy|installed  |why  |PCEP'
 }
 
 add_namespace switch
 ip -n "$prefix-switch" link add br0 up type bridge
 start primary 10.99.0.101 pce --listen 10.99.0.101 --pccs 2 primary.yaml
 start standby 10.99.0.102 pce --listen 10.99.0.102 --pccs 2 standby.yaml
+start network 10.99.0.100 run -c network.yaml
 start pe1 10.99.0.1 run -c pe1.yaml
 start p2 10.99.0.2 run -c p2.yaml
 
@@ -67,3 +69,7 @@ for _ in {1..300}; do
 done
 grep -q 'have moved' "$work/standby.log"
 show "The standby has been given the paths, and has moved them."
+
+"$headend" --socket "$work/network" fail node p3 >/dev/null
+on_both wait policy --name gold --state down
+show "Router p3 has failed. The headends have learned that by BGP-LS."

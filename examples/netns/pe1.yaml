@@ -1,6 +1,8 @@
 # Short timers, so that a partition shows within seconds.
 headend: {name: pe1}
-sid-table: ../sids.yaml
+bgp-ls:
+  peers:
+    - {name: network, address: 10.99.0.100, direction: learn}
 timers: {redelegation: 1, state: 60}
 pces:
   - {name: primary, address: 10.99.0.101, precedence: 10, keepalive: 1}

@@ -37,7 +37,10 @@ def test_the_containerlab_topology_agrees_with_its_files():
     for name, node in nodes.items():
         content = yaml.safe_load((ROOT / node["cmd"].split()[-1].lstrip("/")).read_text())
         for pce in content.get("pces", []):
-            assert pce["address"] in addresses["pce"] and [pce["source-address"]] == addresses[name]
+            assert pce["address"] in addresses["pce"] and pce["source-address"] in addresses[name]
+        for peer in content.get("bgp-ls", {}).get("peers", []):
+            assert peer["address"] in addresses[peer["name"]]
+            assert "listen" in peer or peer["source-address"] in addresses[name]
 
 
 def test_the_namespace_lab_fails_over():
@@ -46,9 +49,10 @@ def test_the_namespace_lab_fails_over():
         pytest.skip("network namespaces need root and iproute2")
     output = subprocess.run([EXAMPLES / "netns" / "lab.sh", BINARY], capture_output=True, text=True,
                             timeout=120, check=True).stdout
-    before, _, after = output.strip().split("\n\n")
+    before, _, after, failed = output.strip().split("\n\n")
     assert before.count("16002 16004") == before.count("delegated to primary") == 2
     assert after.count("16003 16004") == after.count("delegated to standby") == 2
+    assert failed.count("192.0.2.4: down") == failed.count("label 16003") == 2
 
 
 def without_times(text):
@@ -93,7 +97,8 @@ def test_the_manual_names_every_key_and_route(lab):
     manual = "".join(page.read_text() for page in PAGES)
     bad = lab.write("bad.yaml", """{zzz: 0, headend: {zzz: 0}, pces: {zzz: 0}, timers: {zzz: 0},
         limits: {zzz: 0}, capabilities: {zzz: 0}, codepoints: {zzz: 0}, routes: {zzz: 0},
-        fleet: {zzz: 0}, policies: {zzz: 0, candidate-paths: {zzz: 0, dynamic: {zzz: 0}}}}""")
+        fleet: {zzz: 0}, bgp-ls: {zzz: 0, limits: {zzz: 0}, peers: {zzz: 0}},
+        policies: {zzz: 0, candidate-paths: {zzz: 0, dynamic: {zzz: 0}}}}""")
     offered = re.findall(r"expected (.*)", headend("check", bad, status=2).stderr)
     agent = lab.agent(config="verify: always")
     offered += re.findall(r'try (.*)"', subprocess.check_output(
