@@ -1,12 +1,13 @@
 #!/bin/bash
-# Measures the headend, FRR's pathd and a bare echo side by side, and then the hot path's parts.
+# Measures the headend beside FRR's pathd and a bare echo, BGP-LS beside GoBGP, and then the hot
+# path's parts.
 # pathd needs root, for a network namespace of its own; without root it is left out.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 # shellcheck source=scripts/common.sh
 source scripts/common.sh
 
-install_packages "${BUILD_PACKAGES[@]}" "${TEST_BUILD_PACKAGES[@]}" python3
+install_packages "${BUILD_PACKAGES[@]}" "${TEST_BUILD_PACKAGES[@]}" python3 gobgpd
 configure build -DHEADEND_TESTS=ON
 cmake --build build --target headend micro_bench stopwatch_pce --parallel "$(nproc)" >&2
 
@@ -19,4 +20,5 @@ else
   echo "pathd is left out: it needs root and a network namespace."
   python3 -B tests/bench/bench.py
 fi
+python3 -B tests/bench/bgp_ls.py
 build/tests/bench/micro_bench 2>/dev/null

@@ -10,14 +10,10 @@ import time
 from collections.abc import Iterator
 from typing import Any
 
+from figures import RUNS, figure
 from processes import HEADEND, Agent, Stopwatch, agent, pathd, resident_bytes, running, stopwatch
 
-POLICIES, BATCH, MILLION, NODES, FLEET, PINGS, RUNS = 12_000, 300, 1_000_000, 1000, 10_000, 5000, 5
-
-
-def figure(name: str, value: str, target: str = "", met: bool = True) -> None:
-    verdict = f"{target}: {'met' if met else 'MISSED'}" if target else ""
-    print(f"{name:<40}{value:<30}{verdict}".rstrip(), flush=True)
+POLICIES, BATCH, MILLION, NODES, FLEET, PINGS = 12_000, 300, 1_000_000, 1000, 10_000, 5000
 
 
 def write_table(folder: pathlib.Path, nodes: int = NODES, more: str = "") -> None:

@@ -1,6 +1,7 @@
 """The programs that the benchmark starts, each ended by its own handle."""
 
 import contextlib
+import ctypes
 import json
 import os
 import pathlib
@@ -25,9 +26,25 @@ def running(*words: object, **options: Any) -> Iterator["subprocess.Popen[str]"]
             process.kill()
 
 
-def resident_bytes(pid: int) -> int:
+def status_bytes(pid: int, field: str) -> int:
     status = pathlib.Path(f"/proc/{pid}/status").read_text()
-    return 1024 * int(status.split("VmRSS:")[1].split()[0])
+    return 1024 * int(status.split(f"{field}:")[1].split()[0])
+
+
+def resident_bytes(pid: int) -> int:
+    return status_bytes(pid, "VmRSS")
+
+
+def peak_bytes(pid: int) -> int:
+    return status_bytes(pid, "VmHWM")
+
+
+def cpu_seconds(pid: int) -> float:
+    """Of all its threads, in user and kernel mode."""
+    clock = ctypes.c_int()
+    if ctypes.CDLL(None).clock_getcpuclockid(pid, ctypes.byref(clock)) != 0:
+        raise RuntimeError(f"process {pid} has ended")
+    return time.clock_gettime(clock.value)
 
 
 class Stopwatch:
