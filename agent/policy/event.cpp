@@ -18,7 +18,7 @@ std::string Event::sentence() const {
     case Kind::path_added: return fmt::format("path {} added{}", path, but);
     case Kind::path_changed: return fmt::format("path {} changed{}", path, but);
     case Kind::path_removed: return fmt::format("path {} removed", path);
-    case Kind::path_valid: return fmt::format("path {} is valid again", path);
+    case Kind::path_valid: return fmt::format("path {} is now valid", path);
     case Kind::path_invalid: return fmt::format("path {} is invalid: {}", path, why);
     case Kind::policy_removed: return "removed";
     case Kind::policy_state: break;

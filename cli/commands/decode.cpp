@@ -64,7 +64,7 @@ int run_decode(const Arguments& arguments) {
 Command decode_command() {
   return {
       .name = "decode",
-      .summary = "Print PCEP and BGP-LS messages field by field, and say what is wrong with them",
+      .summary = "Print PCEP and BGP-LS messages field by field, with their faults",
       .operands = {{"INPUT", "Hex digits, or a file (hex, hex dump, raw bytes, pcap, pcapng), or -",
                     Operand::Count::any}},
       .options = {kJsonOption, {"--config", "FILE", "Take `codepoints:` from this config", "-c"}},

@@ -60,8 +60,10 @@ def test_a_node_has_the_tlvs_of_the_rfcs(lab):
         (1034, b"\xc0\0" + three(1000) + tlv(1161, three(16000)) + three(1000)
          + tlv(1161, three(30000))),
         (1035, b"\0\x80"), (1036, b"\0\0" + three(1000) + tlv(1161, three(15000))),
-        (1038, bytes(4)), (1039, b"\x80\1\0\x80" + tlv(1040, words(0, 0x100)) + tlv(1045, words(7)))]
-    prefixes = {one.descriptors[265]: one.tlvs for one in of_a(routes, PREFIX4) + of_a(routes, PREFIX6)}
+        (1038, bytes(4)),
+        (1039, b"\x80\1\0\x80" + tlv(1040, words(0, 0x100)) + tlv(1045, words(7)))]
+    prefixes = {one.descriptors[265]: one.tlvs
+                for one in of_a(routes, PREFIX4) + of_a(routes, PREFIX6)}
     plain, own = [(1155, words(0)), (1170, b"\0")], [(1155, words(0)), (1170, b"\x20")]
     assert prefixes == {
         b"\x18\x0a\0\x0c": plain, b"\x80" + packed("2001:db8::1"): own,

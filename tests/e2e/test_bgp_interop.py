@@ -24,8 +24,8 @@ def replay(lab, name, *words, config=None):
     messages = bgp.recording(name)
     recorded_open = messages.pop(0) if messages[0][18] == bgp.OPEN else bgp.open_message()
     listener = lab.pce()
-    agent = lab.agent("--learn", listener.address, "--asn", int.from_bytes(recorded_open[20:22], "big"),
-                      *words, config=config)
+    asn = int.from_bytes(recorded_open[20:22], "big")
+    agent = lab.agent("--learn", listener.address, "--asn", asn, *words, config=config)
     return agent, bgp.accept(listener).establish(recorded_open), messages
 
 
@@ -50,11 +50,16 @@ def test_a_recording_is_learned_decoded_and_imported(lab, name):
 
 @needs_recordings
 def test_frrs_flap_takes_a_path_down_and_up(lab):
-    # The second SID is p2's uA toward pe4, and the container has p2's and pe4's uN.
+    # The first path takes p2's link to pe4. Its uA is named by the NAI too, because without the
+    # link, FRR's value for it would still read as p2's uN twice.
     agent, session, messages = replay(lab, "frr-isis-square-flap.hex", "--name", "pe1", config="""
 verify: always
 policies:
-  - {color: 1, endpoint: "2001:db8::4", candidate-paths: {segments: ["fcbb:bb00:2:2::"]}}
+  - color: 1
+    endpoint: "2001:db8::4"
+    candidate-paths:
+      segments:
+        - {sid: "fcbb:bb00:2:2::", adjacency: {local: "2001:db8:24::2", remote: "2001:db8:24::4"}}
   - {color: 2, endpoint: "2001:db8::4", candidate-paths: {segments: ["fcbb:bb00:3:4::"]}}
   - {color: 3, endpoint: 192.0.2.4, candidate-paths: {segments: [16002, 16004]}}
 """)
@@ -70,7 +75,8 @@ policies:
 
 @needs_recordings
 def test_a_locator_is_found_although_gobgp_has_dropped_its_tlv():
-    table = yaml.safe_load(headend("import", "bgp-ls", bgp.RECORDINGS / "gobgp-reflected.hex").stdout)
+    imported = headend("import", "bgp-ls", bgp.RECORDINGS / "gobgp-reflected.hex").stdout
+    table = yaml.safe_load(imported)
     assert sorted(one["locator"] for one in table["nodes"]) == [
         f"fcbb:bb00:{number}::/48" for number in range(1, 5)]
 
@@ -121,7 +127,7 @@ def test_wireshark_reads_our_values(lab):
     assert values("bgp.ls.sr.tlv.capabilities.sid.label") >= {"16000"}
     assert values("bgp.ls.igp_te_metric.delay_value") >= {
         str(one["delay"]) for one in table["links"] if "delay" in one}
-    assert values("bgp.ls.tlv.flex_algo.algorithm") >= {"128"}
+    assert values("bgp.ls.sr.tlv.flex_algo.flex_algorithm") >= {"128"}
     assert values("_ws.malformed") == set()
 
 
@@ -132,7 +138,8 @@ def mpls_network(agent):
         "nodes": sorted((one["name"], one["addresses"][0], one["system_id"], str(one["srgb"]),
                          str(one["srlb"]), one["overload"]) for one in found["nodes"]),
         "links": sorted(sorted((end["node"], end["metric"], end["te_metric"] or end["metric"],
-                                str(end["addresses"]), end["bandwidth"] or 0) for end in one["ends"])
+                                str(end["addresses"]), end["bandwidth"] or 0)
+                               for end in one["ends"])
                         for one in found["links"] if one["state"] == "up"),
         "sids": sorted((one["sid"], one["meaning"], str(one["penultimate_hop"]))
                        for one in agent.show("sid")
@@ -149,17 +156,19 @@ def test_gobgp_reflects_our_network_to_a_second_headend(lab):
                   "afi-safis": [{"config": {"afi-safi-name": "ls"}}]}
                  for address in ("127.0.0.2", "127.0.0.3")]
     config = lab.write("gobgpd.yaml", yaml.dump({"neighbors": neighbors, "global": {"config": {
-        "as": 65000, "router-id": "192.0.2.100", "port": port, "local-address-list": ["127.0.0.1"]}}}))
+        "as": 65000, "router-id": "192.0.2.100", "port": port,
+        "local-address-list": ["127.0.0.1"]}}}))
     lab.processes.append(subprocess.Popen(
-        ["gobgpd", "-t", "yaml", "-f", config, "--api-hosts", f"127.0.0.1:{api}", "--pprof-disable"],
-        stdout=subprocess.DEVNULL))
+        ["gobgpd", "-t", "yaml", "-f", config, "--api-hosts", f"127.0.0.1:{api}",
+         "--pprof-disable"], stdout=subprocess.DEVNULL))
     first = lab.agent("--sid-table", SIDS, "--name", "pe1", "--announce", f"127.0.0.1:{port}",
                       "--source-address", "127.0.0.2")
     first.cli("wait", "bgp")
     second = lab.second_agent("--name", "pe1", "--learn", f"127.0.0.1:{port}",
                               "--source-address", "127.0.0.3")
     second.cli("wait", "bgp")
-    for command in ("restore all", "fail link p2 pe4", "set link pe1 p3 --metric 77", "restore all"):
+    for command in ("restore all", "fail link p2 pe4", "set link pe1 p3 --metric 77",
+                    "restore all"):
         first.cli(*command.split())
         eventually(lambda: mpls_network(second) == mpls_network(first))
         sent, reflected = bgp.peers(first)[0], bgp.peers(second)[0]

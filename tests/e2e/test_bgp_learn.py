@@ -15,7 +15,8 @@ from wire import packed, words
 
 GOLD = """
 verify: always
-policies: [{color: 100, endpoint: 192.0.2.4, name: gold, candidate-paths: {segments: [16002, 24024]}}]
+policies:
+  - {color: 100, endpoint: 192.0.2.4, name: gold, candidate-paths: {segments: [16002, 24024]}}
 """
 
 
@@ -106,7 +107,8 @@ def test_a_route_from_two_peers_lasts_while_a_live_one_has_it(lab):
 
     first.close()
     eventually(lambda: bgp.peers(agent)[0]["stale"])
-    second.send(withdraw(half_nlri(3, 4)) + announce(prefix_nlri(2, "192.0.2.2/32"), prefix_sid(22)))
+    second.send(withdraw(half_nlri(3, 4))
+                + announce(prefix_nlri(2, "192.0.2.2/32"), prefix_sid(22)))
     eventually(lambda: owners(agent, 16022) == ["p2"])
     assert "p3 pe4" not in links_of(agent) and owners(agent, 16002) == []
 
@@ -143,8 +145,8 @@ def test_ospf_areas_and_a_lan(lab):
                               tlv(1095, b"\0\7"), sids)
                    + announce(nlri(LINK, lan, remote=own, **options), tlv(1095, b"\0\0")))
     routes += (announce(nlri(NODE, ids[2], protocol=OSPF, area=1))
-               + announce(prefix_nlri(ids[2], "192.0.2.3/32", tlv(264, b"\2"), protocol=OSPF, area=1),
-                          prefix_sid(3, flags=0x40)))
+               + announce(prefix_nlri(ids[2], "192.0.2.3/32", tlv(264, b"\2"), protocol=OSPF,
+                                      area=1), prefix_sid(3, flags=0x40)))
     agent, _, _ = learner(lab, routes)
     [found] = bgp.topology(agent)["links"]
     assert found["lan"] and [end["metric"] for end in found["ends"]] == [7, 7, 7]
@@ -161,7 +163,8 @@ def test_topologies_make_one_link_and_parallel_links_stay_apart(lab):
         return announce(nlri(LINK, near, addresses + tlv(263, b"\0\2"), far), tlv(1095, three(99)))
 
     def unnumbered(near, far, local, remote):
-        return announce(nlri(LINK, near, tlv(258, words(local, remote)), far), tlv(1095, three(local)))
+        return announce(nlri(LINK, near, tlv(258, words(local, remote)), far),
+                        tlv(1095, three(local)))
 
     agent, _, _ = learner(lab, NODES + link(1, 2) + ipv6_half(1, 2) + ipv6_half(2, 1)
                           + unnumbered(3, 4, 1, 8) + unnumbered(3, 4, 2, 7)
@@ -195,7 +198,8 @@ def test_a_peering_sid_leads_to_the_bgp_peer(lab):
         lab, SQUARE + announce(peering, tlv(1101, b"\xc0\0\0\0" + three(24900))),
         config=GOLD.replace("16002, 24024", "16004, 24900").replace("192.0.2.4", "203.0.113.9"))
     agent.cli("wait", "policy")
-    trace = json.loads(agent.cli("trace", "--color", 100, "--endpoint", "203.0.113.9", "--json").stdout)
+    trace = json.loads(agent.cli("trace", "--color", 100, "--endpoint", "203.0.113.9",
+                                 "--json").stdout)
     assert (trace["outcome"], trace["hops"][-1]["node"]) == ("delivered", "203.0.113.9")
     session.send(withdraw(peering))
     agent.cli("wait", "policy", "--state", "down")
@@ -296,7 +300,8 @@ def test_a_fleet_finds_its_nodes_in_the_learned_network(lab):
     ("megabytes: 1", announce(b"".join(prefix_nlri(1, f"10.0.{n}.0/24") for n in range(40)),
                               tlv(1025, bytes(30000))), "1 megabytes"),
 ], ids="nodes links prefixes megabytes".split())
-def test_past_a_limit_the_peer_gets_a_cease_and_we_keep_what_we_had(lab, limit, flood, words_for_it):
+def test_past_a_limit_the_peer_gets_a_cease_and_we_keep_what_we_had(
+        lab, limit, flood, words_for_it):
     agent, session, _ = learner(lab, SQUARE, config=GOLD + f"bgp-ls: {{limits: {{{limit}}}}}")
     session.send(flood)
     assert session.notification()[:2] == (6, 1)

@@ -137,7 +137,8 @@ def test_broken_framing_costs_the_session_but_not_the_network(lab, sent, answer)
 def test_what_we_do_not_know_is_passed_over(lab):
     other_family = bgp.update(attribute(0x80, 14, b"\0\2\1\x10" + bytes(17) + b"\0") + bgp.USUAL)
     agent, _, _ = bgp.learner(lab, other_family + message(5, words(0x40040047)) + bgp.update(b"")
-                              + bgp.announce(tlv(5, b"policy")) + bgp.node(1, "pe1", tlv(1050, b"?")))
+                              + bgp.announce(tlv(5, b"policy"))
+                              + bgp.node(1, "pe1", tlv(1050, b"?")))
     assert labels(agent) == {"pe1": 16001} and agent.show("findings") == []
 
 
@@ -155,7 +156,8 @@ def test_ebgp_over_ipv6_carries_a_four_octet_as_to_an_old_speaker(lab):
 
 def test_a_route_through_our_own_as_is_not_taken(lab):
     listener = lab.pce()
-    agent = lab.agent(config=peers_config(f"address: '{listener.address}', direction: learn, asn: 1"))
+    agent = lab.agent(config=peers_config(
+        f"address: '{listener.address}', direction: learn, asn: 1"))
     session = bgp.accept(listener).establish(open_message(1))
     for number, path in ((1, b"\2\2" + words(1, 65000)), (2, b"\2\1" + words(1))):
         session.send(bgp.announce(bgp.nlri(1, number), usual=ORIGIN + attribute(0x40, 2, path)))

@@ -40,7 +40,7 @@ def test_every_command_has_help_with_examples():
     ("", "no command given"),
     ("shwo policy", 'did you mean "show"?'),
     ("show polcy", 'did you mean "policy"?'),
-    ("show", "needs one of session, policy"),
+    ("show", "needs one of session, bgp, policy"),
     ("show policy --colour 1", 'did you mean "--color"?'),
     ("show policy --color red", '"red" is not a whole number'),
     ("show policy --state dwon", 'did you mean "down"?'),

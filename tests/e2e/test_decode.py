@@ -160,7 +160,7 @@ def test_hex_as_people_paste_it(encoding):
     ("-", b"", "nothing to decode"),
     ("-", b"20020004\n2002000\n20020004", ":2: the number of hex digits is odd"),
     ("-", b"20020004\nhello", ':2: "hello" is not hex'),
-    ("-", b"\x7fELF\x02\x01\x00\x00", "is not hex text, PCEP bytes, pcap or pcapng"),
+    ("-", b"\x7fELF\x02\x01\x00\x00", "is not hex text, PCEP bytes, BGP bytes, pcap or pcapng"),
     ("-", b"\xd4\xc3\xb2\xa1\x02", "cannot be read as a capture"),
     ("missing.pcap", None, "no such file"),
     (ROOT, None, "Is a directory"),

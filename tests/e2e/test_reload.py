@@ -41,6 +41,7 @@ def test_a_reload_says_what_changed(lab):
         "summary": summary, "nodes": 1, "links": 1, "routes": False, "metrics_address": False,
         "policies": {"added": 3, "removed": 2, "changed": 1},
         "pces": {"added": 1, "removed": 0, "changed": 1},
+        "bgp_peers": {"added": 0, "removed": 0, "changed": 0},
         "headends": {"added": 0, "removed": 0, "changed": 0}}
     eventually(lambda: summary in agent.log())
 

@@ -100,6 +100,11 @@ void Learner::begin_round() {
 Learner::Tally Learner::end_round() {
   is_in_round_ = false;
   for (const VertexId vertex : std::exchange(vertices_, {})) rib_.release_if_unused(vertex);
+  for (const auto& [id, problems] : std::exchange(problems_, {})) {
+    for (const auto& [rule, text] : problems.found) {
+      findings_.add(problems.source, *rule, names_.of(id) + ": " + text);
+    }
+  }
   // Where the node that reads a label is not known, the most common SRGB is the best guess.
   fib::Domain domain = table_.domain();
   size_t most_users = 0;
@@ -204,6 +209,7 @@ size_t Learner::build_routers(size_t most) {
 size_t Learner::build_router(RouterId id, fib::Change& change) {
   Router& router = routers_[id];
   router.is_marked = false;
+  problems_.erase(id);
   if (router.vertices.empty()) {
     remove_node(names_.of(id), change);
     names_.release(id);
@@ -230,8 +236,9 @@ size_t Learner::build_router(RouterId id, fib::Change& change) {
   settle_own_conflicts(learned);
   claims_.settle(id, learned, [&](RouterId other) { return names_.of(other); });
   shorten(node);
-  for (const auto& [rule, text] : learned.problems) {
-    findings_.add(routes.empty() ? "" : routes.front().source, *rule, node.name + ": " + text);
+  if (!learned.problems.empty()) {
+    problems_[id] = {std::string(routes.empty() ? "" : routes.front().source),
+                     std::move(learned.problems)};
   }
 
   const fib::Ted& ted = network_.ted();

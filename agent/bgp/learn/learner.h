@@ -6,6 +6,8 @@
 // then those links again, in bounded turns. The network takes only what differs. Between the turns
 // of a round it may be half changed, so paths should be verified only after the last.
 
+#include <map>
+
 #include "agent/base/queue.h"
 #include "agent/bgp/findings.h"
 #include "agent/bgp/learn/links.h"
@@ -40,6 +42,10 @@ class Learner {
     RouterKey key;
     std::vector<fib::Prefix> subnets;
     bool is_marked = false;
+  };
+  struct Problems {
+    std::string source;
+    decltype(LearnedNode::problems) found;
   };
 
   void begin_round();
@@ -81,6 +87,8 @@ class Learner {
   absl::flat_hash_set<Adjacency> marked_links_;
   std::vector<Adjacency> links_to_build_;  // the next is the last
   Tally tally_;
+  // A conflict may end when another router is built, so only what is left at the end is a finding.
+  std::map<RouterId, Problems> problems_;
 };
 
 }  // namespace headend::bgp
