@@ -84,7 +84,7 @@ int show_bgp(const Arguments& arguments) {
 
 Command show_bgp_command() {
   return {.name = "bgp",
-          .summary = "Each BGP-LS peer, what it has been told or has sent, and why it is down",
+          .summary = "Each BGP-LS peer, its routes, and why it is down",
           .operands = {{"NAME", "Only this peer", Operand::Count::optional}},
           .options = {kJsonOption},
           .examples = {"headend show bgp", "headend show bgp --json"},
