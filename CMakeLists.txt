@@ -4,7 +4,7 @@ project(headend VERSION 0.1.0 LANGUAGES CXX
 
 option(HEADEND_TESTS "Build the tests and benchmarks" OFF)
 option(HEADEND_WERROR "Treat compiler warnings as errors" OFF)
-option(HEADEND_UNITY "Compile each folder as one unit, which is faster from cold" OFF)
+option(HEADEND_UNITY "Compile each folder as one unit, which is faster from cold" ON)
 set(HEADEND_SANITIZE "" CACHE STRING "The value of -fsanitize=, such as address,undefined")
 
 include(cmake/Toolchain.cmake)

@@ -16,6 +16,7 @@ class Network {
   Changes apply(Change change) {
     Changes changes = ted_.apply(std::move(change));
     paths_.forget();
+    ++revision_;
     if (!changes.empty()) ++generation_;
     return changes;
   }
@@ -27,11 +28,14 @@ class Network {
   const ShortestPaths& paths() const { return paths_; }
   // Grows with each change that changed something.
   uint32_t generation() const { return generation_; }
+  // Grows with every apply(), after which no pointer into the Ted is good.
+  uint32_t revision() const { return revision_; }
 
  private:
   Ted ted_;
   ShortestPaths paths_{ted_};
   uint32_t generation_ = 0;
+  uint32_t revision_ = 0;
 };
 
 }  // namespace headend::fib

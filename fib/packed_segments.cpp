@@ -15,7 +15,9 @@ constexpr uint32_t kHasSid = 1U << 27;
 constexpr uint32_t kHasIndex = 1U << 26;
 constexpr uint32_t kHasEntryBits = 1U << 25;
 constexpr uint32_t kHasStructure = 1U << 24;
+constexpr uint32_t kHasAlgorithm = 1U << 23;
 constexpr int kNaiTypeShift = 16;
+constexpr uint32_t kNaiTypeMask = 0xf;
 
 using Words = absl::InlinedVector<uint32_t, 64>;
 
@@ -37,7 +39,7 @@ Address take_address(const uint32_t*& word, Family family) {
 
 void put(Words& words, const Segment& segment) {
   const uint32_t flags = flag_if(segment.loose, kLoose) | flag_if(segment.verify, kVerify);
-  if (segment.sid.is_label() && !segment.nai && !segment.entry_bits) {
+  if (segment.sid.is_label() && !segment.nai && !segment.entry_bits && !segment.algorithm) {
     words.push_back(kPlainLabel | flags | segment.sid.label());
     return;
   }
@@ -46,6 +48,7 @@ void put(Words& words, const Segment& segment) {
                   flag_if(segment.index.has_value(), kHasIndex) |
                   flag_if(segment.entry_bits.has_value(), kHasEntryBits) |
                   flag_if(segment.structure.has_value(), kHasStructure) |
+                  flag_if(segment.algorithm.has_value(), kHasAlgorithm) |
                   static_cast<uint32_t>(segment.nai.type) << kNaiTypeShift |
                   static_cast<uint32_t>(segment.behavior));
   if (segment.sid.is_label()) {
@@ -56,6 +59,7 @@ void put(Words& words, const Segment& segment) {
   if (segment.index) words.push_back(*segment.index);
   if (segment.entry_bits) words.push_back(*segment.entry_bits);
   if (segment.structure) words.push_back(std::bit_cast<uint32_t>(*segment.structure));
+  if (segment.algorithm) words.push_back(*segment.algorithm);
 
   const Nai& nai = segment.nai;
   if (nai) put(words, nai.local);
@@ -80,9 +84,10 @@ void take(const uint32_t*& word, Segment& segment) {
   if ((head & kHasIndex) != 0) segment.index = *word++;
   if ((head & kHasEntryBits) != 0) segment.entry_bits = static_cast<uint16_t>(*word++);
   if ((head & kHasStructure) != 0) segment.structure = std::bit_cast<SidStructure>(*word++);
+  if ((head & kHasAlgorithm) != 0) segment.algorithm = static_cast<uint8_t>(*word++);
 
   Nai& nai = segment.nai;
-  nai.type = NaiType{static_cast<uint8_t>(head >> kNaiTypeShift)};
+  nai.type = NaiType{static_cast<uint8_t>(head >> kNaiTypeShift & kNaiTypeMask)};
   if (nai) nai.local = take_address(word, nai.family());
   if (nai.is_adjacency()) nai.remote = take_address(word, nai.family());
   if (nai.has_interfaces()) {

@@ -42,6 +42,7 @@ struct Segment {
   bool verify = false;
   Sid sid;
   std::optional<uint32_t> index;
+  std::optional<uint8_t> algorithm;    // RFC 9933
   std::optional<uint16_t> entry_bits;  // TC, S and TTL, where the PCE chose them
   Behavior behavior = Behavior::opaque;
   std::optional<SidStructure> structure;

@@ -12,8 +12,7 @@ case "${1:-}" in
   "") ;;
   --sanitize)
     folder=build-sanitize
-    options+=("-DHEADEND_SANITIZE=address,undefined" -DCMAKE_BUILD_TYPE=Debug -DCMAKE_CXX_FLAGS_DEBUG=-g1
-      -DHEADEND_UNITY=ON)
+    options+=("-DHEADEND_SANITIZE=address,undefined" -DCMAKE_BUILD_TYPE=Debug -DCMAKE_CXX_FLAGS_DEBUG=-g1)
     ;;
   *)
     echo "usage: scripts/test.sh [--sanitize]" >&2

@@ -63,8 +63,14 @@ Conversion convert(const fib::Segment& segment, const Position& position, const 
     return convert_index(*segment.index, segment.nai.is_adjacency(), position, ted, result);
   }
   record_nai(segment.nai, result);
-  const fib::SidEntry* entry = sid_for(ted, segment.nai, segment.plane, position.front().node);
-  if (entry == nullptr) return failure(Cause::unknown_nai);
+  if (segment.algorithm > 0 && !segment.nai.is_adjacency()) {
+    result.lookups.push_back(Lookup::of_address(segment.nai.local, *segment.algorithm));
+  }
+  const fib::SidEntry* entry = sid_for(ted, segment, position.front().node);
+  if (entry == nullptr) {
+    return segment.algorithm ? failure(Cause::no_sid_in_algorithm, kNoNode, *segment.algorithm)
+                             : failure(Cause::unknown_nai);
+  }
   if (entry->index) return convert_index(*entry->index, false, position, ted, result);
 
   Conversion converted{entry->sid};

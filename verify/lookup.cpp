@@ -48,7 +48,7 @@ class Digest {
         add_sids_inside(lookup);
         break;
       case readers: add_readers(sid); break;
-      case address: add_address(lookup.address); break;
+      case address: add_address(lookup.address, static_cast<uint8_t>(lookup.number)); break;
       case adjacency:
       case unnumbered: add_links(lookup); break;
     }
@@ -121,11 +121,11 @@ class Digest {
     }
   }
 
-  void add_address(const fib::Address& address) {
+  void add_address(const fib::Address& address, uint8_t algorithm) {
     for (const NodeId node : ted_.nodes_with(address)) add_node(node);
     add(fib::prefix_sids_of(ted_, address).empty());
     for (const fib::Plane plane : {fib::Plane::mpls, fib::Plane::srv6}) {
-      const fib::SidEntry* entry = fib::sid_for(ted_, fib::Nai::node(address), plane);
+      const fib::SidEntry* entry = fib::node_sid(ted_, address, plane, algorithm);
       add(entry != nullptr ? *entry : fib::SidEntry());
     }
   }

@@ -17,7 +17,7 @@ struct Lookup {
     routed_sid,  // the SRv6 addresses of a prefix, as a node that has no part in them reads them
     step,        // a label, or the SRv6 addresses of a prefix, at `node`, and where they lead
     readers,     // the nodes that would know a label or an SRv6 SID
-    address,     // the nodes that have it, and their node SIDs
+    address,     // the nodes that have it, and their node SIDs in the algorithm `number`
     adjacency,   // the links at a numbered address
     unnumbered,  // the links at a node's address and the interface ID in `number`
   };
@@ -32,8 +32,8 @@ struct Lookup {
   // `read` is what the SID turned out to be. It lets containers that begin alike share a lookup.
   static Lookup of_sid(Kind kind, const fib::Sid& sid, const fib::Step& read,
                        fib::NodeId node = fib::kNoNode, Scope scope = Scope::none);
-  static Lookup of_address(const fib::Address& address) {
-    return {.kind = Kind::address, .address = address};
+  static Lookup of_address(const fib::Address& address, uint8_t algorithm = 0) {
+    return {.kind = Kind::address, .address = address, .number = algorithm};
   }
   static Lookup of_adjacency(const fib::Nai& nai);
 

@@ -53,6 +53,8 @@ std::string explain_hop(const Reason& reason, const fib::Ted& ted, const std::st
     case Cause::binding_too_deep: return binding + " leads through too many other policies";
     case Cause::binding_restricted: return binding + " may not be used for transit";
     case Cause::unknown_index: return fmt::format("SID index {} is not known", reason.detail);
+    case Cause::no_sid_in_algorithm:
+      return fmt::format("{} has no SID in algorithm {}", nai, reason.detail);
     case Cause::unknown_nai:
       return fmt::format("{} does not resolve to a SID{}", nai,
                          ted.has_table() ? "" : ": there is no SID table");

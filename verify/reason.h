@@ -34,6 +34,7 @@ enum class Cause : uint8_t {
   // From here on, an index or an NAI could not be converted (RFC 8664 section 5.2.2.1).
   unknown_index,
   unknown_nai,
+  no_sid_in_algorithm,
   no_srgb,
   beyond_srgb,
   no_srlb,

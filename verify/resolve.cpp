@@ -79,7 +79,7 @@ class Resolver {
       } else if (segment.plane == fib::Plane::mpls) {
         sids.push_back(Sid::mpls(1));
       } else {
-        const fib::SidEntry* entry = sid_for(ted_, segment.nai, fib::Plane::srv6);
+        const fib::SidEntry* entry = sid_for(ted_, segment);
         sids.push_back(entry != nullptr ? entry->sid : Sid::srv6({}));
       }
     }

@@ -30,9 +30,14 @@ void write_policy_key(JsonWriter& json, const Driver& driver, const fib::Install
   json.text_or_null("name", driver.database().store().name_of(policy.id));
 }
 
+void write_cost(JsonWriter& json, const fib::Cost& cost) {
+  json.begin_object();
+  for (const fib::Measure measure : fib::kMeasures) json.field(name_of(measure), cost.in(measure));
+  json.end_object();
+}
+
 void write_cost_and_branches(JsonWriter& json, const fib::Trace& trace) {
-  json.key("cost").begin_object().field("igp", trace.cost.igp).field("te", trace.cost.te);
-  json.field("delay", trace.cost.delay).field("hops", trace.cost.hops).end_object();
+  write_cost(json.key("cost"), trace.cost);
   const fib::Branches& branches = trace.branches;
   const auto write_count = [&](std::string_view name, double count) {
     constexpr double kLargestExact = 1LL << 53;

@@ -11,6 +11,8 @@ fib::DataPlane data_plane_of(const runtime::Agent& agent, const Driver& driver);
 
 // Adds "color", "endpoint" and "name".
 void write_policy_key(JsonWriter& json, const Driver& driver, const fib::InstalledPolicy& policy);
+// {"igp", "te", "delay", "hops"}.
+void write_cost(JsonWriter& json, const fib::Cost& cost);
 // Adds "cost", "branches" and "lost_branches", with "first_loss" for those.
 void write_cost_and_branches(JsonWriter& json, const fib::Trace& trace);
 // Adds "next_hop" and "interface", and the packet as it leaves: "labels", "ipv6_destination",

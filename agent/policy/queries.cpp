@@ -250,7 +250,7 @@ std::optional<fib::SidList> Store::with_endpoint_sid(const fib::InstalledPolicy&
   for (const SegmentList& given : paths_[active].lists) {
     if (given.reason || valid_before++ != list || given.segments.empty()) continue;
     const fib::Segment last = given.segments.unpack().back();
-    const fib::SidEntry* named = last.sid ? nullptr : sid_for(network_.ted(), last.nai, last.plane);
+    const fib::SidEntry* named = last.sid ? nullptr : sid_for(network_.ted(), last);
     const fib::Sid whole = named != nullptr ? named->sid : last.sid;
     if (whole.plane() != fib::Plane::srv6) break;
     fib::SidList sids = installed.sids;

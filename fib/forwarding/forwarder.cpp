@@ -4,6 +4,8 @@
 
 #include <utility>
 
+#include "fib/forwarding/loss.h"
+
 namespace headend::fib {
 namespace {
 
@@ -224,14 +226,8 @@ void Forwarder::carry_out(const Step& step) {
     case Kind::serve: return serve(step);
     case Kind::untold: break;
   }
-  const SidEntry& entry = *step.entry();
-  const std::string sid = entry.sid.to_string();
-  end(Outcome::unknown,
-      fmt::format(
-          "The packet cannot be followed beyond {}: {}.", ted().name(at_),
-          entry.role == SidRole::adjacency
-              ? "no link of the SID table has the SID " + sid
-              : fmt::format("the SID table does not say where its binding SID {} leads", sid)));
+  end(Outcome::unknown, fmt::format("The packet cannot be followed beyond {}: {}.", ted().name(at_),
+                                    why_untold(*step.entry())));
 }
 
 void Forwarder::follow_binding(const Step& step) {
@@ -326,40 +322,12 @@ void Forwarder::deliver() {
 
 void Forwarder::lose_unknown() {
   const Sid sid = active();
-  if (sid.is_label()) {
-    const bool is_service = packet_.headers.size() == 1 && sid == goal_.service_sid;
-    return lose(
-        fmt::format("{}label {} is not known there", is_service ? "service " : "", sid.label()));
-  }
-  lose(ted().nodes_with(sid.address()).empty() ? "there is no route to " + sid.to_string()
-                                               : sid.to_string() + " is not one of its SIDs");
+  const bool is_service = sid.is_label() && packet_.headers.size() == 1 && sid == goal_.service_sid;
+  lose((is_service ? "service " : "") + why_unknown(ted(), sid));
 }
 
 void Forwarder::lose(const Obstacle& obstacle, const Step& step) {
-  using enum Obstacle::Kind;
-  const std::string& node = ted().name(obstacle.node);
-  const uint8_t algorithm =
-      step.entries.empty() ? step.destination.algorithm : step.entry()->algorithm;
-  switch (obstacle.kind) {
-    case sid_failed: {
-      const Sid sid = active().is_label() ? active() : step.entry()->sid;
-      return lose(fmt::format("{}{}, the {}, has failed", sid.is_label() ? "label " : "",
-                              sid.to_string(), ted().describe(*step.entry())));
-    }
-    case link_failed:
-      return lose(fmt::format("{}{} has failed",
-                              ted().is_up(obstacle.neighbor) ? "the link to " : "",
-                              ted().name(obstacle.neighbor)));
-    case node_failed: return lose(node + " has failed");
-    case no_definition: return lose(fmt::format("algorithm {} has no definition", algorithm));
-    case not_in_algorithm: return lose(fmt::format("it takes no part in algorithm {}", algorithm));
-    case no_label:
-      return lose(fmt::format("index {} is outside the SRGB of {}", step.destination.index.value(),
-                              ted().name(obstacle.neighbor)));
-    default:
-      return lose(node + " cannot be reached" +
-                  (algorithm == 0 ? "" : fmt::format(" in algorithm {}", algorithm)));
-  }
+  lose(why_blocked(ted(), obstacle, step, active()));
 }
 
 void Forwarder::lose(std::string_view why) {

@@ -77,7 +77,7 @@ SidList igp_transport(const DataPlane& plane, const Forwarder::Goal& goal) {
   SidList sids;
   if (!goal.service_sid.is_label() || plane.headend == kNoNode) return sids;
   const Ted& ted = plane.network.ted();
-  const SidEntry* entry = sid_for(ted, Nai::node(goal.egress), Plane::mpls);
+  const SidEntry* entry = node_sid(ted, goal.egress, Plane::mpls);
   const auto label =
       entry != nullptr ? ted.srgb(plane.headend).label_of(entry->index.value()) : std::nullopt;
   if (label) sids.push_back(Sid::mpls(*label));
@@ -145,24 +145,13 @@ Trace follow(const DataPlane& plane, const Probe& probe, Trace result) {
   result.outcome = finish.outcome().value();
   result.reason = finish.reason();
   for (const Hop& hop : result.hops) {
-    if (hop.next) result.cost.add(plane.network.ted(), hop.next);
+    if (hop.next) result.cost = result.cost + Cost::of_leaving(plane.network.ted(), hop.next.port);
   }
   result.branches = survey(std::move(start));
   return result;
 }
 
 }  // namespace
-
-void Cost::add(const Ted& ted, const NextHop& hop) {
-  const auto add_to = [&](std::optional<uint64_t>& sum, MetricKind kind) {
-    const auto cost = hop.port ? ted.end(hop.port).attributes.cost(kind) : std::nullopt;
-    sum = sum && cost ? std::optional(*sum + *cost) : std::nullopt;
-  };
-  add_to(igp, MetricKind::igp);
-  add_to(te, MetricKind::te);
-  add_to(delay, MetricKind::delay);
-  ++hops;
-}
 
 void Counters::count(const Trace& trace) {
   ++packets;

@@ -3,6 +3,7 @@
 // Steers one packet at the headend and follows it through the SID table's topology.
 
 #include "fib/forwarding/branches.h"
+#include "fib/paths/cost.h"
 
 namespace headend::fib {
 
@@ -16,16 +17,6 @@ struct Probe {
   Sid service_sid;       // in place of the route's
   uint32_t flow = 0;     // picks among weighted lists, and among equal-cost next hops
   bool reduced = false;  // H.Encaps.Red
-};
-
-// Of the links that a packet crosses. A sum is absent if a link lacks that metric.
-struct Cost {
-  std::optional<uint64_t> igp = 0;
-  std::optional<uint64_t> te = 0;
-  std::optional<uint64_t> delay = 0;
-  uint64_t hops = 0;
-
-  void add(const Ted& ted, const NextHop& hop);
 };
 
 struct Trace {

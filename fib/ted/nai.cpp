@@ -33,12 +33,14 @@ bool is_of(const SidEntry& entry, const NextHop& adjacency) {
   return entry.port == adjacency.port && entry.neighbor == adjacency.node;
 }
 
-const SidEntry* adjacency_sid(const Ted& ted, const Nai& nai, Plane plane, NodeId from) {
+const SidEntry* adjacency_sid(const Ted& ted, const Segment& hop, NodeId from) {
   const SidEntry* best = nullptr;
   std::array<bool, 5> best_flaws{};
-  for (const NextHop& adjacency : adjacencies_named(ted, nai)) {
+  for (const NextHop& adjacency : adjacencies_named(ted, hop.nai)) {
     for (const SidEntry& entry : ted.sids().of(ted.node_at(adjacency.port), adjacency.port)) {
-      if (entry.sid.plane() != plane || !is_of(entry, adjacency)) continue;
+      if (entry.sid.plane() != hop.plane || !is_of(entry, adjacency)) continue;
+      // An adjacency label belongs to no algorithm.
+      if (hop.plane == Plane::srv6 && hop.algorithm && hop.algorithm != entry.algorithm) continue;
       const std::array flaws{entry.owner != from, !ted.is_up(adjacency) || ted.has_failed(entry),
                              entry.algorithm != 0, ted.is_in_set(entry), entry.is_protected};
       if (best != nullptr && flaws >= best_flaws) continue;
@@ -49,18 +51,21 @@ const SidEntry* adjacency_sid(const Ted& ted, const Nai& nai, Plane plane, NodeI
   return best;
 }
 
+}  // namespace
+
 // An address without a SID of its own stands for its node, and so for a SID that only it has.
-const SidEntry* node_sid(const Ted& ted, const Address& address, Plane plane) {
+const SidEntry* node_sid(const Ted& ted, const Address& address, Plane plane, uint8_t algorithm) {
   if (plane == Plane::mpls) {
     for (const SidEntry* entry : prefix_sids_of(ted, address)) {
-      if (entry->algorithm == 0) return entry;
+      if (entry->algorithm == algorithm) return entry;
     }
   }
   const NodeSet nodes = ted.nodes_with(address);
   if (nodes.empty()) return nullptr;
   for (const SidEntry& entry : ted.sids().of(nodes.front())) {
     if (entry.port) break;
-    if (entry.sid.plane() != plane || entry.role != SidRole::node || entry.algorithm != 0) continue;
+    if (entry.sid.plane() != plane || entry.role != SidRole::node || entry.algorithm != algorithm)
+      continue;
     if (nodes.size() == 1 ? !ted.is_anycast(entry)
                           : plane == Plane::srv6 && ted.locator_owners(entry.prefix) == nodes) {
       return &entry;
@@ -68,8 +73,6 @@ const SidEntry* node_sid(const Ted& ted, const Address& address, Plane plane) {
   }
   return nullptr;
 }
-
-}  // namespace
 
 std::vector<Port> near_ends(const Ted& ted, const Nai& nai) {
   if (!nai.has_interfaces()) return ted.ports_with(nai.local);
@@ -96,9 +99,10 @@ SidEntries prefix_sids_of(const Ted& ted, const Address& address) {
   return found;
 }
 
-const SidEntry* sid_for(const Ted& ted, const Nai& nai, Plane plane, NodeId from) {
-  return nai.is_adjacency() ? adjacency_sid(ted, nai, plane, from)
-                            : node_sid(ted, nai.local, plane);
+const SidEntry* sid_for(const Ted& ted, const Segment& hop, NodeId from) {
+  return hop.nai.is_adjacency()
+             ? adjacency_sid(ted, hop, from)
+             : node_sid(ted, hop.nai.local, hop.plane, hop.algorithm.value_or(0));
 }
 
 bool belongs_to(const Ted& ted, const SidEntry& entry, const Nai& nai) {

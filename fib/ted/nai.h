@@ -9,9 +9,12 @@ namespace headend::fib {
 // The ports that may be the near end of an adjacency NAI, judged by its local part alone.
 std::vector<Port> near_ends(const Ted& ted, const Nai& nai);
 
-// The SID that stands for the NAI, or null. A node's is of algorithm 0. An adjacency's is by
-// preference one that leaves `from`, works, is in no set and is not protected.
-const SidEntry* sid_for(const Ted& ted, const Nai& nai, Plane plane, NodeId from = kNoNode);
+// The SID that stands for the hop's NAI, or null. A node's is of the hop's algorithm, or else of 0.
+// An adjacency's is by preference one that leaves `from`, works, is in no set and is not protected.
+const SidEntry* sid_for(const Ted& ted, const Segment& hop, NodeId from = kNoNode);
+// The SID of the node, or the nodes, with that address; null if there is none.
+const SidEntry* node_sid(const Ted& ted, const Address& address, Plane plane,
+                         uint8_t algorithm = 0);
 
 // Whether the entry is a SID of the prefix, node or adjacency that the NAI names.
 bool belongs_to(const Ted& ted, const SidEntry& entry, const Nai& nai);

@@ -72,6 +72,13 @@ class Ted {
   const Link& link(LinkId id) const { return links_[id].link; }
   uint32_t end_count(LinkId id) const { return static_cast<uint32_t>(links_[id].ends.size()); }
   const LinkEnd& end(Port port) const { return link(port.link).ends[port.end]; }
+  // The one that is given, or else one that is the same in every run and far above people's
+  // numbers.
+  uint32_t interface_id(Port port) const {
+    constexpr uint32_t kFirstAssigned = 1U << 30;
+    const uint32_t given = end(port).interface_id.value_or(0);
+    return given != 0 ? given : kFirstAssigned + fingerprint(port.link) % kFirstAssigned;
+  }
   NodeId node_at(Port port) const { return links_[port.link].ends[port.end].node; }
   // None if the node is not on the link.
   Port port_of(LinkId link, NodeId node) const;

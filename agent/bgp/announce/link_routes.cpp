@@ -10,12 +10,6 @@ using layout::kTlv;
 
 constexpr size_t kPriorities = 8;  // of unreserved bandwidth (RFC 5305 section 3.6)
 
-// The same in every run, and far above the numbers that people give their interfaces.
-uint32_t assigned_interface_id(uint32_t fingerprint) {
-  constexpr uint32_t kFirst = 1U << 30;
-  return kFirst + fingerprint % kFirst;
-}
-
 void write_metric(Writer& out, uint32_t metric) {
   out.tlv<"IGP Metric">([&] { out.u8(static_cast<uint8_t>(metric >> 16)).u16(metric & 0xffff); });
 }
@@ -100,8 +94,7 @@ RouteWriter::Interface RouteWriter::interface_at(fib::Port port) const {
   Interface interface;
   interface.port = port;
   interface.has_given_id = end.interface_id.value_or(0) != 0;
-  interface.id = interface.has_given_id ? end.interface_id.value_or(0)
-                                        : assigned_interface_id(ted_.fingerprint(port.link));
+  interface.id = ted_.interface_id(port);
   for (const auto& [address, length] : end.addresses) {
     fib::Address& first = address.is_v6() ? interface.ipv6 : interface.ipv4;
     if (!first && !address.is_link_local() && !ted_.is_shared_link_address(address))
