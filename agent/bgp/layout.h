@@ -76,6 +76,8 @@ inline constexpr Layout kGracefulRestart{{
 inline constexpr Layout kRestartFamily{{
     number("AFI", 16, name_afi), number("SAFI", 8, name_safi), flags(8), bit("forwarding", 0x80)}};
 inline constexpr Layout kListedIdentifier{{ipv4("identifier")}};
+inline constexpr Layout kListedExtendedCommunity{{
+    number("type", 16), number("first value", 16), number("second value", 32)}};
 inline constexpr Layout kListedCommunity{{number("AS", 16), number("value", 16)}};
 
 // clang-format on
@@ -149,6 +151,8 @@ inline constexpr AttributeRow kAttributes[] = {
      {}, &kListedIdentifier, true},
     {Attribute::mp_reach, "MP_REACH_NLRI", Category::optional, OnError::reset_session},
     {Attribute::mp_unreach, "MP_UNREACH_NLRI", Category::optional, OnError::reset_session},
+    {Attribute{16}, "EXTENDED COMMUNITIES", Category::optional_transitive,
+     OnError::treat_as_withdraw, {}, &kListedExtendedCommunity},
     {Attribute::as4_path, "AS4_PATH", Category::optional_transitive, OnError::discard_attribute},
     {Attribute::link_state, "BGP-LS Attribute", Category::optional, OnError::discard_attribute},
 };

@@ -16,6 +16,7 @@ constexpr Duration kShortestRetry = 250ms;
 constexpr Duration kLongestRetry = 8s;
 constexpr Duration kLastingSession = 10s;
 constexpr Duration kRetryAfterLimit = 30s;
+constexpr Duration kTimeForPcep = 10s;
 
 // Without an End-of-RIB, a table counts as whole after a silence. Where stale routes would go by
 // that, a mistake costs paths, so the silence must be longer.
@@ -27,7 +28,11 @@ constexpr Duration kLongestSynchronization = 10min;
 }  // namespace
 
 Peer::Peer(PeerSettings settings, Context context, SourceId source, Time now)
-    : settings_(std::move(settings)), context_(context), source_(source), last_transition_(now) {}
+    : settings_(std::move(settings)),
+      context_(context),
+      source_(source),
+      last_transition_(now),
+      awaited_since_(now) {}
 
 void Peer::tell(Notice::Kind kind, std::string_view text) const {
   context_.observer.on_notice({kind, settings_.name, text});
@@ -44,6 +49,7 @@ NlriCounts Peer::counts() const {
 
 void Peer::connect(const fib::Address& local_address, Time now) {
   output_.clear();
+  local_address_ = local_address;
   session_.emplace(settings_, local_address, static_cast<Session::Listener&>(*this), output_, now);
 }
 
@@ -61,7 +67,7 @@ Time Peer::deadline() const {
 
 void Peer::tick(Time now) {
   if (session_) session_->tick(now);
-  if (is_up() && table_is_whole_at_ <= now) synchronize(", with no End-of-RIB", now);
+  if (is_up() && table_is_whole_at_ <= now) synchronize(", and then the peer fell silent", now);
 }
 
 void Peer::on_message(wire::Direction direction, ByteView message) {
@@ -76,12 +82,26 @@ void Peer::on_broken_rule(const Rule& rule, std::string text, ByteView message) 
 
 void Peer::on_established(Time now) {
   if (!session_) return;
-  up_since_ = last_transition_ = now;
+  up_since_ = now;
+  note_transition(now);
   ++statistics_.sessions;
   awaits_end_of_rib_ = session_->peer().graceful_restart;
   if (!learns()) announcer_.emplace(*announced_, settings_.announcement, session_->terms());
   tell(Notice::Kind::up, fmt::format("session up, with {} in AS {}",
                                      session_->peer().identifier.to_string(), settings_.asn));
+}
+
+// Some PCEs keep the topology of the moment when a PCEP session began, so PCEP waits again when
+// this session goes down or comes up. But a peer that flaps must not keep it waiting for ever: a
+// wait starts only after the last one has succeeded, or has been over for long enough for PCEP to
+// connect.
+void Peer::note_transition(Time now) {
+  last_transition_ = now;
+  const Settings& shared = context_.settings;
+  const bool got_through =
+      synchronized_since_ && *synchronized_since_ + shared.topology_delay <= now;
+  if (got_through || awaited_since_ + shared.topology_wait + kTimeForPcep <= now)
+    awaited_since_ = now;
 }
 
 void Peer::take_turn() {
@@ -121,7 +141,8 @@ void Peer::on_update(const Update& update, ByteView message, Time now) {
 
 void Peer::expect_silence_after(Time now) {
   const bool has_stale = stale_routes() > 0;
-  const bool more_is_due = awaits_end_of_rib_ || (has_stale && !last_news_);
+  // A router that has restarted sends its own routes, and the rest once its IGP has converged.
+  const bool more_is_due = awaits_end_of_rib_ || 2 * stale_routes() > counts().total();
   const Duration silence = has_stale && more_is_due   ? kSilenceWithBothCauses
                            : has_stale || more_is_due ? kSilenceWithCause
                                                       : kSilence;
@@ -140,6 +161,11 @@ void Peer::synchronize(std::string_view sign, Time now) {
 
 Duration Peer::disconnect(const std::string& cause, Time now) {
   std::string error = session_ && !session_->cause().empty() ? session_->cause() : cause;
+  // A router hangs up on an address that is not among its neighbors.
+  if (session_ && session_->cause().empty() && !up_since_ && !settings_.listen) {
+    error += fmt::format("; is {} one of its neighbors?", local_address_.to_string());
+  }
+  if (up_since_) note_transition(now);
   announcer_.reset();
   session_.reset();
   synchronized_since_.reset();
@@ -148,7 +174,6 @@ Duration Peer::disconnect(const std::string& cause, Time now) {
   const bool has_passed_limit = std::exchange(has_passed_limit_, false);
   if (const auto since = std::exchange(up_since_, {})) {
     if (now - *since >= kLastingSession) retry_delay_ = {};
-    last_transition_ = now;
     if (learns()) context_.rib.end_session(source_, has_passed_limit);
     tell(Notice::Kind::down,
          fmt::format("session down: {}{}", error,

@@ -25,6 +25,7 @@ class Peer : private Session::Listener {
     Observer& observer;
     Findings& findings;
     Rib& rib;
+    const Settings& settings;
   };
 
   // `source` is its place in the Rib, if we learn from it.
@@ -59,6 +60,8 @@ class Peer : private Session::Listener {
   std::optional<Time> synchronized_since() const { return synchronized_since_; }
   // When it was configured, or when its session last came up or went down.
   Time last_transition() const { return last_transition_; }
+  // Since when PCEP has waited, or last did, for the network to reach this peer.
+  Time awaited_since() const { return awaited_since_; }
   // When the last route came, while the peer is still sending its table.
   std::optional<Time> last_news() const { return last_news_; }
   const std::string& last_error() const { return last_error_; }
@@ -72,6 +75,7 @@ class Peer : private Session::Listener {
   void on_established(Time now) override;
   void on_update(const Update& update, ByteView message, Time now) override;
   void on_broken_rule(const Rule& rule, std::string text, ByteView message) override;
+  void note_transition(Time now);
   void expect_silence_after(Time now);
   void synchronize(std::string_view sign, Time now);
   void tell(Notice::Kind kind, std::string_view text) const;
@@ -87,6 +91,8 @@ class Peer : private Session::Listener {
   std::optional<Time> synchronized_since_;
   std::optional<Time> last_news_;
   Time last_transition_;
+  Time awaited_since_;
+  fib::Address local_address_;
   Time table_is_whole_at_ = kNever;  // unless more routes or an End-of-RIB come first
   bool awaits_end_of_rib_ = false;
   bool has_passed_limit_ = false;

@@ -18,6 +18,24 @@ bool is_same_source(const PeerSettings& one, const PeerSettings& other) {
          (one.name == other.name || one.address == other.address);
 }
 
+// The peer that `wanted` takes the place of: itself as it was, or else one that was named by an
+// address which has changed.
+auto find_forerunner(std::vector<std::shared_ptr<Peer>>& leaving, const PeerSettings& wanted,
+                     const Settings& settings) {
+  const auto same = std::ranges::find_if(
+      leaving, [&](const auto& peer) { return is_same_source(peer->settings(), wanted); });
+  if (same != leaving.end() || wanted.direction != Direction::learn) return same;
+  return std::ranges::find_if(leaving, [&](const auto& peer) {
+    const PeerSettings& old = peer->settings();
+    const bool is_named_by_address =
+        old.name.find(old.address.address.to_string()) != std::string::npos;
+    return peer->learns() && is_named_by_address &&
+           std::ranges::none_of(settings.peers, [&](const PeerSettings& other) {
+             return is_same_source(old, other);
+           });
+  });
+}
+
 // A peer that cannot be reached is not waited for, once another has sent the network.
 bool have_sent_their_tables(const std::vector<std::shared_ptr<Peer>>& peers) {
   bool any = false;
@@ -73,16 +91,15 @@ void Speaker::configure_peers(const Settings& settings, Time now) {
   for (size_t i = 0; i < peers_.size(); ++i) {
     if (peers_[i]) continue;
     const PeerSettings& wanted = settings.peers[i];
-    const auto former = std::ranges::find_if(
-        leaving, [&](const auto& peer) { return is_same_source(peer->settings(), wanted); });
+    const auto former = find_forerunner(leaving, wanted, settings);
     SourceId source = 0;
     if (wanted.direction == Direction::learn) {
       source = former == leaving.end() ? rib_.add_source() : (*former)->source();
       rib_.name_source(source, wanted.name, wanted.asn);
     }
     if (former != leaving.end()) leaving.erase(former);
-    peers_[i] =
-        std::make_shared<Peer>(wanted, Peer::Context{observer_, findings_, rib_}, source, now);
+    peers_[i] = std::make_shared<Peer>(wanted, Peer::Context{observer_, findings_, rib_, settings_},
+                                       source, now);
   }
   for (const auto& peer : leaving) {
     if (peer->learns()) rib_.remove_source(peer->source());
@@ -156,8 +173,6 @@ bool Speaker::has_first_topology() {
   return has_first_topology_;
 }
 
-// Some PCEs keep the topology of the moment when a PCEP session began. So the wait starts again
-// whenever a session that we announce over goes down or comes up.
 PcepHold Speaker::pcep_hold(Time now) {
   PcepHold hold;
   const auto extend = [&](Time until, bool is_time_limit, const auto& reason) {
@@ -169,7 +184,7 @@ PcepHold Speaker::pcep_hold(Time now) {
   }
   for (const auto& peer : peers_) {
     if (peer->learns()) continue;
-    const Time latest = peer->last_transition() + settings_.topology_wait;
+    const Time latest = peer->awaited_since() + settings_.topology_wait;
     const std::optional<Time> left = peer->synchronized_since();
     extend(left ? std::min(*left + settings_.topology_delay, latest) : latest, !left, [&] {
       return "waiting until the topology has reached BGP peer " + peer->settings().name;

@@ -96,6 +96,12 @@ class UpdateReader {
 
   void read_attribute(const PathAttribute& attribute, size_t end) {
     const AttributeRow* row = layout::find_attribute(attribute.type);
+    if (row == nullptr &&
+        (attribute.flags & static_cast<uint8_t>(layout::Category::optional)) == 0) {
+      withdraw(rule::kUnknownAttribute,
+               fmt::format("path attribute {} is marked as well-known, and is not",
+                           static_cast<int>(attribute.type)));
+    }
     if (row == nullptr || (row->is_internal && !terms_.is_internal)) return;
     const bool is_repeat = has(attribute.type);
     seen_.set(static_cast<size_t>(attribute.type));
@@ -119,7 +125,7 @@ class UpdateReader {
     const bool is_path = attribute.type == Attribute::as_path ||
                          (attribute.type == Attribute::as4_path && !terms_.four_octet_as);
     const size_t size = attribute.type == Attribute::as_path ? as_size() : 4;
-    if (is_path && !terms_.is_internal && path_has_as(attribute.value, size, terms_.local_asn)) {
+    if (is_path && path_has_as(attribute.value, size, terms_.local_asn)) {
       withdraw(rule::kAsLoop, fmt::format("{} has our own AS, {}", row->name, terms_.local_asn));
     }
   }

@@ -103,7 +103,8 @@ bgp::PeerSettings read_bgp_defaults(const Field& field, const Sources& sources) 
 
 void name_and_check(std::vector<std::pair<bgp::PeerSettings, Field>>& peers) {
   for (size_t i = 0; i < peers.size(); ++i) {
-    auto& [peer, place] = peers[i];
+    bgp::PeerSettings& peer = peers[i].first;
+    const Field& place = peers[i].second;
     const fib::Address& address = peer.address.address;
     if (!address) continue;
     const auto has_address = [&](const auto& other) {
@@ -112,6 +113,11 @@ void name_and_check(std::vector<std::pair<bgp::PeerSettings, Field>>& peers) {
     if (peer.name.empty()) {
       peer.name = std::ranges::count_if(peers, has_address) == 1 ? address.to_string()
                                                                  : peer.address.to_string();
+      const auto is_opposite = [&](const auto& other) {
+        return other.first.address == peer.address && other.first.direction != peer.direction;
+      };
+      if (std::ranges::any_of(peers, is_opposite))
+        peer.name += fmt::format("-{}", name_of(peer.direction));
     }
     for (const auto& [earlier, earlier_place] : std::span(peers).first(i)) {
       if (earlier.name == peer.name) {

@@ -42,7 +42,7 @@ void print_junit(const std::vector<Reply>& findings) {
 void print_text(const std::vector<Reply>& findings, uint64_t overflow) {
   constexpr size_t kHexShown = 80;
   if (findings.empty())
-    return print_line("No findings: no PCE has departed from the specifications.");
+    return print_line("No findings: no peer has departed from the specifications.");
   for (const Reply& finding : findings) {
     print_line(fmt::format("{}, by {} {}", paint(finding["rule"].text(), Tone::strong),
                            finding["protocol"].text() == "bgp-ls" ? "BGP peer" : "PCE",

@@ -96,7 +96,7 @@ std::string details_of(const Reply& link) {
   return text;
 }
 
-void print_links(const std::vector<Reply>& links) {
+void print_links(const std::vector<Reply>& links, bool is_learned) {
   print_line();
   Table table({"LINK", "STATE", "METRIC", "TE", "DELAY", "DETAILS"});
   for (const Reply& link : links) {
@@ -106,7 +106,9 @@ void print_links(const std::vector<Reply>& links) {
     table.add({joined(link["nodes"], " - "), state_of(link), column("metric"), column("te_metric"),
                column("delay"), details_of(link)});
   }
-  if (!table.finish()) print_line("The SID table has no links, so each node reaches every other.");
+  if (table.finish()) return;
+  print_line(is_learned ? "No link has been learned in both directions."
+                        : "The SID table has no links, so each node reaches every other.");
 }
 
 void print_flex_algos(const std::vector<Reply>& definitions) {
@@ -130,7 +132,7 @@ void print_topology(const Reply& topology) {
   const std::vector<Reply> nodes = topology["nodes"].items();
   print_nodes(nodes);
   print_prefixes(nodes);
-  print_links(topology["links"].items());
+  print_links(topology["links"].items(), static_cast<bool>(topology["learned"]));
   print_flex_algos(topology["flex_algos"].items());
 
   if (topology["stale"]) {

@@ -29,14 +29,18 @@ std::vector<Port> Ted::ports_named(const LinkName& name) const {
   const NodeId near = node_named(name.near);
   const NodeId far = node_named(name.far);
   if (near == kNoNode || far == kNoNode || near == far) return {};
+  const auto is_called = [&](Port port) {
+    return end(port).is_called(name.interface) ||
+           std::to_string(interface_id(port)) == name.interface;
+  };
   std::vector<Port> ours;
   std::vector<Port> theirs;
   for (const Port port : ports_of(near)) {
     const Port across = port_of(port.link, far);
     if (!across) continue;
-    if (name.interface.empty() || end(port).is_called(name.interface)) {
+    if (name.interface.empty() || is_called(port)) {
       ours.push_back(port);
-    } else if (end(across).is_called(name.interface)) {
+    } else if (is_called(across)) {
       theirs.push_back(across);
     }
   }
@@ -140,7 +144,8 @@ const FlexAlgo* Ted::definition(uint8_t algorithm) const {
     const Node& advertiser = node(definer->second);
     if (is_up(definer->second)) consider(advertiser.flex_algos, advertiser.effective_system_id());
   }
-  return best;
+  // RFC 9350 section 5.3: the next best does not take the place of one that cannot be followed.
+  return best != nullptr && best->is_understood ? best : nullptr;
 }
 
 }  // namespace headend::fib

@@ -167,7 +167,7 @@ TEST_F(BgpTimers, PcepWaitsForEachAnnouncementToLeave) {
     EXPECT_TRUE(holds_pcep());
     establish(kOpenWithNoHoldTime);
     peer().take_turn();
-    pass(20s);
+    pass(5s);
     EXPECT_TRUE(holds_pcep());
     peer().output_has_left(now);
     pass(249ms);
@@ -178,6 +178,32 @@ TEST_F(BgpTimers, PcepWaitsForEachAnnouncementToLeave) {
   }
   pass(30s);
   EXPECT_FALSE(holds_pcep());
+}
+
+TEST_F(BgpTimers, APeerThatFlapsKeepsPcepWaitingOnlySoLong) {
+  configure(Direction::announce);
+  for (int second = 0; second < 40; ++second) {
+    EXPECT_EQ(holds_pcep(), second < 30) << second;
+    establish(kOpenWithNoHoldTime);
+    peer().take_turn();
+    peer().output_has_left(now);
+    peer().disconnect("closed", now);
+    pass(1s);
+  }
+}
+
+TEST_F(BgpTimers, APeerThatReturnsWithLittleIsGivenTimeForTheRest) {
+  configure(Direction::learn);
+  establish(kOpenWithNoHoldTime);
+  for (const char node : {'1', '2', '3'}) given(node_update(node));
+  given(kEndOfRib);
+  peer().disconnect("closed", now);
+  establish(kOpenWithNoHoldTime);
+  given(node_update('1'));
+  pass(59s);
+  EXPECT_EQ(network.ted().node_count(), 3);
+  pass(1s);
+  EXPECT_EQ(network.ted().node_count(), 1);
 }
 
 }  // namespace

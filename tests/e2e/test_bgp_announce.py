@@ -142,6 +142,17 @@ def test_a_change_sends_just_the_difference(lab):
     assert set(session.routes) == before
 
 
+def test_a_new_member_leaves_the_rest_of_a_lan_alone(lab):
+    def table(members):
+        lan = {"ends": [{"node": name, "address": f"10.0.0.{ord(name)}"} for name in members]}
+        return yaml.dump({"nodes": [{"name": name} for name in ["pe1", "p3", *"abcd"]],
+                          "links": [lan, {"ends": ["pe1", "p3"]}]})
+
+    agent, session, _ = announcer(lab, table("abc"))
+    lab.write("sids.yaml", table("abcd"))
+    assert difference(agent, session, "reload") == ({LINK: 2}, {})
+
+
 def test_links_without_addresses_get_ids_that_last(lab):
     table = "nodes: [{name: a}, {name: b}]\nlinks: [{ends: [a, b]}, {ends: [a, b]}]"
     runs = []

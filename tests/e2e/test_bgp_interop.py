@@ -136,7 +136,8 @@ def mpls_network(agent):
     found = bgp.topology(agent)
     return {
         "nodes": sorted((one["name"], one["addresses"][0], one["system_id"], str(one["srgb"]),
-                         str(one["srlb"]), one["overload"]) for one in found["nodes"]),
+                         str(one["srlb"]), one["overload"])
+                        for one in found["nodes"] if one["state"] != "failed"),
         "links": sorted(sorted((end["node"], end["metric"], end["te_metric"] or end["metric"],
                                 str(end["addresses"]), end["bandwidth"] or 0)
                                for end in one["ends"])
@@ -168,7 +169,7 @@ def test_gobgp_reflects_our_network_to_a_second_headend(lab):
                               "--source-address", "127.0.0.3")
     second.cli("wait", "bgp")
     for command in ("restore all", "fail link p2 pe4", "set link pe1 p3 --metric 77",
-                    "restore all"):
+                    "restore all", "fail node p2"):
         first.cli(*command.split())
         eventually(lambda: mpls_network(second) == mpls_network(first))
         sent, reflected = bgp.peers(first)[0], bgp.peers(second)[0]

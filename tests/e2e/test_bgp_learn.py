@@ -113,6 +113,85 @@ def test_a_route_from_two_peers_lasts_while_a_live_one_has_it(lab):
     assert "p3 pe4" not in links_of(agent) and owners(agent, 16002) == []
 
 
+@pytest.mark.parametrize("was_there_before", [True, False])
+def test_a_live_peers_whole_table_outweighs_stale_links(lab, was_there_before):
+    listeners = [lab.pce(), lab.pce()]
+    agent = lab.agent("--learn", listeners[0].address, "--learn", listeners[1].address)
+    for number in range(2 if was_there_before else 1):
+        session = bgp.accept(listeners[number]).establish()
+        session.send(SQUARE + END_OF_RIB)
+        eventually(lambda: bgp.peers(agent)[number]["synchronized"])
+        session.close()
+        eventually(lambda: bgp.peers(agent)[number]["stale"])
+    bgp.accept(listeners[1]).establish().send(NODES + link(1, 2) + END_OF_RIB)
+    eventually(lambda: links_of(agent) == ["p2 pe1"])
+
+
+@bgp.needs_recordings
+def test_nodes_without_an_as_are_the_same_from_any_peer(lab):
+    listeners = {65000: lab.pce(), 65002: lab.pce()}
+    agent = lab.agent(config=yaml.dump({"bgp-ls": {"peers": [
+        {"address": one.address, "direction": "learn", "asn": asn}
+        for asn, one in listeners.items()]}}))
+    updates = [one for one in bgp.recording("frr-isis-square.hex") if one[18] == bgp.UPDATE]
+    for asn, listener in listeners.items():
+        bgp.accept(listener).establish(bgp.open_message(asn)).send(b"".join(updates) + END_OF_RIB)
+    agent.cli("wait", "bgp")
+    assert (len(nodes_of(agent)), len(links_of(agent))) == (4, 4)
+
+
+def test_a_peers_new_address_keeps_the_network(lab):
+    def config(address):
+        return GOLD + f"bgp-ls: {{peers: {{address: '{address}', direction: learn}}}}"
+
+    listener = lab.pce()
+    agent = lab.agent("--name", "pe1", config=config(listener.address))
+    bgp.accept(listener).establish().send(SQUARE + END_OF_RIB)
+    agent.cli("wait", "policy")
+    lab.write("headend.yaml", config(f"127.0.0.2:{bgp.free_port()}"))
+    agent.cli("reload")
+    assert bgp.peers(agent)[0]["stale_routes"] == 16 and len(links_of(agent)) == 4
+
+
+def imported(lab, messages):
+    file = lab.write("routes.hex", messages.hex())
+    return yaml.safe_load(headend("import", "bgp-ls", file).stdout)
+
+
+@pytest.mark.parametrize("winner", [
+    b"\x80\3\0\xc8", b"\x80\0\0\xc8" + tlv(1043, b"\x40\0\0\0"),
+    b"\x80\0\0\xc8" + tlv(1041, bytes(35) + b"\1")], ids="metric flag affinity".split())
+def test_a_definition_that_cannot_be_followed_still_wins(lab, winner):
+    routes = node(1, "pe1", tlv(1039, b"\x80\0\0\x0a")) + node(2, "p2", tlv(1039, winner))
+    agent, _, _ = learner(lab, routes)
+    assert bgp.topology(agent)["flex_algos"] == []
+    assert "flex-algos" not in str(imported(lab, routes))
+
+
+def test_a_link_needs_both_halves_in_one_level_and_a_metric_to_draw_traffic(lab):
+    routes = (NODES + half(1, 2, protocol=LEVEL_1) + half(2, 1) + announce(half_nlri(3, 4))
+              + half(4, 3, metric=7))
+    [found] = imported(lab, routes)["links"]
+    assert {end["node"]: end.get("metric", found.get("metric")) for end in found["ends"]} == {
+        "p3": 16777215, "pe4": 7}
+
+
+def test_parallel_links_of_another_topology_do_not_change_the_shortest_paths(lab):
+    def parallel(near, far, number):
+        four = tlv(259, bytes([10, number, 0, near])) + tlv(260, bytes([10, number, 0, far]))
+        six = tlv(261, packed(f"2001:{number}::{near}")) + tlv(262, packed(f"2001:{number}::{far}"))
+        return (announce(nlri(LINK, near, four, far), tlv(1095, three(10)))
+                + announce(nlri(LINK, near, six + tlv(263, b"\0\2"), far), tlv(1095, three(1))))
+
+    routes = NODES + b"".join(parallel(*ends, n) for ends in ((1, 2), (2, 1)) for n in (1, 2))
+    assert {one["metric"] for one in imported(lab, routes)["links"]} == {10}
+
+
+def test_an_import_ends_a_table_that_has_no_end_of_rib(lab):
+    again = bgp.open_message() + node(1, "pe1")
+    assert len(imported(lab, bgp.open_message() + SQUARE + again)["nodes"]) == 1
+
+
 def test_levels_and_instances_are_one_network(lab):
     leaked = announce(prefix_nlri(2, "192.0.2.1/32"), prefix_sid(1, flags=0xE0))
     # p3 is in a second instance too, under another system ID.
@@ -230,6 +309,10 @@ def locator(number, algorithm):
     (announce(prefix_nlri(3, "192.0.2.2/32"), prefix_sid(22, flags=0)), "differs from the lower"),
     (announce(nlri(NODE, 5), bgp.srgb((16000, 100), (16050, 100))), "ranges that overlap"),
     (announce(nlri(NODE, 5), tlv(1028, packed("192.0.2.2"))), "is also that of p2"),
+    (announce(prefix_nlri(2, "10.0.0.2/32"), prefix_sid(9, flags=8)), "only one of the V and L"),
+    (half(1, 2, bgp.adjacency_sid(24999, flags=0x20)), "only one of the V and L"),
+    (announce(prefix_nlri(bytes(4), "10.0.0.9/32", protocol=OSPF), prefix_sid(8), prefix_sid(9)),
+     "several SIDs in one algorithm"),
     (node(5, "p2"), "another node has its name, p2"),
     (half(1, 2, bgp.adjacency_sid(16500)), "label 16500 lies in its SRGB"),
     (locator(2, 0) + locator(3, 128), "is in another algorithm"),

@@ -94,7 +94,11 @@ def labels(agent):
     ORIGIN + PATH + attribute(0x40, 5, b"\0"),
     ORIGIN + PATH + attribute(0x80, 10, b""),
     ORIGIN + PATH + b"\x40\x04\xff",
-], ids="origin flags no-origin no-path path preference clusters overrun".split())
+    ORIGIN + PATH + attribute(0xC0, 16, b"abc"),
+    ORIGIN + PATH + attribute(0x40, 99, b""),
+    ORIGIN + attribute(0x40, 2, b"\2\1" + words(65000)),
+], ids="origin flags no-origin no-path path preference clusters overrun extended unknown loop"
+    .split())
 def test_a_malformed_path_attribute_costs_only_its_routes(lab, usual):
     agent, session, _ = bgp.learner(lab, SQUARE)
     session.send(bgp.announce(P2, bgp.prefix_sid(2), usual=usual))

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "fib/stable_hash.h"
+
 namespace headend::bgp {
 namespace {
 
@@ -156,16 +158,21 @@ void Announcer::describe(Part part, TakeRoute take, Report report) {
   }
 }
 
-// The LAN's first node is its designated router, unless that has run out of numbers.
+// The LAN's first node is its designated router, unless that has run out of numbers. The number
+// follows from that node's interface, so it stays when other members come and go.
 std::optional<IsisId> Announcer::pseudonode_of(fib::LinkId lan) {
   if (const auto held = pseudonodes_.find(lan); held != pseudonodes_.end()) return held->second;
-  for (const fib::NodeId node : links_[lan].ends) {
-    const uint64_t system_id = ted_.node(node).effective_system_id();
+  const auto has_gone = [&](fib::LinkId holder) { return !ted_.has_link(holder); };
+  for (const fib::LinkEnd& end : ted_.link(lan).ends) {
+    const uint64_t system_id = ted_.node(ted_.node_named(end.node)).effective_system_id();
+    const std::string interface = end.identifier();
+    const uint64_t first = interface.empty() ? ted_.fingerprint(lan) : fib::stable_hash(interface);
     for (uint64_t step = 0; step < UINT8_MAX; ++step) {
-      const auto number = static_cast<uint8_t>(1 + (ted_.fingerprint(lan) + step) % UINT8_MAX);
-      if (taken_pseudonodes_.emplace(system_id, number).second) {
-        return pseudonodes_[lan] = {system_id, number};
-      }
+      const auto number = static_cast<uint8_t>(1 + (first % UINT8_MAX + step) % UINT8_MAX);
+      const auto [taken, is_free] = taken_pseudonodes_.try_emplace({system_id, number}, lan);
+      if (!is_free && !has_gone(taken->second)) continue;
+      pseudonodes_.erase(std::exchange(taken->second, lan));
+      return pseudonodes_[lan] = {system_id, number};
     }
   }
   return std::nullopt;
@@ -180,18 +187,25 @@ void Announcer::announce(ByteView nlri, ByteView attribute, Bytes& out, Report r
   encode_announcement(nlri, shortened(attribute, room), terms_, out);
 }
 
+// SRv6 SIDs have an UPDATE of their own. A peer that does not know their NLRI, such as GoBGP 3.10,
+// ignores every other withdrawal in a message that has one.
 void Announcer::withdraw_unused(Bytes& out) {
   constexpr size_t kLargestNlri = 256;
-  Bytes nlris;
-  while (!unused_.empty() && nlris.size() < kLargestMessage - kUpdateOverhead - kLargestNlri) {
+  Bytes srv6_sids;
+  Bytes others;
+  while (!unused_.empty() && std::max(srv6_sids.size(), others.size()) <
+                                 kLargestMessage - kUpdateOverhead - kLargestNlri) {
     auto& [nlri, sent] = *unused_.pop_front();
     sent.is_listed = false;
     if (sent.users > 0) continue;
+    const NlriType type = type_of_nlri(bytes_of(nlri));
+    Bytes& nlris = type == NlriType::srv6_sid ? srv6_sids : others;
     nlris.insert(nlris.end(), nlri.begin(), nlri.end());
-    --counts_.of(type_of_nlri(bytes_of(nlri)));
+    --counts_.of(type);
     sent_.erase(sent_.find(nlri));
   }
-  if (!nlris.empty()) encode_withdrawal(nlris, out);
+  if (!others.empty()) encode_withdrawal(others, out);
+  if (!srv6_sids.empty()) encode_withdrawal(srv6_sids, out);
 }
 
 }  // namespace headend::bgp

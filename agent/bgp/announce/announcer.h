@@ -72,7 +72,7 @@ class Announcer {
   // Withdrawn at the end of a pass, so that a route which moves to another part does not flap.
   Queue<SentRoutes::value_type*> unused_;
   absl::flat_hash_map<fib::LinkId, IsisId> pseudonodes_;
-  absl::flat_hash_set<std::pair<uint64_t, uint8_t>> taken_pseudonodes_;
+  absl::flat_hash_map<std::pair<uint64_t, uint8_t>, fib::LinkId> taken_pseudonodes_;
   NlriCounts counts_;
   bool owes_end_ = true;
 };

@@ -40,6 +40,7 @@ std::vector<std::string> gaps_for_pces(const fib::Ted& ted) {
   Gap router_id("a PCE cannot find it, and its `index` is not announced; give it `addresses`");
   Gap system_id("a PCE takes them for one node; give one a `system-id`");
   Gap node_sid("some PCEs, such as Pola, then compute no path that could pass it");
+  Gap srgb("some PCEs, such as Pola, then take in no topology at all");
   Gap address("it is announced as unnumbered, and some PCEs, such as OpenDaylight, skip it");
   Gap adjacency_sid("a PCE that lists every hop cannot use it");
 
@@ -49,6 +50,7 @@ std::vector<std::string> gaps_for_pces(const fib::Ted& ted) {
     if (node.addresses.empty()) router_id.add("{} has no router ID", node.name);
     const auto [first, is_new] = by_system_id.emplace(node.effective_system_id(), id);
     if (!is_new) system_id.add("{} has the system ID of {}", node.name, ted.name(first->second));
+    if (node.srgb.ranges.size() > 1) srgb.add("{} has an SRGB of several ranges", node.name);
     if (!has_node_sid(ted, id)) node_sid.add("{} has no prefix SID or End SID", node.name);
   });
   ted.for_each_link([&](fib::LinkId id) {
@@ -66,7 +68,7 @@ std::vector<std::string> gaps_for_pces(const fib::Ted& ted) {
   if (ted.is_mesh() && ted.node_count() > 1) {
     sentences.emplace_back("the table has no links, so a PCE sees nodes that nothing joins");
   }
-  for (const Gap* gap : {&router_id, &system_id, &node_sid, &address, &adjacency_sid}) {
+  for (const Gap* gap : {&router_id, &system_id, &node_sid, &srgb, &address, &adjacency_sid}) {
     gap->tell(sentences);
   }
   return sentences;

@@ -85,10 +85,15 @@ class EndReader {
     if (half.interface.id != 0) end_.interface_id = half.interface.id;
     add_address(half.interface.ipv4);
     add_address(half.interface.ipv6);
-    // No IGP runs over a link to a BGP peer, so shortest paths keep off it where they can.
-    if (side_.vertex->igp == Vertex::Igp::bgp) end_.attributes.metric = fib::kMaxIgpMetric;
+    // Shortest paths keep off a link whose metric is not known, such as one to a BGP peer.
+    end_.attributes.metric = fib::kMaxIgpMetric;
     for (auto route = half.routes.rbegin(); route != half.routes.rend(); ++route) {
       read_attribute((*route)->attribute);
+    }
+    if (half.metric_from != nullptr) {
+      for_each_tlv(half.metric_from->attribute, [&](const Tlv& tlv) {
+        if (tlv.type == kTlvType<"IGP Metric">) read_tlv(tlv);
+      });
     }
     fib::LinkAttributes& way = end_.attributes;
     if (way.te_metric == way.metric) way.te_metric.reset();
@@ -135,9 +140,8 @@ class EndReader {
       case kTlvType<"Link Name">: end_.interface = as_name(text_of(tlv.value)); return;
       case kTlvType<"Adjacency SID">:
       case kTlvType<"LAN Adjacency SID">:
-        return read_label(tlv, is_ospf
-                                   ? FieldReader<layout::kOspfAdjacency>(tlv.value).has("backup")
-                                   : FieldReader<layout::kIsisAdjacency>(tlv.value).has("backup"));
+        return is_ospf ? read_adjacency<layout::kOspfAdjacency>(tlv)
+                       : read_adjacency<layout::kIsisAdjacency>(tlv);
       case kTlvType<"PeerNode SID">:
       case kTlvType<"PeerAdj SID">:
       case kTlvType<"PeerSet SID">:
@@ -151,6 +155,14 @@ class EndReader {
             tlv, FieldReader<layout::kOspfLanEndX>(tlv.value).octets("neighbor"));
       default: return;
     }
+  }
+
+  template <const auto& fixed>
+  void read_adjacency(const Tlv& tlv) {
+    const FieldReader<fixed> flags(tlv.value);
+    if (flags.has("value") == flags.has("local")) return read_label(tlv, flags.has("backup"));
+    report_(rule::kSidFlags,
+            fmt::format("{}: an adjacency SID has only one of the V and L flags", node_.name));
   }
 
   // A neighbor's ID has 4 or 6 bytes, so an odd length means a label, and an even one an index.

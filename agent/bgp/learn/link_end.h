@@ -12,6 +12,7 @@ struct HalfLink {
   InterfaceDescriptor neighbor;
   uint16_t topology = 0;
   absl::InlinedVector<const Route*, 2> routes;  // where they disagree, the first wins
+  const Route* metric_from = nullptr;           // if its own metric is of another topology
 };
 
 // The `neighbor` of a LAN's SID is left as the bytes of that router's ID.

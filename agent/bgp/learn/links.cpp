@@ -43,7 +43,20 @@ Likeness as_twins(const HalfLink& one, const HalfLink& other) {
   return of_both(likeness(one.interface, other.interface), likeness(one.neighbor, other.neighbor));
 }
 
+// RFC 9552 section 5.2.2: the two-way check is the IGP's, which makes it within one level.
+bool are_of_other_levels(const HalfLink& one, const HalfLink& other) {
+  const auto is_only_in = [](const HalfLink& half, Protocol level) {
+    return std::ranges::all_of(half.routes, [&](const Route* route) {
+      return Protocol{route->nlri[Tlv::kHeaderSize]} == level;
+    });
+  };
+  using enum Protocol;
+  return (is_only_in(one, isis_level_1) && is_only_in(other, isis_level_2)) ||
+         (is_only_in(one, isis_level_2) && is_only_in(other, isis_level_1));
+}
+
 Likeness as_opposites(const HalfLink& one, const HalfLink& other) {
+  if (are_of_other_levels(one, other)) return Likeness::different;
   return of_both(likeness(one.interface, other.neighbor), likeness(one.neighbor, other.interface));
 }
 
@@ -97,6 +110,11 @@ HalfLinks halves_of(const LinkSide& side, Report report) {
       as_twins(halves[0], halves[1]) == Likeness::unknown) {
     merge(halves[0], halves[1]);
     halves.pop_back();
+  }
+  // Among parallel links nothing says which belong together. Those of the other topology stay
+  // apart, but must not draw the shortest paths with their metrics.
+  for (HalfLink& half : halves) {
+    if (half.topology != halves.front().topology) half.metric_from = halves.front().routes.front();
   }
   return halves;
 }

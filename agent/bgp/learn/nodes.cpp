@@ -25,6 +25,10 @@ bool overlap(const fib::LabelBlock& block) {
          }) != ranges.end();
 }
 
+bool has_bits(ByteView bytes) {
+  return std::ranges::any_of(bytes, [](uint8_t byte) { return byte != 0; });
+}
+
 // One route's word on a prefix.
 struct Reachability {
   fib::Prefix prefix;
@@ -151,6 +155,12 @@ class NodeReader {
       unknown = fmt::format("metric type {}", static_cast<int>(metric));
     // Types 0 and 1 are both shortest paths.
     if (fields.number("calculation type") > 1) unknown = "an unknown calculation type";
+    const auto read_affinity = [&](ByteView mask) {
+      constexpr size_t kMaskSize = fib::Affinity().size() / 8;
+      if (has_bits(mask.subspan(std::min(mask.size(), kMaskSize))))
+        unknown = "an affinity above bit 255";
+      return bgp::read_affinity(mask);
+    };
     for_each_sub_tlv(tlv, [&](const Tlv& part) {
       switch (part.type) {
         case kTlvType<"Flexible Algorithm Exclude-Any Affinity">:
@@ -165,12 +175,19 @@ class NodeReader {
         case kTlvType<"Flexible Algorithm Exclude SRLG">:
           definition.exclude_srlg = read_srlgs(part.value);
           break;
-        // Its one flag is about prefix metrics, which the model does not have.
-        case kTlvType<"Flexible Algorithm Definition Flags">: break;
+        // Its first flag is about prefix metrics, which the model does not have.
+        case kTlvType<"Flexible Algorithm Definition Flags">:
+          if (!part.value.empty() &&
+              ((part.value[0] & 0x7f) != 0 || has_bits(part.value.subspan(1)))) {
+            unknown = "an unknown flag";
+          }
+          break;
         default: unknown = fmt::format("sub-TLV {}", part.type);
       }
     });
-    if (unknown.empty()) return node_.flex_algos.push_back(std::move(definition));
+    definition.is_understood = unknown.empty();
+    if (definition.algorithm >= fib::kFirstFlexAlgo) node_.flex_algos.push_back(definition);
+    if (unknown.empty()) return;
     note(rule::kFlexAlgoDefinition, "its definition of algorithm {} has {}, which we cannot follow",
          definition.algorithm, unknown);
   }
@@ -202,9 +219,30 @@ class NodeReader {
         default: break;
       }
     });
+    // A host route from outside the IGP is not the router's own address.
+    if (nlri.ospf_route_type > kInterArea && !found.is_node) found.is_node = false;
+    if (is_ospf(nlri.protocol)) drop_rival_sids(found);
     if (!is_mapping) return prefixes_.push_back(std::move(found));
     note(rule::kModelLimit, "it is a mapping server for {}, which we do not follow",
          nlri.prefix.to_string());
+  }
+
+  // RFC 8665 section 5: several SIDs for one prefix and algorithm are all ignored.
+  void drop_rival_sids(Reachability& found) {
+    std::bitset<256> seen;
+    std::bitset<256> repeated;
+    for (const fib::NodePrefix& sid : found.sids) {
+      repeated[sid.algorithm] = seen[sid.algorithm];
+      seen.set(sid.algorithm);
+    }
+    if (repeated.none()) return;
+    note(rule::kOspfPrefixSid, "it gives {} several SIDs in one algorithm",
+         found.prefix.to_string());
+    const auto is_repeated = [&](const fib::NodePrefix& sid) -> bool {
+      return repeated[sid.algorithm];
+    };
+    found.sids.erase(std::remove_if(found.sids.begin(), found.sids.end(), is_repeated),
+                     found.sids.end());
   }
 
   static void read_prefix_flags(const Tlv& tlv, Protocol protocol, Reachability& found) {
@@ -230,6 +268,11 @@ class NodeReader {
     const FieldReader<layout::kOspfPrefixSid> ospf(tlv.value);
     fib::NodePrefix sid{.prefix = found.prefix, .algorithm = isis.number<uint8_t>("algorithm")};
     if (!takes_algorithm(sid.algorithm, "SID of", found.prefix)) return;
+    // OSPF has these two flags in the same places.
+    if (isis.has("value") != isis.has("local")) {
+      return note(rule::kSidFlags, "the SID of {} has only one of the V and L flags",
+                  found.prefix.to_string());
+    }
     if (is_ospf(protocol) ? ospf.has("no-php") : isis.has("no-php")) {
       const bool is_null =
           is_ospf(protocol) ? ospf.has("explicit-null") : isis.has("explicit-null");

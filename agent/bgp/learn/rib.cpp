@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "agent/base/wire/writer.h"
+
 namespace headend::bgp {
 namespace {
 
@@ -26,6 +28,17 @@ Vertex::Igp igp_of(Protocol protocol, ByteView id) {
     // RFC 9552 section 5.2.1.4: a router may give its own routes under its system ID.
     default: return id.size() == 6 ? Vertex::Igp::isis : Vertex::Igp::other;
   }
+}
+
+// The Node NLRI of a route's local node, whose descriptors are the first TLV.
+Bytes node_nlri_of(ByteView nlri) {
+  constexpr size_t kStart = Tlv::kHeaderSize + layout::kNlriHeader.size;
+  wire::Reader descriptors(nlri.subspan(kStart), "NLRI");
+  const ByteView value = nlri.subspan(
+      Tlv::kHeaderSize, layout::kNlriHeader.size + take_tlv(descriptors).whole().size());
+  Bytes node;
+  wire::Writer(node).u16(static_cast<uint16_t>(NlriType::node)).u16(value.size()).bytes(value);
+  return node;
 }
 
 }  // namespace
@@ -64,8 +77,25 @@ void Rib::end_session(SourceId id, bool has_passed_limit) {
 }
 
 void Rib::remove_stale(SourceId source) {
-  if (stale_count(source) == 0) return;
+  bool any = false;
+  sources_.for_each_id([&](SourceId one) { any |= stale_count(one) > 0; });
+  if (!any) return;
+  // Others' routes go first, while the source's own still show what it used to have.
+  routes_.for_each_id([&](RouteId id) {
+    const StoredRoute& route = routes_[id];
+    if (route.source != source && is_stale(route) && knows_better(source, route)) remove(id);
+  });
   remove_if(source, [&](const StoredRoute& route) { return is_stale(route); });
+}
+
+// A source whose table is whole knows that a route has gone if it used to have it. For a link it is
+// enough that it has the node in the same area. Other routes may only have been lost on their way.
+bool Rib::knows_better(SourceId source, const StoredRoute& route) const {
+  const auto own = find(source, route.nlri(), hash_of(source, route.nlri()));
+  if (own || route.remote == kNoVertex) return own && is_stale(routes_[*own]);
+  const Bytes node = node_nlri_of(route.nlri());
+  const auto described = find(source, node, hash_of(source, node));
+  return described && !is_stale(routes_[*described]);
 }
 
 size_t Rib::stale_count(SourceId source) const {
@@ -180,7 +210,8 @@ void Rib::remove(RouteId id) {
 
 // RFC 9552 section 5.2.1.1: the instance and the AS tell domains apart.
 VertexId Rib::use_vertex(const Nlri& nlri, const NodeDescriptor& node, SourceId source) {
-  Vertex wanted{nlri.instance, node.asn.value_or(sources_[source].asn),
+  if (!node.asn && !implied_asn_) implied_asn_ = sources_[source].asn;
+  Vertex wanted{nlri.instance, node.asn.value_or(implied_asn_.value_or(0)),
                 igp_of(nlri.protocol, node.id), static_cast<uint8_t>(node.id.size())};
   std::ranges::copy(node.id, wanted.id_bytes.begin());
   const size_t hash = hash_of(wanted);

@@ -58,11 +58,11 @@ class Rib {
   void set_limits(const Limits& limits) { limits_ = limits; }
 
   SourceId add_source();
-  // `asn` stands in where a descriptor has none, as FRR's do.
   void name_source(SourceId source, std::string name, uint32_t asn);
   void remove_source(SourceId source);
   // Makes its routes stale. If that leaves too many, those that the session added go.
   void end_session(SourceId source, bool has_passed_limit);
+  // For a source whose table is whole. Others' stale routes go too, where it knows better.
   void remove_stale(SourceId source);
 
   // `bytes` are those of the NLRI, with their TLVs in order. The attribute has `tlvs` TLVs.
@@ -130,6 +130,7 @@ class Rib {
   template <typename Predicate>
   void remove_if(SourceId source, Predicate predicate);
   bool is_stale(const StoredRoute& route) const;
+  bool knows_better(SourceId source, const StoredRoute& route) const;
   bool is_peering(const StoredRoute& route) const;
   void count(const StoredRoute& route, bool is_added);
   bool exceeds_limits(const Load& load) const;
@@ -137,6 +138,9 @@ class Rib {
   void touch(const StoredRoute& route);
 
   Limits limits_;
+  // For descriptors that have no AS, as FRR's: that of the first source to send one. It is the same
+  // for all sources, or one NLRI would be two nodes.
+  std::optional<uint32_t> implied_asn_;
   Slab<Source> sources_;
   Slab<StoredRoute> routes_;
   IdIndex by_nlri_;

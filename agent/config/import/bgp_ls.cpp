@@ -4,6 +4,26 @@
 #include "agent/config/import/link_state.h"
 
 namespace headend::config {
+namespace {
+
+// A table cannot hold a definition that is not understood. Where one has won, the others go too.
+void drop_unusable_definitions(fib::Topology& topology) {
+  fib::Topology definers{topology.domain};
+  for (const fib::Node& node : topology.nodes) {
+    if (node.flex_algos.empty()) continue;
+    definers.nodes.push_back({.name = node.name,
+                              .system_id = node.effective_system_id(),
+                              .flex_algos = node.flex_algos});
+  }
+  const fib::Ted ted(definers);
+  const auto is_unusable = [&](const fib::FlexAlgo& one) {
+    return !one.is_understood || ted.definition(one.algorithm) == nullptr;
+  };
+  std::erase_if(topology.domain.flex_algos, is_unusable);
+  for (fib::Node& node : topology.nodes) std::erase_if(node.flex_algos, is_unusable);
+}
+
+}  // namespace
 
 void BgpLsImporter::add(const std::string& speaker, ByteView message) {
   const auto [source, is_new] = sources_.try_emplace(speaker);
@@ -30,11 +50,16 @@ void BgpLsImporter::take(bgp::SourceId source, ByteView message, bgp::Report rep
   const bgp::Intake intake = take_update(update, source, rib_, report);
   if (!intake.passed_limit.empty())
     notes_.add("left out routes past the limit of {}", intake.passed_limit);
-  if (update.is_end_of_rib && rib_.counts(source).total() > rib_.stale_count(source))
-    rib_.remove_stale(source);
+  if (update.is_end_of_rib) end_table(source);
+}
+
+// An empty table replaces nothing.
+void BgpLsImporter::end_table(bgp::SourceId source) {
+  if (rib_.counts(source).total() > rib_.stale_count(source)) rib_.remove_stale(source);
 }
 
 ImportedTopology BgpLsImporter::finish() {
+  for (const auto& [speaker, source] : sources_) end_table(source);
   fib::Network network;
   const fib::Ted no_table;
   bgp::Learner learner(rib_, network, no_table, findings_);
@@ -46,6 +71,7 @@ ImportedTopology BgpLsImporter::finish() {
 }
 
 ImportedTopology as_sid_table(fib::Topology topology, Notes notes) {
+  drop_unusable_definitions(topology);
   // While a large change is being applied, a link may outlive its node.
   absl::flat_hash_set<std::string> names;
   for (const fib::Node& node : topology.nodes) names.insert(node.name);

@@ -15,6 +15,7 @@ class BgpLsImporter : private bgp::Observer {
 
  private:
   void take(bgp::SourceId source, ByteView message, bgp::Report report);
+  void end_table(bgp::SourceId source);
 
   bgp::Rib rib_;
   bgp::Findings findings_{*this};
