@@ -25,7 +25,6 @@ namespace {
 namespace http = boost::beast::http;
 
 constexpr timeval kPatience{.tv_sec = 60};
-constexpr std::string_view kEndOfList = "]}";
 
 // One request and its reply, whose body is read line by line as it arrives.
 class Connection {
@@ -189,7 +188,7 @@ void Client::read_list(const std::function<void(std::string_view, bool)>& take) 
   bool begun = false;
   bool ended = false;
   for_each_line([&](std::string_view line) {
-    ended = line == kEndOfList;
+    ended = line.starts_with(']') && line.ends_with('}');
     take(line, std::exchange(begun, true) && !ended);
   });
   if (!ended && !output_is_closed())
@@ -205,13 +204,14 @@ Reply Client::for_each_item(const std::function<void(const Reply&)>& take) {
   return output_is_closed() ? Reply() : Reply::parse(frame);
 }
 
-size_t Client::print_list() {
+Client::Printed Client::print_list() {
   size_t items = 0;
+  std::string frame;
   read_list([&](std::string_view line, bool is_item) {
     print_line(line);
-    if (is_item) ++items;
+    is_item ? void(++items) : void(frame += line);
   });
-  return items;
+  return {items, frame.ends_with('}') ? Reply::parse(frame) : Reply()};
 }
 
 }  // namespace headend::cli

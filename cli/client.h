@@ -33,8 +33,12 @@ class Client {
   void for_each_line(const std::function<void(std::string_view)>& take);
   // Of a list: calls `take` as each item arrives, and returns the members around the list.
   Reply for_each_item(const std::function<void(const Reply&)>& take);
-  // Copies the JSON of a list to standard output as it arrives, and returns how many items it had.
-  size_t print_list();
+  // Copies the JSON of a list to standard output as it arrives.
+  struct Printed {
+    size_t items;
+    Reply around;  // the members around the list
+  };
+  Printed print_list();
 
  private:
   void exchange(std::string_view method, const std::function<void(std::string_view)>& take);

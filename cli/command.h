@@ -52,6 +52,7 @@ struct Option {
   std::string_view help;
   std::string_view short_name;  // "-c"
   bool repeats = false;
+  std::string_view bare_value;  // if not empty, the value may be left out, and is then this
 };
 
 struct Operand {

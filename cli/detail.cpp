@@ -27,6 +27,15 @@ void append_item(std::string& list, std::string_view item) {
   list += item;
 }
 
+std::string xml_escaped(std::string_view text) {
+  std::string escaped;
+  for (const char c : text) {
+    const bool is_markup = std::string_view("<>&\"'").find(c) != std::string_view::npos;
+    escaped += is_markup ? fmt::format("&#{};", static_cast<int>(c)) : std::string(1, c);
+  }
+  return escaped;
+}
+
 std::string painted_state(const std::string& state) { return paint(state, tone_of_state(state)); }
 
 std::string describe_branches(const Reply& way) {

@@ -12,6 +12,8 @@ void print_fact(size_t indent, std::string_view label, std::string_view text,
                 Tone tone = Tone::plain);
 // Adds `item` to a list with commas, unless it is empty.
 void append_item(std::string& list, std::string_view item);
+// For XML. The text must be free of control characters, as a Reply's is.
+std::string xml_escaped(std::string_view text);
 // A state's name, in its color.
 std::string painted_state(const std::string& state);
 

@@ -34,6 +34,8 @@ void declare_option(CLI::App& app, const Option& option, Arguments& arguments) {
   }
   CLI::Option* added = app.add_option(names, help)->type_name(std::string(option.value));
   added->each(store);
+  if (!option.bare_value.empty())
+    added->expected(0, 1)->default_str(std::string(option.bare_value));
   if (option.repeats) added->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
 }
 

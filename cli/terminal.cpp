@@ -55,10 +55,11 @@ std::string paint(std::string_view text, Tone tone) {
 }
 
 Tone tone_of_state(std::string_view state) {
-  for (const std::string_view good : {"up", "active", "usable", "delivered", "forward"}) {
+  for (const std::string_view good : {"up", "active", "usable", "delivered", "forward", "pass"}) {
     if (state == good) return Tone::good;
   }
-  for (const std::string_view middling : {"drop", "dropped", "igp", "standby", "opening"}) {
+  for (const std::string_view middling :
+       {"drop", "dropped", "igp", "standby", "opening", "warn", "unknown"}) {
     if (state == middling) return Tone::warning;
   }
   return Tone::bad;

@@ -34,3 +34,10 @@ steps:
                segments: ["fcbb:bb00:3::", "fcbb:bb00:4::"], verify: true}
   - expect: {name: silver, state: active, rro: ["fcbb:bb00:3::"]}
   - run: show policy
+
+  - say: "6. The PCE promises an IGP metric of at most 30, and sends a path of 40. It installs, but the
+          audit knows the network."
+  - initiate: {name: bronze, color: 300, endpoint: 192.0.2.4, segments: [16003, 16004],
+               metrics: [{type: igp, bound: true, value: 30}]}
+  - expect: {name: bronze, state: active}
+  - run: {command: audit, status: 1}

@@ -8,6 +8,8 @@
 
 namespace headend::api {
 
+class AuditCensus;
+
 using runtime::Driver;
 using runtime::HttpResponse;
 using Drivers = std::vector<std::shared_ptr<Driver>>;
@@ -29,8 +31,8 @@ class Refusal : public std::runtime_error {
 
 class Call {
  public:
-  Call(runtime::Agent& running, const runtime::HttpRequest& request)
-      : agent(running), request_(request) {}
+  Call(runtime::Agent& running, const runtime::HttpRequest& request, AuditCensus* counts = nullptr)
+      : agent(running), census(counts), request_(request) {}
 
   std::optional<std::string> text(std::string_view name) const;
   std::vector<std::string> all(std::string_view name) const;
@@ -54,6 +56,7 @@ class Call {
   const runtime::HttpRequest& request() const { return request_; }
 
   runtime::Agent& agent;
+  AuditCensus* census;  // null outside a route's handler
 
  private:
   const runtime::HttpRequest& request_;

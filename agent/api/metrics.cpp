@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "agent/api/audit_census.h"
 #include "agent/api/bgp.h"
 #include "agent/api/routes.h"
 #include "agent/base/text.h"
@@ -113,6 +114,21 @@ void write_bgp_metrics(std::string& out, const runtime::Agent& agent) {
         });
 }
 
+void write_audit_metrics(std::string& out, const AuditCensus& census) {
+  if (!census.counts()) return;
+  const AuditCounts counts = census.counts().value_or(AuditCounts());
+  std::map<std::string, uint64_t> paths;
+  for (const verify::Verdict verdict : verify::kVerdicts)
+    paths[label("verdict", name_of(verdict))] = counts.of(verdict);
+  write_family(out, "audit_paths", "Candidate paths, by the audit's verdict.", paths);
+  std::map<std::string, uint64_t> problems;
+  for (size_t check = 0; check < verify::kCheckCount; ++check) {
+    problems[label("check", name_of(static_cast<verify::Check>(check)))] = counts.problems[check];
+  }
+  write_family(out, "audit_problems", "Candidate paths that do not pass a check of the audit.",
+               problems);
+}
+
 }  // namespace
 
 HttpResponse get_metrics(const Call& call) {
@@ -137,6 +153,17 @@ HttpResponse get_metrics(const Call& call) {
   write_family(out, "findings_total", "Departures from the specifications.",
                sum_by_pce(drivers, count_findings));
   write_bgp_metrics(out, call.agent);
+
+  // A scrape waits for the audit only so long, and then gets the counts of the last one.
+  AuditCensus& census = *call.census;
+  census.refresh();
+  const auto add_audit = [&census, deadline = runtime::EventLoop::now() +
+                                              std::chrono::seconds(2)](std::string& rest) {
+    const bool waits = census.is_counting() && runtime::EventLoop::now() < deadline;
+    if (!waits) write_audit_metrics(rest, census);
+    return waits;
+  };
+  if (add_audit(out)) response.pull = add_audit;
   return response;
 }
 

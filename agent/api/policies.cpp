@@ -1,9 +1,10 @@
-#include "agent/api/policy_cursor.h"
+#include "agent/api/audit_run.h"
+#include "agent/api/constraints_json.h"
 #include "agent/api/replies.h"
 #include "agent/api/routes.h"
+#include "agent/lsp/constraints.h"
 #include "agent/lsp/describe.h"
 #include "agent/lsp/reasons.h"
-#include "agent/pcep/names.h"
 
 namespace headend::api {
 namespace {
@@ -13,10 +14,18 @@ using policy::PolicyId;
 
 constexpr size_t kHistoryShown = 12;
 
+using Judgements = absl::flat_hash_map<uint32_t, verify::Judgement>;  // by PLSP-ID
+
 class PolicyWriter {
  public:
-  PolicyWriter(JsonWriter& json, const Driver& driver, bool detail)
-      : json_(json), database_(driver.database()), store_(database_.store()), detail_(detail) {}
+  // With `judgements`, it writes the detail.
+  PolicyWriter(JsonWriter& json, const Driver& driver, lsp::PathAudit& audit,
+               const Judgements* judgements)
+      : json_(json),
+        database_(driver.database()),
+        store_(database_.store()),
+        audit_(audit),
+        judgements_(judgements) {}
 
   void write(PolicyId id, bool in_fleet) {
     const policy::Policy& policy = store_.policy(id);
@@ -30,10 +39,11 @@ class PolicyWriter {
     write_sid(json_.key("binding_sid"), bindings.empty() ? fib::Sid() : bindings.front());
     write_sids(json_.key("binding_sids"), bindings);
     write_installed(policy.installed);
+    json_.text_or_null("loss", audit_.loss_of(database_, id));
     json_.key("candidate_paths").begin_array();
     for (const PathId path : store_.ranked_paths(id)) write_path(path, policy);
     json_.end_array();
-    if (detail_) write_history(id);
+    if (judgements_ != nullptr) write_history(id);
     json_.end_object();
   }
 
@@ -65,7 +75,11 @@ class PolicyWriter {
     json_.field("data_plane", name_of(path.plane));
     json_.text_or_null("delegated_to",
                        lsp.owner == lsp::kNoPeer ? "" : database_.peer(lsp.owner).settings.name);
-    if (detail_) write_path_detail(path, lsp, policy);
+    if (judgements_ != nullptr) {
+      write_path_detail(path, lsp, policy);
+      json_.text_or_null("untold_constraints", lsp::untold_constraints(database_, id));
+      write_audit(lsp.plsp_id);
+    }
     json_.end_object();
   }
 
@@ -89,38 +103,23 @@ class PolicyWriter {
     write_sids(json_.key("binding_sids"), path.bindings);
     const lsp::Lsp::Extras none;
     const lsp::Lsp::Extras& extras = lsp.extras ? *lsp.extras : none;
-    write_constraints(extras.constraints);
-    json_.key("from_pce").begin_object();
-    write_constraints(extras.from_pce);
+    write_constraints(json_, extras.constraints, store_.network().ted());
+    write_constraints(json_.key("from_pce").begin_object(), extras.from_pce,
+                      store_.network().ted());
     write_metrics(json_.end_object(), "computed_metrics", extras.computed);
     json_.key("segment_lists").begin_array();
     for (const policy::SegmentList& list : path.lists) write_list(list, rules.verify_all);
     json_.end_array();
   }
 
-  static void write_metrics(JsonWriter& json, std::string_view name,
-                            const std::vector<pcep::Metric>& metrics) {
-    json.key(name).begin_array();
-    for (const pcep::Metric& metric : metrics) {
-      json.begin_object().field("type", name_of(metric.type)).field("bound", metric.bound);
-      json.field("value", double{metric.value}).end_object();
+  void write_audit(uint32_t plsp_id) {
+    const auto judgement = judgements_->find(plsp_id);
+    if (judgement == judgements_->end()) {
+      json_.key("audit").null();
+      return;
     }
-    json.end_array();
-  }
-
-  void write_constraints(const pcep::Constraints& constraints) {
-    json_.field("bandwidth", std::optional<double>(constraints.bandwidth));
-    write_metrics(json_, "metrics", constraints.metrics);
-    json_.key("lspa");
-    if (const auto& lspa = constraints.lspa) {
-      json_.begin_object()
-          .field("exclude_any", lspa->exclude_any)
-          .field("include_any", lspa->include_any);
-      json_.field("include_all", lspa->include_all).field("setup_priority", lspa->setup_priority);
-      json_.field("holding_priority", lspa->holding_priority).end_object();
-    } else {
-      json_.null();
-    }
+    write_judgement(json_.key("audit").begin_object(), judgement->second);
+    json_.end_object();
   }
 
   void write_list(const policy::SegmentList& list, bool verify_all) {
@@ -133,7 +132,9 @@ class PolicyWriter {
       const fib::Segment& hop = segments[i];
       write_sid(json_.begin_object().key("sid"), hop.sid);
       json_.field("index", hop.index).text_or_null("nai", hop.nai ? hop.nai.to_string() : "");
-      json_.field("verify", hop.verify || verify_all).field("loose", hop.loose);
+      json_.field("verify", hop.verify || verify_all)
+          .field("loose", hop.loose)
+          .field("algorithm", hop.algorithm);
       json_.text_or_null("meaning", meanings[i]).end_object();
     }
     json_.end_array().end_object();
@@ -151,22 +152,41 @@ class PolicyWriter {
   JsonWriter& json_;
   const lsp::Database& database_;
   const policy::Store& store_;
-  bool detail_;
+  lsp::PathAudit& audit_;
+  const Judgements* judgements_;
 };
 
 }  // namespace
 
 HttpResponse get_policies(const Call& call) {
-  const auto state = call.choice("state", {"up", "down", "drop"});
-  const bool detail = call.flag("detail");
   const bool in_fleet = call.agent.config().is_fleet;
-  auto next = [=, cursor =
-                      PolicyCursor(call.drivers(), PolicyFilter(call))](JsonWriter& json) mutable {
-    return cursor.step([&](const Driver& driver, PolicyId id) {
-      if (state && state != name_of(driver.database().store().policy(id).state)) return;
-      PolicyWriter(json, driver, detail).write(id, in_fleet);
-    });
+  PolicyFilter filter(call);
+  filter.state = call.choice("state", {"up", "down", "drop"});
+  PolicyCursor cursor(call.drivers(), std::move(filter));
+  const auto write = [in_fleet, audit = call.agent.path_audit()](JsonWriter& json,
+                                                                 const Driver& driver, PolicyId id,
+                                                                 const Judgements* judgements) {
+    PolicyWriter(json, driver, *audit, judgements).write(id, in_fleet);
   };
+  NextItem next;
+  if (call.flag("detail")) {
+    next = [write, run = AuditRun(call.agent, std::move(cursor)),
+            judgements = Judgements()](JsonWriter& json) mutable {
+      return run.step(
+          [&](const Driver& driver, PathId id, verify::Judgement&& judgement) {
+            judgements[driver.database().lsp(id).plsp_id] = std::move(judgement);
+          },
+          [&](const Driver& driver, PolicyId id) {
+            write(json, driver, id, &judgements);
+            judgements.clear();
+          });
+    };
+  } else {
+    next = [write, cursor = std::move(cursor)](JsonWriter& json) mutable {
+      return cursor.step(
+          [&](const Driver& driver, PolicyId id) { write(json, driver, id, nullptr); });
+    };
+  }
   return list_reply("policies", std::move(next), [&](JsonWriter& json) {
     write_fleet(json.field("sid_table", call.agent.network().ted().has_table()), call);
   });

@@ -19,6 +19,7 @@ bool PolicyFilter::matches(const policy::Store& store, policy::PolicyId id) cons
   const policy::Policy& policy = store.policy(id);
   if ((color && color != policy.key.color) || (endpoint && endpoint != policy.key.endpoint))
     return false;
+  if (state && state != name_of(policy.state)) return false;
   if (!name || (policy.rules && policy.rules->name == name)) return true;
   for (auto next = policy.first; next != policy::kNoPath; next = store.path(next).next) {
     const policy::Path& path = store.path(next);

@@ -8,6 +8,7 @@
 namespace headend::api {
 
 struct PolicyFilter {
+  PolicyFilter() = default;
   // From `color`, `endpoint` and `name`.
   explicit PolicyFilter(const Call& call);
   bool matches(const policy::Store& store, policy::PolicyId id) const;
@@ -15,6 +16,7 @@ struct PolicyFilter {
   std::optional<uint32_t> color;
   std::optional<fib::Address> endpoint;
   std::optional<std::string> name;  // of the policy, or of any of its paths
+  std::optional<std::string> state;
 };
 
 class PolicyCursor {

@@ -39,13 +39,14 @@ HttpResponse outcome_reply(const runtime::Agent& agent, std::string done,
 }
 
 HttpResponse list_reply(std::string_view name, NextItem next,
-                        const std::function<void(JsonWriter&)>& head) {
+                        const std::function<void(JsonWriter&)>& head,
+                        std::function<void(JsonWriter&)> tail) {
   HttpResponse response;
   JsonWriter opening(response.body);
   opening.begin_object();
   if (head) head(opening);
   opening.key(name).begin_array();
-  response.pull = [next = std::move(next),
+  response.pull = [next = std::move(next), tail = std::move(tail),
                    separator = std::string_view("\n")](std::string& out) mutable {
     const Time end_of_part = runtime::EventLoop::now() + kTimePerPart;
     while (out.size() < kBytesPerPart) {
@@ -59,7 +60,9 @@ HttpResponse list_reply(std::string_view name, NextItem next,
         separator = ",\n";
       }
       if (!has_more) {
-        out += "\n]}\n";
+        out += tail ? "\n]," : "\n]";
+        if (JsonWriter rest(out); tail) tail(rest);
+        out += "}\n";
         return false;
       }
       if (runtime::EventLoop::now() >= end_of_part) break;

@@ -18,9 +18,10 @@ HttpResponse outcome_reply(const runtime::Agent& agent, std::string done,
 using NextItem = std::function<bool(JsonWriter&)>;
 
 // {"NAME":[...]}, made as the client reads. Each item is on a line of its own, so that a client
-// can take them one by one. `head` may add members before the list.
+// can take them one by one. `head` may add members before the list, and `tail` after it.
 HttpResponse list_reply(std::string_view name, NextItem next,
-                        const std::function<void(JsonWriter&)>& head = nullptr);
+                        const std::function<void(JsonWriter&)>& head = nullptr,
+                        std::function<void(JsonWriter&)> tail = nullptr);
 
 // A label as a number, an SRv6 SID as text, no SID as null.
 void write_sid(JsonWriter& json, const fib::Sid& sid);

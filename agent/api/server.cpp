@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "agent/api/audit_census.h"
 #include "agent/api/routes.h"
 #include "agent/base/text.h"
 #include "agent/base/unicode.h"
@@ -26,6 +27,7 @@ std::span<const Route> routes() {
       {"GET", "/v1/sessions", get_sessions, {"name", "messages"}},
       {"GET", "/v1/bgp", get_bgp, {"name"}},
       {"GET", "/v1/policies", get_policies, {"color", "endpoint", "name", "state", "detail"}},
+      {"GET", "/v1/audit", get_audit, {"color", "endpoint", "name", "problems"}},
       {"GET", "/v1/sids", get_sids},
       {"GET", "/v1/sid-table", get_sid_table},
       {"GET", "/v1/fib", get_fib, {"color", "endpoint", "name"}},
@@ -38,6 +40,7 @@ std::span<const Route> routes() {
        "/v1/wait/policy",
        wait_for_policy,
        {"color", "endpoint", "name", "state", "timeout"}},
+      {"GET", "/v1/wait/audit", wait_for_audit, {"color", "endpoint", "name", "strict", "timeout"}},
       {"POST",
        "/v1/trace",
        post_trace,
@@ -71,10 +74,11 @@ const Route& find_route(std::span<const Route> offered, const runtime::HttpReque
   return *route;
 }
 
-runtime::HttpServer::Handler handler_for(runtime::Agent& agent, std::span<const Route> offered) {
-  return [&agent, offered](const runtime::HttpRequest& request) {
+runtime::HttpServer::Handler handler_for(runtime::Agent& agent, AuditCensus& census,
+                                         std::span<const Route> offered) {
+  return [&agent, &census, offered](const runtime::HttpRequest& request) {
     try {
-      return find_route(offered, request).handle(Call(agent, request));
+      return find_route(offered, request).handle(Call(agent, request, &census));
     } catch (const Refusal& refusal) {
       return runtime::http_error(refusal.status(), refusal.what());
     } catch (const config::BadFile& bad) {
@@ -89,8 +93,9 @@ runtime::HttpServer::Handler handler_for(runtime::Agent& agent, std::span<const 
 
 Server::Server(runtime::Agent& agent, const std::string& socket_path)
     : agent_(agent),
-      control_(agent.loop(), handler_for(agent, routes())),
-      read_only_(agent.loop(), handler_for(agent, routes().first(1))),
+      census_(std::make_unique<AuditCensus>(agent)),
+      control_(agent.loop(), handler_for(agent, *census_, routes())),
+      read_only_(agent.loop(), handler_for(agent, *census_, routes().first(1))),
       socket_(agent.loop(), socket_path,
               [this](auto stream) { control_.serve(std::move(stream)); }) {
   follow_metrics_address();

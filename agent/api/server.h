@@ -8,6 +8,8 @@
 
 namespace headend::api {
 
+class AuditCensus;
+
 class Server {
  public:
   // Throws std::runtime_error if it cannot listen.
@@ -20,6 +22,7 @@ class Server {
   std::unique_ptr<runtime::Listener> listen_for_metrics(const fib::SocketAddress& address);
 
   runtime::Agent& agent_;
+  std::unique_ptr<AuditCensus> census_;
   runtime::HttpServer control_;
   runtime::HttpServer read_only_;
   runtime::ControlSocket socket_;

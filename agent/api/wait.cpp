@@ -1,6 +1,6 @@
 // Replies that come when a condition holds, or when the time is up.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "agent/api/bgp.h"
 #include "agent/api/policy_cursor.h"
@@ -15,15 +15,41 @@ using namespace std::chrono_literals;
 using runtime::EventLoop;
 
 // Returns why the condition does not hold yet, or nothing once it does.
-using Obstacle = std::function<std::optional<std::string>(const Call&)>;
+using Obstacle = std::function<std::optional<std::string>(const Call&, const Drivers&)>;
+// Whether it keeps the condition from holding.
+using IsLate = std::function<bool(const Call&, const std::shared_ptr<Driver>&)>;
+
+struct Condition {
+  Obstacle obstacle;
+  IsLate is_late;  // empty for a condition of the whole agent
+};
+
+std::vector<std::string> late_headends(const Call& call, const IsLate& is_late) {
+  std::vector<std::string> names;
+  if (!is_late || !call.agent.config().is_fleet) return names;
+  for (const auto& driver : call.drivers()) {
+    if (is_late(call, driver)) names.push_back(driver->name());
+  }
+  return names;
+}
+
+// "still waiting for pe1, p2 and 40 more; at pe1, ". The obstacle is that of the first.
+std::string introduce(const std::vector<std::string>& late) {
+  constexpr size_t kMostNamed = 10;
+  if (late.empty()) return "";
+  const auto named = std::span(late).first(std::min(late.size(), kMostNamed));
+  const size_t more = late.size() - named.size();
+  return fmt::format("still waiting for {}{}; at {}, ", fmt::join(named, ", "),
+                     more == 0 ? "" : fmt::format(" and {} more", more), late.front());
+}
 
 class Waiter {
  public:
-  Waiter(runtime::Agent& agent, runtime::HttpRequest request, Obstacle obstacle, Time deadline,
+  Waiter(runtime::Agent& agent, runtime::HttpRequest request, Condition condition, Time deadline,
          runtime::HttpFeed& feed)
       : request_(std::move(request)),
         call_(agent, request_),
-        obstacle_(std::move(obstacle)),
+        condition_(std::move(condition)),
         deadline_(deadline),
         feed_(feed),
         timer_(agent.loop(), [this] { look(); }) {
@@ -34,44 +60,51 @@ class Waiter {
   void look() {
     const Time start = EventLoop::now();
     std::optional<std::string> obstacle;
+    std::vector<std::string> late;
     try {
-      obstacle = obstacle_(call_);
+      obstacle = condition_.obstacle(call_, call_.drivers());
+      if (obstacle && start >= deadline_) late = late_headends(call_, condition_.is_late);
     } catch (const Refusal& refusal) {
       obstacle = refusal.what();  // a reload has taken away what was named
     }
     const Time now = EventLoop::now();
-    if (obstacle && now < deadline_) {
+    if (obstacle && start < deadline_) {
       // Wait twenty times as long as the check took, so that a costly one cannot hog the loop.
       return timer_.set(std::min(deadline_, now + std::max<Duration>(5ms, 20 * (now - start))));
     }
-    feed_.send(object_reply([&](JsonWriter& json) {
-                 json.field("met", !obstacle).field("reason", obstacle);
-               }).body);
+    if (obstacle) obstacle->insert(0, introduce(late));
+    feed_.send(
+        object_reply([&](JsonWriter& json) {
+          json.field("met", !obstacle).field("reason", obstacle).key("waiting_for").begin_array();
+          for (const std::string& name : late) json.value(name);
+          json.end_array();
+        }).body);
     feed_.finish();
   }
 
   runtime::HttpRequest request_;
   Call call_;
-  Obstacle obstacle_;
+  Condition condition_;
   Time deadline_;
   runtime::HttpFeed& feed_;
   runtime::Timer timer_;
 };
 
-HttpResponse wait_until_clear(const Call& call, const Obstacle& obstacle) {
-  obstacle(call);  // throws for bad parameters before the status 200 is sent
+HttpResponse wait_until_clear(const Call& call, const Condition& condition) {
+  condition.obstacle(call,
+                     call.drivers());  // throws for bad parameters before the status 200 is sent
   const Time deadline = EventLoop::now() + call.seconds("timeout").value_or(30s);
-  return {.attach = [&agent = call.agent, request = call.request(), obstacle,
+  return {.attach = [&agent = call.agent, request = call.request(), condition,
                      deadline](runtime::HttpFeed& feed) {
-    return std::make_shared<Waiter>(agent, request, obstacle, deadline, feed);
+    return std::make_shared<Waiter>(agent, request, condition, deadline, feed);
   }};
 }
 
-std::optional<std::string> session_obstacle(const Call& call) {
+std::optional<std::string> session_obstacle(const Call& call, const Drivers& drivers) {
   const bool wants_up = call.choice("state", {"up", "down"}) != "down";
   const auto name = call.text("name");
   if (call.agent.config().transports.empty()) return "no PCE is configured";
-  for (const auto& driver : call.drivers()) {
+  for (const auto& driver : drivers) {
     const lsp::PeerId only = name ? find_peer(*driver, *name) : lsp::kNoPeer;
     const lsp::Peer* late = nullptr;
     driver->database().for_each_peer([&](const lsp::Peer& peer) {
@@ -92,7 +125,7 @@ std::optional<std::string> session_obstacle(const Call& call) {
   return std::nullopt;
 }
 
-std::optional<std::string> bgp_obstacle(const Call& call) {
+std::optional<std::string> bgp_obstacle(const Call& call, const Drivers& /*drivers*/) {
   const bool wants_up = call.choice("state", {"up", "down"}) != "down";
   const std::vector<const bgp::Peer*> peers = chosen_bgp_peers(call);
   if (peers.empty()) return "no BGP peer is configured";
@@ -116,25 +149,47 @@ std::string describe(const lsp::Database& database, policy::PolicyId id) {
       has_reason ? ": " + lsp::why_not_active(database, store.leading_path(id)) : "");
 }
 
-std::optional<std::string> policy_obstacle(const Call& call) {
-  const std::string wanted = call.choice("state", {"up", "down", "drop", "absent"}).value_or("up");
+std::string wanted_policy_state(const Call& call) {
+  return call.choice("state", {"up", "down", "drop", "absent"}).value_or("up");
+}
+
+// The first matching policy that is in another state. `any` is set if a policy matches.
+std::optional<std::string> first_policy_astray(const Call& call, const Drivers& drivers,
+                                               bool& any) {
+  const std::string wanted = wanted_policy_state(call);
   std::optional<std::string> obstacle;
-  bool any = false;
   const PolicyCursor::Visit judge = [&](const Driver& driver, policy::PolicyId id) {
     any = true;
     const policy::Store& store = driver.database().store();
     if (name_of(store.policy(id).state) != wanted) obstacle = describe(driver.database(), id);
   };
-  PolicyCursor cursor(call.drivers(), PolicyFilter(call), false);
+  PolicyCursor cursor(drivers, PolicyFilter(call), false);
   while (!obstacle && cursor.step(judge)) {
   }
-  return any || wanted == "absent" ? obstacle : "there is no such policy";
+  return obstacle;
+}
+
+std::optional<std::string> policy_obstacle(const Call& call, const Drivers& drivers) {
+  bool any = false;
+  std::optional<std::string> obstacle = first_policy_astray(call, drivers, any);
+  return any || wanted_policy_state(call) == "absent" ? obstacle : "there is no such policy";
 }
 
 }  // namespace
 
-HttpResponse wait_for_session(const Call& call) { return wait_until_clear(call, session_obstacle); }
-HttpResponse wait_for_bgp(const Call& call) { return wait_until_clear(call, bgp_obstacle); }
-HttpResponse wait_for_policy(const Call& call) { return wait_until_clear(call, policy_obstacle); }
+HttpResponse wait_for_session(const Call& call) {
+  return wait_until_clear(call, {session_obstacle, [](const Call& same, const auto& driver) {
+                                   return session_obstacle(same, {driver}).has_value();
+                                 }});
+}
+
+HttpResponse wait_for_bgp(const Call& call) { return wait_until_clear(call, {bgp_obstacle}); }
+
+HttpResponse wait_for_policy(const Call& call) {
+  return wait_until_clear(call, {policy_obstacle, [](const Call& same, const auto& driver) {
+                                   bool any = false;
+                                   return first_policy_astray(same, {driver}, any).has_value();
+                                 }});
+}
 
 }  // namespace headend::api

@@ -37,6 +37,7 @@ struct PeerSettings {
   Direction direction = Direction::announce;
   fib::SocketAddress address;
   std::optional<fib::SocketAddress> listen;  // if given, we wait for the peer to connect
+  bool takes_anyone = false;                 // only for the lab PCE, which cannot know its peer
   fib::Address source;
   std::string md5_key;
   uint32_t local_asn = kDefaultAsn;

@@ -128,7 +128,7 @@ Config read_config(Document& document, const Sources& sources) {
     if (msd.mpls) member.identity.msd.mpls.reset();
     if (msd.srv6) member.identity.msd.srv6.reset();
   }
-  settings.policies = read_policies(root["policies"], config, settings.limits);
+  read_policies(root["policies"], config, settings);
   config.routes = fib::RouteTable(read_routes(root["routes"]));
   config.metrics = read_metrics(root["metrics"]);
   set_if_given(config.metrics, sources.metrics);

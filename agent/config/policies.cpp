@@ -3,6 +3,7 @@
 
 #include <algorithm>
 
+#include "agent/config/policy_scope.h"
 #include "agent/config/sections.h"
 #include "agent/config/shared_fields.h"
 #include "agent/policy/binding_table.h"
@@ -15,31 +16,8 @@ using lsp::ConfiguredPolicy;
 
 // RFC 8231 section 7.3: a PLSP-ID has 20 bits, and 0 and 0xFFFFF are reserved.
 constexpr size_t kMostPaths = 0xffffe;
-
-pcep::Constraints read_constraints(const Field& field) {
-  pcep::Constraints constraints;
-  if (!field.is_mapping()) {
-    if (field.boolean() == false) field.fail("leave it out, and give segments instead");
-    return constraints;
-  }
-  field.allow(
-      {"metric", "bound", "bandwidth", "exclude-any", "include-any", "include-all", "data-plane"});
-  // RFC 8231 section 6.1: the metric to optimize has the value 0.
-  const auto metric = read_metric_type(field["metric"]);
-  if (metric) constraints.metrics.push_back({*metric});
-  if (const auto bound = field["bound"].decimal(0, 1e30)) {
-    constraints.metrics.push_back(
-        {metric.value_or(pcep::MetricType::igp), true, false, static_cast<float>(*bound)});
-  }
-  if (const auto bandwidth = field["bandwidth"].decimal(0, 1e30)) {
-    constraints.bandwidth = static_cast<float>(*bandwidth);
-  }
-  const auto mask = [&](std::string_view key) { return field[key].number<uint32_t>().value_or(0); };
-  if (field["exclude-any"] || field["include-any"] || field["include-all"]) {
-    constraints.lspa = pcep::Lspa{mask("exclude-any"), mask("include-any"), mask("include-all")};
-  }
-  return constraints;
-}
+// That lists and ranges may give all the headends of a fleet together.
+constexpr uint64_t kMostListedPaths = 5'000'000;
 
 // Whether two MPLS segments can stand in one ERO (RFC 8664 section 5.2.1).
 bool are_of_one_form(const fib::Segment& one, const fib::Segment& other) {
@@ -68,23 +46,38 @@ class Discriminators {
 
 class PolicyReader {
  public:
-  PolicyReader(const Config& config, const lsp::Limits& limits)
-      : config_(config), limits_(limits) {}
+  PolicyReader(const Config& config, const lsp::Limits& limits,
+               std::vector<ConfiguredPolicy>& policies)
+      : config_(config), limits_(limits), scopes_(config), policies_(policies) {}
 
-  ConfiguredPolicy read(const Field& field) {
-    field.allow({"color", "endpoint", "name", "binding-sid", "drop-upon-invalid", "verify",
-                 "endpoint-sid", "explicit-null", "transit", "transit-eligible", "priority",
-                 "candidate-paths"});
-    key_ = {field.required("color").number<uint32_t>(1).value_or(0),
-            field.required("endpoint").address().value_or(fib::Address())};
-    if (const auto [first, is_new] = keys_.emplace(key_, field.line());
-        !is_new && key_.color != 0 && key_.endpoint) {
-      field.fail(fmt::format("policy {} is already on line {}", key_.to_string(), first->second));
-    }
-    ConfiguredPolicy policy{key_, std::make_shared<policy::PolicyRules>(read_rules(field))};
-    discriminators_ = {};
+  void read(const Field& field) {
+    field.allow({"color", "endpoint", "headends", "name", "binding-sid", "drop-upon-invalid",
+                 "verify", "endpoint-sid", "explicit-null", "transit", "transit-eligible",
+                 "priority", "candidate-paths"});
+    scope_ = scopes_.read(field);
     const std::vector<Field> paths = field["candidate-paths"].items();
-    if (!has_room_for(paths.size(), field["candidate-paths"])) return policy;
+    if (!has_room_for(paths.size(), field)) return;
+    // The family of the endpoint is the default of a path's data plane.
+    std::array<std::optional<ConfiguredPolicy>, 2> models;
+    for (const PolicyScope::Endpoint& endpoint : scope_.endpoints) {
+      std::optional<ConfiguredPolicy>& model = models[endpoint.address.is_v6() ? 1 : 0];
+      key_ = {scope_.colors.front().first, endpoint.address};
+      if (!model) model = read_model(field, paths);
+      if (scope_.size() == 1) return add(std::move(*model), key_.color, endpoint, field, paths);
+      for (const auto& [first, last] : scope_.colors) {
+        for (uint64_t color = first; color <= last; ++color)
+          add(*model, color, endpoint, field, paths);
+      }
+    }
+  }
+
+ private:
+  // What the entry's policies have in common. Its paths have no names yet.
+  ConfiguredPolicy read_model(const Field& field, const std::vector<Field>& paths) {
+    ConfiguredPolicy policy{.rules = std::make_shared<policy::PolicyRules>(read_rules(field)),
+                            .headends = scope_.headends,
+                            .skips_own_endpoint = !scope_.is_plain()};
+    discriminators_ = {};
     policy.paths.reserve(paths.size());
     for (const Field& path : paths) {
       policy.paths.push_back(read_path(path, *policy.rules));
@@ -93,19 +86,75 @@ class PolicyReader {
     return policy;
   }
 
- private:
-  bool has_room_for(size_t paths, const Field& field) {
+  void add(ConfiguredPolicy policy, uint32_t color, const PolicyScope::Endpoint& endpoint,
+           const Field& field, const std::vector<Field>& paths) {
+    policy.key = {color, address_for(policy, endpoint)};
+    if (endpoint.node != nullptr) policy.endpoint_node = endpoint.node->name;
+    const int* first = keys_.claim(policy.key, scope_.headends, field.line());
+    if (first != nullptr && color != 0 && policy.key.endpoint) {
+      field.fail(fmt::format("policy {} is already on line {}", policy.key.to_string(), *first));
+    }
+    const std::string owner = name_for_paths(policy);
+    for (size_t i = 0; i < paths.size(); ++i) {
+      policy::CandidatePath& path = policy.paths[i].path;
+      path.name = owner + "-" +
+                  (path.title.empty() ? std::to_string(path.identity.discriminator) : path.title);
+      // RFC 8231 section 7.3.2.
+      const int* line = names_.claim(path.name, scope_.headends, paths[i].line());
+      if (line == nullptr || color == 0) continue;
+      paths[i].fail(
+          fmt::format("the name {} is already that of the path on line {}", path.name, *line));
+    }
+    policies_.push_back(std::move(policy));
+  }
+
+  // A node that is given by name is reached at its IPv6 router ID if all paths are SRv6.
+  static fib::Address address_for(const ConfiguredPolicy& policy,
+                                  const PolicyScope::Endpoint& endpoint) {
+    const auto is_srv6 = [](const ConfiguredPath& one) {
+      return one.path.plane == fib::Plane::srv6;
+    };
+    if (endpoint.node == nullptr || policy.paths.empty() ||
+        !std::ranges::all_of(policy.paths, is_srv6)) {
+      return endpoint.address;
+    }
+    const fib::Address ipv6 = endpoint.node->router_id(fib::Family::v6);
+    return ipv6 ? ipv6 : endpoint.address;
+  }
+
+  // It follows from the policy itself, not from its place in the file, so that it survives a
+  // reload.
+  std::string name_for_paths(const ConfiguredPolicy& policy) const {
+    const auto& [color, endpoint] = policy.key;
+    std::string name = policy.rules->name;
+    if (name.empty()) return fmt::format("c{}-{}", color, endpoint.to_string());
+    if (scope_.lists_colors) name += fmt::format("-c{}", color);
+    if (scope_.lists_endpoints)
+      name += "-" + (policy.endpoint_node.empty() ? endpoint.to_string() : policy.endpoint_node);
+    return name;
+  }
+
+  bool has_room_for(size_t paths, const Field& entry) {
+    const Field field = entry["candidate-paths"];
     if (paths > limits_.paths_per_policy) {
       field.fail(fmt::format("{} are more than the {} that limits.paths-per-policy allows", paths,
                              limits_.paths_per_policy));
       return false;
     }
-    const bool had_room = path_count_ <= kMostPaths;
-    path_count_ += paths;
-    if (had_room && path_count_ > kMostPaths) {
-      field.fail(fmt::format("a headend can have at most {} paths in all", kMostPaths));
+    if (path_count_ > kMostPaths || listed_count_ > kMostListedPaths) return false;
+    const uint64_t policies = std::min<uint64_t>(scope_.size(), kMostPaths + 1);
+    const uint64_t added = scope_.is_plain() ? paths : policies * std::max<size_t>(paths, 1);
+    path_count_ += added;
+    if (!scope_.is_plain())
+      listed_count_ += added * (scope_.headends ? scope_.headends->size() : config_.members.size());
+    if (path_count_ > kMostPaths) {
+      (field ? field : entry)
+          .fail(fmt::format("a headend can have at most {} paths in all", kMostPaths));
+    } else if (listed_count_ > kMostListedPaths) {
+      entry.fail(fmt::format("lists and ranges can give a fleet at most {} paths in all",
+                             kMostListedPaths));
     }
-    return path_count_ <= kMostPaths;
+    return path_count_ <= kMostPaths && listed_count_ <= kMostListedPaths;
   }
 
   // A path is reported with its policy's binding SIDs as well as its own.
@@ -150,12 +199,16 @@ class PolicyReader {
   std::string why_not_bindable(const fib::Sid& sid, int line) {
     if (sid.is_label() && sid.label() < fib::kFirstUnreservedLabel) return "the label is reserved";
     // RFC 9256 section 6.1.
-    const auto& [holder, first_line] = bindings_.try_emplace(sid, key_, line).first->second;
-    if (holder != key_)
-      return fmt::format("policy {} has it on line {}", holder.to_string(), first_line);
+    if (scope_.size() > 1) return "it can belong to only one policy, and this entry makes several";
+    if (const auto* held = bindings_.claim(sid, scope_.headends, {key_, line});
+        held != nullptr && held->first != key_) {
+      return fmt::format("policy {} has it on line {}", held->first.to_string(), held->second);
+    }
     const fib::Network& network = *config_.network;
     std::optional<fib::NodeId> checked;
     for (const Member& member : config_.members) {
+      if (scope_.headends && !std::ranges::binary_search(*scope_.headends, member.identity.name))
+        continue;
       const fib::NodeId node = network.ted().node_named(member.identity.node);
       if (std::exchange(checked, node) == node) continue;
       std::string why = policy::why_not_bindable(sid, network, node);
@@ -180,10 +233,21 @@ class PolicyReader {
     path.drop_upon_invalid = field["drop-upon-invalid"].boolean().value_or(false);
     path.administratively_up = !field["shutdown"].boolean().value_or(false);
     path.explicit_path = !configured.dynamic;
-    configured.constraints = read_constraints(field["dynamic"]);
+    configured.constraints = read_constraints(field["dynamic"], config_.network->ted());
+    for (const pcep::DisjointGroup& group : configured.constraints.groups)
+      check_group(field["dynamic"]["disjoint"], group);
     read_lists(field, configured);
-    identify(field, policy.name, path);
+    identify(field, path);
     return configured;
+  }
+
+  // RFC 8800 section 5.1.
+  void check_group(const Field& field, const pcep::DisjointGroup& group) {
+    const pcep::Disjointness flags = group.wanted.value();
+    const auto& [first, line] = groups_.try_emplace(group.id, flags, field.line()).first->second;
+    if (first.agrees_with(flags)) return;
+    field.fail(
+        fmt::format("group {} has another `type` or `strict` on line {}", group.id.number, line));
   }
 
   void read_lists(const Field& field, ConfiguredPath& configured) {
@@ -234,35 +298,28 @@ class PolicyReader {
     return fib::PackedSegments(segments);
   }
 
-  // Both the discriminator and the name follow from the path itself, not from its place in the
-  // file, so that they survive a reload.
-  void identify(const Field& field, const std::string& policy_name, policy::CandidatePath& path) {
+  // The discriminator follows from the path itself, so that it survives a reload.
+  void identify(const Field& field, policy::CandidatePath& path) {
     path.identity.origin = policy::kOriginConfig;
     const auto given = field["discriminator"].number<uint32_t>();
-    if (given && discriminators_.has(*given)) {
-      return field["discriminator"].fail("another path of this policy has it");
-    }
-    const uint32_t discriminator = discriminators_.take(given.value_or(path.preference));
-    path.identity.discriminator = discriminator;
-    const std::string owner = policy_name.empty()
-                                  ? fmt::format("c{}-{}", key_.color, key_.endpoint.to_string())
-                                  : policy_name;
-    path.name = owner + "-" + (path.title.empty() ? std::to_string(discriminator) : path.title);
-    // RFC 8231 section 7.3.2.
-    if (const auto [first, is_new] = names_.emplace(path.name, field.line());
-        !is_new && key_.color != 0) {
-      field.fail(fmt::format("the name {} is already that of the path on line {}", path.name,
-                             first->second));
-    }
+    if (given && discriminators_.has(*given))
+      field["discriminator"].fail("another path of this policy has it");
+    path.identity.discriminator = discriminators_.take(given.value_or(path.preference));
   }
 
   const Config& config_;
   lsp::Limits limits_;
-  size_t path_count_ = 0;
-  absl::flat_hash_map<policy::PolicyKey, int> keys_;
-  absl::flat_hash_map<std::string, int> names_;
-  absl::flat_hash_map<fib::Sid, std::pair<policy::PolicyKey, int>> bindings_;
+  ScopeReader scopes_;
+  std::vector<ConfiguredPolicy>& policies_;
+  uint64_t path_count_ = 0;
+  uint64_t listed_count_ = 0;
+  // Each with the line of its first use.
+  HeadendClaims<policy::PolicyKey, int> keys_;
+  HeadendClaims<std::string, int> names_;
+  HeadendClaims<fib::Sid, std::pair<policy::PolicyKey, int>> bindings_;
+  absl::flat_hash_map<pcep::GroupId, std::pair<pcep::Disjointness, int>> groups_;
 
+  PolicyScope scope_;
   policy::PolicyKey key_;
   Discriminators discriminators_;
   std::optional<fib::Plane> plane_;
@@ -271,14 +328,19 @@ class PolicyReader {
 
 }  // namespace
 
-std::vector<ConfiguredPolicy> read_policies(const Field& field, const Config& config,
-                                            const lsp::Limits& limits) {
-  PolicyReader reader(config, limits);
-  std::vector<ConfiguredPolicy> policies;
+void read_policies(const Field& field, const Config& config, lsp::Settings& settings) {
+  std::vector<ConfiguredPolicy>& policies = settings.policies;
+  PolicyReader reader(config, settings.limits, policies);
   const std::vector<Field> items = field.items();
   policies.reserve(items.size());
-  for (const Field& item : items) policies.push_back(reader.read(item));
-  return policies;
+  for (const Field& item : items) reader.read(item);
+  const auto is_for_all = [](const ConfiguredPolicy& policy) { return !policy.headends; };
+  if (std::ranges::all_of(policies, is_for_all)) return;
+  auto policy = std::stable_partition(policies.begin(), policies.end(), is_for_all);
+  for (; policy != policies.end(); ++policy) {
+    for (const std::string& name : *policy->headends)
+      settings.policies_by_headend[name].push_back(policy - policies.begin());
+  }
 }
 
 std::optional<bool> read_verify(const Field& field) {

@@ -22,8 +22,11 @@ fib::SocketAddress read_remote(const Field& address, const Field& port, uint16_t
 void read_members(const Field& root, const Sources& sources, bool table_is_good, Config& config);
 
 // The config has its table and its members.
-std::vector<lsp::ConfiguredPolicy> read_policies(const Field& field, const Config& config,
-                                                 const lsp::Limits& limits);
+void read_policies(const Field& field, const Config& config, lsp::Settings& settings);
+// A path's `dynamic`. Names are those of the table.
+pcep::Constraints read_constraints(const Field& field, const fib::Ted& table);
+// The node that a field names. It is a mistake if there is none, or if it has no address.
+const fib::Node* read_node_name(const Field& field, const fib::Ted& table);
 std::optional<bool> read_verify(const Field& field);
 std::optional<policy::EndpointSid> read_endpoint_sid(const Field& field);
 std::optional<policy::Transit> read_transit(const Field& field);

@@ -119,10 +119,22 @@ std::optional<fib::ExplicitNull> read_explicit_null(const Field& field) {
       {{"ipv4", ipv4}, {"ipv6", ipv6}, {"both", both}, {"neither", neither}});
 }
 
-std::optional<pcep::MetricType> read_metric_type(const Field& field) {
+std::span<const Choice<pcep::MetricType>> metric_names() {
   using enum pcep::MetricType;
-  return field.choice<pcep::MetricType>(
-      {{"igp", igp}, {"te", te}, {"hops", hops}, {"sid-depth", sid_depth}, {"delay", delay}});
+  static constexpr Choice<pcep::MetricType> kNames[] = {{"igp", igp},
+                                                        {"te", te},
+                                                        {"hops", hops},
+                                                        {"sid-depth", sid_depth},
+                                                        {"delay", delay},
+                                                        {"min-delay", min_delay},
+                                                        {"delay-variation", delay_variation},
+                                                        {"loss", loss},
+                                                        {"bandwidth", bandwidth}};
+  return kNames;
+}
+
+std::optional<pcep::MetricType> read_metric_type(const Field& field) {
+  return field.choice(metric_names());
 }
 
 void read_session_timers(const Field& field, uint8_t& keepalive, uint8_t& dead_timer) {

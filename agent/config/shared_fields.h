@@ -19,6 +19,7 @@ std::optional<fib::SidStructure> read_structure(const Field& field);
 fib::Segment read_segment(const Field& field, fib::Plane plane);
 std::optional<fib::Plane> read_plane(const Field& field);
 std::optional<fib::ExplicitNull> read_explicit_null(const Field& field);
+std::span<const Choice<pcep::MetricType>> metric_names();
 std::optional<pcep::MetricType> read_metric_type(const Field& field);
 // The keys `keepalive` and `dead-timer`; the second follows the first unless it is given.
 void read_session_timers(const Field& field, uint8_t& keepalive, uint8_t& dead_timer);

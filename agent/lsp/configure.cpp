@@ -22,17 +22,17 @@ using PathsByName =
     absl::flat_hash_map<std::string_view, Configured, std::hash<std::string_view>, std::equal_to<>>;
 using RulesByKey = absl::flat_hash_map<policy::PolicyKey, const policy::PolicyRules*>;
 
-PathsByName paths_of(const Settings& settings) {
+PathsByName paths_of(const ConfiguredPolicies& policies) {
   PathsByName paths;
-  for (const ConfiguredPolicy& policy : settings.policies) {
-    for (const ConfiguredPath& path : policy.paths) paths[path.path.name] = {policy.key, &path};
+  for (const ConfiguredPolicy* policy : policies) {
+    for (const ConfiguredPath& path : policy->paths) paths[path.path.name] = {policy->key, &path};
   }
   return paths;
 }
 
-RulesByKey rules_of(const Settings& settings) {
+RulesByKey rules_by_key(const ConfiguredPolicies& policies) {
   RulesByKey rules;
-  for (const ConfiguredPolicy& policy : settings.policies) rules[policy.key] = policy.rules.get();
+  for (const ConfiguredPolicy* policy : policies) rules[policy->key] = policy->rules.get();
   return rules;
 }
 
@@ -56,9 +56,11 @@ void mark_policy_stale(Database& database, const policy::PolicyKey& key) {
 
 // Everything that goes is released first, so that a binding SID can move to another policy.
 Predecessors remove_what_is_gone(Database& database, const Settings& before,
-                                 const PathsByName& paths, const RulesByKey& rules) {
+                                 const ConfiguredPolicies& old_policies, const PathsByName& paths,
+                                 const RulesByKey& rules) {
   Predecessors predecessors;
-  for (const ConfiguredPolicy& policy : before.policies) {
+  for (const ConfiguredPolicy* old : old_policies) {
+    const ConfiguredPolicy& policy = *old;
     const auto new_rules = rules.find(policy.key);
     for (const ConfiguredPath& path : policy.paths) {
       const PathId id = database.store().find_path(path.path.name);
@@ -117,7 +119,7 @@ PathId add_path(Database& database, const policy::PolicyKey& key, const Configur
   const PathId id = database.add(key, policy::CandidatePath(wanted.path), false);
   database.lsp(id).dynamic = wanted.dynamic;
   database.lsp(id).shut_down = !wanted.path.administratively_up;
-  database.lsp(id).set_extras({wanted.constraints});
+  database.set_extras(id, {wanted.constraints});
   return id;
 }
 
@@ -133,7 +135,7 @@ void change_path(Database& database, PathId id, const ConfiguredPath& before,
     if (std::ranges::count(path.bindings, binding.sid) == 0) path.bindings.push_back(binding.sid);
   }
   lsp.shut_down = !wanted.path.administratively_up;
-  lsp.set_extras(std::move(extras));
+  database.set_extras(id, std::move(extras));
   database.change(id, std::move(path));
   database.mark_stale(id);
   if (before.constraints != wanted.constraints) ask_again(database, id);
@@ -147,7 +149,7 @@ void inherit(Database& database, PathId id, const Predecessor& predecessor,
   path.identity = wanted.path.identity;
   path.bindings = wanted.path.bindings;
   database.change(id, std::move(path));
-  database.lsp(id).set_extras(predecessor.extras);
+  database.set_extras(id, predecessor.extras);
   change_path(database, id, *predecessor.configured, wanted);
   // Delegating it stops the timer.
   database.start_state_timer(id, predecessor.time_left);
@@ -186,13 +188,15 @@ void check_bindings(Database& database, const policy::PolicyKey& key,
 
 }  // namespace
 
-void apply_policies(Database& database, const Settings& before) {
-  const Settings& settings = database.settings();
-  const PathsByName old_paths = paths_of(before);
-  const RulesByKey old_rules = rules_of(before);
-  const Predecessors predecessors =
-      remove_what_is_gone(database, before, paths_of(settings), rules_of(settings));
-  for (const ConfiguredPolicy& policy : settings.policies) {
+void apply_policies(Database& database, const Settings& before, const Identity& former_identity) {
+  const ConfiguredPolicies old_policies = policies_of(before, former_identity);
+  const ConfiguredPolicies policies = policies_of(database.settings(), database.identity());
+  const PathsByName old_paths = paths_of(old_policies);
+  const RulesByKey old_rules = rules_by_key(old_policies);
+  const Predecessors predecessors = remove_what_is_gone(database, before, old_policies,
+                                                        paths_of(policies), rules_by_key(policies));
+  for (const ConfiguredPolicy* wanted : policies) {
+    const ConfiguredPolicy& policy = *wanted;
     const auto old = old_rules.find(policy.key);
     if (old == old_rules.end() || *old->second != *policy.rules) {
       database.set_rules(policy.key, policy.rules);
@@ -209,7 +213,7 @@ void apply_policies(Database& database, const Settings& before) {
 
 void revert_to_config(Database& database, const std::vector<PathId>& ids) {
   if (ids.empty()) return;
-  const PathsByName paths = paths_of(database.settings());
+  const PathsByName paths = paths_of(policies_of(database.settings(), database.identity()));
   for (const PathId id : ids) {
     const ConfiguredPath& wanted = *paths.at(database.store().path(id).name).path;
     policy::CandidatePath path = wanted.path;
@@ -218,7 +222,7 @@ void revert_to_config(Database& database, const std::vector<PathId>& ids) {
     if (database.store().path(id).has_segments()) database.lsp(id).answer = NoPathAnswer::none;
     if (path != database.store().path(id)) database.mark_stale(id);
     database.change(id, std::move(path));
-    database.lsp(id).set_extras({wanted.constraints});
+    database.set_extras(id, {wanted.constraints});
     database.lsp(id).was_requested = false;
     place(database, id);
   }

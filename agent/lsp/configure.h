@@ -6,8 +6,8 @@
 
 namespace headend::lsp {
 
-// `database.settings()` is already the new one.
-void apply_policies(Database& database, const Settings& before);
+// The database's settings and identity are already the new ones.
+void apply_policies(Database& database, const Settings& before, const Identity& former_identity);
 // Forgets what PCEs have set on these dynamic paths.
 void revert_to_config(Database& database, const std::vector<PathId>& ids);
 

@@ -10,10 +10,23 @@ constexpr std::chrono::milliseconds kExpiryGranularity{250};
 
 }  // namespace
 
-void Lsp::set_extras(Extras wanted) {
+const pcep::DisjointGroup* Lsp::Extras::group() const {
+  const auto& groups = constraints.groups.empty() ? from_pce.groups : constraints.groups;
+  return groups.empty() ? nullptr : &groups.front();
+}
+
+void Database::set_extras(PathId id, Lsp::Extras wanted) {
+  Lsp& lsp = lsps_[id];
+  if (const pcep::DisjointGroup* left = lsp.group()) {
+    const auto members = groups_.find(left->id);
+    members->second.erase(id);
+    if (members->second.empty()) groups_.erase(members);
+  }
   const bool none = wanted.constraints.empty() && wanted.from_pce.empty() &&
                     wanted.computed.empty() && wanted.bindings.empty();
-  extras = none ? nullptr : std::make_unique<Extras>(std::move(wanted));
+  lsp.extras = none ? nullptr : std::make_unique<Lsp::Extras>(std::move(wanted));
+  if (const pcep::DisjointGroup* joined = lsp.group()) groups_[joined->id].insert(id);
+  ++revision_;
 }
 
 size_t Database::catch_up(Time now, size_t most) {
@@ -41,12 +54,16 @@ PathId Database::add(const policy::PolicyKey& key, policy::CandidatePath&& path,
   lsps_[id].initiated = initiated;
   lsps_[id].destination = key.endpoint;
   if (initiated) ++initiated_count_;
+  if (initiated) last_rerouting_ = now_;
   settle_endpoint_sid(id);
   mark_stale(id);
   return id;
 }
 
 void Database::change(PathId id, policy::CandidatePath&& path) {
+  const bool is_pces = lsps_[id].initiated || lsps_[id].dynamic;
+  if (is_pces && path.lists != store_.path(id).lists) last_rerouting_ = now_;
+  ++revision_;
   store_.change(id, std::move(path));
   settle_endpoint_sid(id);
 }
@@ -64,6 +81,8 @@ void Database::settle_endpoint_sid(PathId id) {
 
 void Database::remove(PathId id) {
   Lsp& gone = lsps_[id];
+  if (gone.extras) set_extras(id, {});
+  ++revision_;
   if (gone.initiated) --initiated_count_;
   plsp_ids_.release(gone.plsp_id);
   // The slot stays queued for its next user, so that churn cannot grow a slow PCE's queue.
@@ -72,6 +91,7 @@ void Database::remove(PathId id) {
 }
 
 void Database::mark_stale(PathId id) {
+  ++revision_;
   for_each_peer([&](Peer& peer) { mark_stale(id, peer); });
 }
 

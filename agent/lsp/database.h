@@ -4,6 +4,8 @@
 // it, and which PCEs have yet to hear of its state. The other files of this folder act on it.
 // It owns the store and the peers, and a const Database gives no way to change any of them.
 
+#include <absl/container/btree_set.h>
+
 #include "agent/lsp/peer.h"
 #include "agent/lsp/plsp_ids.h"
 #include "agent/policy/store.h"
@@ -23,6 +25,9 @@ struct Lsp {
     pcep::Constraints from_pce;           // what a PCE has added to a path from the config
     std::vector<pcep::Metric> computed;   // what that PCE says the present segments cost
     std::vector<pcep::Binding> bindings;  // as a PCE gave them
+
+    // Its disjoint group, or null.
+    const pcep::DisjointGroup* group() const;
   };
 
   uint32_t plsp_id = 0;
@@ -43,10 +48,10 @@ struct Lsp {
   bool adoptable = false;  // no PCE has acted on it since its own was lost
   fib::Address source;
   fib::Address destination;
-  Time expires = kNever;  // the state timer
-  std::unique_ptr<Extras> extras;
+  Time expires = kNever;           // the state timer
+  std::unique_ptr<Extras> extras;  // see Database::set_extras()
 
-  void set_extras(Extras wanted);
+  const pcep::DisjointGroup* group() const { return extras ? extras->group() : nullptr; }
 };
 
 class Database : private policy::StoreListener {
@@ -92,6 +97,7 @@ class Database : private policy::StoreListener {
 
   PathId add(const policy::PolicyKey& key, policy::CandidatePath&& path, bool initiated);
   void change(PathId id, policy::CandidatePath&& path);
+  void set_extras(PathId id, Lsp::Extras wanted);
   // The caller has told the PCEs.
   void remove(PathId id);
   void set_rules(const policy::PolicyKey& key, std::shared_ptr<const policy::PolicyRules> rules) {
@@ -100,6 +106,14 @@ class Database : private policy::StoreListener {
   // Queues a report of the path, for every PCE or for one.
   void mark_stale(PathId id);
   void mark_stale(PathId id, Peer& peer);
+
+  using Groups = absl::flat_hash_map<pcep::GroupId, absl::btree_set<PathId>>;
+  // The paths in each disjoint group.
+  const Groups& groups() const { return groups_; }
+  // Grows whenever a path, its constraints or its state may have changed.
+  uint64_t revision() const { return revision_; }
+  // When a path that a PCE controls last got other segments, or lost them.
+  Time last_rerouting() const { return last_rerouting_; }
 
   void start_state_timer(PathId id, std::optional<Duration> interval);
   // No state timer ends before this.
@@ -144,6 +158,9 @@ class Database : private policy::StoreListener {
   std::deque<Lsp> lsps_;                      // by PathId
   PlspIds plsp_ids_;
   size_t initiated_count_ = 0;
+  Groups groups_;
+  uint64_t revision_ = 0;
+  Time last_rerouting_;
   Time next_expiry_ = kNever;
 };
 

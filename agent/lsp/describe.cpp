@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "agent/lsp/constraints.h"
+
 namespace headend::lsp {
 namespace {
 
@@ -180,6 +182,9 @@ class Describer {
       }
     }
     if (peer_.settings.dialect.strips_nai()) strip_nai(segments);
+    // RFC 9933 section 5.
+    if (peer_.has(pcep::algorithm_capability_of(path_.plane))) return;
+    for (fib::Segment& segment : segments) segment.algorithm.reset();
   }
 
   // For a PCE that reads only a SID with at most a node's NAI.
@@ -231,7 +236,8 @@ void describe_state(const Database& database, const Peer& peer, PathId id, pcep:
   describer.describe_lsp(item.lsp.emplace());
   describer.describe_policy(item);
   describer.describe_paths(item);
-  describe_constraints(database, id, item.constraints);
+  if (database.lsp(id).extras)
+    item.constraints = constraints_for(database, peer, id, pcep::MessageType::report);
   if (const Lsp& lsp = database.lsp(id); lsp.extras && !item.rros.empty()) {
     item.actual_metrics = lsp.extras->computed;
   }
@@ -240,32 +246,6 @@ void describe_state(const Database& database, const Peer& peer, PathId id, pcep:
 
 void describe_policy(const Database& database, const Peer& peer, PathId id, pcep::Item& item) {
   Describer(database, peer, id).describe_policy(item);
-}
-
-void describe_constraints(const Database& database, PathId id, pcep::Constraints& constraints) {
-  const Lsp& lsp = database.lsp(id);
-  if (!lsp.extras) return;
-  constraints = lsp.extras->constraints;
-  if (lsp.initiated) return;
-  const pcep::Constraints& added = lsp.extras->from_pce;
-  if (!constraints.lspa) constraints.lspa = added.lspa;
-  if (!constraints.bandwidth) constraints.bandwidth = added.bandwidth;
-  // RFC 5440 section 7.8: one bound for each type. A second objective would change ours.
-  for (const pcep::Metric& theirs : added.metrics) {
-    const auto clashes = [&](const pcep::Metric& ours) {
-      return ours.bound == theirs.bound && (!ours.bound || ours.type == theirs.type);
-    };
-    if (std::ranges::none_of(lsp.extras->constraints.metrics, clashes))
-      constraints.metrics.push_back(theirs);
-  }
-  // RFC 8664 section 4.5: with an MSD, we may ask for a SID depth only as a bound within it.
-  float depth = database.store().local_rules().msd(database.store().path(id).plane);
-  const size_t asked = std::erase_if(constraints.metrics, [&](const pcep::Metric& metric) {
-    if (metric.type != pcep::MetricType::sid_depth) return false;
-    if (metric.bound) depth = std::min(depth, metric.value);
-    return true;
-  });
-  if (asked > 0) constraints.metrics.push_back({pcep::MetricType::sid_depth, true, false, depth});
 }
 
 Operational operational_state(const policy::Store& store, PathId id) {

@@ -10,8 +10,6 @@ namespace headend::lsp {
 void describe_state(const Database& database, const Peer& peer, PathId id, pcep::Item& item);
 // Adds the association, or whatever carries the color for this PCE. `item` has its LSP object.
 void describe_policy(const Database& database, const Peer& peer, PathId id, pcep::Item& item);
-// The LSPA, BANDWIDTH and METRIC objects of a report or a PCReq.
-void describe_constraints(const Database& database, PathId id, pcep::Constraints& constraints);
 
 pcep::Operational operational_state(const policy::Store& store, PathId id);
 std::optional<pcep::LspError> error_code_of(const policy::Path& path);

@@ -23,6 +23,9 @@ const SwitchInfo& info_of(Switch which) {
       {"rro", {"standard", "last"}},
       {"down-paths", {"report-once", "repeat-after-sync"}},
       {"removal-srp-id", {"zero", "nonzero"}},
+      {"constraint-capabilities", {"advertise", "omit"}},
+      {"xro", {"send", "only-in-requests", "omit"}},
+      {"iro", {"send", "only-in-requests", "omit"}},
   }};
   return table[static_cast<size_t>(which)];
 }
@@ -41,7 +44,8 @@ std::span<const NamedDialect> named_dialects() {
         {ero_nai, "strip"},
         {srp_in_errors, "omit"},
         {removal_srp_id, "nonzero"},
-        {path_requests, "never"}},
+        {path_requests, "never"},
+        {constraint_capabilities, "omit"}},
        kPolaKeepalive},
       // With it, an unsolicited report is what makes Pola compute a path.
       {"pola-ted",
@@ -51,21 +55,28 @@ std::span<const NamedDialect> named_dialects() {
         {removal_srp_id, "nonzero"},
         {ero_nai, "strip"},
         {srp_in_errors, "omit"},
-        {path_requests, "never"}},
+        {path_requests, "never"},
+        {constraint_capabilities, "omit"}},
        kPolaKeepalive},
       {"opendaylight",
        {{sr_capability, "also-top-level"},
         {association, "never"},
         {binding_tlv, "label-entry"},
         {rro, "last"},
+        {xro, "only-in-requests"},
+        {constraint_capabilities, "omit"},
         {path_requests, "always"}}},
       {"cisco-legacy",
        {{sr_capability, "also-top-level"},
         {association, "cisco"},
         {vendor_color, "always"},
         {binding_tlv, "cisco"},
+        {constraint_capabilities, "omit"},
         {path_requests, "always"}}},
-      {"juniper-legacy", {{sr_capability, "also-top-level"}, {association, "juniper"}}},
+      {"juniper-legacy",
+       {{sr_capability, "also-top-level"},
+        {association, "juniper"},
+        {constraint_capabilities, "omit"}}},
   };
   return table;
 }

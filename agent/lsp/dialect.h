@@ -29,13 +29,17 @@ enum class Switch : uint8_t {
   rro,
   down_paths,
   removal_srp_id,
+  constraint_capabilities,
+  xro,
+  iro,
 };
-inline constexpr size_t kSwitchCount = 17;
+inline constexpr size_t kSwitchCount = 20;
 
 enum class AssociationForm : uint8_t { negotiated, always, never, juniper, cisco };
 enum class BindingForm : uint8_t { as_received, label_entry, cisco, none };
 enum class Unsolicited : uint8_t { send, withhold, as_sync };
 enum class EmptyEro : uint8_t { send, withhold, after_sync };
+enum class RouteObject : uint8_t { send, only_in_requests, omit };
 enum class When : uint8_t { negotiated, always, never };
 
 struct SwitchInfo {
@@ -70,6 +74,9 @@ class Dialect {
   bool puts_rro_last() const { return get<bool>(Switch::rro); }
   bool repeats_down_paths() const { return get<bool>(Switch::down_paths); }
   bool numbers_removals() const { return get<bool>(Switch::removal_srp_id); }
+  bool omits_constraint_capabilities() const { return get<bool>(Switch::constraint_capabilities); }
+  RouteObject xro() const { return get<RouteObject>(Switch::xro); }
+  RouteObject iro() const { return get<RouteObject>(Switch::iro); }
 
   bool operator==(const Dialect&) const = default;
 

@@ -49,9 +49,10 @@ void Headend::configure(std::shared_ptr<const Settings> settings, Identity ident
                               rules.endpoint_sid != former_rules.endpoint_sid ||
                               rules.explicit_null != former_rules.explicit_null;
   database_.at(now, [&] {
+    const Identity former_identity = database_.identity();
     const auto before = database_.replace_settings(std::move(settings), std::move(identity), rules);
     configure_peers();
-    apply_policies(database_, *before);
+    apply_policies(database_, *before, former_identity);
     retry_harmful_paths();
   });
   database_.store().paths().for_each_id([&](PathId id) {

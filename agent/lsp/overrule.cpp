@@ -30,6 +30,9 @@ void forget_overruled(pcep::Constraints& from_pce, const pcep::Constraints& befo
                       const pcep::Constraints& wanted) {
   if (before.lspa != wanted.lspa) from_pce.lspa.reset();
   if (before.bandwidth != wanted.bandwidth) from_pce.bandwidth.reset();
+  if (before.via != wanted.via) from_pce.via.clear();
+  if (before.excluded != wanted.excluded) from_pce.excluded.clear();
+  if (before.groups != wanted.groups) from_pce.groups.clear();
   for (const pcep::Metric& old : before.metrics) {
     if (std::ranges::count(wanted.metrics, old) > 0) continue;
     // RFC 8664 section 4.5: we report a SID depth only as a bound, so that is what comes back.

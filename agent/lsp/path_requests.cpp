@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "agent/lsp/constraints.h"
 #include "agent/lsp/delegation.h"
 #include "agent/lsp/describe.h"
 #include "agent/lsp/plan.h"
@@ -26,7 +27,7 @@ pcep::Item request_for(const Database& database, const Peer& peer, PathId id, ui
   item.rp = pcep::Rp{request_id, pcep::flag::kRpLoose, true, pcep::setup_type_of(path.plane)};
   item.end_points = pcep::EndPoints{database.own_address(lsp.destination, peer), lsp.destination};
   item.lsp = pcep::LspObject{.plsp_id = lsp.plsp_id, .administrative = true, .name = path.name};
-  describe_constraints(database, id, item.constraints);
+  item.constraints = constraints_for(database, peer, id, pcep::MessageType::request);
   // RFC 5440 section 7.8: the C flag asks for the path's value in that metric.
   for (pcep::Metric& metric : item.constraints.metrics) {
     metric.computed = &metric == &item.constraints.metrics.front() || !metric.bound;
@@ -104,7 +105,7 @@ void take_reply(Database& database, Peer& peer, const pcep::Item& item, PathId i
   lsp.answer = NoPathAnswer::empty_ero;
   // A timer from before the request must not flush its answer.
   if (plan.path.has_segments()) lsp.expires = kNever;
-  lsp.set_extras(std::move(plan.extras));
+  database.set_extras(id, std::move(plan.extras));
   database.change(id, std::move(plan.path));
   database.mark_stale(id);
 }

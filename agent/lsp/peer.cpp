@@ -92,6 +92,12 @@ pcep::Open open_for(const Settings& settings, const PeerSettings& peer, const Id
                                                Capability::instantiation, Capability::sr_mpls,
                                                Capability::sr_mpls_nai};
   }
+  if (peer.dialect.omits_constraint_capabilities()) {
+    for (const Capability one :
+         {Capability::sr_mpls_algorithm, Capability::srv6_algorithm, Capability::disjoint}) {
+      open.capabilities.set(one, false);
+    }
+  }
   if (open.capabilities.has(Capability::srv6)) {
     open.srv6_msds = {{pcep::Srv6MsdType::segments_left, rules.srv6_msd},
                       {pcep::Srv6MsdType::encapsulation, rules.srv6_msd}};

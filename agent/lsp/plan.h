@@ -61,10 +61,15 @@ class Planner {
 
   bool take_name();
   void take_attributes();
-  void take_constraints();
   void drop_stale_explicit_flag();
   void take_extended_flags(const pcep::ExtendedFlags& flags);
   bool negotiated_for_tlv(pcep::Capability capability);
+
+  bool take_constraints();
+  bool advertises_algorithm() const;
+  bool check_algorithm();
+  bool check_groups();
+  bool check_membership(const pcep::Constraints& kept);
 
   bool take_bindings();
   bool check_binding(const pcep::Binding& binding);

@@ -23,6 +23,8 @@ std::string why_no_pce_has_it(const Database& database, PathId id) {
                      database.store().path(id).plane == fib::Plane::mpls ? "SR-MPLS" : "SRv6");
 }
 
+}  // namespace
+
 std::string what_it_waits_for(const Database& database, PathId id) {
   const Lsp& lsp = database.lsp(id);
   if (lsp.asked != kNoPeer) {
@@ -54,8 +56,6 @@ std::string what_it_waits_for(const Database& database, PathId id) {
       "`path-requests: always`",
       name);
 }
-
-}  // namespace
 
 std::string why_not_active(const Database& database, PathId id) {
   std::string why = database.store().why_not_active(id);

@@ -106,7 +106,7 @@ class Request {
     Lsp& lsp = database_.lsp(id);
     lsp.source = plan.source;
     lsp.destination = plan.destination;
-    lsp.set_extras(std::move(plan.extras));
+    database_.set_extras(id, std::move(plan.extras));
     if (plan.gives_explicit_flag) lsp.explicit_by = peer_.id;
     lsp.answer = NoPathAnswer::empty_ero;
     claim(id);

@@ -2,6 +2,8 @@
 
 // What a config tells a headend. All headends of a fleet share one Settings.
 
+#include <absl/container/flat_hash_map.h>
+
 #include "agent/base/time.h"
 #include "agent/lsp/dialect.h"
 #include "agent/pcep/codepoints.h"
@@ -43,6 +45,11 @@ struct ConfiguredPolicy {
   policy::PolicyKey key;
   std::shared_ptr<const policy::PolicyRules> rules;
   std::vector<ConfiguredPath> paths;
+  // The members that have it, in ascending order; null for all.
+  std::shared_ptr<const std::vector<std::string>> headends;
+  // If set, a headend that is at the endpoint does not have it.
+  bool skips_own_endpoint = false;
+  std::string endpoint_node;
 };
 
 struct Timers {
@@ -63,7 +70,9 @@ struct Settings {
   Timers timers;
   Limits limits;
   std::vector<PeerSettings> peers;
-  std::vector<ConfiguredPolicy> policies;
+  std::vector<ConfiguredPolicy> policies;  // those for all headends first
+  // The positions of the others, by the names of the headends that have them.
+  absl::flat_hash_map<std::string, std::vector<uint32_t>> policies_by_headend;
 };
 
 // What differs between the headends of a fleet.
@@ -76,6 +85,10 @@ struct Identity {
 
   bool operator==(const Identity&) const = default;
 };
+
+using ConfiguredPolicies = std::vector<const ConfiguredPolicy*>;
+// Those that one headend has.
+ConfiguredPolicies policies_of(const Settings& settings, const Identity& identity);
 
 inline policy::LocalRules rules_of(const Settings& settings, const Identity& identity) {
   policy::LocalRules rules = settings.rules;

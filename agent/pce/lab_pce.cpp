@@ -37,8 +37,8 @@ std::optional<CommandWords> LabPce::take_command(ConnectionId id) {
   return players_.at(id)->take_command();
 }
 
-void LabPce::finish_command(ConnectionId id, CommandResult result, Time now) {
-  players_.at(id)->finish_command(std::move(result), now);
+void LabPce::finish_command(ConnectionId id, const CommandResult& result, Time now) {
+  players_.at(id)->finish_command(result, now);
 }
 
 // A PCC that has finished stays connected until all have. Else it would reconnect and count twice.

@@ -1,24 +1,13 @@
 #pragma once
 
-// The lab PCE: plays a scenario to each PCC that connects. It computes no paths.
-//
-// It has no sockets, clock, processes or terminal. Its driver calls accept() for each new transport
-// and serves that connection as connection.h describes. After each call to a connection, it
-//   - runs the command that take_command() gives, if any, and later calls finish_command();
-//   - calls release() if can_release() holds;
-//   - once is_done() holds, sends the last output of every connection and stops.
-// runtime::PceDriver does this with real sockets.
+// The lab PCE that plays a scenario to each PCC that connects. It computes no paths.
 
-#include "agent/pce/connection.h"
-#include "agent/pce/scenario/command.h"
+#include "agent/pce/pce.h"
 #include "agent/pce/scenario/run.h"
 
 namespace headend::pce {
 
 class ScenarioPlayer;
-
-// Never used twice by one PCE.
-using ConnectionId = uint64_t;
 
 struct Settings {
   size_t pccs = 1;     // how many must finish the scenario
@@ -27,28 +16,26 @@ struct Settings {
   OnLoad on_load;      // may be empty
 };
 
-class LabPce {
+class LabPce : public Pce {
  public:
   LabPce(Scenario scenario, Settings settings);
-  ~LabPce();
+  ~LabPce() override;
 
   const Scenario& scenario() const { return run_.scenario(); }
+  Security security() const override { return {scenario().md5_key, scenario().tls}; }
 
-  // Only until is_done() holds. The ID and its connection are valid until release().
-  ConnectionId accept();
-  Connection& connection(ConnectionId id);
+  ConnectionId accept() override;
+  Connection& connection(ConnectionId id) override;
   // A scenario can go on after its session has ended, so a closed connection may still need turns.
-  bool can_release(ConnectionId id) const;
-  void release(ConnectionId id);
+  bool can_release(ConnectionId id) const override;
+  void release(ConnectionId id) override;
+  std::optional<CommandWords> take_command(ConnectionId id) override;
+  void finish_command(ConnectionId id, const CommandResult& result, Time now) override;
 
-  // Gives each command once. That PCC's scenario waits for the result, while its session goes on.
-  std::optional<CommandWords> take_command(ConnectionId id);
-  void finish_command(ConnectionId id, CommandResult result, Time now);
-
-  // Closes every session. That is a failure unless the PCCs have all reached `wait: forever`.
-  void stop();
-  // Whether the scenario has succeeded, failed or been stopped. Every connection is then closed.
-  bool is_done() const { return done_; }
+  // That is a failure unless the PCCs have all reached `wait: forever`.
+  void stop() override;
+  // Whether the scenario has succeeded, failed or been stopped.
+  bool is_done() const override { return done_; }
   const std::optional<std::string>& failure() const { return failure_; }
 
  private:

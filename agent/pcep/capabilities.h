@@ -28,6 +28,9 @@ enum class Capability : uint8_t {
   invalidation,
   stateless,
   multipath,
+  sr_mpls_algorithm,
+  srv6_algorithm,
+  disjoint,
 };
 
 struct CapabilityName {
@@ -57,6 +60,9 @@ inline constexpr CapabilityName kCapabilityNames[] = {
     {"invalidation", Capability::invalidation, Capability::sr_policy},
     {"stateless", Capability::stateless, Capability::sr_policy},
     {"multipath", Capability::multipath, Capability::multipath},
+    {"sr-mpls-algorithm", Capability::sr_mpls_algorithm, Capability::sr_mpls},
+    {"srv6-algorithm", Capability::srv6_algorithm, Capability::srv6},
+    {"disjoint", Capability::disjoint, Capability::association},
 };
 
 class Capabilities {

@@ -5,7 +5,6 @@
 
 #include "agent/pcep/codec.h"
 #include "agent/pcep/departures.h"
-#include "agent/pcep/inspect.h"
 #include "agent/pcep/names.h"
 #include "agent/pcep/objects/objects.h"
 
@@ -32,18 +31,15 @@ TypeRange types_of(ObjectClass object_class) {
 bool is_supported(ObjectClass object_class) {
   using enum ObjectClass;
   return (object_class >= open && object_class <= iro) || object_class == notification ||
-         object_class == error || object_class == close ||
+         object_class == error || object_class == close || object_class == xro ||
          (object_class >= lsp && object_class <= vendor) || object_class == association ||
          object_class == path_attrib;
 }
 
 class MessageReader {
  public:
-  MessageReader(const Codepoints& codepoints, Message& message, bool strict, bool allows_algorithm)
-      : codepoints_(codepoints),
-        message_(message),
-        strict_(strict),
-        allows_algorithm_(allows_algorithm) {}
+  MessageReader(const Codepoints& codepoints, Message& message, bool strict)
+      : codepoints_(codepoints), message_(message), strict_(strict) {}
 
   void read(Object object) {
     if (!is_supported(object.object_class) || object.type == 0 ||
@@ -77,7 +73,7 @@ class MessageReader {
   }
 
   void read_into(Item& item, const Object& object) {
-    Decoding decoding{codepoints_, message_, item.fault, strict_, allows_algorithm_};
+    Decoding decoding{codepoints_, message_, item.fault, strict_};
     switch (object.object_class) {
       case ObjectClass::srp:
         if (object.processing()) decoding.note(departure::kProcessingFlag);
@@ -94,21 +90,37 @@ class MessageReader {
         if (!item.end_points) item.end_points = read_end_points(object);
         break;
       case ObjectClass::association:
-        read_association(object, decoding, item.associations.emplace_back());
+        if (is_disjoint_association(object)) {
+          read_disjoint_group(object, decoding, item.constraints.groups.emplace_back());
+        } else {
+          read_association(object, decoding, item.associations.emplace_back());
+        }
         break;
       case ObjectClass::path_attrib:
         pending_attributes_ = read_path_attributes(object.body, decoding);
         break;
       case ObjectClass::ero: read_path_into(item.eros.emplace_back(), item, object); break;
-      case ObjectClass::rro: read_path_into(item.rros.emplace_back(), item, object); break;
+      case ObjectClass::rro:
+        if (message_.type == MessageType::report) take_actual_metrics(item);
+        read_path_into(item.rros.emplace_back(), item, object);
+        break;
       case ObjectClass::vendor: read_vendor(object, decoding, item.vendor); break;
-      case ObjectClass::iro: break;  // it constrains a computation, and we do none
-      default: read_constraint(object, item.constraints); break;
+      case ObjectClass::iro: read_route(object, decoding, item.constraints.via); break;
+      case ObjectClass::xro: read_route(object, decoding, item.constraints.excluded); break;
+      default: read_constraint(object, decoding, item.constraints); break;
     }
   }
 
+  // RFC 8231 section 6.1: what the path costs stands before the RRO, and what is intended after it.
+  static void take_actual_metrics(Item& item) {
+    const auto is_actual = [](const Metric& metric) { return metric.computed && !metric.bound; };
+    std::ranges::copy_if(item.constraints.metrics, std::back_inserter(item.actual_metrics),
+                         is_actual);
+    std::erase_if(item.constraints.metrics, is_actual);
+  }
+
   void read_path_into(Path& path, Item& item, const Object& object) {
-    Decoding decoding{codepoints_, message_, item.fault, strict_, allows_algorithm_};
+    Decoding decoding{codepoints_, message_, item.fault, strict_};
     std::optional<SetupType> setup_type;
     if (item.srp) setup_type = item.srp->setup_type;
     if (item.rp) setup_type = item.rp->setup_type;
@@ -118,7 +130,7 @@ class MessageReader {
 
   void read_open_object(const Object& object) {
     if (message_.open) throw Malformed(object.offset, "the message has two OPEN objects");
-    Decoding decoding{codepoints_, message_, message_.open_fault, strict_, allows_algorithm_};
+    Decoding decoding{codepoints_, message_, message_.open_fault, strict_};
     read_open(object.body, decoding, message_.open.emplace());
   }
 
@@ -155,7 +167,7 @@ class MessageReader {
                                  object.object_class == ObjectClass::bandwidth &&
                                  object.type == kCiscoBandwidthType;
     if (!object.processing() && !cisco_bandwidth) return;
-    Decoding decoding{codepoints_, message_, current_item().fault, strict_, allows_algorithm_};
+    Decoding decoding{codepoints_, message_, current_item().fault, strict_};
     if (cisco_bandwidth) {
       decoding.note(departure::kBandwidthType);
       return;
@@ -176,7 +188,6 @@ class MessageReader {
   const Codepoints& codepoints_;
   Message& message_;
   bool strict_;
-  bool allows_algorithm_;
   std::optional<PathAttributes> pending_attributes_;
 };
 
@@ -189,20 +200,6 @@ void reset(Message& message) {
   message.close_reason.reset();
   message.open_fault.reset();
   message.departures.clear();
-}
-
-void read_message(ByteView bytes, Message& message, MessageReader reader) {
-  reset(message);
-  if (complete_message_size(bytes) != bytes.size()) {
-    throw Malformed(std::min<size_t>(bytes.size(), 2),
-                    fmt::format("the header does not fit a message of {} bytes", bytes.size()));
-  }
-  message.type = MessageType{bytes[1]};
-  // An unknown message need not consist of objects.
-  if (!is_supported(message.type)) return;
-
-  Reader objects(bytes.subspan(kHeaderSize), "message", kHeaderSize);
-  while (!objects.done()) reader.read(take_object(objects));
 }
 
 }  // namespace
@@ -221,13 +218,18 @@ std::optional<size_t> complete_message_size(ByteView stream) {
 }
 
 void decode(ByteView bytes, const Codepoints& codepoints, Message& message, bool strict) {
-  read_message(bytes, message,
-               MessageReader(codepoints, message, strict, /*allows_algorithm=*/false));
-}
+  reset(message);
+  if (complete_message_size(bytes) != bytes.size()) {
+    throw Malformed(std::min<size_t>(bytes.size(), 2),
+                    fmt::format("the header does not fit a message of {} bytes", bytes.size()));
+  }
+  message.type = MessageType{bytes[1]};
+  // An unknown message need not consist of objects.
+  if (!is_supported(message.type)) return;
 
-void inspect(ByteView bytes, const Codepoints& codepoints, Message& message) {
-  read_message(bytes, message,
-               MessageReader(codepoints, message, /*strict=*/false, /*allows_algorithm=*/true));
+  MessageReader reader(codepoints, message, strict);
+  Reader objects(bytes.subspan(kHeaderSize), "message", kHeaderSize);
+  while (!objects.done()) reader.read(take_object(objects));
 }
 
 }  // namespace headend::pcep

@@ -19,6 +19,7 @@ class MessageWriter {
       write_lsp_of(item);
       write_constraints(out_, item.constraints);
       write_associations(item);
+      write_routes(out_, item.constraints);
     } else {
       write_lsp_of(item);
       write_path_and_attributes(type, item);
@@ -52,6 +53,7 @@ class MessageWriter {
     for (const auto& association : item.associations) {
       write_association(out_, association, codepoints_);
     }
+    for (const DisjointGroup& group : item.constraints.groups) write_disjoint_group(out_, group);
   }
 
   void write_path_and_attributes(MessageType type, const Item& item) {
@@ -59,11 +61,17 @@ class MessageWriter {
     if (item.no_path) out_.object<ObjectClass::no_path>([](auto /*fields*/) {});
     if (type != MessageType::initiate) write_associations(item);
     for (const Path& path : item.eros) write_path(out_, ObjectClass::ero, path, codepoints_);
-    if (item.constraints_precede_rro) write_constraints(out_, item.constraints);
+    if (item.constraints_precede_rro) write_attributes(item.constraints);
     if (!item.actual_metrics.empty()) write_constraints(out_, {.metrics = item.actual_metrics});
     for (const Path& path : item.rros) write_path(out_, ObjectClass::rro, path, codepoints_);
     if (type == MessageType::initiate) write_associations(item);
-    if (!item.constraints_precede_rro) write_constraints(out_, item.constraints);
+    if (!item.constraints_precede_rro) write_attributes(item.constraints);
+  }
+
+  void write_attributes(const Constraints& constraints) {
+    if (constraints.empty()) return;
+    write_constraints(out_, constraints);
+    write_routes(out_, constraints);
   }
 
   // RFC 5440 section 7.4 wants an RP's P flag clear in both.

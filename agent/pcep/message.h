@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "agent/pcep/capabilities.h"
+#include "agent/pcep/constraints.h"
 #include "agent/pcep/errors.h"
 #include "agent/pcep/numbers.h"
 #include "fib/segment.h"
@@ -23,7 +24,7 @@ struct Open {
   std::vector<std::pair<Srv6MsdType, uint8_t>> srv6_msds;
   uint16_t multipaths = 0;
   std::string speaker_id;
-  std::vector<AssociationType> other_association_types;  // besides the SR Policy Association
+  std::vector<AssociationType> other_association_types;  // besides those that are capabilities
   bool lists_setup_types = true;                         // has PATH-SETUP-TYPE-CAPABILITY
   bool top_level_sr_capability = false;                  // the form before RFC 8664
 
@@ -147,36 +148,6 @@ struct Path {
   bool foreign_hops = false;       // it had hops that are not SR, and that `segments` leaves out
 };
 
-struct Lspa {
-  uint32_t exclude_any = 0;
-  uint32_t include_any = 0;
-  uint32_t include_all = 0;
-  uint8_t setup_priority = 7;
-  uint8_t holding_priority = 7;
-  uint8_t flags = 0;
-
-  bool operator==(const Lspa&) const = default;
-};
-
-struct Metric {
-  MetricType type = MetricType::igp;
-  bool bound = false;
-  bool computed = false;
-  float value = 0;
-
-  bool operator==(const Metric&) const = default;
-};
-
-// The attribute-list of RFC 5440 section 6.5.
-struct Constraints {
-  std::optional<Lspa> lspa;
-  std::optional<float> bandwidth;
-  std::vector<Metric> metrics;
-
-  bool empty() const { return !lspa && !bandwidth && metrics.empty(); }
-  bool operator==(const Constraints&) const = default;
-};
-
 // Cisco's VENDOR-INFORMATION object.
 struct VendorPolicy {
   std::optional<uint32_t> color;
@@ -195,7 +166,7 @@ struct Item {
   absl::InlinedVector<Path, 1> eros;
   absl::InlinedVector<Path, 1> rros;
   Constraints constraints;
-  // For encoding: they go before the RRO (RFC 8231 section 6.1).
+  // In a report, they stand before the RRO (RFC 8231 section 6.1).
   std::vector<Metric> actual_metrics;
   std::optional<VendorPolicy> vendor;
   bool no_path = false;
@@ -226,6 +197,11 @@ inline SetupType setup_type_of(fib::Plane plane) {
 
 inline Capability capability_of(fib::Plane plane) {
   return plane == fib::Plane::mpls ? Capability::sr_mpls : Capability::srv6;
+}
+
+// RFC 9933 section 4.1.
+inline Capability algorithm_capability_of(fib::Plane plane) {
+  return plane == fib::Plane::mpls ? Capability::sr_mpls_algorithm : Capability::srv6_algorithm;
 }
 
 }  // namespace headend::pcep

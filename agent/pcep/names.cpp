@@ -34,7 +34,9 @@ constexpr Name kSetupTypes[] = {{0, "RSVP-TE"}, {1, "SR-MPLS"}, {2, "PCECC"}, {3
 constexpr Name kStates[] = {
     {0, "down"}, {1, "up"}, {2, "active"}, {3, "going-down"}, {4, "going-up"}};
 
-constexpr Name kMetrics[] = {{1, "igp"}, {2, "te"}, {3, "hops"}, {11, "sid-depth"}, {12, "delay"}};
+constexpr Name kMetrics[] = {{1, "igp"}, {2, "te"}, {3, "hops"}, {11, "sid-depth"}, {12, "delay"},
+    {13, "delay-variation"}, {14, "loss"}, {22, "min-delay"}, {23, "p2mp-min-delay"},
+    {24, "bandwidth"}, {25, "p2mp-bandwidth"}};
 
 constexpr Name kLspErrors[] = {
     {1, "unknown reason"}, {2, "limit of PCE-controlled LSPs reached"},
@@ -72,6 +74,7 @@ constexpr Name kErrors[] = {
     {4004, "parameter not supported"},
     {6001, "RP object missing"}, {6003, "END-POINTS object missing"}, {6008, "LSP object missing"},
     {6009, "ERO missing"}, {6010, "SRP object missing"}, {6011, "LSP-IDENTIFIERS TLV missing"},
+    {6015, "DISJOINTNESS-CONFIGURATION TLV missing"},
     {6021, "mandatory SR Policy TLV missing"}, {6022, "SR Policy Association missing"},
     {10001, "P flag not set"}, {10002, "bad label value"}, {10003, "too many SR-ERO subobjects"},
     {10004, "bad label format"}, {10005, "ERO mixes SR with other subobjects"},
@@ -82,6 +85,7 @@ constexpr Name kErrors[] = {
     {10014, "unknown SID"}, {10015, "NAI does not resolve"}, {10016, "SRGB not found"},
     {10017, "index beyond the SRGB"}, {10018, "SRLB not found"}, {10019, "index beyond the SRLB"},
     {10020, "inconsistent SIDs"}, {10021, "MSD must not be zero"},
+    {10032, "incompatible objective function"},
     {10034, "SRv6-PCE-CAPABILITY missing"}, {10035, "neither SID nor NAI in an SRv6-RRO"},
     {10036, "RRO mixes SRv6 with other subobjects"}, {10037, "invalid SRv6 SID structure"},
     {10038, "conflicting Path ID"}, {10040, "too many SRv6-ERO subobjects"},
@@ -96,6 +100,7 @@ constexpr Name kErrors[] = {
     {19010, "too many PCE-initiated operations"}, {19016, "PCECC without the capability"},
     {19019, "SRv6 without the capability"}, {19031, "invalid color"},
     {19032, "inconsistent color"}, {19033, "SR-Algorithm without the capability"},
+    {19034, "unsupported combination of constraints"},
     {19036, "multipath capability not supported"},
     {20001, "the PCE cannot process a report"}, {20002, "LSP-DB version mismatch"},
     {20004, "triggered synchronization without the capability"},

@@ -41,6 +41,7 @@ enum class ObjectClass : uint8_t {
   notification = 12,
   error = 13,
   close = 15,
+  xro = 17,
   lsp = 32,
   srp = 33,
   vendor = 34,
@@ -52,9 +53,20 @@ enum class ObjectClass : uint8_t {
 enum class TlvType : uint16_t {};
 
 enum class SetupType : uint8_t { rsvp = 0, sr_mpls = 1, srv6 = 3 };
-enum class AssociationType : uint16_t { sr_policy = 6, cisco = 20, juniper = 0xffe1 };
+enum class AssociationType : uint16_t { disjoint = 2, sr_policy = 6, cisco = 20, juniper = 0xffe1 };
 enum class Operational : uint8_t { down = 0, up = 1, active = 2 };
-enum class MetricType : uint8_t { igp = 1, te = 2, hops = 3, sid_depth = 11, delay = 12 };
+enum class MetricType : uint8_t {
+  igp = 1,
+  te = 2,
+  hops = 3,
+  sid_depth = 11,
+  delay = 12,
+  delay_variation = 13,
+  loss = 14,
+  min_delay = 22,
+  bandwidth = 24
+};
+inline constexpr uint8_t kFirstUserMetric = 128;  // RFC 9933 section 4.5.3
 enum class Srv6MsdType : uint8_t { segments_left = 41, encapsulation = 44 };
 
 enum class LspError : uint32_t {
@@ -75,6 +87,7 @@ enum class CloseReason : uint8_t {
 namespace flag {
 inline constexpr uint8_t kObjectProcessing = 0x02;
 inline constexpr uint32_t kRpLoose = 0x20;
+inline constexpr uint8_t kLspaProtection = 0x01;
 }  // namespace flag
 
 }  // namespace headend::pcep

@@ -6,6 +6,7 @@ namespace {
 std::string_view name_of(Document document) {
   switch (document) {
     case Document::rfc5440: return "RFC 5440";
+    case Document::rfc5521: return "RFC 5521";
     case Document::rfc8231: return "RFC 8231";
     case Document::rfc8232: return "RFC 8232";
     case Document::rfc8253: return "RFC 8253";
@@ -14,6 +15,7 @@ std::string_view name_of(Document document) {
     case Document::rfc8664: return "RFC 8664";
     case Document::rfc8697: return "RFC 8697";
     case Document::rfc8741: return "RFC 8741";
+    case Document::rfc8800: return "RFC 8800";
     case Document::rfc9357: return "RFC 9357";
     case Document::rfc9603: return "RFC 9603";
     case Document::rfc9604: return "RFC 9604";

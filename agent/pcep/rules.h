@@ -10,6 +10,7 @@ namespace headend::pcep {
 
 enum class Document : uint8_t {
   rfc5440,
+  rfc5521,
   rfc8231,
   rfc8232,
   rfc8253,
@@ -18,6 +19,7 @@ enum class Document : uint8_t {
   rfc8664,
   rfc8697,
   rfc8741,
+  rfc8800,
   rfc9357,
   rfc9603,
   rfc9604,
@@ -43,6 +45,7 @@ namespace rule {
 
 inline constexpr Rule kCommonHeader{Document::rfc5440, "section 6.1"};
 inline constexpr Rule kOpenMessage{Document::rfc5440, "section 6.2"};
+inline constexpr Rule kRequestMessage{Document::rfc5440, "section 6.4"};
 inline constexpr Rule kReplyMessage{Document::rfc5440, "section 6.5"};
 inline constexpr Rule kUnknownMessages{Document::rfc5440, "section 6.9"};
 inline constexpr Rule kObjectFormats{Document::rfc5440, "section 7"};
@@ -51,12 +54,16 @@ inline constexpr Rule kOpenObject{Document::rfc5440, "section 7.3"};
 inline constexpr Rule kRpObject{Document::rfc5440, "section 7.4"};
 inline constexpr Rule kRequestIds{Document::rfc5440, "section 7.4.2"};
 inline constexpr Rule kBandwidthObject{Document::rfc5440, "section 7.7"};
+inline constexpr Rule kIncludeRoute{Document::rfc5440, "section 7.12"};
 inline constexpr Rule kStateMachine{Document::rfc5440, "appendix A"};
+
+inline constexpr Rule kExcludeRoute{Document::rfc5521, "section 2.1.1"};
 
 inline constexpr Rule kStatefulCapability{Document::rfc8231, "section 5.4"};
 inline constexpr Rule kDelegation{Document::rfc8231, "section 5.7"};
 inline constexpr Rule kLspUpdate{Document::rfc8231, "section 5.8.3"};
 inline constexpr Rule kStatefulMessages{Document::rfc8231, "section 6"};
+inline constexpr Rule kReportMessage{Document::rfc8231, "section 6.1"};
 inline constexpr Rule kUpdateMessage{Document::rfc8231, "section 6.2"};
 inline constexpr Rule kStatefulObjects{Document::rfc8231, "section 7"};
 inline constexpr Rule kSrpObject{Document::rfc8231, "section 7.2"};
@@ -93,6 +100,11 @@ inline constexpr Rule kAssociationProcessing{Document::rfc8697, "section 6.4"};
 
 inline constexpr Rule kControlRequest{Document::rfc8741, "section 4"};
 
+inline constexpr Rule kDisjointGroup{Document::rfc8800, "section 5.1"};
+inline constexpr Rule kDisjointTlvs{Document::rfc8800, "section 5.2"};
+inline constexpr Rule kDisjointObjective{Document::rfc8800, "section 5.3"};
+inline constexpr Rule kDisjointFailure{Document::rfc8800, "section 5.6"};
+
 inline constexpr Rule kExtendedFlags{Document::rfc9357, "section 3.1"};
 
 inline constexpr Rule kSrv6CapabilityTlv{Document::rfc9603, "section 4.1.1"};
@@ -121,8 +133,11 @@ inline constexpr Rule kInvalidationTlv{Document::rfc9862, "section 5.2.3"};
 inline constexpr Rule kColorUse{Document::rfc9863, "section 2"};
 inline constexpr Rule kColorTlv{Document::rfc9863, "section 3.2"};
 
+inline constexpr Rule kAlgorithmTlv{Document::rfc9933, "section 4.4"};
 inline constexpr Rule kAlgorithmCapability{Document::rfc9933, "section 5"};
 inline constexpr Rule kAlgorithmInEro{Document::rfc9933, "section 5.1.1"};
+inline constexpr Rule kAlgorithmInSrv6Ero{Document::rfc9933, "section 5.1.2"};
+inline constexpr Rule kPlainAlgorithms{Document::rfc9933, "section 5.2.1"};
 
 inline constexpr Rule kMultipathCapability{Document::multipath, "section 4.1"};
 inline constexpr Rule kMultipathWeight{Document::multipath, "section 4.3"};

@@ -99,8 +99,13 @@ verify::Rules Store::rules_for(const CandidatePath& path, const PolicyKey& key,
 
 verify::Resolution Store::resolve(std::span<const fib::Segment> segments, const CandidatePath& path,
                                   const PolicyKey& key, PolicyId policy) const {
+  return resolve(segments, rules_for(path, key, policy), policy);
+}
+
+verify::Resolution Store::resolve(std::span<const fib::Segment> segments,
+                                  const verify::Rules& rules, PolicyId policy) const {
   const BindingsSeenFrom bindings(*this, policy);
-  return verify::resolve(segments, {network_, self_, &bindings}, rules_for(path, key, policy));
+  return verify::resolve(segments, {network_, self_, &bindings}, rules);
 }
 
 bool Store::drops_upon_invalid(const Path& path) const {

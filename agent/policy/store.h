@@ -67,6 +67,9 @@ class Store : public fib::ForwardingTable {
   // Resolves and verifies a list of `path` in the policy `key`. `policy` is its id, if it exists.
   verify::Resolution resolve(std::span<const fib::Segment> segments, const CandidatePath& path,
                              const PolicyKey& key, PolicyId policy) const;
+  // The same under other rules than its own.
+  verify::Resolution resolve(std::span<const fib::Segment> segments, const verify::Rules& rules,
+                             PolicyId policy) const;
   verify::Rules rules_for(const CandidatePath& path, const PolicyKey& key, PolicyId policy) const;
   // These three take the policy's settings into account.
   bool drops_upon_invalid(const Path& path) const;

@@ -5,6 +5,7 @@
 
 #include <csignal>
 
+#include "agent/lsp/audit.h"
 #include "agent/runtime/bgp_driver.h"
 #include "agent/runtime/memory.h"
 #include "agent/runtime/warnings.h"
@@ -203,6 +204,7 @@ void Agent::switch_config() {
   rollout.has_switched = true;
   std::swap(config_, rollout.loaded.config);
   const fib::Changes changes = bgp_->configure(config_.bgp, config_.topology.get());
+  note_change();
   tls_ = rollout.loaded.tls;
   rollout.loaded.changes.nodes = changes.nodes.size();
   rollout.loaded.changes.links = changes.links.size();
@@ -303,7 +305,13 @@ bool Agent::is_behind() const {
          (!stopped_ && (speaker.is_in_round() || speaker.has_unapplied_table()));
 }
 
+void Agent::note_change() {
+  last_change_ = EventLoop::now();
+  generation_at_last_change_ = network().generation();
+}
+
 void Agent::begin_catching_up() {
+  if (generation_at_last_change_ != network().generation()) note_change();
   next_to_catch_up_ = 0;
   catch_up();
 }
@@ -350,6 +358,12 @@ Totals Agent::totals() const {
       totals.census.by_state[i] += store.census().by_state[i];
   }
   return totals;
+}
+
+std::shared_ptr<lsp::PathAudit> Agent::path_audit() {
+  std::shared_ptr<lsp::PathAudit> audit = path_audit_.lock();
+  if (!audit) path_audit_ = audit = std::make_shared<lsp::PathAudit>(network());
+  return audit;
 }
 
 void Agent::report_progress() {

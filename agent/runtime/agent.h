@@ -7,6 +7,10 @@
 
 #include "agent/runtime/reload.h"
 
+namespace headend::lsp {
+class PathAudit;
+}
+
 namespace headend::runtime {
 
 class BgpDriver;
@@ -63,6 +67,10 @@ class Agent {
   // Never empty.
   const std::vector<std::shared_ptr<Driver>>& drivers() const { return drivers_; }
   Totals totals() const;
+  // All who audit at one time share it. What it has worked out goes when the last of them is done.
+  std::shared_ptr<lsp::PathAudit> path_audit();
+  // When the network or the config last changed.
+  Time last_change() const { return last_change_; }
 
  private:
   struct Rollout;
@@ -81,6 +89,7 @@ class Agent {
                            const Driver* driver) const;
   void follow_learned_network();
   bool is_catching_up() const { return next_to_catch_up_ < drivers_.size(); }
+  void note_change();
   void begin_catching_up();
   void catch_up();
   void report_progress();
@@ -97,6 +106,9 @@ class Agent {
   Timer progress_timer_;
   size_t next_to_catch_up_ = 0;  // of the drivers
   Timer catch_up_timer_;
+  std::weak_ptr<lsp::PathAudit> path_audit_;
+  Time last_change_;
+  uint32_t generation_at_last_change_ = 0;
   bool has_warned_of_own_node_ = false;
   bool stopped_ = false;
 

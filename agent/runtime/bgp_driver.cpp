@@ -95,8 +95,9 @@ void BgpDriver::listen() {
 void BgpDriver::accept(const fib::SocketAddress& entrance, StreamPtr stream) {
   const fib::Address from = stream->remote().address;
   const auto link = std::ranges::find_if(links_, [&](const auto& one) {
-    return one->peer->settings().listen == entrance &&
-           one->peer->settings().address.address == from;
+    const bgp::PeerSettings& settings = one->peer->settings();
+    return settings.listen == entrance &&
+           (settings.takes_anyone || settings.address.address == from);
   });
   if (link == links_.end()) {
     return on_notice({bgp::Notice::Kind::alert, "",
@@ -194,6 +195,7 @@ void BgpDriver::learn() {
   const bool is_due = speaker_.is_in_round() ||
                       (hooks_.may_change_network() && speaker_.learning_deadline() <= now);
   if (is_due && speaker_.learn(now)) hooks_.on_network_learned();
+  if (speaker_.is_in_round()) hooks_.on_network_half_changed();
   pump();
 }
 

@@ -17,6 +17,7 @@ class BgpDriver : private bgp::Observer {
     std::function<bool()> may_change_network;
     std::function<void()> on_network_learned;
     std::function<void()> on_pcep_hold_shortened;
+    std::function<void()> on_network_half_changed = [] {};  // until on_network_learned
   };
 
   BgpDriver(DriverContext& context, Hooks hooks);
@@ -26,6 +27,10 @@ class BgpDriver : private bgp::Observer {
   fib::Changes set_overrides(const fib::Overrides& overrides);
   // Why some address is not being listened on; empty if all are. It is tried again every second.
   const std::string& listen_error() const { return listen_error_; }
+  // Where it listens, with the port that the system chose if 0 was asked for.
+  fib::SocketAddress first_listening_address() const {
+    return entrances_.front().listener->address();
+  }
   void pump();
   void stop();
 

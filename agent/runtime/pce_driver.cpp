@@ -15,12 +15,11 @@ struct PceDriver::Link {
   Timer timer;
 };
 
-PceDriver::PceDriver(EventLoop& loop, pce::LabPce& lab, const fib::SocketAddress& address,
-                     Hooks hooks)
+PceDriver::PceDriver(EventLoop& loop, pce::Pce& lab, const fib::SocketAddress& address, Hooks hooks)
     : loop_(loop), lab_(lab), hooks_(std::move(hooks)), done_timer_(loop, hooks_.on_done) {
-  const pce::Scenario& scenario = lab.scenario();
-  if (scenario.tls) tls_.emplace(*scenario.tls, session::Role::pce);
-  listener_.emplace(loop, address, scenario.md5_key,
+  const pce::Security security = lab.security();
+  if (security.tls) tls_.emplace(*security.tls, session::Role::pce);
+  listener_.emplace(loop, address, security.md5_key,
                     [this](StreamPtr stream) { accept(std::move(stream)); });
   address_ = listener_->address();
 }
@@ -68,10 +67,19 @@ void PceDriver::serve(Link& link) {
   link.connection.take_turn(EventLoop::now());
   if (lab_.is_done()) return shut_down();
   flush(link);
+  serve_woken();
   if (auto words = lab_.take_command(id)) run_command(link, std::move(*words));
   if (!lab_.can_release(id)) return link.timer.set_no_later_than(link.connection.deadline());
   links_.erase(id);
   lab_.release(id);
+}
+
+void PceDriver::serve_woken() {
+  for (const pce::ConnectionId id : lab_.take_woken()) {
+    const auto link = links_.find(id);
+    if (link != links_.end())
+      link->second->timer.set_no_later_than(link->second->connection.deadline());
+  }
 }
 
 void PceDriver::flush(Link& link) {

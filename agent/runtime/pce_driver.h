@@ -1,13 +1,15 @@
 #pragma once
 
-// Gives the lab PCE its sockets, its clock and its commands. The PCE decides, and the driver acts.
+// Gives a lab PCE its sockets, its clock and its commands. The PCE decides, and the driver acts.
 //
 //   pce::LabPce lab(pce::parse_scenario(text, "demo.yaml"), {.on_line = print});
 //   CommandRunner runner(loop, socket_path);
 //   PceDriver driver(loop, lab, address, {.run = std::bind_front(&CommandRunner::run, &runner),
 //                                         .on_done = [&] { loop.finish(); }});
 
-#include "agent/pce/lab_pce.h"
+#include <absl/container/flat_hash_map.h>
+
+#include "agent/pce/pce.h"
 #include "agent/runtime/command_runner.h"
 #include "agent/runtime/listener.h"
 #include "agent/runtime/tls.h"
@@ -25,11 +27,12 @@ class PceDriver {
 
   // Listens at once. Throws config::BadFile for unusable TLS files, else std::runtime_error.
   // `lab` must outlive the driver.
-  PceDriver(EventLoop& loop, pce::LabPce& lab, const fib::SocketAddress& address, Hooks hooks);
+  PceDriver(EventLoop& loop, pce::Pce& lab, const fib::SocketAddress& address, Hooks hooks);
 
   // With the port that the system chose, if 0 was asked for.
   const fib::SocketAddress& address() const { return address_; }
-  // See pce::LabPce::stop().
+  // Must follow any call to the PCE that does not come from the driver.
+  void serve_woken();
   void stop();
 
  private:
@@ -43,7 +46,7 @@ class PceDriver {
   void shut_down();
 
   EventLoop& loop_;
-  pce::LabPce& lab_;
+  pce::Pce& lab_;
   Hooks hooks_;
   std::optional<TlsContext> tls_;
   std::optional<Listener> listener_;  // until the PCE is done

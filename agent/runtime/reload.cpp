@@ -60,6 +60,11 @@ bool has_same_paths(const lsp::ConfiguredPolicy& one, const lsp::ConfiguredPolic
   return counts.added + counts.removed + counts.changed == 0;
 }
 
+bool has_same_headends(const lsp::ConfiguredPolicy& one, const lsp::ConfiguredPolicy& other) {
+  return one.headends && other.headends ? *one.headends == *other.headends
+                                        : one.headends == other.headends;
+}
+
 ChangeCounts compare_headends(const Config& before, const Config& after) {
   const auto is_same = [&](size_t i, size_t j) {
     const auto parts = [](const config::Member& member) {
@@ -97,9 +102,12 @@ ReloadChanges compare(const Config& before, const Config& after) {
   const lsp::Settings& wanted = *after.settings;
   return {.policies = compare(
               old.policies, wanted.policies,
-              [](const lsp::ConfiguredPolicy& policy) { return policy.key; },
+              [](const lsp::ConfiguredPolicy& policy) {
+                return std::pair(policy.key, policy.headends ? policy.headends->front() : "");
+              },
               [&](size_t i, size_t j) {
                 return *old.policies[i].rules == *wanted.policies[j].rules &&
+                       has_same_headends(old.policies[i], wanted.policies[j]) &&
                        has_same_paths(old.policies[i], wanted.policies[j]);
               }),
           .pces = compare(
@@ -120,16 +128,16 @@ ReloadChanges compare(const Config& before, const Config& after) {
 
 struct Footprint {
   explicit Footprint(const Config& config) {
-    size_t each = kBytesPerHeadend;
+    bytes = kBytesPerHeadend * config.members.size();
     for (const lsp::ConfiguredPolicy& policy : config.settings->policies) {
       paths += policy.paths.size();
+      size_t each = kBytesPerPath * policy.paths.size();
       for (const lsp::ConfiguredPath& path : policy.paths) {
-        each += kBytesPerPath;
         for (const auto& list : path.path.lists)
           each += kBytesPerSegment * list.segments.unpack().size();
       }
+      bytes += each * (policy.headends ? policy.headends->size() : config.members.size());
     }
-    bytes = each * config.members.size();
   }
 
   size_t paths = 0;  // of one headend

@@ -8,6 +8,7 @@ namespace headend::cli {
 Command root_command();
 
 // Each is defined in the file of its name.
+Command audit_command();
 Command check_command();
 Command decode_command();
 Command demo_command();

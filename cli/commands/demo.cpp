@@ -7,6 +7,7 @@
 #include <fstream>
 
 #include "agent/api/server.h"
+#include "agent/pce/lab_pce.h"
 #include "agent/runtime/pce_driver.h"
 #include "cli/commands/commands.h"
 #include "cli/terminal.h"

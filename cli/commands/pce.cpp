@@ -2,7 +2,10 @@
 
 #include <csignal>
 
-#include "agent/runtime/pce_driver.h"
+#include "agent/base/text.h"
+#include "agent/bgp/layout.h"
+#include "agent/pce/lab_pce.h"
+#include "agent/runtime/compute_service.h"
 #include "agent/runtime/sockets.h"
 #include "cli/commands/commands.h"
 #include "cli/terminal.h"
@@ -29,7 +32,7 @@ std::string load_scenario_text(const Arguments& arguments) {
 pce::Scenario scenario_of(const Arguments& arguments) {
   const auto file = arguments.text("SCENARIO");
   if (file.has_value() == arguments.has("--load")) {
-    throw UsageError("give either a SCENARIO or --load N\nTry `headend pce --help`.");
+    throw UsageError("give either a SCENARIO or --load N, or --compute\nTry `headend pce --help`.");
   }
   if (!file) return pce::parse_scenario(load_scenario_text(arguments), "--load");
   if (arguments.has("--window") || arguments.has("--stay")) {
@@ -71,11 +74,72 @@ void tell(const std::string& text, bool json) {
   json ? void(std::fprintf(stderr, "%s\n", text.c_str())) : print_now(text);
 }
 
+fib::SocketAddress listening_address_of(const Arguments& arguments) {
+  return parse_socket_address("--listen", arguments.text("--listen").value_or("127.0.0.1"),
+                              pcep::kPort);
+}
+
+pce::Faults faults_of(const Arguments& arguments) {
+  const std::span<const std::string_view> names = pce::fault_names();
+  pce::Faults faults;
+  for (const std::string& name : arguments.all("--fault")) {
+    const auto found = std::ranges::find(names, lower_case(name));
+    if (found == names.end()) {
+      throw UsageError(fmt::format("--fault: there is no fault \"{}\"; expected {}",
+                                   printable(name), list_choices(names)));
+    }
+    faults.add(static_cast<pce::Fault>(found - names.begin()));
+  }
+  return faults;
+}
+
+runtime::ComputeService::Settings compute_settings_of(const Arguments& arguments) {
+  for (const std::string_view other :
+       {"SCENARIO", "--pccs", "--load", "--window", "--stay", "--json"}) {
+    if (arguments.has(other)) throw UsageError(fmt::format("--compute does not go with {}", other));
+  }
+  if (!arguments.has("--sid-table") && !arguments.has("--learn-on")) {
+    throw UsageError("--compute needs a network: give --sid-table FILE or --learn-on ADDR:PORT");
+  }
+  runtime::ComputeService::Settings settings{
+      .pce = {faults_of(arguments), arguments.has("--quiet"),
+              [](const pce::Line& line) { print_now(render(line, true)); }},
+      .address = listening_address_of(arguments),
+      .sid_table = arguments.text("--sid-table").value_or("")};
+  if (const auto text = arguments.text("--learn-on"))
+    settings.learn_on = parse_socket_address("--learn-on", *text, bgp::kPort);
+  config::set_if_given(settings.asn, arguments.number("--asn", 1, UINT32_MAX));
+  return settings;
+}
+
+int run_computing_pce(const Arguments& arguments) {
+  const runtime::ComputeService::Settings settings = compute_settings_of(arguments);
+  runtime::raise_descriptor_limit(kMostPccs);
+  runtime::EventLoop loop;
+  runtime::ComputeService service(loop, settings, [&] { loop.finish(); });
+  for (const int number : {SIGINT, SIGTERM}) loop.on_signal(number, [&] { service.stop(); });
+  loop.on_signal(SIGHUP, [&] {
+    try {
+      service.reload();
+      print_now("reloaded");
+    } catch (const config::BadFile& bad) {
+      print_now(fmt::format("reload refused: {}", bad.what()));
+    }
+  });
+  print_now("listening on " + service.address().to_string());
+  if (settings.learn_on) print_now("learning by BGP-LS on " + service.bgp_address().to_string());
+  loop.run();
+  return kDone;
+}
+
 int run_pce(const Arguments& arguments) {
+  if (arguments.has("--compute")) return run_computing_pce(arguments);
+  for (const std::string_view option : {"--sid-table", "--learn-on", "--asn", "--fault"}) {
+    if (arguments.has(option)) throw UsageError(fmt::format("{} goes with --compute", option));
+  }
   pce::Scenario scenario = scenario_of(arguments);
   pce::Settings settings = settings_of(arguments);
-  const fib::SocketAddress address = parse_socket_address(
-      "--listen", arguments.text("--listen").value_or("127.0.0.1"), pcep::kPort);
+  const fib::SocketAddress address = listening_address_of(arguments);
   const bool json = arguments.has("--json");
   const bool several_pccs = settings.pccs > 1;
   settings.on_line = [&](const pce::Line& line) { tell(render(line, several_pccs), json); };
@@ -99,16 +163,24 @@ int run_pce(const Arguments& arguments) {
 Command pce_command() {
   return {
       .name = "pce",
-      .summary = "Be a lab PCE: play a scenario, or a load, to each PCC that connects",
+      .summary = "Be a lab PCE: compute paths, or play a scenario or a load",
       .operands = {{"SCENARIO", "A YAML file of steps", Operand::Count::optional}},
       .options = {{"--listen", "ADDR:PORT", "Where to listen (127.0.0.1:4189); port 0 picks one"},
+                  {"--compute", "", "In place of a scenario, compute what the PCCs ask for"},
+                  {"--sid-table", "FILE", "With --compute: the network. SIGHUP reads it again."},
+                  {"--learn-on", "ADDR:PORT", "With --compute: take the network by BGP-LS here"},
+                  {"--asn", "N", "With --learn-on: our AS and the peer's (65000)"},
+                  {"--fault", "NAME", "With --compute: be wrong in this way; may be repeated", "",
+                   true},
                   {"--pccs", "N", "How many PCCs must finish the scenario (1)"},
                   {"--quiet", "", "Do not print the messages", "-q"},
                   {"--load", "N", "In place of a scenario, initiate N paths on each PCC"},
                   {"--window", "W", "With --load: at most W unanswered requests (no limit)"},
                   {"--stay", "", "With --load: stay connected until interrupted"},
                   {"--json", "", "Print a load's results as JSON, and the rest to standard error"}},
-      .examples = {"headend pce scenario.yaml",
+      .examples = {"headend pce --compute --sid-table sids.yaml",
+                   "headend pce --compute --learn-on 127.0.0.1:1790 --fault bound",
+                   "headend pce scenario.yaml",
                    "headend pce --listen 0.0.0.0:4189 --pccs 2 lab.yaml",
                    "headend pce --load 100000 --window 300"},
       .run = run_pce,

@@ -7,16 +7,6 @@
 namespace headend::cli {
 namespace {
 
-// The text is already free of control characters.
-std::string xml_escaped(std::string_view text) {
-  std::string escaped;
-  for (const char c : text) {
-    const bool is_markup = std::string_view("<>&\"'").find(c) != std::string_view::npos;
-    escaped += is_markup ? fmt::format("&#{};", static_cast<int>(c)) : std::string(1, c);
-  }
-  return escaped;
-}
-
 std::string outcome_of(const Reply& finding) {
   return fmt::format("{}; seen {}", finding["action"].text(),
                      counted(finding["count"].count(), "time", "times"));
@@ -64,7 +54,7 @@ int show_findings(const Arguments& arguments) {
   Client client(arguments, "/v1/findings");
   size_t count = 0;
   if (arguments.has("--json")) {
-    count = client.print_list();
+    count = client.print_list().items;
   } else {
     std::vector<Reply> findings;
     const Reply around = client.for_each_item([&](const Reply& one) { findings.push_back(one); });

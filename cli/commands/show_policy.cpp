@@ -16,6 +16,10 @@ std::string installed_lists(const Reply& policy) {
   return text + (policy["endpoint_sid_excluded"] ? " (without the endpoint SID)" : "");
 }
 
+std::string installed_and_loss(const Reply& policy) {
+  return installed_lists(policy) + (policy["loss"] ? ", but " + policy["loss"].text() : "");
+}
+
 // The path that explains the policy's state: the one that carries its traffic or last did, else the
 // one that holds the drop state, else the best.
 Reply leading_path(const Reply& policy) {
@@ -37,7 +41,7 @@ std::vector<Cell> row_of(const Reply& policy) {
       policy["name"].text("-"),
       {state, tone_of_state(state)},
       path["name"].text("-"),
-      state == "up" ? installed_lists(policy) : path["reason"].text("it has no candidate path")};
+      state == "up" ? installed_and_loss(policy) : path["reason"].text("it has no candidate path")};
   if (policy["headend"]) row.insert(row.begin(), policy["headend"].text());
   return row;
 }
@@ -65,12 +69,54 @@ std::string constraints_of(const Reply& path) {
     append_item(text, "metric " + metric["type"].text() + amount);
   }
   if (path["bandwidth"]) append_item(text, fmt::format("{} bytes/s", path["bandwidth"].number()));
-  if (const Reply lspa = path["lspa"]) {
+  const Reply lspa = path["lspa"];
+  const bool has_masks =
+      lspa["exclude_any"].count() + lspa["include_any"].count() + lspa["include_all"].count() > 0;
+  if (has_masks || (lspa && !lspa["protection"] && !path["algorithm"])) {
     append_item(text, fmt::format("exclude-any {:#x}, include-any {:#x}, include-all {:#x}",
                                   lspa["exclude_any"].count(), lspa["include_any"].count(),
                                   lspa["include_all"].count()));
   }
+  if (lspa["protection"]) append_item(text, "protection");
+  if (const Reply algorithm = path["algorithm"]) {
+    append_item(text, "algorithm " + algorithm["number"].text() +
+                          (algorithm["strict"] ? "" : " if possible"));
+  }
+  for (const Reply& element : path["exclude"].items()) {
+    const std::string attribute = element["attribute"].text();
+    const std::string value = element["value"].text();
+    const std::string what = attribute == "node"         ? element["node"].text(value)
+                             : attribute == "interface"  ? "interface " + value
+                             : value.starts_with("SRLG") ? value
+                                                         : "the SRLGs of " + value;
+    append_item(text, "exclude " + what + (element["optional"] ? " if possible" : ""));
+  }
+  for (const Reply& element : path["via"].items()) {
+    append_item(text, "via " + element["value"].text() +
+                          (element["node"] ? " of " + element["node"].text() : ""));
+  }
+  if (const Reply group = path["disjoint"]) {
+    append_item(text, fmt::format("disjoint group {} ({}{}{})", group["group"].text(),
+                                  group["type"].words(), group["strict"] ? "" : " if possible",
+                                  group["shortest_first"] ? "; shortest first" : ""));
+  }
   return text;
+}
+
+void print_verdict(const Reply& audit) {
+  if (!audit) return;
+  std::string costs;
+  for (const std::string& measure : audit["cost"].keys()) {
+    if (const Reply cost = audit["cost"][measure]) append_item(costs, measure + " " + cost.text());
+  }
+  if (audit["best"])
+    append_item(costs, fmt::format("best {} {}", audit["objective"].text(), audit["best"].text()));
+  const std::string verdict = audit["verdict"].text();
+  print_fact(4, "audit", verdict + (costs.empty() ? "" : "; " + costs), tone_of_state(verdict));
+  for (const Reply& problem : audit["problems"].items()) {
+    print_fact(4, "", problem["check"].text() + ": " + problem["text"].text(),
+               tone_of_state(problem["verdict"].text()));
+  }
 }
 
 std::string control_of(const Reply& path) {
@@ -97,6 +143,7 @@ void print_hops(const Reply& list) {
     const bool is_down = notes.find(", down") != std::string::npos;
     ++number;
     append_item(notes, hop["nai"].text());
+    append_item(notes, hop["algorithm"] ? "algorithm " + hop["algorithm"].text() : "");
     append_item(notes, hop["loose"] ? "loose" : "");
     print_fact(4, fmt::format("hop {}", number),
                fmt::format("{:<{}}  {}{}", value_of(hop), width, notes,
@@ -119,6 +166,7 @@ void print_path(const Reply& path) {
   print_fact(4, "PCEP", control_of(path));
   print_fact(4, "attributes", attributes_of(path));
   print_fact(4, "constraints", constraints_of(path));
+  print_fact(4, "not sent", path["untold_constraints"].text(), Tone::warning);
   print_fact(4, "from the PCE", constraints_of(path["from_pce"]));
   std::string costs;
   for (const Reply& metric : path["computed_metrics"].items()) {
@@ -135,6 +183,7 @@ void print_path(const Reply& path) {
     }
     print_hops(lists[i]);
   }
+  print_verdict(path["audit"]);
 }
 
 void print_detail(const Reply& policy) {
@@ -146,7 +195,7 @@ void print_detail(const Reply& policy) {
   print_fact(2, "binding SID", policy["binding_sids"].words());
   print_fact(
       2, "installed",
-      policy["state"].text() == "drop" ? "drop: traffic is discarded" : installed_lists(policy));
+      policy["state"].text() == "drop" ? "drop: traffic is discarded" : installed_and_loss(policy));
   for (const Reply& path : policy["candidate_paths"].items()) print_path(path);
   const std::vector<Reply> history = policy["history"].items();
   if (!history.empty()) print_line("  History");

@@ -1,10 +1,8 @@
 #include <fmt/core.h>
 
-#include <thread>
-
-#include "agent/base/time.h"
 #include "cli/commands/commands.h"
 #include "cli/commands/policy_filter.h"
+#include "cli/waiting.h"
 
 namespace headend::cli {
 namespace {
@@ -13,25 +11,12 @@ constexpr double kDefaultTimeout = 30;
 constexpr Option kTimeoutOption{"--timeout", "SECONDS",
                                 "Give up after this long, with exit status 1 (30)"};
 
-// An agent that has only just been started is waited for too.
 int wait_for(const Arguments& arguments, const Client& condition) {
-  using Clock = std::chrono::steady_clock;
   const double timeout = arguments.seconds("--timeout").value_or(kDefaultTimeout);
-  const Time deadline = Clock::now() + from_seconds(timeout);
-  while (true) {
-    const double left = std::max(in_seconds(deadline - Clock::now()), 0.0);
-    try {
-      Client client = condition;
-      const Reply reply =
-          Reply::parse(client.with("timeout", fmt::format("{:.3f}", left)).without_timeout().get());
-      if (reply["met"]) return kDone;
-      throw std::runtime_error(
-          fmt::format("timed out after {} s: {}", timeout, reply["reason"].text()));
-    } catch (const NoAgent&) {
-      if (left == 0) throw;
-    }
-    std::this_thread::sleep_for(std::chrono::milliseconds(10));
-  }
+  const Reply reply = wait_for_reply(condition, timeout);
+  if (reply["met"]) return kDone;
+  throw std::runtime_error(
+      fmt::format("timed out after {} s: {}", timeout, reply["reason"].text()));
 }
 
 int wait_for_peer(const Arguments& arguments, std::string route) {

@@ -1,3 +1,4 @@
+#include "agent/pce/lab_pce.h"
 #include "agent/runtime/pce_driver.h"
 
 #include "agent/runtime/sockets.h"

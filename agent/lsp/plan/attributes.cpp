@@ -14,20 +14,6 @@ using pcep::Capability;
 using pcep::Departure;
 namespace error = pcep::error;
 
-// RFC 8231 section 6.1: a metric to optimize has the value 0, so any other is what the path costs.
-bool is_result(const pcep::Metric& metric) { return !metric.bound && metric.value != 0; }
-
-// With the C flag, the value 0 is either an objective or a cost of 0.
-bool may_be_result(const pcep::Metric& metric) {
-  return is_result(metric) || (!metric.bound && metric.computed);
-}
-
-void add_cost(std::vector<pcep::Metric>& costs, const pcep::Metric& metric) {
-  if (std::ranges::count(costs, metric.type, &pcep::Metric::type) == 0) {
-    costs.push_back({metric.type, false, true, metric.value});
-  }
-}
-
 }  // namespace
 
 bool Planner::take_name() {
@@ -79,45 +65,6 @@ void Planner::take_attributes() {
   }
   if (object_.extended_flags) take_extended_flags(*object_.extended_flags);
   drop_stale_explicit_flag();
-  take_constraints();
-}
-
-// What the config asks for is the user's intent, so a PCE's values are only kept beside it.
-void Planner::take_constraints() {
-  const pcep::Constraints& given = item_.constraints;
-  Lsp::Extras& extras = plan_.extras;
-  const bool is_author = creating() || database_.lsp(existing_).initiated;
-  pcep::Constraints& kept = is_author ? extras.constraints : extras.from_pce;
-  // A cost lasts until the segments change or the PCE gives another.
-  if ((!creating() && plan_.path.lists != store_.path(existing_).lists) ||
-      std::ranges::any_of(given.metrics, is_result)) {
-    extras.computed.clear();
-    std::erase_if(kept.metrics, is_result);
-  }
-  // RFC 5440 section 7.8: in a reply, a bound too has the path's value.
-  if (operation_ == Operation::reply) {
-    if (!given.metrics.empty()) extras.computed.clear();
-    for (const pcep::Metric& metric : given.metrics) add_cost(extras.computed, metric);
-    return;
-  }
-
-  if (given.lspa) kept.lspa = given.lspa;
-  if (given.bandwidth) kept.bandwidth = given.bandwidth;
-  // An update that only says what its path costs leaves the bounds and the objective alone.
-  if (!std::ranges::all_of(given.metrics, may_be_result)) kept.metrics.clear();
-  for (const pcep::Metric& metric : given.metrics) {
-    // RFC 5440 section 7.8: one METRIC for each type and B flag.
-    const bool is_taken = std::ranges::any_of(kept.metrics, [&](const pcep::Metric& old) {
-      return old.type == metric.type && old.bound == metric.bound;
-    });
-    // A PCE gets the metrics of its own path back as it gave them, unless it has marked them as
-    // computed.
-    if (is_result(metric) && (metric.computed || !is_author || is_taken)) {
-      add_cost(extras.computed, metric);
-    } else if (!is_taken) {
-      kept.metrics.push_back({metric.type, metric.bound, false, metric.value});
-    }
-  }
 }
 
 // The X flag describes the segments that it came with. When a PCE that did not set it sends other

@@ -28,7 +28,7 @@ void Planner::run() {
   if (!creating()) start_from_existing();
   if (!take_setup_type() || !take_name() || !take_lists() || !take_policy()) return;
   take_attributes();
-  if (take_bindings()) check_resolution();
+  if (take_constraints() && take_bindings()) check_resolution();
 }
 
 void Planner::start_from_existing() {

@@ -106,6 +106,11 @@ bool Planner::check_ero(const pcep::Path& ero) {
                     pcep::rule::kVerificationFlag,
                     "the V flag is set, but SID verification was not negotiated");
     }
+    if (hop.algorithm && !peer_.has(pcep::algorithm_capability_of(hop.plane))) {
+      return refuse(error::kAlgorithmNotNegotiated, pcep::rule::kAlgorithmCapability,
+                    fmt::format("ERO hop {} has an SR-Algorithm, which was not negotiated",
+                                &hop - ero.segments.data() + 1));
+    }
     if (!hop.sid && !hop.index &&
         !peer_.has(mpls ? Capability::sr_mpls_nai : Capability::srv6_nai)) {
       return refuse(error::kUnsupportedParameter,
@@ -158,6 +163,11 @@ bool Planner::check_resolution() {
     const verify::Reason reason = store_.resolve(segments, plan_.path, plan_.key, policy_).refusal;
     const auto explained = [&] { return explain(reason, store_.network().ted(), segments); };
     if (reason.cause == verify::Cause::too_deep) return too_deep(explained());
+    if (reason.cause == verify::Cause::no_sid_in_algorithm) {
+      return refuse(error::kUnknownSid,
+                    mpls ? pcep::rule::kAlgorithmInEro : pcep::rule::kAlgorithmInSrv6Ero,
+                    explained());
+    }
     // RFC 9603 has no such error for SRv6, so there it is a failed path.
     if (mpls && reason) {
       return refuse(error_for(reason.cause), pcep::rule::kSrEroInterpretation, explained());

@@ -235,7 +235,7 @@ bool ScenarioPlayer::play(const step::Run& run) {
   const CommandResult result = std::move(*command_->result);
   command_.reset();
   const auto lines = printable_lines(result.output);
-  if (result.status != 0) {
+  if (result.status != run.status) {
     fail(fmt::format("`{}` ended with status {}{}{}", command(), result.status,
                      lines.empty() ? "" : "\n  ", fmt::join(lines, "\n  ")));
     return false;

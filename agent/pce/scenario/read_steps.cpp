@@ -129,8 +129,11 @@ class StepReader {
 
   static step::Wait read_wait(const Field& field) { return {field.seconds().value_or(Duration())}; }
 
-  static step::Run read_run(const Field& field) {
+  static step::Run read_run(const Field& entry) {
     step::Run run;
+    if (entry.is_mapping()) entry.allow({"command", "status"});
+    set_if_given(run.status, entry["status"].number<uint8_t>());
+    const Field field = entry.is_mapping() ? entry["command"] : entry;
     const std::vector<Field> words = field.items();
     for (const Field& word : words) run.words.push_back(word.text().value_or(""));
     if (words.size() == 1) {

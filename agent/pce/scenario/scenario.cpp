@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "agent/config/shared_fields.h"
+#include "agent/pce/pce.h"
 #include "agent/pcep/codec.h"
 
 namespace headend::pce {
@@ -11,18 +12,6 @@ namespace {
 using config::Field;
 using config::set_if_given;
 using pcep::Capability;
-
-// RFC 8664 and RFC 9603, section 5.1: a PCE resolves no NAI and has no MSD.
-pcep::Open open_of_a_pce() {
-  constexpr uint16_t kUnlimitedPaths = 255;
-  pcep::Open open{.capabilities = pcep::Capabilities::defaults(),
-                  .unlimited_msd = true,
-                  .multipaths = kUnlimitedPaths};
-  for (const auto off : {Capability::sr_mpls_nai, Capability::srv6_nai, Capability::stateless}) {
-    open.capabilities.set(off, false);
-  }
-  return open;
-}
 
 void read_depths(const Field& field, pcep::Open& open) {
   set_if_given(open.mpls_msd, field["msd"].number<uint8_t>());
@@ -40,6 +29,8 @@ pcep::Open read_open(const Field& field) {
                "msd", "unlimited-msd", "srv6-msds", "multipaths", "association-types",
                "setup-type-list", "top-level-sr-capability"});
   pcep::Open open = open_of_a_pce();
+  // A scenario answers a PCReq only where a step says so.
+  open.capabilities.set(Capability::stateless, false);
   config::read_session_timers(field, open.keepalive, open.dead_timer);
   read_depths(field, open);
   config::read_capabilities(field["capabilities"], open.capabilities);

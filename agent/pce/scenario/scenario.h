@@ -36,6 +36,7 @@ struct Say {
 };
 struct Run {
   std::vector<std::string> words;
+  int status = 0;  // with which it must end
 };
 struct Load {
   uint32_t count = 0;

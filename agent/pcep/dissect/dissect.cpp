@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
+#include "agent/pcep/codec.h"
 #include "agent/pcep/dissect/tree.h"
-#include "agent/pcep/inspect.h"
 #include "agent/pcep/names.h"
 
 namespace headend::pcep::dissect {
@@ -56,7 +56,7 @@ std::vector<Fault> faults_of(const Message& message) {
 
 std::vector<Problem> find_problems(ByteView bytes, const Codepoints& codepoints) {
   Message message;
-  inspect(bytes, codepoints, message);
+  decode(bytes, codepoints, message);
   std::vector<Problem> problems;
   for (const Fault& fault : faults_of(message)) {
     problems.push_back({Problem::Kind::fault, fault.offset, fault.text, fault.rule.to_string(),

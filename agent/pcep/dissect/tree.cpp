@@ -89,7 +89,7 @@ class MessageDissector {
                                         fields.number<uint8_t>("notification value")}));
     }
     if (row.contents == layout::Contents::subobjects) {
-      body.repeat([&] { read_subobject(body, row.object_class == ObjectClass::rro); });
+      body.repeat([&] { read_subobject(body, row.object_class); });
     } else if (row.contents == layout::Contents::tlvs) {
       if (const auto place = place_in(row.object_class, fixed)) read_tlvs(body, *place);
     }
@@ -129,7 +129,8 @@ class MessageDissector {
     }
   }
 
-  void read_subobject(Dissector& path, bool recorded) {
+  void read_subobject(Dissector& path, ObjectClass object_class) {
+    const bool recorded = object_class == ObjectClass::rro;
     Reader& reader = path.reader();
     const size_t offset = reader.offset();
     const auto header = FieldReader<layout::kSubobjectHeader>::take(reader);
@@ -140,20 +141,25 @@ class MessageDissector {
     }
     const auto first = header.number<uint8_t>("type");
     const uint8_t type = recorded ? first : first & ~layout::kLooseBit;
-    const layout::SubobjectRow* row = find_subobject(type, recorded);
+    const layout::SubobjectRow* row = find_subobject(type, object_class);
     Node node{Node::Kind::subobject, std::string(row != nullptr ? row->name : "unknown"), offset, 0,
               uint64_t{type}};
-    if (type != first) node.flags.emplace_back("loose");
+    if (type != first)
+      node.flags.emplace_back(object_class == ObjectClass::xro ? "optional" : "loose");
     path.part(std::move(node), reader.part(length - kLeast, "subobject"), [&](Dissector& body) {
       if (row != nullptr) read_row(body, *row);
     });
   }
 
-  const layout::SubobjectRow* find_subobject(uint8_t type, bool recorded) const {
-    const layout::SubobjectRow& legacy = layout::legacy_sr(recorded);
-    if (type == legacy.type && setup_type_ == SetupType::sr_mpls) return &legacy;
-    const auto* row = std::ranges::find(layout::kSubobjects, type, &layout::SubobjectRow::type);
-    return row == std::end(layout::kSubobjects) ? nullptr : row;
+  const layout::SubobjectRow* find_subobject(uint8_t type, ObjectClass object_class) const {
+    std::span<const layout::SubobjectRow> rows = layout::kExclusions;
+    if (object_class != ObjectClass::xro) {
+      const layout::SubobjectRow& legacy = layout::legacy_sr(object_class == ObjectClass::rro);
+      if (type == legacy.type && setup_type_ == SetupType::sr_mpls) return &legacy;
+      rows = layout::kSubobjects;
+    }
+    const auto row = std::ranges::find(rows, type, &layout::SubobjectRow::type);
+    return row == rows.end() ? nullptr : &*row;
   }
 
   const Codepoints& codepoints_;

@@ -46,6 +46,10 @@ std::string name_enterprise(uint32_t enterprise) {
   return enterprise == kCiscoEnterprise ? "Cisco" : "";
 }
 
+std::string name_excluded(uint32_t attribute) {
+  return nth(attribute, {"interface", "node", "SRLG"});
+}
+
 std::string name_explicit_null(uint32_t policy) {
   return nth(policy, {"", "for IPv4", "for IPv6", "for both", "for neither"});
 }

@@ -14,6 +14,7 @@ std::string name_behavior(uint32_t behavior);
 std::string name_binding_type(uint32_t type);
 std::string name_close_reason(uint32_t reason);
 std::string name_enterprise(uint32_t enterprise);
+std::string name_excluded(uint32_t attribute);
 std::string name_explicit_null(uint32_t policy);
 std::string name_lsp_error(uint32_t code);
 std::string name_message_type(uint32_t type);

@@ -46,10 +46,13 @@ inline constexpr ObjectRow kObjects[] = {
     {ObjectClass::ero, 1, kNothing, Contents::subobjects},
     {ObjectClass::rro, 1, kNothing, Contents::subobjects},
     {ObjectClass::iro, 1, kNothing, Contents::subobjects},
+    // RFC 5521 section 2.1.1.
+    {ObjectClass::xro, 1, {{reserved(16), flags(16), bit("fail", 0x1)}}, Contents::subobjects},
     {ObjectClass::lspa, 1, {{
         number("exclude any", 32), number("include any", 32), number("include all", 32),
         number("setup priority", 8), number("holding priority", 8), flags(8),
-        bit("local-protection", 0x1), bit("enforce-protection", 0x2), reserved(8)}}},
+        bit("local-protection", flag::kLspaProtection), bit("enforce-protection", 0x2),
+        reserved(8)}}},
     {ObjectClass::notification, 1, {{
         reserved(8), flags(8), number("notification type", 8), number("notification value", 8)}}},
     {ObjectClass::error, 1, {{

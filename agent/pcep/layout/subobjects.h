@@ -1,7 +1,7 @@
 #pragma once
 
-// One row for each subobject of an ERO, an RRO or an IRO. Reading, writing and `decode` all use
-// these rows. Code finds a subobject's number by its name, as kSubobjectType<"SR">.
+// One row for each subobject of an ERO, an RRO, an IRO or an XRO. Reading, writing and `decode` all
+// use these rows. Code finds a subobject's number by its name, as kSubobjectType<"SR">.
 
 #include "agent/pcep/layout/common.h"
 
@@ -77,8 +77,22 @@ inline Parts srv6_parts(ByteView hop) {
 inline constexpr SubobjectRow kSubobjects[] = {
     {1, "IPv4 prefix", {{ipv4("address"), number("prefix length", 8), flags(8)}}},
     {2, "IPv6 prefix", {{ipv6("address"), number("prefix length", 8), flags(8)}}},
+    {4, "unnumbered interface", {{reserved(16), ipv4("router ID"), number("interface ID", 32)}}},
+    {32, "AS", {{number("AS", 16)}}},
     {36, "SR", kSrHop, sr_parts},
     {40, "SRv6", kSrv6Hop, srv6_parts},
+};
+
+// RFC 5521 section 2.1.1. Its figures have other numbers than its table and IANA, whose these are.
+inline constexpr wire::Field kExcluded = number("attribute", 8, name_excluded);
+inline constexpr SubobjectRow kExclusions[] = {
+    {1, "IPv4 prefix", {{ipv4("address"), number("prefix length", 8), kExcluded}}},
+    {2, "IPv6 prefix", {{ipv6("address"), number("prefix length", 8), kExcluded}}},
+    {4,
+     "unnumbered interface",
+     {{reserved(8), kExcluded, ipv4("router ID"), number("interface ID", 32)}}},
+    {32, "AS", {{number("AS", 16)}}},
+    {34, "SRLG", {{number("SRLG", 32), reserved(8), kExcluded}}},
 };
 
 // SR's numbers before RFC 8664. They mean SR only where the path setup type is SR-MPLS.
@@ -89,8 +103,9 @@ constexpr const SubobjectRow& legacy_sr(bool recorded) {
   return recorded ? kLegacySrRro : kLegacySrEro;
 }
 
-constexpr const SubobjectRow& subobject_named(std::string_view name) {
-  for (const SubobjectRow& row : kSubobjects) {
+constexpr const SubobjectRow& subobject_named(std::string_view name,
+                                              std::span<const SubobjectRow> rows = kSubobjects) {
+  for (const SubobjectRow& row : rows) {
     if (row.name == name) return row;
   }
   throw std::logic_error("no subobject has this name");
@@ -98,5 +113,10 @@ constexpr const SubobjectRow& subobject_named(std::string_view name) {
 
 template <wire::Name name>
 inline constexpr uint8_t kSubobjectType = subobject_named(name.view()).type;
+// An IRO's subobjects differ from these only in that the attribute is reserved.
+template <wire::Name name>
+inline constexpr Layout kExclusion = subobject_named(name.view(), kExclusions).fields;
+template <wire::Name name>
+inline constexpr uint8_t kExclusionType = subobject_named(name.view(), kExclusions).type;
 
 }  // namespace headend::pcep::layout

@@ -28,6 +28,14 @@ inline constexpr Layout kListedAssociationType{{kAssociationType}};
 inline constexpr Layout kAssociationRange{{
     reserved(16), kAssociationType, number("first ID", 16), number("range", 16)}};
 
+// RFC 5541 section 2.1.
+inline constexpr Layout kListedObjectiveFunction{{number("objective function", 16)}};
+
+// RFC 8800 section 5.2.
+inline constexpr Layout kDisjointness{{
+    flags(32), bit("link", 0x1), bit("node", 0x2), bit("srlg", 0x4), bit("shortest-first", 0x8),
+    bit("strict", 0x10)}};
+
 // RFC 9604 section 4.
 inline constexpr Layout kBinding{{
     number("binding type", 8, name_binding_type), flags(8), bit("remove", 0x80), reserved(16)}};
@@ -72,10 +80,11 @@ inline Parts policy_parts(ByteView value) {
 inline constexpr TlvRow kTlvs[] = {
     {1, "NO-PATH-VECTOR", {{
         flags(32), bit("pce-unavailable", 0x1), bit("unknown-destination", 0x2),
-        bit("unknown-source", 0x4)}}},
+        bit("unknown-source", 0x4), bit("no-disjoint-path", 0x100000),
+        bit("disjointness-unsupported", 0x200000)}}},
     {2, "OVERLOADED-DURATION", {{number("seconds", 32)}}},
     {3, "REQ-MISSING", {{number("request ID", 32)}}},
-    {4, "OF-List"},
+    {.type = 4, .name = "OF-List", .repeated = &kListedObjectiveFunction},
     {6, "P2MP-CAPABLE"},
     // Cisco's payload here looks like that of its object, but does not mean the same.
     {7, "VENDOR-INFORMATION", {{kEnterprise}}},
@@ -113,6 +122,8 @@ inline constexpr TlvRow kTlvs[] = {
     // As many kListedSetupType follow as it counts, then padding and sub-TLVs.
     {34, "PATH-SETUP-TYPE-CAPABILITY", {{reserved(24), number("setup types", 8)}}},
     {.type = 35, .name = "ASSOC-Type-List", .repeated = &kListedAssociationType},
+    {46, "DISJOINTNESS-CONFIGURATION", kDisjointness},
+    {47, "DISJOINTNESS-STATUS", kDisjointness},
     {55, "TE-PATH-BINDING", kBinding, Place::general, binding_parts},
     {56, "SRPOLICY-POL-NAME", {{text("name")}}},
     {57, "SRPOLICY-CPATH-ID", kPathIdentifier},

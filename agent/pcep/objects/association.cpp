@@ -1,4 +1,5 @@
-// The objects that say which policy a path belongs to: the association, and Cisco's forerunner.
+// The objects that say which policy or disjoint group a path belongs to: the association, and
+// Cisco's forerunner.
 
 #include <fmt/core.h>
 
@@ -131,6 +132,78 @@ void write_tlvs(Writer& out, const Association& association, const Codepoints& c
   }
 }
 
+void read_association_head(Object& object, Association& association) {
+  object.type == 2 ? read_fixed_fields<2>(object.body, association)
+                   : read_fixed_fields<1>(object.body, association);
+}
+
+template <typename Tlvs>
+void write_association_object(Writer& out, const Association& head, Tlvs tlvs) {
+  const auto body = [&](auto fields) {
+    fields.set_flag("remove", head.remove)
+        .set("association type", head.type)
+        .set("association ID", head.id)
+        .set_octets("source", head.source.wide());
+    tlvs();
+  };
+  if (head.source.is_v6()) {
+    out.object<ObjectClass::association, 2>(body);
+  } else {
+    out.object<ObjectClass::association, 1>(body);
+  }
+}
+
+template <wire::Name name>
+void read_disjointness(Tlv& tlv, Decoding& decoding, std::optional<Disjointness>& disjointness) {
+  const auto flags = decoding.fields_of<name>(tlv, rule::kDisjointTlvs);
+  if (!flags || disjointness) return;
+  disjointness = Disjointness{flags->has("link"), flags->has("node"), flags->has("srlg"),
+                              flags->has("shortest-first"), flags->has("strict")};
+}
+
+template <wire::Name name>
+void write_disjointness(Writer& out, const std::optional<Disjointness>& flags) {
+  if (!flags) return;
+  out.tlv<name>()
+      .set_flag("link", flags->link)
+      .set_flag("node", flags->node)
+      .set_flag("srlg", flags->srlg)
+      .set_flag("shortest-first", flags->shortest_first)
+      .set_flag("strict", flags->strict);
+}
+
+void read_group_tlv(Tlv tlv, Decoding& decoding, DisjointGroup& group) {
+  constexpr size_t kLongestExtension = 255;
+  switch (tlv.type) {
+    case kTlvType<"DISJOINTNESS-CONFIGURATION">:
+      return read_disjointness<"DISJOINTNESS-CONFIGURATION">(tlv, decoding, group.wanted);
+    case kTlvType<"DISJOINTNESS-STATUS">:
+      return read_disjointness<"DISJOINTNESS-STATUS">(tlv, decoding, group.achieved);
+    case kTlvType<"OF-List">:
+      if (group.objective_function || tlv.value.remaining() < layout::kListedObjectiveFunction.size)
+        return;
+      group.objective_function =
+          take<layout::kListedObjectiveFunction>(tlv.value).number<uint16_t>("objective function");
+      return;
+    case kTlvType<"Global Association Source">:
+      if (const auto value =
+              decoding.fields_of<"Global Association Source">(tlv, rule::kAssociationProcessing)) {
+        group.id.global_source = value->number("source");
+      }
+      return;
+    case kTlvType<"Extended Association ID">:
+      if (tlv.value.remaining() > kLongestExtension) {
+        return decoding.refuse(
+            tlv.offset(), error::kUnsupportedParameter, rule::kAssociationProcessing,
+            fmt::format("an Extended Association ID is longer than our limit of {} bytes",
+                        kLongestExtension));
+      }
+      group.id.extension = tlv.value.rest_as_text();
+      return;
+    default: return;
+  }
+}
+
 VendorPolicy read_cisco_tlvs(Reader body) {
   VendorPolicy vendor;
   while (!body.done()) {
@@ -147,32 +220,45 @@ VendorPolicy read_cisco_tlvs(Reader body) {
 }  // namespace
 
 void read_association(Object object, Decoding& decoding, Association& association) {
-  Reader& body = object.body;
-  if (object.type == 2) {
-    read_fixed_fields<2>(body, association);
-  } else {
-    read_fixed_fields<1>(body, association);
-  }
+  read_association_head(object, association);
   const bool is_policy = layout::is_sr_policy(association.type);
-  while (!body.done()) {
-    const Tlv tlv = take_tlv(body);
+  while (!object.body.done()) {
+    const Tlv tlv = take_tlv(object.body);
     if (is_policy) read_tlv(tlv, decoding, association);
   }
 }
 
 void write_association(Writer& out, const Association& association, const Codepoints& codepoints) {
-  const auto body = [&](auto fields) {
-    fields.set_flag("remove", association.remove)
-        .set("association type", association.type)
-        .set("association ID", association.id)
-        .set_octets("source", association.source.wide());
-    write_tlvs(out, association, codepoints);
-  };
-  if (association.source.is_v6()) {
-    out.object<ObjectClass::association, 2>(body);
-  } else {
-    out.object<ObjectClass::association, 1>(body);
-  }
+  write_association_object(out, association, [&] { write_tlvs(out, association, codepoints); });
+}
+
+bool is_disjoint_association(const Object& object) {
+  using Fields = FieldReader<kObject<ObjectClass::association>>;
+  return Fields::peek(object.body, "association type") ==
+         static_cast<uint32_t>(AssociationType::disjoint);
+}
+
+void read_disjoint_group(Object object, Decoding& decoding, DisjointGroup& group) {
+  Association head;
+  read_association_head(object, head);
+  group = {.id = {head.id, head.source}, .remove = head.remove};
+  while (!object.body.done()) read_group_tlv(take_tlv(object.body), decoding, group);
+}
+
+void write_disjoint_group(Writer& out, const DisjointGroup& group) {
+  const Association head{AssociationType::disjoint, group.id.number, group.remove, group.id.source};
+  write_association_object(out, head, [&] {
+    if (const auto& source = group.id.global_source)
+      out.tlv<"Global Association Source">().set("source", *source);
+    out.text_tlv(kTlvType<"Extended Association ID">, group.id.extension);
+    write_disjointness<"DISJOINTNESS-CONFIGURATION">(out, group.wanted);
+    write_disjointness<"DISJOINTNESS-STATUS">(out, group.achieved);
+    if (!group.objective_function) return;
+    out.tlv(kTlvType<"OF-List">, [&] {
+      out.add<layout::kListedObjectiveFunction>().set("objective function",
+                                                      *group.objective_function);
+    });
+  });
 }
 
 void read_vendor(Object object, Decoding& decoding, std::optional<VendorPolicy>& vendor) {

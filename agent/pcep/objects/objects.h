@@ -28,7 +28,6 @@ struct Decoding {
   Message& message;
   std::optional<Fault>& fault;
   bool strict;
-  bool allows_algorithm;  // in a hop (RFC 9933)
 
   void refuse(size_t offset, ErrorCode code, Rule rule, std::string text);
   void note(const Departure& departure);
@@ -58,6 +57,9 @@ void write_binding(Writer& out, const Binding& binding);
 
 void read_association(Object object, Decoding& decoding, Association& association);
 void write_association(Writer& out, const Association& association, const Codepoints& codepoints);
+bool is_disjoint_association(const Object& object);
+void read_disjoint_group(Object object, Decoding& decoding, DisjointGroup& group);
+void write_disjoint_group(Writer& out, const DisjointGroup& group);
 void read_vendor(Object object, Decoding& decoding, std::optional<VendorPolicy>& vendor);
 void write_vendor(Writer& out, const VendorPolicy& vendor);
 
@@ -74,7 +76,12 @@ void write_rp(Writer& out, const Rp& rp, bool processing);
 EndPoints read_end_points(Object object);
 void write_end_points(Writer& out, const EndPoints& end_points, bool processing);
 // An LSPA, BANDWIDTH or METRIC object.
-void read_constraint(Object object, Constraints& constraints);
+void read_constraint(Object object, Decoding& decoding, Constraints& constraints);
+// Those three.
 void write_constraints(Writer& out, const Constraints& constraints);
+// An IRO or an XRO. Only the first of each counts.
+void read_route(Object object, Decoding& decoding, std::vector<RouteElement>& elements);
+// Those two.
+void write_routes(Writer& out, const Constraints& constraints);
 
 }  // namespace headend::pcep

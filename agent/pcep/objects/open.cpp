@@ -28,9 +28,13 @@ constexpr CapabilityFlag<"STATEFUL-PCE-CAPABILITY"> kStatefulFlags[] = {
     {Capability::explicit_path, "explicit"},
     {Capability::transit_eligible, "transit-eligible"}};
 constexpr CapabilityFlag<"SR-PCE-CAPABILITY"> kSrFlags[] = {
-    {Capability::sr_mpls_nai, "resolves-nai"}, {Capability::sid_verification, "sid-verification"}};
+    {Capability::sr_mpls_nai, "resolves-nai"},
+    {Capability::sid_verification, "sid-verification"},
+    {Capability::sr_mpls_algorithm, "algorithm"}};
 constexpr CapabilityFlag<"SRv6-PCE-CAPABILITY"> kSrv6Flags[] = {
-    {Capability::srv6_nai, "resolves-nai"}, {Capability::endpoint_sid, "endpoint-sid"}};
+    {Capability::srv6_nai, "resolves-nai"},
+    {Capability::endpoint_sid, "endpoint-sid"},
+    {Capability::srv6_algorithm, "algorithm"}};
 constexpr CapabilityFlag<"SRPOLICY-CAPABILITY"> kPolicyFlags[] = {
     {Capability::priority, "priority"},
     {Capability::enlp, "enlp"},
@@ -117,6 +121,8 @@ void read_association_types(Reader value, Open& open) {
         take<layout::kListedAssociationType>(value).number<AssociationType>("association type");
     if (type == AssociationType::sr_policy) {
       open.capabilities.set(Capability::association);
+    } else if (type == AssociationType::disjoint) {
+      open.capabilities.set(Capability::disjoint);
     } else {
       open.other_association_types.push_back(type);
     }
@@ -182,6 +188,10 @@ void write_setup_types(Writer& out, const Open& open, const Codepoints& codepoin
 
 void write_association_types(Writer& out, const Open& open) {
   std::vector<AssociationType> types = open.other_association_types;
+  if (open.capabilities.has(Capability::disjoint) &&
+      std::ranges::count(types, AssociationType::disjoint) == 0) {
+    types.insert(types.begin(), AssociationType::disjoint);
+  }
   if (open.capabilities.has(Capability::association)) {
     types.insert(types.begin(), AssociationType::sr_policy);
   }

@@ -81,13 +81,6 @@ class PathReader {
     return flags != 0 ? size >= known_size : size == known_size;
   }
 
-  // RFC 9933 section 5: the A flag needs the S flag in both Opens, and ours never has it.
-  bool check_algorithm() {
-    return decoding_.allows_algorithm ||
-           refuse(error::kAlgorithmNotNegotiated, rule::kAlgorithmCapability,
-                  "has an SR-Algorithm, which was not negotiated");
-  }
-
   bool read_sr(Reader body, fib::Segment& segment) {
     const size_t size = layout::size_of(layout::sr_parts(unread(body)));
     const auto head = take<layout::kSrHop>(body);
@@ -117,7 +110,6 @@ class PathReader {
       return refuse(error::kMalformedObject, rule::kSrEroValidation,
                     "sets M without a SID, or C without M");
     }
-    if (has_algorithm && !check_algorithm()) return false;
     segment.verify = !recorded_ && head.has("verify", decoding_.codepoints);
     if (is_label) {
       const LabelEntry entry = read_label_entry(body);
@@ -128,6 +120,8 @@ class PathReader {
     }
     segment.nai.type = static_cast<NaiType>(nai_type);
     if (has_nai) read_nai(body, segment.nai);
+    if (has_algorithm)
+      segment.algorithm = take<layout::kSrAlgorithm>(body).number<uint8_t>("algorithm");
     if (is_label && segment.sid.label() == fib::kImplicitNull) {
       return refuse(error::kBadLabel, rule::kSrEroValidation, "is label 3, implicit null");
     }
@@ -158,9 +152,10 @@ class PathReader {
       return refuse(error::kMalformedObject, rule::kSrv6EroValidation,
                     "has an NAI type, a length and S, F and T flags that disagree");
     }
-    if (head.has("algorithm") && !check_algorithm()) return false;
     segment.verify = !recorded_ && head.has("verify");
-    segment.behavior = take<layout::kSrv6Behavior>(body).number<fib::Behavior>("behavior");
+    const auto word = take<layout::kSrv6AlgorithmAndBehavior>(body);
+    segment.behavior = word.number<fib::Behavior>("behavior");
+    if (head.has("algorithm")) segment.algorithm = word.number<uint8_t>("algorithm");
     if (has_sid) segment.sid = read_srv6_sid(body);
     segment.nai.type = static_cast<NaiType>(nai_type);
     if (has_nai) read_nai(body, segment.nai);
@@ -207,6 +202,7 @@ void write_sr(Writer& out, const fib::Segment& segment, const Codepoints& codepo
       .set_flag("verify", segment.verify, codepoints)
       .set_flag("no-nai", !segment.nai)
       .set_flag("no-sid", !segment.sid && !segment.index)
+      .set_flag("algorithm", segment.algorithm.has_value())
       .set_flag("entry-bits", segment.entry_bits.has_value())
       .set_flag("label", segment.sid.is_label());
   if (segment.sid) {
@@ -215,16 +211,20 @@ void write_sr(Writer& out, const fib::Segment& segment, const Codepoints& codepo
     out.add<layout::kSrIndex>().set("index", *segment.index);
   }
   if (segment.nai) write_nai(out, segment.nai);
+  if (segment.algorithm) out.add<layout::kSrAlgorithm>().set("algorithm", *segment.algorithm);
 }
 
 void write_srv6(Writer& out, const fib::Segment& segment) {
   out.add<layout::kSrv6Hop>()
       .set("NAI type", segment.nai.type)
       .set_flag("verify", segment.verify)
+      .set_flag("algorithm", segment.algorithm.has_value())
       .set_flag("structure", segment.structure.has_value())
       .set_flag("no-nai", !segment.nai)
       .set_flag("no-sid", !segment.sid);
-  out.add<layout::kSrv6Behavior>().set("behavior", segment.behavior);
+  out.add<layout::kSrv6AlgorithmAndBehavior>()
+      .set("algorithm", segment.algorithm.value_or(0))
+      .set("behavior", segment.behavior);
   if (segment.sid) write_srv6_sid(out, segment.sid);
   if (segment.nai) write_nai(out, segment.nai);
   if (segment.structure) {

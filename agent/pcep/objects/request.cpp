@@ -35,14 +35,23 @@ void read_metric(Reader body, std::vector<Metric>& metrics) {
   if (!repeats) metrics.push_back(metric);
 }
 
-Lspa read_lspa(Reader body) {
+Lspa read_lspa(Reader body, Decoding& decoding) {
   const auto fields = take<kObject<ObjectClass::lspa>>(body);
-  return {fields.number("exclude any"),
-          fields.number("include any"),
-          fields.number("include all"),
-          fields.number<uint8_t>("setup priority"),
-          fields.number<uint8_t>("holding priority"),
-          fields.number<uint8_t>("flags")};
+  Lspa lspa{fields.number("exclude any"),
+            fields.number("include any"),
+            fields.number("include all"),
+            fields.number<uint8_t>("setup priority"),
+            fields.number<uint8_t>("holding priority"),
+            fields.number<uint8_t>("flags")};
+  while (!body.done()) {
+    Tlv tlv = take_tlv(body);
+    // RFC 9933 section 4.4: only the first counts.
+    if (tlv.type != kTlvType<"SR-Algorithm"> || lspa.algorithm) continue;
+    if (const auto value = decoding.fields_of<"SR-Algorithm">(tlv, rule::kAlgorithmTlv)) {
+      lspa.algorithm = SrAlgorithm{value->number<uint8_t>("algorithm"), value->has("strict")};
+    }
+  }
+  return lspa;
 }
 
 template <uint8_t type>
@@ -100,12 +109,12 @@ void write_end_points(Writer& out, const EndPoints& end_points, bool processing)
   }
 }
 
-void read_constraint(Object object, Constraints& constraints) {
+void read_constraint(Object object, Decoding& decoding, Constraints& constraints) {
   Reader& body = object.body;
   if (object.object_class == ObjectClass::metric) {
     read_metric(body, constraints.metrics);
   } else if (object.object_class == ObjectClass::lspa) {
-    const Lspa lspa = read_lspa(body);
+    const Lspa lspa = read_lspa(body, decoding);
     if (!constraints.lspa) constraints.lspa = lspa;
   } else if (object.type == 1 && !constraints.bandwidth) {
     constraints.bandwidth = take<kObject<ObjectClass::bandwidth>>(body).real("bytes per second");
@@ -121,6 +130,11 @@ void write_constraints(Writer& out, const Constraints& constraints) {
           .set("setup priority", lspa->setup_priority)
           .set("holding priority", lspa->holding_priority)
           .set("flags", lspa->flags);
+      if (const auto& algorithm = lspa->algorithm) {
+        out.tlv<"SR-Algorithm">()
+            .set_flag("strict", algorithm->strict)
+            .set("algorithm", algorithm->number);
+      }
     });
   }
   if (const auto& bandwidth = constraints.bandwidth) {

@@ -1,0 +1,80 @@
+#pragma once
+
+// What one entry of `policies` stands for: a policy for each of its colors and endpoints, on each
+// of its headends.
+
+#include <absl/container/flat_hash_set.h>
+
+#include "agent/config/config.h"
+
+namespace headend::config {
+
+// In ascending order; null for all.
+using HeadendNames = std::shared_ptr<const std::vector<std::string>>;
+
+struct PolicyScope {
+  struct Endpoint {
+    fib::Address address;
+    const fib::Node* node = nullptr;  // if it was given by name
+  };
+
+  absl::InlinedVector<std::pair<uint32_t, uint32_t>, 1> colors;  // first and last of each range
+  absl::InlinedVector<Endpoint, 1> endpoints;
+  HeadendNames headends;
+  // These go by how the entry is written, so that a list that shrinks to one renames nothing.
+  bool lists_colors = false;
+  bool lists_endpoints = false;
+
+  uint64_t size() const;
+  // An entry with one color and one address is taken as it stands, even by the headend at that
+  // address.
+  bool is_plain() const {
+    return !lists_colors && !lists_endpoints && !headends && endpoints.front().node == nullptr;
+  }
+};
+
+class ScopeReader {
+ public:
+  // The config has its table and its members.
+  explicit ScopeReader(const Config& config) : config_(config), table_(config.network->ted()) {}
+
+  // It has at least one color and one endpoint. After a mistake they may be 0 and no address.
+  PolicyScope read(const Field& entry);
+
+ private:
+  static void read_colors(const Field& field, PolicyScope& scope);
+  void read_endpoints(const Field& field, PolicyScope& scope) const;
+  HeadendNames read_headends(const Field& field);
+
+  const Config& config_;
+  const fib::Ted& table_;
+  absl::flat_hash_set<std::string> members_;  // filled when first needed
+};
+
+// Remembers who has taken what, where each headend has its own.
+template <typename Key, typename Value>
+class HeadendClaims {
+ public:
+  // Returns the value of an earlier claim that one of these headends has, or null.
+  const Value* claim(const Key& key, const HeadendNames& headends, const Value& value) {
+    if (!headends) {
+      if (const auto some = of_any_.find(key); some != of_any_.end()) return &some->second;
+      const auto [all, is_new] = of_all_.try_emplace(key, value);
+      return is_new ? nullptr : &all->second;
+    }
+    if (const auto all = of_all_.find(key); all != of_all_.end()) return &all->second;
+    of_any_.try_emplace(key, value);
+    for (const std::string& name : *headends) {
+      const auto [one, is_new] = of_one_.try_emplace({key, name}, value);
+      if (!is_new) return &one->second;
+    }
+    return nullptr;
+  }
+
+ private:
+  absl::flat_hash_map<Key, Value> of_all_;
+  absl::flat_hash_map<Key, Value> of_any_;
+  absl::flat_hash_map<std::pair<Key, std::string>, Value> of_one_;
+};
+
+}  // namespace headend::config

@@ -1,0 +1,20 @@
+#pragma once
+
+// What the computing PCE reads in a request or a report, and how it words its answer.
+
+#include "agent/pce/compute/computer.h"
+#include "agent/session/session.h"
+
+namespace headend::pce {
+
+// Why the item cannot be taken, or nothing. `type` is that of its message.
+std::optional<pcep::Fault> find_fault(const pcep::Item& item, pcep::MessageType type,
+                                      const session::Session& session);
+bool is_segment_routed(const pcep::Item& item);
+// The item has no fault.
+PathRequest request_of(const pcep::Item& item, const session::Session& session,
+                       const fib::Address& pcc);
+// Adds the path or its absence, its cost, and the constraints that an answer repeats.
+void add_answer(const PathRequest& request, const PathAnswer& answer, pcep::Item& item);
+
+}  // namespace headend::pce

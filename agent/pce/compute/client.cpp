@@ -1,0 +1,308 @@
+#include "agent/pce/compute/client.h"
+
+#include <fmt/core.h>
+
+#include "agent/base/text.h"
+#include "agent/pce/compute/answers.h"
+
+namespace headend::pce {
+namespace {
+
+constexpr size_t kMostBytesHeld = size_t{4} << 30;
+constexpr size_t kMostMembers = 16;  // RFC 8800 section 5.1 lets a PCE limit a group
+// A turn ends at either.
+constexpr size_t kAnswersPerTurn = 200;
+constexpr uint64_t kStepsPerTurn = 1'000'000;
+
+size_t bytes_of(const PathRequest& request) {
+  const pcep::Constraints& asked = request.constraints;
+  return 2048 + request.speaker_id.size() + sizeof(pcep::Metric) * asked.metrics.size() +
+         sizeof(pcep::RouteElement) * (asked.via.size() + asked.excluded.size());
+}
+
+}  // namespace
+
+void ComputingPce::Client::wake(Time now) {
+  if (connection_.deadline() > now) pce_.woken_.push_back(id_);
+  connection_.wake_no_later_than(now);
+}
+
+void ComputingPce::Client::compute_everything_again() {
+  for (const auto& [plsp_id, lsp] : lsps_) queue(plsp_id);
+}
+
+void ComputingPce::Client::hold(size_t bytes) {
+  pce_.bytes_held_ += bytes;
+  if (pce_.bytes_held_ <= kMostBytesHeld) return;
+  connection_.print(LineKind::status, "closing the session with " + connection_.pcc().to_string() +
+                                          ": there are too many paths");
+  connection_.close(pcep::CloseReason::unexplained, "there are too many paths");
+}
+
+void ComputingPce::Client::on_message(const pcep::Message& message, Time now) {
+  const bool is_question = message.type == pcep::MessageType::request;
+  if (!is_question && message.type != pcep::MessageType::report) return;
+  for (const pcep::Item& item : message.items) {
+    if (connection_.is_closed() || connection_.session().state() != session::State::up) return;
+    if (const auto fault = find_fault(item, message.type, connection_.session())) {
+      connection_.print(LineKind::status, "refused: " + fault->text);
+      connection_.session().refuse(*fault, &item);
+    } else {
+      is_question ? take_question(item) : take_report(item, now);
+    }
+  }
+}
+
+void ComputingPce::Client::take_question(const pcep::Item& item) {
+  Question question{item.rp.value(), item.lsp ? item.lsp->plsp_id : 0,
+                    request_of(item, connection_.session(), connection_.pcc().address)};
+  if (const auto fault = check_group(question.request, question.plsp_id))
+    return connection_.session().refuse(*fault, &item);
+  hold(bytes_of(questions_.emplace_back(std::move(question)).request));
+}
+
+void ComputingPce::Client::take_report(const pcep::Item& item, Time now) {
+  const pcep::LspObject& object = item.lsp.value();
+  // RFC 8231 section 5.6: the marker that ends the synchronization.
+  is_synchronized_ |= object.plsp_id == 0;
+  if (object.plsp_id == 0) return;
+  if (object.remove || !is_segment_routed(item)) return forget(object.plsp_id, now);
+  PathRequest request = request_of(item, connection_.session(), connection_.pcc().address);
+  const auto fault = check_group(request, object.plsp_id);
+  if (fault) connection_.session().refuse(*fault, &item);
+  if (fault) request.constraints.groups.clear();
+
+  KnownLsp& lsp = lsps_[object.plsp_id];
+  if (!object.name.empty()) lsp.name = printable(object.name);
+  const bool is_explicit = object.extended_flags && object.extended_flags->explicit_path;
+  const bool was_ours = std::exchange(
+      lsp.is_ours, object.delegate && object.administrative && !is_explicit && !fault);
+  const fib::Segments reported = item.eros.empty() ? fib::Segments() : item.eros.front().segments;
+  const auto is_alike = [](const fib::Segment& one, const fib::Segment& other) {
+    return one.sid == other.sid;
+  };
+  // While a path is ours, a report may have crossed our update, so our own word counts.
+  const bool has_moved =
+      (!was_ours || !lsp.is_ours) && !std::ranges::equal(reported, lsp.segments, is_alike);
+  if (has_moved) {
+    lsp.segments = reported;
+    lsp.answer.reset();
+  }
+  if (request == lsp.request && was_ours == lsp.is_ours && !has_moved) return;
+  const bool keeps_group = request.group() != nullptr && lsp.request.group() != nullptr &&
+                           *request.group() == *lsp.request.group();
+  leave_group(object.plsp_id, now);
+  lsp.request = std::move(request);
+  lsp.has_just_joined |= !keeps_group || !was_ours;
+  join_group(object.plsp_id, now);
+  queue(object.plsp_id);
+  pce_.bytes_held_ -= std::exchange(lsp.bytes, bytes_of(lsp.request) + lsp.name.size() +
+                                                   sizeof(fib::Segment) * lsp.segments.size());
+  hold(lsp.bytes);
+}
+
+// RFC 8800 section 5.1.
+std::optional<pcep::Fault> ComputingPce::Client::check_group(const PathRequest& request,
+                                                             uint32_t plsp_id) const {
+  const pcep::DisjointGroup* group = request.group();
+  const auto members = group == nullptr ? pce_.groups_.end() : pce_.groups_.find(group->id);
+  if (members == pce_.groups_.end()) return std::nullopt;
+  size_t others = 0;
+  for (const auto& [client, member] : members->second) {
+    if (client == id_ && member == plsp_id) continue;
+    ++others;
+    const pcep::DisjointGroup& theirs = *pce_.clients_.at(client)->lsps_.at(member).request.group();
+    // The members of a group whose flags are being changed come one at a time, and may be on
+    // several headends. So only one that joins is held to the others' flags.
+    if (members->second.contains({id_, plsp_id}) ||
+        group->wanted.value().agrees_with(theirs.wanted.value()))
+      continue;
+    return pcep::Fault{pcep::error::kAssociationMismatch, pcep::rule::kDisjointGroup,
+                       "a disjoint group's flags differ"};
+  }
+  if (others < kMostMembers) return std::nullopt;
+  return pcep::Fault{pcep::error::kAssociationFull, pcep::rule::kDisjointGroup,
+                     "a disjoint group is full"};
+}
+
+void ComputingPce::Client::join_group(uint32_t plsp_id, Time now) {
+  const pcep::DisjointGroup* group = lsps_.at(plsp_id).request.group();
+  if (group == nullptr) return;
+  std::set<LspId>& members = pce_.groups_[group->id];
+  for (const auto& [client, member] : members) {
+    pce_.clients_.at(client)->queue(member);
+    pce_.clients_.at(client)->wake(now);
+  }
+  members.emplace(id_, plsp_id);
+}
+
+// The others may have better paths now.
+void ComputingPce::Client::leave_group(uint32_t plsp_id, Time now) {
+  const pcep::DisjointGroup* group = lsps_.at(plsp_id).request.group();
+  if (group == nullptr) return;
+  const auto members = pce_.groups_.find(group->id);
+  members->second.erase({id_, plsp_id});
+  for (const auto& [client, member] : members->second) {
+    pce_.clients_.at(client)->queue(member);
+    pce_.clients_.at(client)->wake(now);
+  }
+  if (members->second.empty()) pce_.groups_.erase(members);
+}
+
+void ComputingPce::Client::forget(uint32_t plsp_id, Time now) {
+  if (!lsps_.contains(plsp_id)) return;
+  leave_group(plsp_id, now);
+  pce_.bytes_held_ -= lsps_.extract(plsp_id).mapped().bytes;
+}
+
+void ComputingPce::Client::on_turn(Time now) {
+  const uint64_t last_step = pce_.computer_.work() + kStepsPerTurn;
+  for (size_t done = 0; connection_.can_send_more() && !pce_.is_held_ && do_one_thing(now);
+       ++done) {
+    if (done == kAnswersPerTurn || pce_.computer_.work() > last_step)
+      return connection_.wake_no_later_than(now);
+  }
+  if (!connection_.is_closed()) {
+    // The connection notices only after this turn that the session has ended.
+    const bool is_ending =
+        connection_.was_established() && connection_.session().state() != session::State::up;
+    return connection_.wake_no_later_than(is_ending ? now : kNever);
+  }
+  for (const Question& question : std::exchange(questions_, {}))
+    pce_.bytes_held_ -= bytes_of(question.request);
+  std::vector<uint32_t> plsp_ids;
+  plsp_ids.reserve(lsps_.size());
+  for (const auto& [plsp_id, lsp] : lsps_) plsp_ids.push_back(plsp_id);
+  for (const uint32_t plsp_id : plsp_ids) forget(plsp_id, now);
+}
+
+// RFC 8231 section 5.6: no update is sent before the PCC has synchronized.
+bool ComputingPce::Client::do_one_thing(Time now) {
+  const auto next_of = [](std::deque<uint32_t>& waiting) {
+    const uint32_t plsp_id = waiting.front();
+    waiting.pop_front();
+    return plsp_id;
+  };
+  if (is_synchronized_ && !to_send_.empty()) {
+    send_update(next_of(to_send_));
+  } else if (!questions_.empty()) {
+    answer(questions_.front());
+    pce_.bytes_held_ -= bytes_of(questions_.front().request);
+    questions_.pop_front();
+  } else if (is_synchronized_ && !to_compute_.empty()) {
+    compute(next_of(to_compute_), now);
+  } else {
+    return false;
+  }
+  return true;
+}
+
+// A request cannot move the other paths of its group. Once it is delegated, all are computed
+// together.
+void ComputingPce::Client::answer(const Question& question) {
+  PathAnswer found;
+  if (const pcep::DisjointGroup* group = question.request.group()) {
+    std::vector<GroupEntry> entries{{&question.request}};
+    const auto members = pce_.groups_.find(group->id);
+    for (const LspId& member :
+         members == pce_.groups_.end() ? std::set<LspId>() : members->second) {
+      const KnownLsp& other = pce_.clients_.at(member.first)->lsps_.at(member.second);
+      if (member != LspId(id_, question.plsp_id))
+        entries.push_back({&other.request, &other.segments});
+    }
+    found = std::move(pce_.computer_.compute_group(entries).front());
+  } else {
+    found = pce_.computer_.compute(question.request);
+  }
+  pcep::Item item;
+  item.rp = question.rp;
+  item.rp->processing = true;
+  add_answer(question.request, found, item);
+  connection_.session().send(pcep::MessageType::reply, item);
+  const auto lsp = lsps_.find(question.plsp_id);
+  tell_of(lsp == lsps_.end() ? fmt::format("request {}", question.rp.id) : lsp->second.name, found);
+  if (lsp == lsps_.end() || lsp->second.is_ours) return;
+  lsp->second.segments = found.path ? found.path->segments : fib::Segments();
+  lsp->second.answer = std::move(found);
+}
+
+void ComputingPce::Client::queue(uint32_t plsp_id) {
+  KnownLsp& lsp = lsps_.at(plsp_id);
+  if (lsp.is_ours && !std::exchange(lsp.is_to_compute, true)) to_compute_.push_back(plsp_id);
+}
+
+void ComputingPce::Client::compute(uint32_t plsp_id, Time now) {
+  const auto lsp = lsps_.find(plsp_id);
+  if (lsp == lsps_.end() || !std::exchange(lsp->second.is_to_compute, false) ||
+      !lsp->second.is_ours)
+    return;
+  if (const pcep::DisjointGroup* group = lsp->second.request.group())
+    return compute_group(group->id, now);
+  take_answer(plsp_id, pce_.computer_.compute(lsp->second.request));
+}
+
+void ComputingPce::Client::compute_group(const pcep::GroupId& id, Time now) {
+  const std::set<LspId>& all = pce_.groups_.at(id);
+  std::vector<LspId> members(all.begin(), all.end());
+  const auto lsp_of = [&](const LspId& member) -> KnownLsp& {
+    return pce_.clients_.at(member.first)->lsps_.at(member.second);
+  };
+  // The result does not depend on the order in which the PCCs have connected.
+  std::ranges::sort(members, {}, [&](const LspId& member) {
+    return std::tie(lsp_of(member).request.source, lsp_of(member).name);
+  });
+  std::vector<GroupEntry> entries;
+  entries.reserve(members.size());
+  for (const LspId& member : members) {
+    const KnownLsp& lsp = lsp_of(member);
+    entries.push_back({&lsp.request, lsp.is_ours ? nullptr : &lsp.segments});
+  }
+  std::vector<PathAnswer> answers = pce_.computer_.compute_group(entries);
+  for (size_t i = 0; i < members.size(); ++i) {
+    if (entries[i].fixed != nullptr) continue;
+    Client& client = *pce_.clients_.at(members[i].first);
+    KnownLsp& lsp = lsp_of(members[i]);
+    lsp.is_to_compute = false;
+    // RFC 8800 section 5.6.
+    if (std::exchange(lsp.has_just_joined, false) && answers[i].is_left_out &&
+        !client.connection_.is_closed()) {
+      client.connection_.session().refuse(
+          {pcep::error::kCannotJoin, pcep::rule::kDisjointFailure, answers[i].why_none});
+    }
+    client.take_answer(members[i].second, std::move(answers[i]));
+    client.wake(now);
+  }
+}
+
+void ComputingPce::Client::take_answer(uint32_t plsp_id, PathAnswer answer) {
+  KnownLsp& lsp = lsps_.at(plsp_id);
+  if (lsp.answer == answer) return;
+  tell_of(lsp.name, answer);
+  const bool is_news = answer.path || !lsp.segments.empty() || !lsp.answer;
+  lsp.segments = answer.path ? answer.path->segments : fib::Segments();
+  lsp.answer = std::move(answer);
+  if (is_news && !std::exchange(lsp.is_to_send, true)) to_send_.push_back(plsp_id);
+}
+
+void ComputingPce::Client::send_update(uint32_t plsp_id) {
+  const auto found = lsps_.find(plsp_id);
+  if (found == lsps_.end()) return;
+  KnownLsp& lsp = found->second;
+  if (!std::exchange(lsp.is_to_send, false) || !lsp.is_ours || !lsp.answer) return;
+  // RFC 8231 section 7.2: the IDs 0 and 0xffffffff are reserved.
+  last_srp_id_ = last_srp_id_ % (UINT32_MAX - 1) + 1;
+  pcep::Item item;
+  item.srp = pcep::Srp{.id = last_srp_id_, .setup_type = pcep::setup_type_of(lsp.request.plane)};
+  item.lsp = pcep::LspObject{.plsp_id = plsp_id, .delegate = true, .administrative = true};
+  add_answer(lsp.request, *lsp.answer, item);
+  connection_.session().send(pcep::MessageType::update, item);
+}
+
+void ComputingPce::Client::tell_of(std::string_view name, const PathAnswer& answer) const {
+  if (answer.path || pce_.connection_settings_.quiet) return;
+  connection_.print(LineKind::status,
+                    fmt::format("no path for {} of {}: {}", name,
+                                connection_.pcc().address.to_string(), answer.why_none));
+}
+
+}  // namespace headend::pce

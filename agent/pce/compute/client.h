@@ -1,0 +1,72 @@
+#pragma once
+
+// One PCC of the computing PCE: its session, the paths that it has reported, and what it is owed.
+
+#include <absl/container/node_hash_map.h>
+
+#include <deque>
+
+#include "agent/pce/compute/computing_pce.h"
+
+namespace headend::pce {
+
+class ComputingPce::Client : private Connection::Handler {
+ public:
+  Client(ComputingPce& pce, ConnectionId id)
+      : pce_(pce), id_(id), connection_(pce.connection_settings_, *this) {}
+
+  Connection& connection() { return connection_; }
+  bool has_ended() const { return connection_.is_closed() && lsps_.empty() && questions_.empty(); }
+  void wake(Time now);
+  void compute_everything_again();
+
+ private:
+  struct KnownLsp {
+    std::string name;
+    PathRequest request;
+    fib::Segments segments;            // that it has, or will have once our answer arrives
+    std::optional<PathAnswer> answer;  // the last that it has been given, or is about to be
+    size_t bytes = 0;
+    bool is_ours = false;  // delegated, and not explicit
+    bool is_to_compute = false;
+    bool is_to_send = false;
+    bool has_just_joined = false;  // its group
+  };
+  struct Question {
+    pcep::Rp rp;
+    uint32_t plsp_id;
+    PathRequest request;
+  };
+
+  void on_message(const pcep::Message& message, Time now) override;
+  void on_turn(Time now) override;
+
+  void take_question(const pcep::Item& item);
+  void take_report(const pcep::Item& item, Time now);
+  std::optional<pcep::Fault> check_group(const PathRequest& request, uint32_t plsp_id) const;
+  void join_group(uint32_t plsp_id, Time now);
+  void leave_group(uint32_t plsp_id, Time now);
+  void forget(uint32_t plsp_id, Time now);
+  void hold(size_t bytes);
+
+  bool do_one_thing(Time now);
+  void answer(const Question& question);
+  void queue(uint32_t plsp_id);
+  void compute(uint32_t plsp_id, Time now);
+  void compute_group(const pcep::GroupId& id, Time now);
+  void take_answer(uint32_t plsp_id, PathAnswer answer);
+  void send_update(uint32_t plsp_id);
+  void tell_of(std::string_view name, const PathAnswer& answer) const;
+
+  ComputingPce& pce_;
+  ConnectionId id_;
+  Connection connection_;
+  absl::node_hash_map<uint32_t, KnownLsp> lsps_;  // by PLSP-ID
+  std::deque<Question> questions_;
+  std::deque<uint32_t> to_compute_;
+  std::deque<uint32_t> to_send_;
+  uint32_t last_srp_id_ = 0;
+  bool is_synchronized_ = false;
+};
+
+}  // namespace headend::pce

@@ -1,0 +1,61 @@
+#include "agent/pce/compute/computing_pce.h"
+
+#include "agent/pce/compute/client.h"
+
+namespace headend::pce {
+namespace {
+
+constexpr size_t kMostPccsInDialogue = 10;
+
+pcep::Open open_for_computing() {
+  pcep::Open open = open_of_a_pce();
+  using enum pcep::Capability;
+  for (const auto unused : {instantiation, triggered_resync}) open.capabilities.set(unused, false);
+  return open;
+}
+
+}  // namespace
+
+ComputingPce::ComputingPce(const fib::Network& network, Settings settings)
+    : network_(network),
+      computer_(network, settings.faults),
+      connection_settings_{.open = open_for_computing(),
+                           .quiet = settings.quiet,
+                           .on_line = std::move(settings.on_line)} {}
+
+ComputingPce::~ComputingPce() = default;
+
+void ComputingPce::follow_network(Time now) {
+  // A PCC that is quicker than BGP waits for the first nodes, instead of getting no path.
+  is_held_ = !generation_ && network_.ted().node_count() == 0;
+  if (is_held_) return;
+  const bool has_changed =
+      std::exchange(generation_, network_.generation()) != network_.generation();
+  for (const auto& [id, client] : clients_) {
+    if (has_changed && !computer_.faults().has(Fault::stale)) client->compute_everything_again();
+    client->wake(now);
+  }
+}
+
+ConnectionId ComputingPce::accept() {
+  clients_[next_id_] = std::make_unique<Client>(*this, next_id_);
+  if (clients_.size() > kMostPccsInDialogue && !std::exchange(connection_settings_.quiet, true)) {
+    clients_[next_id_]->connection().print(
+        LineKind::status, "there are more than ten PCCs, so no more messages are printed");
+  }
+  return next_id_++;
+}
+
+Connection& ComputingPce::connection(ConnectionId id) { return clients_.at(id)->connection(); }
+
+bool ComputingPce::can_release(ConnectionId id) const { return clients_.at(id)->has_ended(); }
+
+void ComputingPce::release(ConnectionId id) { clients_.erase(id); }
+
+void ComputingPce::stop() {
+  is_done_ = true;
+  for (const auto& [id, client] : clients_)
+    client->connection().close(pcep::CloseReason::unexplained, "the PCE has stopped");
+}
+
+}  // namespace headend::pce
