@@ -1,13 +1,13 @@
 #!/bin/bash
-# Measures the headend beside FRR's pathd and a bare echo, BGP-LS beside GoBGP, and then the hot
-# path's parts.
+# Measures the headend beside FRR's pathd and a bare echo, BGP-LS beside GoBGP, the audit beside
+# NetworkX, and then the hot path's parts.
 # pathd needs root, for a network namespace of its own; without root it is left out.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 # shellcheck source=scripts/common.sh
 source scripts/common.sh
 
-install_packages "${BUILD_PACKAGES[@]}" "${TEST_BUILD_PACKAGES[@]}" python3 gobgpd
+install_packages "${BUILD_PACKAGES[@]}" "${TEST_BUILD_PACKAGES[@]}" python3 python3-networkx gobgpd
 configure build -DHEADEND_TESTS=ON
 cmake --build build --target headend micro_bench stopwatch_pce --parallel "$(nproc)" >&2
 
@@ -21,4 +21,5 @@ else
   python3 -B tests/bench/bench.py
 fi
 python3 -B tests/bench/bgp_ls.py
+/usr/bin/python3 -B tests/bench/audit.py  # NetworkX belongs to Debian's Python
 build/tests/bench/micro_bench 2>/dev/null

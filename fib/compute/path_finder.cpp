@@ -115,9 +115,6 @@ class PathFinder::ListSearch {
 
   void extend(uint32_t parent) {
     const State here = labels_[parent];
-    for (const SidMenu::Adjacency& adjacency : menu_.of(here.node).adjacencies) {
-      cross(parent, here, *adjacency.entry);
-    }
     const IgpTree& tree = memory_.tree(here.node, demand_.rules.algorithm.value_or(0));
     work_ += tree.size();
     reaches_.resize(tree.nodes().size());
@@ -126,6 +123,10 @@ class PathFinder::ListSearch {
       Reach& reach = reaches_[position];
       reach.is_usable = follow(tree, position, reach) && estimate(reach);
       if (reach.is_usable) route(parent, reach);
+    }
+    // These come last and so lose a tie, as a node SID outlasts the failure of a link.
+    for (const SidMenu::Adjacency& adjacency : menu_.of(here.node).adjacencies) {
+      cross(parent, here, *adjacency.entry);
     }
   }
 

@@ -12,10 +12,10 @@ namespace {
 TEST(Session, OpensWithEveryCapability) {
   Lab lab;
   lab.pce().connects().gets(
-      "Open timers=30/120 session=0 tlv16=c000080d tlv35=0006 tlv71=00000017 tlv24=706531 !tlv60 "
-      "tlv34=0000000201030000"
-      "001a00040000820a"
-      "001b000800008002290a2c0a");
+      "Open timers=30/120 session=0 tlv16=c000080d tlv35=00060002 tlv71=00000017 tlv24=706531 "
+      "!tlv60 tlv34=0000000201030000"
+      "001a00040000860a"
+      "001b000800008006290a2c0a");
   lab.pce().sends(open_message()).gets("Keepalive").sends(keepalive()).gets(kEndOfSync);
   lab.pce().hangs_up().connects().gets("Open session=1");
   lab.found("");
@@ -23,8 +23,8 @@ TEST(Session, OpensWithEveryCapability) {
 
 TEST(Session, HasASwitchForEachCapability) {
   const std::string types = "tlv34=0000000201030000";
-  const std::string sr = "001a00040000820a";
-  const std::string srv6 = "001b000800008002290a2c0a";
+  const std::string sr = "001a00040000860a";
+  const std::string srv6 = "001b000800008006290a2c0a";
   const std::string cases[][2] = {
       {"stateful: false", "!tlv16"},
       {"update: false", "tlv16=c000080c"},
@@ -34,13 +34,16 @@ TEST(Session, HasASwitchForEachCapability) {
       {"explicit: false", "tlv16=8000080d"},
       {"transit-eligible: false", "tlv16=4000080d"},
       {"sr-mpls: false", "tlv34=0000000103000000" + srv6},
-      {"sr-mpls-nai: false", types + "001a00040000800a" + srv6},
-      {"sid-verification: false", types + "001a00040000020a" + srv6},
+      {"sr-mpls-nai: false", types + "001a00040000840a" + srv6},
+      {"sid-verification: false", types + "001a00040000060a" + srv6},
       {"srv6: false", "tlv34=0000000101000000" + sr},
-      {"srv6-nai: false", types + sr + "001b000800008000290a2c0a"},
-      {"endpoint-sid: false", types + sr + "001b000800000002290a2c0a"},
+      {"srv6-nai: false", types + sr + "001b000800008004290a2c0a"},
+      {"endpoint-sid: false", types + sr + "001b000800000006290a2c0a"},
       {"association: false", "!tlv35 !tlv71"},
-      {"sr-policy: false", "tlv35=0006 !tlv71"},
+      {"sr-policy: false", "tlv35=00060002 !tlv71"},
+      {"disjoint: false", "tlv35=0006"},
+      {"sr-mpls-algorithm: false", types + "001a00040000820a" + srv6},
+      {"srv6-algorithm: false", types + sr + "001b000800008002290a2c0a"},
       {"priority: false", "tlv71=00000016"},
       {"enlp: false", "tlv71=00000015"},
       {"invalidation: false", "tlv71=00000013"},
@@ -229,7 +232,7 @@ TEST(Session, MovesEveryProvisionalCodePoint) {
   pce.sends(create({.tlvs = tlv(64, u32(0x30))}))
       .gets("PCErr error=10/201; PCErr error=10/202; PCRpt !extended");
   pce.sends(remove(1)).hangs_up().connects().gets(
-      "Open tlv16=0003080d tlv34=0000000201030000001a00040000420a001b000800004002290a2c0a");
+      "Open tlv16=0003080d tlv34=0000000201030000001a00040000460a001b000800004006290a2c0a");
   pce.hangs_up();
   lab.open({.stateful = 0x30005, .sr = 0x4100, .srv6 = 0x4000});
   pce.sends(verified).gets("PCRpt ero=16777+f400 code=10");

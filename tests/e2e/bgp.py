@@ -3,7 +3,6 @@ BGP peer on a loopback socket."""
 
 import json
 import select
-import socket
 import struct
 
 import pytest
@@ -231,11 +230,6 @@ def accept(listener):
     """The next connection to a lab.Pce's socket, as a BGP session that is not yet established."""
     listener.links.append(Session(listener.listener.accept()[0]))
     return listener.links[-1]
-
-
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as holder:
-        return holder.getsockname()[1]
 
 
 def peers(agent):

@@ -31,6 +31,11 @@ def eventually(condition):
     return result
 
 
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
 class Link:
     """The PCE's end of one session."""
 
@@ -123,6 +128,9 @@ class Agent:
         key = {"policy": "policies", "findings": "findings"}.get(what, what + "s")
         return json.loads(self.cli("show", what, "--json", *words).stdout)[key]
 
+    def audit(self, *words, status=0):
+        return json.loads(self.cli("audit", "--json", *words, status=status).stdout)
+
     def last_error(self, position=0):
         return eventually(lambda: self.show("session")[position]["last_error"])
 
@@ -180,6 +188,11 @@ class Lab:
         """`headend pce`, and the port that it listens on."""
         process = self.spawn("pce", "--listen", "127.0.0.1:0", *words)
         return process, int(process.stdout.readline().rsplit(":", 1)[1])
+
+    def computing_pce(self, table, *words):
+        """`headend pce --compute`, and its address."""
+        process, port = self.lab_pce("--compute", "--quiet", "--sid-table", table, *words)
+        return process, f"127.0.0.1:{port}"
 
     def close(self):
         for pce in self.pces:

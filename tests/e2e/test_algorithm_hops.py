@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+import ladder
 import wire
 from lab import headend
 from wire import obj, packed, tlv, words
@@ -45,7 +46,7 @@ def decoded(data, status):
 
 
 @pytest.mark.parametrize("case", [*WELL_FORMED, *MALFORMED])
-def test_a_hop_with_an_algorithm_is_refused(lab, case):
+def test_a_hop_with_an_algorithm_is_refused_unless_negotiated(lab, case):
     setup_type, hop = (WELL_FORMED | MALFORMED)[case]
     agent, pce = lab.session()
     segments, ends = [16002, 16004], {}
@@ -58,6 +59,43 @@ def test_a_hop_with_an_algorithm_is_refused(lab, case):
     answer = pce.ask(update(setup_type, hop))
     assert (answer.srp_id, answer.error) == (2, (19, 33) if case in WELL_FORMED else (10, 11))
     assert agent.show("policy")[0]["installed"] == installed
+
+
+def node_hop(setup_type, address, algorithm):
+    """Only a NAI and an algorithm, so that the headend chooses the SID."""
+    if setup_type == SR_MPLS:
+        return words(0x240C1004 | A_FLAG) + packed(address) + words(algorithm)
+    return words(0x28182001 | A_FLAG, algorithm << 16 | 0xFFFF) + packed(address)
+
+
+def negotiated(lab, setup_type):
+    """A session that has RFC 9933, and one delegated path."""
+    pce = lab.pce()
+    endpoint = "192.0.2.4" if setup_type == SR_MPLS else "2001:db8::4"
+    agent = ladder.start(lab, pce.address, ladder.config("metric: igp", endpoint=endpoint))
+    return agent, pce.accept(wire.pce_open(constraints=True))
+
+
+@pytest.mark.parametrize("case", ["sr", "srv6"])
+def test_a_hops_algorithm_is_reported_back(lab, case):
+    setup_type, hop = WELL_FORMED[case]
+    agent, pce = negotiated(lab, setup_type)
+    report = pce.ask(update(setup_type, hop))
+    assert (report.state, report.objects[wire.ERO]) == (wire.ACTIVE, hop)
+    [path] = agent.show("policy", "--detail")[0]["candidate_paths"]
+    assert path["segment_lists"][0]["hops"][0]["algorithm"] == 128
+
+
+@pytest.mark.parametrize("setup_type, address, sids", [
+    (SR_MPLS, "192.0.2.", {0: 16004, 128: 16804}),
+    (SRV6, "2001:db8::", {0: "fcbb:bb00:4::", 128: "fcbb:bb01:4::"})])
+def test_a_nai_resolves_in_its_algorithm(lab, setup_type, address, sids):
+    _, pce = negotiated(lab, setup_type)
+    for algorithm, sid in sids.items():
+        hop = node_hop(setup_type, address + "4", algorithm)
+        report = pce.ask(update(setup_type, hop))
+        assert (report.rro, report.objects[wire.ERO]) == ([sid], hop)
+    assert pce.ask(update(setup_type, node_hop(setup_type, address + "5", 128))).error == (10, 14)
 
 
 @pytest.mark.parametrize("case", WELL_FORMED)

@@ -9,7 +9,7 @@ import yaml
 
 import bgp
 from bgp import needs_recordings
-from lab import ROOT, SIDS, eventually, headend
+from lab import ROOT, SIDS, eventually, free_port, headend
 
 LAB8 = ROOT / "examples" / "lab8" / "sids.yaml"
 RECORDED = sorted(path.name for path in bgp.RECORDINGS.glob("*.hex"))
@@ -149,7 +149,7 @@ def mpls_network(agent):
 
 @needs("gobgpd")
 def test_gobgp_reflects_our_network_to_a_second_headend(lab):
-    port, api = bgp.free_port(), bgp.free_port()
+    port, api = free_port(), free_port()
     neighbors = [{"config": {"neighbor-address": address, "peer-as": 65000},
                   "transport": {"config": {"passive-mode": True}},
                   "route-reflector": {"config": {"route-reflector-client": True,

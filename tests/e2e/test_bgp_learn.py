@@ -10,7 +10,7 @@ import bgp
 import wire
 from bgp import (END_OF_RIB, LEVEL_1, LINK, NODE, NODES, OSPF, SQUARE, announce, half, half_nlri,
                  learner, link, links_of, nlri, node, prefix_nlri, prefix_sid, three, tlv, withdraw)
-from lab import SIDS, eventually, headend
+from lab import SIDS, eventually, free_port, headend
 from wire import packed, words
 
 GOLD = """
@@ -148,7 +148,7 @@ def test_a_peers_new_address_keeps_the_network(lab):
     agent = lab.agent("--name", "pe1", config=config(listener.address))
     bgp.accept(listener).establish().send(SQUARE + END_OF_RIB)
     agent.cli("wait", "policy")
-    lab.write("headend.yaml", config(f"127.0.0.2:{bgp.free_port()}"))
+    lab.write("headend.yaml", config(f"127.0.0.2:{free_port()}"))
     agent.cli("reload")
     assert bgp.peers(agent)[0]["stale_routes"] == 16 and len(links_of(agent)) == 4
 

@@ -10,7 +10,7 @@ import pytest
 
 import bgp
 from bgp import END_OF_RIB, LINK_STATE, SQUARE, attribute, capability, message, open_message, tlv
-from lab import SIDS, eventually, headend
+from lab import SIDS, eventually, free_port, headend
 from wire import packed, words
 
 
@@ -172,7 +172,7 @@ def test_a_route_through_our_own_as_is_not_taken(lab):
 
 
 def test_a_listener_takes_only_its_peer_and_only_once(lab):
-    port = bgp.free_port()
+    port = free_port()
     agent = lab.agent(config=peers_config(
         f"name: rr, address: 127.0.0.2, direction: learn, listen: '127.0.0.1:{port}'"))
     assert bgp.peers(agent)[0]["state"] == "listening"
@@ -193,7 +193,7 @@ def test_a_busy_listening_port_ends_the_start(lab):
 
 
 def test_md5_joins_only_those_with_the_key(lab):
-    port = bgp.free_port()
+    port = free_port()
     lab.write("key", "secret\n")
     agent = lab.agent(config=peers_config(
         f"address: 127.0.0.1, direction: learn, listen: {port}, md5-key-file: key"))

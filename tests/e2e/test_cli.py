@@ -174,7 +174,8 @@ def test_curl_can_do_what_the_cli_does(lab):
     assert curl(agent, "/v1/fail", "-d", "node=p2")[1]["policies"]["down"] == 1
     assert curl(agent, "/v1/policies?color=100")[1]["policies"][0]["state"] == "down"
     assert curl(agent, "/v1/restore?all", "-X", "POST")[0] == 200
-    assert curl(agent, "/v1/wait/policy?state=up") == (200, {"met": True, "reason": None})
+    assert curl(agent, "/v1/wait/policy?state=up") == (
+        200, {"met": True, "reason": None, "waiting_for": []})
     assert [curl(agent, path)[0] for path in ("/v1/fail", "/v2", "/v1/policies?color=x",
                                               "/v1/policies?colour=1")] == [405, 404, 400, 400]
     assert curl(agent, "/v1/reload", "-d", "x" * 70000)[0] == 413

@@ -4,13 +4,13 @@ import os
 import pathlib
 import re
 import shlex
-import socket
 import subprocess
+import xml.etree.ElementTree
 
 import pytest
 import yaml
 
-from lab import BINARY, ROOT, headend
+from lab import BINARY, ROOT, free_port, headend
 
 EXAMPLES = ROOT / "examples"
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -59,15 +59,32 @@ def without_times(text):
     return re.sub(r"\d\d:\d\d:\d\d\.\d+|[\d.]+ [mu]s\b", "TIME", text).strip()
 
 
-def test_the_tutorials_commands_print_what_it_shows(lab):
-    with socket.create_server(("127.0.0.1", 0)) as holder:
-        port = holder.getsockname()[1]
-    page = (ROOT / "docs" / "tutorial.md").read_text().replace(":4189", f":{port}")
-    lab.write("sids.yaml", (EXAMPLES / "sids.yaml").read_text())
+def prepare_to_follow(lab, page_name):
+    """Saves the page's files. Returns its text with free ports, and a reader's environment."""
+    page = (ROOT / "docs" / page_name).read_text()
+    for port in (4189, 1790):
+        page = page.replace(f":{port}", f":{free_port()}")
     for text, name in re.findall(r"```yaml\n(# (\S+)\n.*?)```", page, re.DOTALL):
         lab.write(name, text)
-    environment = {**os.environ, "HEADEND_SOCKET": str(lab.folder / "s"),
-                   "PATH": f"{pathlib.Path(BINARY).parent}:{os.environ['PATH']}"}
+    return page, {**os.environ, "HEADEND_SOCKET": str(lab.folder / "s"),
+                  "PATH": f"{pathlib.Path(BINARY).parent}:{os.environ['PATH']}"}
+
+
+def test_the_recipe_for_a_pces_ci_job(lab):
+    page, environment = prepare_to_follow(lab, "audit.md")
+    recipe = re.search(r"```sh\n(.*?)```", page, re.DOTALL)[1]
+    clean_up = "trap 'kill $(jobs -p) 2>/dev/null || true; wait' EXIT\n"
+    done = subprocess.run(["bash", "-ec", clean_up + recipe], cwd=lab.folder, env=environment,
+                          capture_output=True, text=True, timeout=150)
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert "870 paths: 870 pass" in done.stdout and "The PCE took" in done.stderr
+    suite = xml.etree.ElementTree.parse(lab.folder / "audit.xml").getroot()
+    assert (len(suite), suite.get("failures")) == (870, "0")
+
+
+def test_the_tutorials_commands_print_what_it_shows(lab):
+    page, environment = prepare_to_follow(lab, "tutorial.md")
+    lab.write("sids.yaml", (EXAMPLES / "sids.yaml").read_text())
     steps = [step for block in re.findall(r"```console\n(.*?)```", page, re.DOTALL)
              for step in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", block, re.MULTILINE)]
     assert len(steps) > 10

@@ -101,7 +101,7 @@ def test_an_echoed_capability_does_not_forbid_the_form_that_we_asked_for(lab):
 
 
 @pytest.mark.parametrize("dialect, first_tlvs, listed, association, binding", [
-    ("standard", [16, 34], "0006", 6, {55: "0000000003a990"}),
+    ("standard", [16, 34], "00060002", 6, {55: "0000000003a990"}),
     ("opendaylight", [16, 26], "0006", None, {55: "0100000003a99000"}),
     ("cisco-legacy", [16, 26], "00060014", None, {65505: "000003a99000"}),
     ("juniper-legacy", [16, 26], "0006ffe1", 0xFFE1, {55: "0000000003a990"}),

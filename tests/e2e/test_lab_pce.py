@@ -129,7 +129,7 @@ steps:
   - delete: gold
   - expect: {{name: gold, removed: true}}
 """).connect().open()
-    assert tlv(26, words(0x8100)) in pcc.pce_open  # V and X; no N; MSD 0
+    assert tlv(26, words(0x8500)) in pcc.pce_open  # V, S and X; no N; MSD 0
     assert words(27 << 16 | 4, 0x8000) in pcc.pce_open  # I; no N; no MSD
     assert tlv(71, words(7)) in pcc.pce_open  # no L
 

@@ -167,7 +167,7 @@ def test_a_new_msd_needs_a_new_session(lab):
     agent.cli("reload")
     assert pce.receive().kind == wire.CLOSE
     again = lab.pces[0].accept()
-    assert bytes.fromhex("001a0004 00008205") in again.open.bytes
+    assert bytes.fromhex("001a0004 00008605") in again.open.bytes
     assert [(r.name, r.delegated) for r in again.synchronized] == [("gold", True)]
 
 

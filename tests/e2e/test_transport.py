@@ -16,7 +16,7 @@ import urllib.request
 import pytest
 
 import wire
-from lab import PATIENCE, ROOT, eventually, headend
+from lab import PATIENCE, ROOT, eventually, free_port, headend
 
 STEPS = """
 steps:
@@ -24,11 +24,6 @@ steps:
   - wait: forever
 """
 TCP_MD5SIG = 14
-
-
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return probe.getsockname()[1]
 
 
 def burst(count):
@@ -264,7 +259,8 @@ def test_a_half_closed_client_gets_its_answer(lab):
         assert json.load(waiting)["met"]
         assert json.loads(events.readline())["color"] == 100
     with ask_and_half_close(agent, "/v1/wait/policy?name=none&timeout=0.05") as waiting:
-        assert json.load(waiting) == {"met": False, "reason": "there is no such policy"}
+        assert json.load(waiting) == {"met": False, "reason": "there is no such policy",
+                                      "waiting_for": []}
 
 
 def test_a_half_closed_client_that_leaves_is_let_go(lab):

@@ -6,6 +6,7 @@ import struct
 OPEN, KEEPALIVE, PCREQ, PCREP, PCNTF, PCERR, CLOSE = range(1, 8)
 PCRPT, PCUPD, PCINITIATE, STARTTLS = range(10, 14)
 RP, NO_PATH, END_POINTS, ERO, RRO, LSP, SRP, ASSOCIATION = 2, 3, 4, 7, 8, 32, 33, 40
+BANDWIDTH, METRIC, LSPA, IRO, XRO = 5, 6, 9, 10, 17
 DOWN, UP, ACTIVE = 0, 1, 2
 
 
@@ -29,12 +30,18 @@ def message(kind, body=b""):
     return struct.pack("!BBH", 0x20, kind, 4 + len(body)) + body
 
 
-def pce_open(keepalive=30, dead=120, sr_policy=True):
-    """A correct PCE's: SR-MPLS with verification, SRv6, and RFC 9862 but for PCReq."""
-    setup_types = words(2, 0x01030000) + tlv(26, words(0x8100)) + tlv(27, words(0x8000))
-    policy = tlv(71, words(7)) if sr_policy else b""
+def pce_open(keepalive=30, dead=120, sr_policy=True, constraints=False, requests=False):
+    """A correct PCE's: SR-MPLS with verification, SRv6, and RFC 9862, by default but for PCReq.
+
+    With `constraints` it also has SR-Algorithm (RFC 9933) and disjoint groups (RFC 8800).
+    """
+    algorithm = 4 if constraints else 0
+    setup_types = (words(2, 0x01030000) + tlv(26, words(0x8100 | algorithm << 8))
+                   + tlv(27, words(0x8000 | algorithm)))
+    associations = b"\0\6\0\2" if constraints else b"\0\6"
+    policy = tlv(71, words(0x17 if requests else 7)) if sr_policy else b""
     return message(OPEN, obj(1, bytes([0x20, keepalive, dead, 0]) + tlv(16, words(0xD))
-                             + tlv(34, setup_types) + tlv(35, b"\0\6") + policy))
+                             + tlv(34, setup_types) + tlv(35, associations) + policy))
 
 
 def hop(sid, verify):
@@ -62,6 +69,15 @@ def initiate(srp_id, name, color=100, segments=(16002, 16004), preference=100, v
 
 def update(srp_id, plsp_id, segments, verify=False):
     return message(PCUPD, request(srp_id, plsp_id << 12 | 0x9, b"", segments, verify))
+
+
+def metric(kind, value=0, bound=False, computed=False):
+    return obj(METRIC, struct.pack("!HBBf", 0, bound | computed << 1, kind, value))
+
+
+def extended(whole, *objects):
+    """A message with more objects at its end."""
+    return message(whole[1], whole[4:] + b"".join(objects))
 
 
 def delete(srp_id, plsp_id):
@@ -96,12 +112,17 @@ class Message:
 
     def __init__(self, data):
         self.bytes, self.kind, self.objects = data, data[1], {}
+        self.sequence = []  # (class, body)
         data = data[4:]
         while data:
             length = int.from_bytes(data[2:4], "big")
             self.objects[data[0]] = data[4:length]
+            self.sequence.append((data[0], data[4:length]))
             self._take(data[0], data[4:length])
             data = data[length:]
+
+    def bodies(self, object_class):
+        return [body for kind, body in self.sequence if kind == object_class]
 
     def _take(self, object_class, body):
         if object_class == SRP:
