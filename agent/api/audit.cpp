@@ -15,11 +15,18 @@ using verify::Verdict;
 constexpr std::chrono::milliseconds kAuditTurn{5};
 
 // From the last change of the network or the config to the last path that a PCE has changed since.
+// Until the first session is up, the time is not the PCE's.
 std::optional<double> convergence_of(const Call& call) {
   Time last;
-  for (const auto& driver : call.drivers())
+  Time first_up = kNever;
+  for (const auto& driver : call.drivers()) {
     last = std::max(last, driver->database().last_rerouting());
-  const Time change = call.agent.last_change();
+    driver->database().for_each_peer([&](const lsp::Peer& peer) {
+      if (peer.is_up())
+        first_up = std::min(first_up, peer.connection->established_at.value_or(kNever));
+    });
+  }
+  const Time change = std::max(call.agent.last_change(), first_up <= last ? first_up : Time());
   return last > change ? std::optional(in_seconds(last - change)) : std::nullopt;
 }
 

@@ -276,7 +276,8 @@ void Headend::end_connection(Peer& peer, const std::string& cause, bool by_peer)
   peer.retry.on_attempt_ended(by_peer && !ended && !was_up && connection &&
                               connection->session.peer());
 
-  std::string error = (ended ? connection->session.close_cause() : cause) + peer.retry.hint();
+  std::string error =
+      (ended ? connection->session.close_cause() : cause) + peer.retry.hint(peer.settings.dialect);
   if (const auto harmful = was_up ? peer.harmful.on_session_lost(by_peer, now) : std::nullopt) {
     error += fmt::format(
         "; it keeps closing right after our report of path \"{}\", so that path gets "

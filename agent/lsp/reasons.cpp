@@ -23,10 +23,18 @@ std::string why_no_pce_has_it(const Database& database, PathId id) {
                      database.store().path(id).plane == fib::Plane::mpls ? "SR-MPLS" : "SRv6");
 }
 
+std::string why_withheld(const Database& database, PathId id) {
+  const Lsp& lsp = database.lsp(id);
+  if (lsp.owner == kNoPeer || !database.peer(lsp.owner).harmful.is_withheld(lsp.plsp_id)) return "";
+  return fmt::format("PCE {} seems to close its session over this path, so it is not reported",
+                     database.peer(lsp.owner).settings.name);
+}
+
 }  // namespace
 
 std::string what_it_waits_for(const Database& database, PathId id) {
   const Lsp& lsp = database.lsp(id);
+  if (std::string why = why_withheld(database, id); !why.empty()) return why;
   if (lsp.asked != kNoPeer) {
     return fmt::format("waiting for the reply of PCE {}", database.peer(lsp.asked).settings.name);
   }
@@ -59,15 +67,10 @@ std::string what_it_waits_for(const Database& database, PathId id) {
 
 std::string why_not_active(const Database& database, PathId id) {
   std::string why = database.store().why_not_active(id);
-  const Lsp& lsp = database.lsp(id);
-  const Peer* owner = lsp.owner == kNoPeer ? nullptr : &database.peer(lsp.owner);
-  if (!why.empty() && owner != nullptr && owner->harmful.is_withheld(lsp.plsp_id)) {
-    return fmt::format(
-        "{}: PCE {} seems to close its session over this path, so it is not reported", why,
-        owner->settings.name);
-  }
-  if (database.store().path(id).validity != policy::Validity::no_path) return why;
-  return fmt::format("{}: {}", why, what_it_waits_for(database, id));
+  const bool has_no_path = database.store().path(id).validity == policy::Validity::no_path;
+  const std::string more =
+      has_no_path ? what_it_waits_for(database, id) : why_withheld(database, id);
+  return why.empty() || more.empty() ? why : fmt::format("{}: {}", why, more);
 }
 
 }  // namespace headend::lsp

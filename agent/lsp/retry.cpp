@@ -79,12 +79,18 @@ Duration Retry::delay() const {
                   doubled(kFirstDelay, faults_ - 1, 500ms));
 }
 
-std::string Retry::hint() const {
+std::string Retry::hint(const Dialect& dialect) const {
   if (dropped_opens_ > 1) return "; it keeps doing so after our Open: `open-tlvs: basic` may help";
   if (common_ == 0 || streak_ < 2) return "";
   const Advice& advice = kAdvice[std::countr_zero(common_)];
-  return fmt::format("; it has closed {} sessions in a row right after {}: {} may help", streak_,
-                     advice.message, advice.remedy);
+  const std::string fact =
+      fmt::format("; it has closed {} sessions in a row right after {}", streak_, advice.message);
+  // A dialect that sends such reports late does so because its PCE needs them to compute.
+  if (Suspect(std::countr_zero(common_)) == Suspect::empty_ero &&
+      dialect.empty_ero_reports() == EmptyEro::after_sync) {
+    return fact + ": it may be unable to compute that path";
+  }
+  return fmt::format("{}: {} may help", fact, advice.remedy);
 }
 
 }  // namespace headend::lsp

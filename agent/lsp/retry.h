@@ -5,6 +5,7 @@
 #include <string>
 
 #include "agent/base/time.h"
+#include "agent/lsp/dialect.h"
 
 namespace headend::lsp {
 
@@ -39,7 +40,7 @@ class Retry {
 
   Duration delay() const;
   // Empty unless the PCE keeps closing after one kind of message.
-  std::string hint() const;
+  std::string hint(const Dialect& dialect) const;
 
  private:
   using Suspects = uint16_t;  // a bit for each

@@ -1,6 +1,7 @@
 """Each check of `headend audit` catches a planted fault, and passes a near miss."""
 
 import subprocess
+import time
 import xml.etree.ElementTree
 
 import pytest
@@ -117,6 +118,30 @@ def test_the_verdict_is_unknown_where_the_network_does_not_say(lab, asked, witho
     agent, _ = answered(lab, (asked, BY_P3), table=ladder.table(without))
     [path] = agent.audit(status=1)["paths"]
     assert path["verdict"] == "unknown" and reason in path["problems"][0]["text"]
+
+
+def test_without_a_metric_the_best_in_te_passes_too(lab):
+    table = ladder.table().replace('"te-metric": 50', '"te-metric": 5')
+    agent, _ = answered(lab, ("data-plane: mpls", BY_P5), ("data-plane: mpls", BY_P2), table=table)
+    assert [(path["objective"], path["best"]) for path in agent.audit("--strict")["paths"]] == [
+        ("te", 10), ("igp", 20)]
+
+
+def test_a_path_with_no_route_left_should_be_taken_away(lab):
+    agent, pce = answered(lab, ("metric: igp", BY_P3))
+    agent.cli("fail", "node", "pe4")
+    assert "with an empty ERO" in problems_of(agent.audit(status=1)["paths"][0])["delivery"]
+    pce.ask(wire.update(2, 1, []))
+    agent.audit("--strict")
+
+
+def test_the_wait_for_a_session_is_not_the_pces_time(lab):
+    listener = lab.pce()
+    agent = ladder.start(lab, listener.address, ladder.config("metric: igp"))
+    agent.cli("audit", "--wait", 0.2, status=1)
+    start = time.monotonic()
+    listener.accept().ask(wire.update(1, 1, BY_P3))
+    assert agent.audit()["convergence_seconds"] <= time.monotonic() - start
 
 
 def test_a_pces_own_path_may_end_elsewhere_with_a_warning(lab):

@@ -221,7 +221,10 @@ class Auditor::Trial {
     const auto least = found.path ? found.path->cost.in(objective) : std::nullopt;
     const bool is_beaten = cost && least && least < cost;
     if (!found.was_cut_short) result_.best = is_witness && !is_beaten ? cost : least;
-    if (is_beaten && found.path && !is_best_in_te_metric()) {
+    if (is_beaten && is_best_in_te_metric()) {
+      result_.objective = Measure::te;
+      result_.best = result_.cost.value_or(fib::Cost()).in(Measure::te);
+    } else if (is_beaten && found.path) {
       add(Check::optimal, Verdict::warn,
           fmt::format("{} is {} on the branch {}; {} has {}", measure_text(objective),
                       cost_text(objective, static_cast<double>(cost.value_or(0))),
@@ -233,6 +236,9 @@ class Auditor::Trial {
       add(Check::optimal, Verdict::unknown, "the search for the best route was cut short");
     } else if (arrives_ && !cost && !demand_->bound(objective)) {
       add(Check::optimal, Verdict::unknown, unknown_delay());
+    } else if (graph_->loss && !found.path && !found.lacks_values) {
+      const auto loss = std::ranges::find(result_.problems, Check::delivery, &Problem::check);
+      loss->text += "; no route is left, so the PCE should take the path away with an empty ERO";
     }
   }
 
