@@ -146,6 +146,7 @@ HttpResponse get_audit(const Call& call) {
       "paths", std::move(next),
       [&](JsonWriter& json) { json.field("convergence_seconds", convergence_of(call)); },
       [counts](JsonWriter& json) {
+        json.field("rightly_without_path", counts->rightly_without_path);
         json.key("summary").begin_object();
         for (const Verdict verdict : verify::kVerdicts)
           json.field(name_of(verdict), counts->of(verdict));

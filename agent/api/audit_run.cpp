@@ -71,6 +71,7 @@ const lsp::AuditedGroup* AuditRun::gather(const pcep::GroupId& id) {
 
 void AuditCounts::add(const verify::Judgement& judgement) {
   ++paths[static_cast<size_t>(judgement.verdict())];
+  if (!judgement.has_path && judgement.problems.empty()) ++rightly_without_path;
   std::bitset<verify::kCheckCount> counted;
   for (const verify::Problem& problem : judgement.problems) {
     const auto check = static_cast<size_t>(problem.check);

@@ -59,6 +59,7 @@ class AuditRun {
 struct AuditCounts {
   std::array<uint64_t, verify::kVerdicts.size()> paths{};  // by verdict
   std::array<uint64_t, verify::kCheckCount> problems{};    // the paths that do not pass each check
+  uint64_t rightly_without_path = 0;
 
   void add(const verify::Judgement& judgement);
   uint64_t of(verify::Verdict verdict) const { return paths[static_cast<size_t>(verdict)]; }

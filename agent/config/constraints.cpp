@@ -186,6 +186,7 @@ pcep::DisjointGroup read_disjoint_group(const Field& field) {
   pcep::Disjointness flags{.link = field["type"].items().empty(),
                            .shortest_first = field["shortest-first"].boolean().value_or(false),
                            .strict = field["strict"].boolean().value_or(true)};
+  if (field["type"] && field["type"].items().empty()) field["type"].fail("the list is empty");
   for (const Field& type : field["type"].items()) {
     const auto flag = type.choice<Flag>({{"link", &pcep::Disjointness::link},
                                          {"node", &pcep::Disjointness::node},

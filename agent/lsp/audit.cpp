@@ -65,12 +65,18 @@ void add_claims(const Lsp& lsp, verify::Subject& subject) {
   }
 }
 
+// RFC 8664 section 4.5 lets us send that only as a bound, so the PCE is told of no objective.
+bool asks_for_fewest_sids(const Lsp& lsp) {
+  return lsp.extras && std::ranges::count(lsp.extras->constraints.metrics,
+                                          pcep::Metric{pcep::MetricType::sid_depth}) > 0;
+}
+
 verify::Subject subject_of(const Database& database, PathId id) {
   const policy::Store& store = database.store();
   const policy::Path& path = store.path(id);
   const Lsp& lsp = database.lsp(id);
   pcep::Interpretation asked = pcep::interpret(
-      constraints_of(database, id),
+      constraints_to_meet(database, id),
       {store.self(), lsp.destination, path.plane, store.local_rules().msd(path.plane)},
       store.network().ted());
   verify::Subject subject{
@@ -81,7 +87,12 @@ verify::Subject subject_of(const Database& database, PathId id) {
       .was_asked_for = lsp.dynamic,
       .should_be_best = lsp.dynamic || (asked.names_objective && !path.explicit_path),
       .names_objective = asked.names_objective};
-  if (!path.has_segments()) subject.why_absent = what_it_waits_for(database, id);
+  if (asks_for_fewest_sids(lsp)) subject.should_be_best = false;
+  if (!path.has_segments()) {
+    subject.why_absent = what_it_waits_for(database, id);
+    subject.has_pce = false;
+    database.for_each_peer([&](const Peer& peer) { subject.has_pce |= peer.is_synchronized(); });
+  }
   add_lists(store, path, subject);
   add_claims(lsp, subject);
   return subject;

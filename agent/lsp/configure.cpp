@@ -131,6 +131,8 @@ void change_path(Database& database, PathId id, const ConfiguredPath& before,
   Lsp::Extras extras = lsp.extras ? *lsp.extras : Lsp::Extras();
   extras.constraints = wanted.constraints;
   forget_overruled(extras.from_pce, before.constraints, wanted.constraints);
+  if (before.constraints != wanted.constraints)
+    extras.former = std::make_shared<pcep::Constraints>(before.constraints);
   for (const pcep::Binding& binding : extras.bindings) {
     if (std::ranges::count(path.bindings, binding.sid) == 0) path.bindings.push_back(binding.sid);
   }

@@ -49,6 +49,24 @@ pcep::Constraints constraints_of(const Database& database, PathId id) {
   return constraints;
 }
 
+pcep::Constraints constraints_to_meet(const Database& database, PathId id) {
+  pcep::Constraints all = constraints_of(database, id);
+  const Lsp& lsp = database.lsp(id);
+  if (!lsp.extras) return all;
+  const pcep::Constraints& added = lsp.extras->from_pce;
+  if (all.lspa && added.lspa) {
+    all.lspa->exclude_any |= added.lspa->exclude_any;
+    all.lspa->include_all |= added.lspa->include_all;
+    if (all.lspa->include_any == 0) all.lspa->include_any = added.lspa->include_any;
+    all.lspa->flags |= added.lspa->flags;
+  }
+  all.bandwidth = std::max(all.bandwidth, added.bandwidth);
+  if (all.excluded != added.excluded)
+    all.excluded.insert(all.excluded.end(), added.excluded.begin(), added.excluded.end());
+  std::ranges::copy_if(added.metrics, std::back_inserter(all.metrics), &pcep::Metric::bound);
+  return all;
+}
+
 pcep::Constraints constraints_for(const Database& database, const Peer& peer, PathId id,
                                   pcep::MessageType type) {
   pcep::Constraints constraints = constraints_of(database, id);

@@ -8,6 +8,9 @@ namespace headend::lsp {
 
 // Its author's, and for a path from the config what a PCE has added to them.
 pcep::Constraints constraints_of(const Database& database, PathId id);
+// The same, and also the bounds, affinities and exclusions that a PCE has given beside the
+// config's.
+pcep::Constraints constraints_to_meet(const Database& database, PathId id);
 // Without what the PCE has not advertised, or its dialect leaves out of that message.
 pcep::Constraints constraints_for(const Database& database, const Peer& peer, PathId id,
                                   pcep::MessageType type);

@@ -21,8 +21,10 @@ enum class NoPathAnswer : uint8_t { none, no_path, no_reply, refused, empty_ero 
 struct Lsp {
   // What few paths have.
   struct Extras {
-    pcep::Constraints constraints;        // its author's: the config's, or the initiating PCE's
-    pcep::Constraints from_pce;           // what a PCE has added to a path from the config
+    pcep::Constraints constraints;  // its author's: the config's, or the initiating PCE's
+    pcep::Constraints from_pce;     // what a PCE has added to a path from the config
+    // The config's before a reload, for as long as a PCE's updates may still echo them.
+    std::shared_ptr<const pcep::Constraints> former;
     std::vector<pcep::Metric> computed;   // what that PCE says the present segments cost
     std::vector<pcep::Binding> bindings;  // as a PCE gave them
 

@@ -26,6 +26,7 @@ const SwitchInfo& info_of(Switch which) {
       {"constraint-capabilities", {"advertise", "omit"}},
       {"xro", {"send", "only-in-requests", "omit"}},
       {"iro", {"send", "only-in-requests", "omit"}},
+      {"request-constraints", {"mandatory", "optional"}},
   }};
   return table[static_cast<size_t>(which)];
 }
@@ -65,6 +66,7 @@ std::span<const NamedDialect> named_dialects() {
         {rro, "last"},
         {xro, "only-in-requests"},
         {constraint_capabilities, "omit"},
+        {request_constraints, "optional"},
         {path_requests, "always"}}},
       {"cisco-legacy",
        {{sr_capability, "also-top-level"},
@@ -72,6 +74,7 @@ std::span<const NamedDialect> named_dialects() {
         {vendor_color, "always"},
         {binding_tlv, "cisco"},
         {constraint_capabilities, "omit"},
+        {request_constraints, "optional"},
         {path_requests, "always"}}},
       {"juniper-legacy",
        {{sr_capability, "also-top-level"},

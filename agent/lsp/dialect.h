@@ -32,8 +32,9 @@ enum class Switch : uint8_t {
   constraint_capabilities,
   xro,
   iro,
+  request_constraints,
 };
-inline constexpr size_t kSwitchCount = 20;
+inline constexpr size_t kSwitchCount = 21;
 
 enum class AssociationForm : uint8_t { negotiated, always, never, juniper, cisco };
 enum class BindingForm : uint8_t { as_received, label_entry, cisco, none };
@@ -77,6 +78,7 @@ class Dialect {
   bool omits_constraint_capabilities() const { return get<bool>(Switch::constraint_capabilities); }
   RouteObject xro() const { return get<RouteObject>(Switch::xro); }
   RouteObject iro() const { return get<RouteObject>(Switch::iro); }
+  bool has_optional_constraints() const { return get<bool>(Switch::request_constraints); }
 
   bool operator==(const Dialect&) const = default;
 

@@ -28,6 +28,8 @@ pcep::Item request_for(const Database& database, const Peer& peer, PathId id, ui
   item.end_points = pcep::EndPoints{database.own_address(lsp.destination, peer), lsp.destination};
   item.lsp = pcep::LspObject{.plsp_id = lsp.plsp_id, .administrative = true, .name = path.name};
   item.constraints = constraints_for(database, peer, id, pcep::MessageType::request);
+  // RFC 5440 section 7.2: without the P flag, a PCE is free to ignore them.
+  item.constraints_are_mandatory = !peer.settings.dialect.has_optional_constraints();
   // RFC 5440 section 7.8: the C flag asks for the path's value in that metric.
   for (pcep::Metric& metric : item.constraints.metrics) {
     metric.computed = &metric == &item.constraints.metrics.front() || !metric.bound;

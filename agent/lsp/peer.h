@@ -72,6 +72,7 @@ struct Connection {
   std::optional<Time> synchronizing_since;    // until the end marker has left
   uint32_t resync_srp_id = 0;
   absl::flat_hash_map<policy::PathId, std::vector<pcep::Binding>> reported_bindings;
+  absl::flat_hash_map<policy::PathId, pcep::DisjointGroup> reported_groups;
   absl::flat_hash_map<uint32_t, Time> reported_failures;  // by PLSP-ID
   PathRequests requests;
 

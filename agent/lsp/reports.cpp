@@ -55,6 +55,17 @@ void add_withdrawn_bindings(Connection& connection, PathId id,
   }
 }
 
+// RFC 8697 section 6.1: likewise, a path stays in a group until that is reported with the R flag.
+void add_group_that_was_left(Connection& connection, PathId id,
+                             std::vector<pcep::DisjointGroup>& groups) {
+  if (groups.empty() && connection.reported_groups.empty()) return;
+  auto before = connection.reported_groups.extract(id);
+  if (!groups.empty()) connection.reported_groups[id] = groups.front();
+  if (!before || (!groups.empty() && groups.front().id == before.mapped().id)) return;
+  before.mapped().remove = true;
+  groups.insert(groups.begin(), std::move(before.mapped()));
+}
+
 void time_failure(Connection& connection, const pcep::LspObject& lsp, Time now) {
   if (!lsp.error || !lsp.delegate) {
     if (!connection.reported_failures.empty()) connection.reported_failures.erase(lsp.plsp_id);
@@ -97,6 +108,7 @@ void report(Database& database, Peer& peer, PathId id, std::optional<uint32_t> s
   time_failure(*peer.connection, *item.lsp, database.now());
   if (error) item.lsp->error = error;
   add_withdrawn_bindings(*peer.connection, id, item.lsp->bindings);
+  add_group_that_was_left(*peer.connection, id, item.constraints.groups);
   lsp.known |= peer.bit();
   send_report(peer, item, database.now());
 }
@@ -113,6 +125,7 @@ void report_removal(Database& database, Peer& peer, PathId id, std::optional<uin
   item.rros.clear();
   database.lsp(id).known &= ~peer.bit();
   peer.connection->reported_bindings.erase(id);
+  peer.connection->reported_groups.erase(id);
   peer.connection->reported_failures.erase(lsp.plsp_id);
   if (srp_id) {
     // RFC 8281 section 5.4.

@@ -13,7 +13,9 @@ void Connection::connect(const fib::SocketAddress& pcc, const fib::Address& loca
   pcc_ = pcc;
   local_address_ = local_address;
   session::SessionListener& listener = *this;
-  session_.emplace(session::Role::pce, settings_.open, settings_.codepoints, listener, now);
+  pcep::Open open = settings_.open;
+  open.session_id += session_id_;
+  session_.emplace(session::Role::pce, std::move(open), settings_.codepoints, listener, now);
   wake_no_later_than(now);
 }
 

@@ -26,13 +26,17 @@ class Connection : private session::SessionListener {
     virtual ~Handler() = default;
     // A PCRpt, PCReq, PCErr or PCNtf, or the PCErr with which the PCC refuses our Open.
     virtual void on_message(const pcep::Message& message, Time now) = 0;
+    // Why the PCC's Open is refused, if it is.
+    virtual std::optional<pcep::Fault> check_open(const pcep::Open& /*pcc*/) {
+      return std::nullopt;
+    }
     // Follows every event on the transport, and every wake-up. Turns go on after the close.
     virtual void on_turn(Time now) = 0;
   };
 
   // Both must outlive the connection.
-  Connection(const ConnectionSettings& settings, Handler& handler)
-      : settings_(settings), handler_(handler) {}
+  Connection(const ConnectionSettings& settings, Handler& handler, uint8_t session_id = 0)
+      : settings_(settings), handler_(handler), session_id_(session_id) {}
 
   // For the driver.
 
@@ -75,9 +79,13 @@ class Connection : private session::SessionListener {
   void on_wire(session::Direction direction, ByteView message) override;
   void on_departure(const pcep::Departure& /*departure*/) override {}
   void on_fault(const pcep::Fault& fault) override { closed_by_us_ |= fault.closes; }
+  std::optional<pcep::Fault> check_open(const pcep::Open& pcc) override {
+    return handler_.check_open(pcc);
+  }
 
   const ConnectionSettings& settings_;
   Handler& handler_;
+  uint8_t session_id_;
   std::optional<session::Session> session_;
   fib::SocketAddress pcc_;
   fib::Address local_address_;

@@ -13,11 +13,25 @@ struct Named {
   std::vector<fib::Port> ports;
 };
 
+// Not those that merely advertise a prefix around it, as they do when its owner has gone.
+fib::NodeSet owners_of(const fib::Address& address, const fib::Ted& ted) {
+  fib::NodeSet owners = ted.nodes_with(address);
+  if (!ted.ports_with(address).empty()) return owners;
+  const auto only_covers = [&](fib::NodeId id) {
+    const fib::Node& node = ted.node(id);
+    return std::ranges::count(node.addresses, address) == 0 &&
+           std::ranges::count(node.prefixes, fib::Prefix::host(address),
+                              &fib::NodePrefix::prefix) == 0;
+  };
+  owners.erase(std::remove_if(owners.begin(), owners.end(), only_covers), owners.end());
+  return owners;
+}
+
 Named named_by_prefix(const fib::Prefix& prefix, const fib::Ted& ted) {
   Named named;
   if (prefix.is_host()) {
     named.ports = ted.ports_with(prefix.address);
-    named.nodes = ted.nodes_with(prefix.address);
+    named.nodes = owners_of(prefix.address, ted);
     return named;
   }
   const auto is_inside = [&](const fib::Address& address) { return prefix.contains(address); };
@@ -34,7 +48,7 @@ Named named_by_prefix(const fib::Prefix& prefix, const fib::Ted& ted) {
 
 Named named_by(const RouteElement& element, const fib::Ted& ted) {
   if (element.kind == RouteElement::Kind::prefix) return named_by_prefix(element.prefix, ted);
-  Named named{ted.nodes_with(element.prefix.address)};
+  Named named{owners_of(element.prefix.address, ted)};
   for (const fib::NodeId node : named.nodes) {
     for (const fib::Port port : ted.ports_of(node)) {
       if (ted.interface_id(port) == element.number) named.ports.push_back(port);
@@ -94,7 +108,11 @@ class Interpreter {
   }
 
   Interpretation run(const Constraints& constraints) {
-    const std::optional<SrAlgorithm> algorithm = constraints.algorithm();
+    std::optional<SrAlgorithm> algorithm = constraints.algorithm();
+    if (algorithm && !fib::is_sr_algorithm(algorithm->number)) {
+      leave_out(fmt::format("algorithm {} is not known", algorithm->number));
+      algorithm.reset();
+    }
     ignores_objective_ = algorithm && algorithm->strict && algorithm->number >= fib::kFirstFlexAlgo;
     for (const Metric& metric : constraints.metrics) take_metric(metric);
     if (constraints.bandwidth > 0.0F) demand_.rules.bandwidth = constraints.bandwidth.value_or(0);
@@ -146,6 +164,10 @@ class Interpreter {
         leave_out(fmt::format("the XRO has {}, which we do not understand", element.to_string()));
       }
     }
+    // A wish to avoid one of the path's own ends must not cost it the other wishes.
+    std::erase_if(optional_.nodes, [&](fib::NodeId node) {
+      return node == demand_.from || fib::contains(demand_.to, node);
+    });
     if (!mandatory.empty()) demand_.rules.excluded.add(mandatory);
     for (const RouteElement& element : constraints.via) {
       if (element.kind != RouteElement::Kind::other) {

@@ -17,9 +17,9 @@ class MessageWriter {
       // RFC 5440 section 7.6 wants the P flag here.
       if (item.end_points) write_end_points(out_, *item.end_points, true);
       write_lsp_of(item);
-      write_constraints(out_, item.constraints);
+      write_constraints(out_, item.constraints, item.constraints_are_mandatory);
       write_associations(item);
-      write_routes(out_, item.constraints);
+      write_routes(out_, item.constraints, item.constraints_are_mandatory);
     } else {
       write_lsp_of(item);
       write_path_and_attributes(type, item);

@@ -48,6 +48,7 @@ struct Rp {
 struct EndPoints {
   fib::Address source;
   fib::Address destination;
+  bool processing = true;  // the object's P flag, as received
 };
 
 struct LspIdentifiers {
@@ -108,13 +109,21 @@ struct LspObject {
 struct PolicyIdentifier {
   uint32_t color = 0;
   fib::Address endpoint;
+
+  std::strong_ordering operator<=>(const PolicyIdentifier&) const = default;
 };
+
+// RFC 9862 section 4.5.2.
+inline constexpr uint8_t kOriginPcep = 10;
+inline constexpr uint8_t kOriginConfig = 30;
 
 struct PathIdentifier {
   uint8_t origin = 0;
   uint32_t asn = 0;
   fib::Address::Wide originator{};
   uint32_t discriminator = 0;
+
+  std::strong_ordering operator<=>(const PathIdentifier&) const = default;
 };
 
 struct Association {
@@ -170,7 +179,8 @@ struct Item {
   std::vector<Metric> actual_metrics;
   std::optional<VendorPolicy> vendor;
   bool no_path = false;
-  bool constraints_precede_rro = false;  // for encoding
+  bool constraints_precede_rro = false;    // for encoding
+  bool constraints_are_mandatory = false;  // for encoding a request: they get the P flag
   std::optional<Fault> fault;  // the first that decoding found; the rest may then be incomplete
 };
 

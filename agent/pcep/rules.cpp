@@ -1,7 +1,6 @@
 #include "agent/pcep/rules.h"
 
 namespace headend::pcep {
-namespace {
 
 std::string_view name_of(Document document) {
   switch (document) {
@@ -9,6 +8,7 @@ std::string_view name_of(Document document) {
     case Document::rfc5521: return "RFC 5521";
     case Document::rfc8231: return "RFC 8231";
     case Document::rfc8232: return "RFC 8232";
+    case Document::rfc8233: return "RFC 8233";
     case Document::rfc8253: return "RFC 8253";
     case Document::rfc8281: return "RFC 8281";
     case Document::rfc8408: return "RFC 8408";
@@ -29,8 +29,6 @@ std::string_view name_of(Document document) {
   }
   return "";
 }
-
-}  // namespace
 
 std::string Rule::to_string() const {
   return std::string(name_of(document)).append(" ").append(section);

@@ -1,6 +1,6 @@
 #pragma once
 
-// Every section of a specification that a refusal or a finding can cite.
+// Every section of a specification that a refusal, a finding or a case of the grade can cite.
 
 #include <cstdint>
 #include <string>
@@ -13,6 +13,7 @@ enum class Document : uint8_t {
   rfc5521,
   rfc8231,
   rfc8232,
+  rfc8233,
   rfc8253,
   rfc8281,
   rfc8408,
@@ -32,6 +33,8 @@ enum class Document : uint8_t {
   state_reporting,
 };
 
+std::string_view name_of(Document document);
+
 struct Rule {
   Document document = Document::rfc5440;
   std::string_view section;
@@ -45,22 +48,35 @@ namespace rule {
 
 inline constexpr Rule kCommonHeader{Document::rfc5440, "section 6.1"};
 inline constexpr Rule kOpenMessage{Document::rfc5440, "section 6.2"};
+inline constexpr Rule kKeepaliveMessage{Document::rfc5440, "section 6.3"};
 inline constexpr Rule kRequestMessage{Document::rfc5440, "section 6.4"};
 inline constexpr Rule kReplyMessage{Document::rfc5440, "section 6.5"};
+inline constexpr Rule kErrorMessage{Document::rfc5440, "section 6.7"};
+inline constexpr Rule kCloseMessage{Document::rfc5440, "section 6.8"};
 inline constexpr Rule kUnknownMessages{Document::rfc5440, "section 6.9"};
 inline constexpr Rule kObjectFormats{Document::rfc5440, "section 7"};
+inline constexpr Rule kTlvFormat{Document::rfc5440, "section 7.1"};
 inline constexpr Rule kObjectHeader{Document::rfc5440, "section 7.2"};
 inline constexpr Rule kOpenObject{Document::rfc5440, "section 7.3"};
 inline constexpr Rule kRpObject{Document::rfc5440, "section 7.4"};
 inline constexpr Rule kRequestIds{Document::rfc5440, "section 7.4.2"};
+inline constexpr Rule kNoPathObject{Document::rfc5440, "section 7.5"};
+inline constexpr Rule kEndPointsObject{Document::rfc5440, "section 7.6"};
 inline constexpr Rule kBandwidthObject{Document::rfc5440, "section 7.7"};
+inline constexpr Rule kMetricObject{Document::rfc5440, "section 7.8"};
+inline constexpr Rule kLspaObject{Document::rfc5440, "section 7.11"};
 inline constexpr Rule kIncludeRoute{Document::rfc5440, "section 7.12"};
+inline constexpr Rule kErrorObject{Document::rfc5440, "section 7.15"};
 inline constexpr Rule kStateMachine{Document::rfc5440, "appendix A"};
 
 inline constexpr Rule kExcludeRoute{Document::rfc5521, "section 2.1.1"};
+inline constexpr Rule kExclusionProcessing{Document::rfc5521, "section 2.1.2"};
 
 inline constexpr Rule kStatefulCapability{Document::rfc8231, "section 5.4"};
+inline constexpr Rule kSynchronization{Document::rfc8231, "section 5.6"};
 inline constexpr Rule kDelegation{Document::rfc8231, "section 5.7"};
+inline constexpr Rule kDelegating{Document::rfc8231, "section 5.7.1"};
+inline constexpr Rule kRevocation{Document::rfc8231, "section 5.7.2.1"};
 inline constexpr Rule kLspUpdate{Document::rfc8231, "section 5.8.3"};
 inline constexpr Rule kStatefulMessages{Document::rfc8231, "section 6"};
 inline constexpr Rule kReportMessage{Document::rfc8231, "section 6.1"};
@@ -74,6 +90,8 @@ inline constexpr Rule kLspErrorCode{Document::rfc8231, "section 7.3.3"};
 
 inline constexpr Rule kSpeakerId{Document::rfc8232, "section 3.3.2"};
 inline constexpr Rule kTriggeredResync{Document::rfc8232, "section 6.2"};
+
+inline constexpr Rule kDelayMetric{Document::rfc8233, "section 3.1.1"};
 
 inline constexpr Rule kStartTls{Document::rfc8253, "section 3.2"};
 
@@ -90,6 +108,7 @@ inline constexpr Rule kSetupTypeUse{Document::rfc8408, "section 5"};
 inline constexpr Rule kSrCapabilityTlv{Document::rfc8664, "section 4.1.2"};
 inline constexpr Rule kSrEro{Document::rfc8664, "section 4.3"};
 inline constexpr Rule kSrEroSubobject{Document::rfc8664, "section 4.3.1"};
+inline constexpr Rule kSidDepthMetric{Document::rfc8664, "section 4.5"};
 inline constexpr Rule kSrCapabilityExchange{Document::rfc8664, "section 5.1"};
 inline constexpr Rule kSrEroValidation{Document::rfc8664, "section 5.2.1"};
 inline constexpr Rule kSrEroInterpretation{Document::rfc8664, "section 5.2.2.1"};
@@ -108,6 +127,7 @@ inline constexpr Rule kDisjointFailure{Document::rfc8800, "section 5.6"};
 inline constexpr Rule kExtendedFlags{Document::rfc9357, "section 3.1"};
 
 inline constexpr Rule kSrv6CapabilityTlv{Document::rfc9603, "section 4.1.1"};
+inline constexpr Rule kSrv6Ero{Document::rfc9603, "section 4.3"};
 inline constexpr Rule kSidStructure{Document::rfc9603, "section 4.3.1.1"};
 inline constexpr Rule kSrv6CapabilityExchange{Document::rfc9603, "section 5.1"};
 inline constexpr Rule kSrv6EroValidation{Document::rfc9603, "section 5.2.1"};
@@ -121,14 +141,18 @@ inline constexpr Rule kBindingAllocationByPce{Document::rfc9604, "section 8"};
 inline constexpr Rule kPolicyAssociation{Document::rfc9862, "section 4"};
 inline constexpr Rule kPolicyIdentifier{Document::rfc9862, "section 4.1"};
 inline constexpr Rule kCandidatePathIdentifier{Document::rfc9862, "section 4.2"};
+inline constexpr Rule kCandidatePathAttributes{Document::rfc9862, "section 4.3"};
 inline constexpr Rule kAssociationParameters{Document::rfc9862, "section 4.4"};
 inline constexpr Rule kAssociationInformation{Document::rfc9862, "section 4.5"};
+inline constexpr Rule kPolicyNameTlv{Document::rfc9862, "section 4.5.1"};
 inline constexpr Rule kCandidatePathIdTlv{Document::rfc9862, "section 4.5.2"};
 inline constexpr Rule kPreferenceTlv{Document::rfc9862, "section 4.5.4"};
+inline constexpr Rule kPolicyTlvs{Document::rfc9862, "section 5"};
 inline constexpr Rule kPolicyCapability{Document::rfc9862, "section 5.1"};
 inline constexpr Rule kPriorityTlv{Document::rfc9862, "section 5.2.1"};
 inline constexpr Rule kExplicitNullTlv{Document::rfc9862, "section 5.2.2"};
 inline constexpr Rule kInvalidationTlv{Document::rfc9862, "section 5.2.3"};
+inline constexpr Rule kStatelessOperation{Document::rfc9862, "section 5.3"};
 
 inline constexpr Rule kColorUse{Document::rfc9863, "section 2"};
 inline constexpr Rule kColorTlv{Document::rfc9863, "section 3.2"};
@@ -137,7 +161,9 @@ inline constexpr Rule kAlgorithmTlv{Document::rfc9933, "section 4.4"};
 inline constexpr Rule kAlgorithmCapability{Document::rfc9933, "section 5"};
 inline constexpr Rule kAlgorithmInEro{Document::rfc9933, "section 5.1.1"};
 inline constexpr Rule kAlgorithmInSrv6Ero{Document::rfc9933, "section 5.1.2"};
+inline constexpr Rule kAlgorithmConstraint{Document::rfc9933, "section 5.2"};
 inline constexpr Rule kPlainAlgorithms{Document::rfc9933, "section 5.2.1"};
+inline constexpr Rule kFlexibleAlgorithms{Document::rfc9933, "section 5.2.2"};
 
 inline constexpr Rule kMultipathCapability{Document::multipath, "section 4.1"};
 inline constexpr Rule kMultipathWeight{Document::multipath, "section 4.3"};
@@ -145,9 +171,13 @@ inline constexpr Rule kMultipathNegotiation{Document::multipath, "section 5.1.1"
 inline constexpr Rule kPathIds{Document::multipath, "section 5.2"};
 inline constexpr Rule kBackupPaths{Document::multipath, "section 5.4"};
 
+inline constexpr Rule kVerificationInEro{Document::sid_verification, "section 2.1"};
+inline constexpr Rule kVerificationInRro{Document::sid_verification, "section 2.2"};
+inline constexpr Rule kVerificationFailure{Document::sid_verification, "section 2.3"};
 inline constexpr Rule kVerificationFlag{Document::sid_verification, "section 3.1"};
 
 inline constexpr Rule kEndpointSidTlv{Document::sid_list_optimization, "section 4.1"};
+inline constexpr Rule kEndpointSidFlag{Document::sid_list_optimization, "section 4.2"};
 inline constexpr Rule kEndpointSidUse{Document::sid_list_optimization, "section 5"};
 
 inline constexpr Rule kExplicitFlag{Document::state_reporting, "section 4.1"};

@@ -3,13 +3,11 @@
 // Runs `headend WORDS...` as a child of this program, without a shell and without blocking the
 // loop. Commands run one at a time, in the order given.
 
-#include <sys/types.h>
-
 #include <deque>
 #include <optional>
 #include <string>
 
-#include "agent/pce/scenario/command.h"
+#include "agent/runtime/child_process.h"
 #include "agent/runtime/event_loop.h"
 
 namespace headend::runtime {
@@ -20,8 +18,6 @@ class CommandRunner {
  public:
   // With no `socket`, the child finds the agent as usual, by HEADEND_SOCKET or the default.
   CommandRunner(EventLoop& loop, std::optional<std::string> socket);
-  // Ends a command that still runs.
-  ~CommandRunner();
 
   // `done` is called from the loop.
   void run(pce::CommandWords words, CommandDone done);
@@ -33,14 +29,11 @@ class CommandRunner {
   };
 
   void poll();
-  std::optional<std::string> spawn(pce::CommandWords words);
-  std::string take_output();
   void complete(const pce::CommandResult& result);
 
   std::optional<std::string> socket_;
   std::deque<Job> jobs_;
-  pid_t child_ = 0;
-  int output_ = -1;
+  std::optional<ChildProcess> child_;
   Timer timer_;
 };
 

@@ -20,6 +20,10 @@ ComputeService::ComputeService(EventLoop& loop, Settings settings, std::function
 void ComputeService::reload() {
   std::optional<fib::Topology> table;
   if (!settings_.sid_table.empty()) table = config::load_topology(settings_.sid_table);
+  if (!settings_.paths.empty()) {
+    config::Document document = config::Document::load(settings_.paths);
+    pce_.want(pce::read_wanted_paths(document), EventLoop::now());
+  }
   bgp::Settings learning;
   if (settings_.learn_on) {
     learning.peers.push_back({.name = "topology",

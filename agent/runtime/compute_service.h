@@ -17,6 +17,7 @@ class ComputeService {
     std::string sid_table;
     std::optional<fib::SocketAddress> learn_on;
     uint32_t asn = bgp::kDefaultAsn;
+    std::string paths;  // the file of the paths to initiate; may be empty
   };
 
   // Listens at once. Throws config::BadFile or std::runtime_error. `on_done` follows stop().
@@ -25,7 +26,7 @@ class ComputeService {
   const fib::SocketAddress& address() const { return driver_.address(); }
   // Only with `learn_on`.
   fib::SocketAddress bgp_address() const { return bgp_.first_listening_address(); }
-  // Reads the table again. If that throws config::BadFile, nothing has changed.
+  // Reads the files again. If that throws config::BadFile, nothing has changed.
   void reload();
   void stop();
 

@@ -35,6 +35,8 @@ EventLoop::~EventLoop() { state_->finishing = false; }
 
 void EventLoop::run() { state_->context.run(); }
 
+void EventLoop::run_one() { state_->context.run_one(); }
+
 void EventLoop::finish() {
   state_->finishing = true;
   if (state_->tokens == 0) state_->context.stop();

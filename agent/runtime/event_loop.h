@@ -20,6 +20,8 @@ class EventLoop {
 
   static Time now() { return std::chrono::steady_clock::now(); }
   void run();
+  // Waits until one thing happens, and handles it.
+  void run_one();
   // Makes run() return as soon as closed streams have sent their last bytes.
   void finish();
   void post(std::function<void()> work);

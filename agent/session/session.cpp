@@ -123,7 +123,9 @@ void Session::handle_while_opening(Time now) {
 
 void Session::handle_open(Time now) {
   peer_ = message_.open;
-  if (auto fault = message_.open_fault ? message_.open_fault : find_fault(role_, local_, *peer_)) {
+  auto fault = message_.open_fault ? message_.open_fault : find_fault(role_, local_, *peer_);
+  if (!fault) fault = listener_.check_open(*peer_);
+  if (fault) {
     fault->closes = true;
     refuse(*fault);
     return;

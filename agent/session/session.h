@@ -21,6 +21,8 @@ class SessionListener {
   virtual void on_departure(const pcep::Departure& departure) = 0;
   virtual void on_fault(const pcep::Fault& fault) = 0;
   virtual bool is_strict() const { return false; }
+  // A reason of the listener's own to refuse an Open that is otherwise good.
+  virtual std::optional<pcep::Fault> check_open(const pcep::Open& /*peer*/) { return std::nullopt; }
 };
 
 // Allows fewer than five events a minute (RFC 5440 sections 6.9 and 7.4.2).

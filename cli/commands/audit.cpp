@@ -57,6 +57,10 @@ Reply print_audit_text(Client& client, bool shows_all, bool has_waited) {
                   counted(paths_in(summary), "path", "paths"), summary["pass"].count(),
                   summary["warn"].count(), summary["fail"].count(), summary["unknown"].count()),
       Tone::strong));
+  if (const uint64_t down = around["rightly_without_path"].count()) {
+    print_line(fmt::format("Of those that pass, {} no path, as no route meets the constraints.",
+                           counted(down, "has", "have")));
+  }
   if (has_waited) print_line(convergence_text(around));
   if (!has_judged(summary)) print_line("No path could be judged.");
   for (const auto& [key, group] : groups) {

@@ -105,7 +105,8 @@ runtime::ComputeService::Settings compute_settings_of(const Arguments& arguments
       .pce = {faults_of(arguments), arguments.has("--quiet"),
               [](const pce::Line& line) { print_now(render(line, true)); }},
       .address = listening_address_of(arguments),
-      .sid_table = arguments.text("--sid-table").value_or("")};
+      .sid_table = arguments.text("--sid-table").value_or(""),
+      .paths = arguments.text("--paths").value_or("")};
   if (const auto text = arguments.text("--learn-on"))
     settings.learn_on = parse_socket_address("--learn-on", *text, bgp::kPort);
   config::set_if_given(settings.asn, arguments.number("--asn", 1, UINT32_MAX));
@@ -134,7 +135,8 @@ int run_computing_pce(const Arguments& arguments) {
 
 int run_pce(const Arguments& arguments) {
   if (arguments.has("--compute")) return run_computing_pce(arguments);
-  for (const std::string_view option : {"--sid-table", "--learn-on", "--asn", "--fault"}) {
+  for (const std::string_view option :
+       {"--sid-table", "--learn-on", "--asn", "--paths", "--fault"}) {
     if (arguments.has(option)) throw UsageError(fmt::format("{} goes with --compute", option));
   }
   pce::Scenario scenario = scenario_of(arguments);
@@ -170,6 +172,7 @@ Command pce_command() {
                   {"--sid-table", "FILE", "With --compute: the network. SIGHUP reads it again."},
                   {"--learn-on", "ADDR:PORT", "With --compute: take the network by BGP-LS here"},
                   {"--asn", "N", "With --learn-on: our AS and the peer's (65000)"},
+                  {"--paths", "FILE", "With --compute: paths to initiate. SIGHUP reads it again."},
                   {"--fault", "NAME", "With --compute: be wrong in this way; may be repeated", "",
                    true},
                   {"--pccs", "N", "How many PCCs must finish the scenario (1)"},

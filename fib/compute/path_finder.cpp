@@ -18,6 +18,15 @@ constexpr uint64_t kPassesPerSearch = 12;
 constexpr size_t kMostLabels = 200'000;
 constexpr uint32_t kNoLabel = UINT32_MAX;
 
+uint64_t steps_allowed(size_t ports) { return std::max(kStepsPerSearch, kPassesPerSearch * ports); }
+
+// Before a search can begin, each waypoint takes a pass over the network for each measure.
+bool has_too_many_waypoints(const Demand& demand, size_t ports) {
+  const auto measures =
+      std::ranges::count_if(kMeasures, [&](Measure one) { return demand.depends_on(one); });
+  return demand.via.size() * measures * ports > steps_allowed(ports);
+}
+
 }  // namespace
 
 class PathFinder::ListSearch {
@@ -34,7 +43,7 @@ class PathFinder::ListSearch {
       if (demand.depends_on(measure))
         guides_.push_back({measure, &memory_.toward(demand, measure)});
     }
-    last_step_ = work_ + std::max(kStepsPerSearch, kPassesPerSearch * memory_.ports().size());
+    last_step_ = work_ + steps_allowed(memory_.ports().size());
   }
 
   Computation run() {
@@ -257,6 +266,7 @@ PathFinder::Memory& PathFinder::memory() {
 Computation PathFinder::find(const Demand& demand) {
   // A list cannot be empty, and one that leaves only to come back is no answer.
   if (demand.via.empty() && contains(demand.to, demand.from)) return {};
+  if (has_too_many_waypoints(demand, memory().ports().size())) return {.was_cut_short = true};
   return ListSearch(*this, demand).run();
 }
 
@@ -272,6 +282,7 @@ Computation PathFinder::find(const Demands& demands) {
 }
 
 std::optional<uint64_t> PathFinder::least_cost(const Demand& demand) {
+  if (has_too_many_waypoints(demand, memory().ports().size())) return 0;
   const uint64_t least = memory().least_cost(demand);
   return least == kNoRoute ? std::nullopt : std::optional(least);
 }

@@ -76,6 +76,12 @@ def negotiated(lab, setup_type):
     return agent, pce.accept(wire.pce_open(constraints=True))
 
 
+def test_a_block_for_a_later_flag_is_skipped(lab):
+    _, pce = negotiated(lab, SR_MPLS)
+    report = pce.ask(update(SR_MPLS, sr_hop(UNASSIGNED_FLAG, words(128))))
+    assert (report.state, report.objects[wire.ERO]) == (wire.ACTIVE, sr_hop(0, b""))
+
+
 @pytest.mark.parametrize("case", ["sr", "srv6"])
 def test_a_hops_algorithm_is_reported_back(lab, case):
     setup_type, hop = WELL_FORMED[case]

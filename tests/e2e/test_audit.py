@@ -60,7 +60,7 @@ PLANTED = [
     ("exclusion", "fail", "which is in the excluded SRLG 7",
      ("exclude: {srlg: 7}", BY_P3), ("exclude: {srlg: 7}", BY_P5)),
     ("exclusion", "warn", "passes p3, which is excluded",
-     ("exclude: {node: p3, optional: true}", BY_P3),
+     ("exclude: [{node: p3, optional: true}, {node: pe4, optional: true}]", BY_P3),
      ("exclude: {node: pe4, optional: true}", BY_P3)),
     ("exclusion", "fail", "the branch pe1 p2 pe4 misses p3",
      ("via: p3", BOTH_WAYS), ("via: p3", BY_P3)),
@@ -113,6 +113,7 @@ def test_the_json_has_the_worst_branchs_costs_and_the_best(lab):
 @pytest.mark.parametrize("asked, without, reason", [
     ("bounds: {delay: 9000}", "delay", "the delay of pe1 to p3 is not known"),
     ("bandwidth: 1Gbps", "bandwidth", "whose bandwidth is not known"),
+    ("algorithm: 5, strict-algorithm: false", None, "algorithm 5 is not known"),
     ("metric: loss", None, "the network has no values for loss")])
 def test_the_verdict_is_unknown_where_the_network_does_not_say(lab, asked, without, reason):
     agent, _ = answered(lab, (asked, BY_P3), table=ladder.table(without))
@@ -149,6 +150,33 @@ def test_a_pces_own_path_may_end_elsewhere_with_a_warning(lab):
     pce.ask(wire.initiate(2, "short", 2, [16003]))
     path = agent.audit()["paths"][1]
     assert (path["verdict"], list(problems_of(path))) == ("warn", ["destination"])
+
+
+def test_having_no_path_passes_only_with_a_pce_and_is_counted(lab):
+    listener = lab.pce()
+    agent = ladder.start(lab, listener.address, ladder.config("exclude: pe4"))
+    assert agent.audit(status=1)["summary"]["unknown"] == 1
+    listener.accept()
+    assert "1 has no path" in agent.cli("audit", "--strict").stdout
+
+
+def test_a_prefix_around_an_address_does_not_stand_for_its_owner(lab):
+    table = ladder.table().replace('"prefixes": [{"prefix": "192.0.2.2"',
+                                   '"prefixes": ["192.0.2.0/24", {"prefix": "192.0.2.2"')
+    agent, _ = answered(lab, ("exclude: 192.0.2.99", BY_P2), ("via: 192.0.2.99", BY_P2),
+                        table=table)
+    assert [path["verdict"] for path in agent.audit(status=1)["paths"]] == ["pass", "fail"]
+
+
+def test_a_search_that_would_take_too_long_is_cut_short(lab):
+    table = headend("generate", "network", "--nodes", 900, "--shape", "grid").stdout
+    via = ", ".join(f"r{number}" for number in range(2, 258))
+    asked = f"metric: delay, bounds: {{igp: 1e9, te: 1e9, hops: 1e9}}, via: [{via}]"
+    agent = lab.agent("--sid-table", lab.write("sids.yaml", table), "--name", "r1",
+                      config=ladder.config(asked, endpoint="r900"))
+    [path] = agent.audit(status=1)["paths"]
+    assert (path["verdict"], path["best"]) == ("unknown", None)
+    assert "cut short" in problems_of(path)["missing"]
 
 
 def test_nothing_to_judge_is_a_failure(lab):

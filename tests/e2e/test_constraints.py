@@ -110,6 +110,50 @@ def test_the_xro_and_the_iro_can_be_kept_from_a_pce(lab):
     assert {XRO, IRO} & pce.receive().objects.keys() == {XRO}
 
 
+@pytest.mark.parametrize("form, flags", [("mandatory", 0x12), ("optional", 0x10)])
+def test_a_requests_constraints_are_mandatory(lab, form, flags):
+    _, pce = session(lab, "metric: te, bandwidth: 5, exclude-any: red, exclude: p2, via: p5",
+                     requests=True, pce_settings=f"request-constraints: {form}")
+    request = pce.receive()
+    for kind in (wire.BANDWIDTH, METRIC, LSPA, IRO, XRO):
+        assert obj(kind, request.objects[kind], flags) in request.bytes
+        assert obj(kind, pce.synchronized[0].objects[kind]) in pce.synchronized[0].bytes
+
+
+def reload_with(lab, agent, old, new):
+    config = lab.folder / "headend.yaml"
+    config.write_text(config.read_text().replace(old, new))
+    agent.cli("reload")
+
+
+def test_leaving_a_group_is_reported(lab):
+    agent, pce = session(lab, "disjoint: {group: 1}")
+    reload_with(lab, agent, "group: 1", "group: 2")
+    assert groups_of(pce.receive()) == [group(1, remove=True), group(2)]
+    reload_with(lab, agent, "disjoint: {group: 2}", "metric: te")
+    assert groups_of(pce.receive()) == [group(2, remove=True)]
+    assert groups_of(pce.ask(wire.update(1, 1, ladder.BY_P3))) == []
+
+
+def test_an_echo_that_crosses_a_reload_brings_no_constraint_back(lab):
+    agent, pce = session(lab, "algorithm: 128")
+    reload_with(lab, agent, "algorithm: 128", "metric: igp")
+    pce.receive()
+    echo = wire.extended(wire.update(1, 1, ladder.BY_P2), obj(LSPA, lspa(tlvs=algorithm(128))))
+    assert LSPA not in pce.ask(echo).objects
+    agent.audit("--strict")
+
+
+@pytest.mark.parametrize("ours, theirs, check", [
+    ("protection: true", obj(LSPA, lspa(RED)), "affinity"),
+    ("exclude: p5", obj(XRO, words(0) + prefix("192.0.2.2", A_NODE)), "exclusion"),
+    ("bounds: {delay: 9000}", wire.metric(12, 5000, bound=True), "bound")])
+def test_a_pces_constraint_counts_beside_ours_of_that_kind(lab, ours, theirs, check):
+    agent, pce = session(lab, ours)
+    pce.ask(wire.extended(wire.update(1, 1, ladder.BOTH_WAYS), theirs))
+    assert [one["check"] for one in agent.audit(status=1)["paths"][0]["problems"]] == [check]
+
+
 def initiate(*objects, srp_id=1, name="gold"):
     return wire.extended(wire.initiate(srp_id, name, srp_id, ladder.BY_P2), *objects)
 
@@ -130,7 +174,7 @@ def test_a_pces_own_constraints_are_reported_back_and_audited(lab):
         "bound", "affinity", "algorithm", "exclusion", "optimal"}
 
     leave = wire.extended(wire.update(2, 1, ladder.BY_P3), obj(ASSOCIATION, group(4, remove=True)))
-    assert groups_of(pce.ask(leave)) == []
+    assert groups_of(pce.ask(leave)) == [group(4, remove=True)]
 
 
 def test_an_algorithm_tlv_is_ignored_if_we_did_not_advertise_it(lab):
@@ -169,6 +213,7 @@ def test_bad_constraints_are_refused(lab):
     ("bounds: {latency: 6}", "this is no metric"),
     ("strict-algorithm: false", "it goes with `algorithm`"),
     ("disjoint: {type: link}", "group"),
+    ("disjoint: {group: 1, type: []}", "the list is empty"),
     ("via: {srlg: 7}", "srlg")])
 def test_check_names_a_bad_constraint(lab, dynamic, cause):
     lab.write("sids.yaml", ladder.table())

@@ -130,7 +130,7 @@ steps:
   - expect: {{name: gold, removed: true}}
 """).connect().open()
     assert tlv(26, words(0x8500)) in pcc.pce_open  # V, S and X; no N; MSD 0
-    assert words(27 << 16 | 4, 0x8000) in pcc.pce_open  # I; no N; no MSD
+    assert words(27 << 16 | 4, 0x8004) in pcc.pce_open  # I and S; no N; no MSD
     assert tlv(71, words(7)) in pcc.pce_open  # no L
 
     association = (words(0, 6 << 16 | 1, 0xC0000201) + tlv(31, words(100, 0xC0000204))

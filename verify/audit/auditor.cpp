@@ -24,8 +24,10 @@ class Auditor::Trial {
   Judgement run() {
     if (!subject_.beyond_the_model.empty())
       add(Check::bound, Verdict::unknown, subject_.beyond_the_model);
-    if (subject_.should_be_best) result_.objective = subject_.demands.front().objective;
+    if (subject_.should_be_best && subject_.beyond_the_model.empty())
+      result_.objective = subject_.demands.front().objective;
     if (!subject_.why_absent.empty()) {
+      result_.has_path = false;
       check_missing();
       return std::move(result_);
     }
@@ -293,6 +295,10 @@ class Auditor::Trial {
       add(Check::missing, Verdict::unknown,
           "it has no path, and whether one exists depends on links whose delay or bandwidth is not "
           "known");
+    } else if (!subject_.has_pce) {
+      add(Check::missing, Verdict::unknown,
+          "no route meets the constraints, but there is no answer to judge: " +
+              subject_.why_absent);
     }
   }
 

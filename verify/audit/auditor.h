@@ -30,6 +30,7 @@ struct Subject {
   absl::InlinedVector<fib::SidList, 1> lists;
   size_t depth = 0;        // of the deepest, as it would be installed
   std::string why_absent;  // if the path has no lists
+  bool has_pce = true;     // which could have given it one
   std::string why_unused;  // if the headend cannot use one of them
   // What the PCE says that it costs. No measure stands for the SID depth.
   std::vector<std::pair<std::optional<fib::Measure>, float>> claims;

@@ -39,6 +39,7 @@ using Problems = std::vector<Problem>;
 
 struct Judgement {
   Problems problems;
+  bool has_path = true;
   std::optional<fib::Cost> cost;  // of the worst branch, if every branch arrives
   std::optional<fib::Measure> objective;
   std::optional<uint64_t> best;  // in that measure

@@ -23,6 +23,23 @@ void add_cost(std::vector<pcep::Metric>& costs, const pcep::Metric& metric) {
   }
 }
 
+// An update that has crossed our report of a reload still repeats the old constraints. They must
+// not come back as the PCE's own. Returns whether there were any.
+bool forget_echo(pcep::Constraints& from_pce, const pcep::Constraints& former) {
+  const pcep::Constraints before = from_pce;
+  if (from_pce.lspa == former.lspa) from_pce.lspa.reset();
+  if (from_pce.bandwidth == former.bandwidth) from_pce.bandwidth.reset();
+  if (from_pce.via == former.via) from_pce.via.clear();
+  if (from_pce.excluded == former.excluded) from_pce.excluded.clear();
+  std::erase_if(from_pce.metrics, [&](const pcep::Metric& metric) {
+    return std::ranges::count(former.metrics, metric) > 0;
+  });
+  std::erase_if(from_pce.groups, [&](const pcep::DisjointGroup& group) {
+    return std::ranges::count(former.groups, group.id, &pcep::DisjointGroup::id) > 0;
+  });
+  return from_pce != before;
+}
+
 }  // namespace
 
 bool Planner::advertises_algorithm() const {
@@ -129,6 +146,7 @@ bool Planner::take_constraints() {
       kept.metrics.push_back({metric.type, metric.bound, false, metric.value});
     }
   }
+  if (extras.former && !forget_echo(kept, *extras.former)) extras.former.reset();
   return check_membership(kept);
 }
 

@@ -1,14 +1,22 @@
 #include "agent/pce/compute/answers.h"
 
-#include <fmt/core.h>
-
-#include "agent/pcep/names.h"
-
 namespace headend::pce {
 namespace {
 
-namespace error = pcep::error;
-namespace rule = pcep::rule;
+pcep::MetricType metric_type_for(fib::Measure measure, const pcep::Constraints& asked) {
+  using enum pcep::MetricType;
+  // RFC 9933 section 5.2.2: a Flex-Algo's delay is the minimum delay.
+  if (measure == fib::Measure::delay && asked.algorithm() &&
+      asked.algorithm().value_or(pcep::SrAlgorithm()).number >= fib::kFirstFlexAlgo)
+    return min_delay;
+  for (const pcep::Metric& metric : asked.metrics) {
+    if (pcep::measure_of(metric.type) == measure) return metric.type;
+  }
+  constexpr std::array kTypes{igp, te, delay, hops};
+  return kTypes[static_cast<size_t>(measure)];
+}
+
+}  // namespace
 
 // RFC 8408 section 5: without the TLV it is RSVP-TE.
 pcep::SetupType setup_type_in(const pcep::Item& item) {
@@ -27,69 +35,6 @@ size_t msd_of(const pcep::Open& pcc, fib::Plane plane) {
     if (type == pcep::Srv6MsdType::encapsulation) return depth;
   }
   return UINT8_MAX;
-}
-
-std::optional<pcep::Fault> find_fault_in_constraints(const pcep::Item& item,
-                                                     const session::Session& session) {
-  const pcep::Capabilities negotiated = session.negotiated();
-  if (const auto algorithm = item.constraints.algorithm()) {
-    if (!negotiated.has(pcep::algorithm_capability_of(plane_of(item)))) {
-      return pcep::Fault{error::kAlgorithmNotNegotiated, rule::kAlgorithmCapability,
-                         "an SR-Algorithm TLV was not negotiated"};
-    }
-    if (!fib::is_sr_algorithm(algorithm->number)) {
-      return pcep::Fault{error::kUnsupportedConstraints, rule::kPlainAlgorithms,
-                         fmt::format("algorithm {} is not known", algorithm->number)};
-    }
-  }
-  const auto& groups = item.constraints.groups;
-  if (groups.empty()) return std::nullopt;
-  if (!negotiated.has(pcep::Capability::disjoint)) {
-    return pcep::Fault{error::kAssociationType, rule::kDisjointGroup,
-                       "the Disjoint Association was not negotiated"};
-  }
-  if (std::ranges::any_of(groups, [](const pcep::DisjointGroup& group) { return !group.wanted; })) {
-    return pcep::Fault{error::kNoDisjointness, rule::kDisjointTlvs,
-                       "a Disjoint Association has no DISJOINTNESS-CONFIGURATION TLV"};
-  }
-  if (std::ranges::count(groups, false, &pcep::DisjointGroup::remove) > 1) {
-    return pcep::Fault{error::kCannotJoin, rule::kDisjointGroup,
-                       "a path is in several disjoint groups"};
-  }
-  return std::nullopt;
-}
-
-pcep::MetricType metric_type_for(fib::Measure measure, const pcep::Constraints& asked) {
-  using enum pcep::MetricType;
-  // RFC 9933 section 5.2.2: a Flex-Algo's delay is the minimum delay.
-  if (measure == fib::Measure::delay && asked.algorithm() &&
-      asked.algorithm().value_or(pcep::SrAlgorithm()).number >= fib::kFirstFlexAlgo)
-    return min_delay;
-  for (const pcep::Metric& metric : asked.metrics) {
-    if (pcep::measure_of(metric.type) == measure) return metric.type;
-  }
-  constexpr std::array kTypes{igp, te, delay, hops};
-  return kTypes[static_cast<size_t>(measure)];
-}
-
-}  // namespace
-
-std::optional<pcep::Fault> find_fault(const pcep::Item& item, pcep::MessageType type,
-                                      const session::Session& session) {
-  if (item.fault) return item.fault;
-  if (type == pcep::MessageType::request) {
-    if (!item.rp) return pcep::Fault{error::kNoRp, rule::kRpObject, "a PCReq has no RP object"};
-    if (!item.end_points)
-      return pcep::Fault{error::kNoEndPoints, rule::kRequestMessage,
-                         "a PCReq has no END-POINTS object"};
-    if (setup_type_in(item) != pcep::setup_type_of(plane_of(item))) {
-      return pcep::Fault{error::kUnsupportedSetupType, rule::kSetupTypeUse,
-                         fmt::format("a PCReq is for {}", name_of(setup_type_in(item))), true};
-    }
-  } else if (!item.lsp) {
-    return pcep::Fault{error::kNoLsp, rule::kReportMessage, "a PCRpt has no LSP object"};
-  }
-  return find_fault_in_constraints(item, session);
 }
 
 bool is_segment_routed(const pcep::Item& item) {
@@ -114,6 +59,9 @@ PathRequest request_of(const pcep::Item& item, const session::Session& session,
   // The sender is left unspecified where the headend has no address of the endpoint's family.
   for (const pcep::Association& association : item.associations) {
     if (request.source.is_unspecified() && association.policy) request.source = association.source;
+    // RFC 9862 section 4.4.
+    if (!request.destination && association.policy)
+      request.destination = association.policy->endpoint;
   }
   // In a report the C flag marks what the path costs. In a request it only asks for that.
   if (!item.rp)

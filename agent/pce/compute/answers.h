@@ -7,9 +7,10 @@
 
 namespace headend::pce {
 
-// Why the item cannot be taken, or nothing. `type` is that of its message.
-std::optional<pcep::Fault> find_fault(const pcep::Item& item, pcep::MessageType type,
-                                      const session::Session& session);
+pcep::SetupType setup_type_in(const pcep::Item& item);
+fib::Plane plane_of(const pcep::Item& item);
+// UINT8_MAX if the PCC has no limit.
+size_t msd_of(const pcep::Open& pcc, fib::Plane plane);
 bool is_segment_routed(const pcep::Item& item);
 // The item has no fault.
 PathRequest request_of(const pcep::Item& item, const session::Session& session,

@@ -4,6 +4,7 @@
 
 #include "agent/base/text.h"
 #include "agent/pce/compute/answers.h"
+#include "agent/pce/compute/checks.h"
 
 namespace headend::pce {
 namespace {
@@ -39,14 +40,44 @@ void ComputingPce::Client::hold(size_t bytes) {
   connection_.close(pcep::CloseReason::unexplained, "there are too many paths");
 }
 
+std::optional<pcep::Fault> ComputingPce::Client::check_open(const pcep::Open& pcc) {
+  if (auto fault = find_fault(pcc)) return fault;
+  identity_ = {connection_.pcc().address, pcc.speaker_id};
+  ConnectionId& holder = pce_.sessions_.try_emplace(identity_, id_).first->second;
+  if (holder != id_ && !pce_.clients_.at(holder)->connection_.is_closed()) {
+    return pcep::Fault{pcep::error::kSecondSession, pcep::rule::kErrorObject,
+                       "that PCC has a session already"};
+  }
+  holder = id_;
+  return std::nullopt;
+}
+
+void ComputingPce::Client::refuse(const pcep::Fault& fault, const pcep::Item& item) {
+  if (!pce_.connection_settings_.quiet)
+    connection_.print(LineKind::status, "refused: " + fault.text);
+  connection_.session().refuse(fault, &item);
+}
+
+// What is wrong with a report, given the earlier ones.
+std::optional<pcep::Fault> ComputingPce::Client::check_history(const pcep::Item& item) {
+  const pcep::LspObject& lsp = item.lsp.value();
+  if (!lsp.delegate && initiator_.owns(lsp)) {
+    return pcep::Fault{pcep::error::kIrrevocable, pcep::rule::kOrphans,
+                       "a path that we created is taken from us"};
+  }
+  const pcep::Capabilities negotiated = connection_.session().negotiated();
+  const bool has_policies =
+      negotiated.has(pcep::Capability::association) && negotiated.has(pcep::Capability::sr_policy);
+  return has_policies ? policies_.enter(lsp.plsp_id, item) : std::nullopt;
+}
+
 void ComputingPce::Client::on_message(const pcep::Message& message, Time now) {
   const bool is_question = message.type == pcep::MessageType::request;
   if (!is_question && message.type != pcep::MessageType::report) return;
   for (const pcep::Item& item : message.items) {
     if (connection_.is_closed() || connection_.session().state() != session::State::up) return;
     if (const auto fault = find_fault(item, message.type, connection_.session())) {
-      connection_.print(LineKind::status, "refused: " + fault->text);
-      connection_.session().refuse(*fault, &item);
+      refuse(*fault, item);
     } else {
       is_question ? take_question(item) : take_report(item, now);
     }
@@ -57,7 +88,7 @@ void ComputingPce::Client::take_question(const pcep::Item& item) {
   Question question{item.rp.value(), item.lsp ? item.lsp->plsp_id : 0,
                     request_of(item, connection_.session(), connection_.pcc().address)};
   if (const auto fault = check_group(question.request, question.plsp_id))
-    return connection_.session().refuse(*fault, &item);
+    return refuse(*fault, item);
   hold(bytes_of(questions_.emplace_back(std::move(question)).request));
 }
 
@@ -67,14 +98,28 @@ void ComputingPce::Client::take_report(const pcep::Item& item, Time now) {
   is_synchronized_ |= object.plsp_id == 0;
   if (object.plsp_id == 0) return;
   if (object.remove || !is_segment_routed(item)) return forget(object.plsp_id, now);
+  if (const auto fault = check_history(item)) return refuse(*fault, item);
+  for (const pcep::Fault& fault : find_stray_flags(object, connection_.session()))
+    refuse(fault, item);
+  if (object.create) initiator_.take_report(object, wanted_paths());
   PathRequest request = request_of(item, connection_.session(), connection_.pcc().address);
+  // RFC 8697 section 6.3.1: a later report need name only the groups that change.
+  if (const auto known = lsps_.find(object.plsp_id);
+      known != lsps_.end() && item.constraints.groups.empty()) {
+    request.constraints.groups = known->second.request.constraints.groups;
+  }
   const auto fault = check_group(request, object.plsp_id);
-  if (fault) connection_.session().refuse(*fault, &item);
+  if (fault) refuse(*fault, item);
   if (fault) request.constraints.groups.clear();
 
   KnownLsp& lsp = lsps_[object.plsp_id];
   if (!object.name.empty()) lsp.name = printable(object.name);
-  const bool is_explicit = object.extended_flags && object.extended_flags->explicit_path;
+  const pcep::ExtendedFlags flags = object.extended_flags.value_or(pcep::ExtendedFlags());
+  const pcep::Capabilities negotiated = connection_.session().negotiated();
+  lsp.is_transit_eligible =
+      flags.transit_eligible && negotiated.has(pcep::Capability::transit_eligible);
+  const bool is_explicit = initiator_.owns(object) ||
+                           (flags.explicit_path && negotiated.has(pcep::Capability::explicit_path));
   const bool was_ours = std::exchange(
       lsp.is_ours, object.delegate && object.administrative && !is_explicit && !fault);
   const fib::Segments reported = item.eros.empty() ? fib::Segments() : item.eros.front().segments;
@@ -152,10 +197,40 @@ void ComputingPce::Client::leave_group(uint32_t plsp_id, Time now) {
 void ComputingPce::Client::forget(uint32_t plsp_id, Time now) {
   if (!lsps_.contains(plsp_id)) return;
   leave_group(plsp_id, now);
+  policies_.remove(plsp_id);
   pce_.bytes_held_ -= lsps_.extract(plsp_id).mapped().bytes;
 }
 
+const PathsByName& ComputingPce::Client::wanted_paths() const {
+  static const PathsByName kNone;
+  auto paths = pce_.wanted_.find(identity_.second);
+  if (paths == pce_.wanted_.end()) paths = pce_.wanted_.find(identity_.first.to_string());
+  return paths == pce_.wanted_.end() ? kNone : paths->second;
+}
+
+void ComputingPce::Client::initiate() {
+  const auto source = [&](fib::Family family) {
+    const fib::Ted& ted = pce_.network_.ted();
+    const fib::NodeId node = ted.node_named(identity_.second);
+    const fib::Address router_id =
+        node == fib::kNoNode ? fib::Address() : ted.node(node).router_id(family);
+    return router_id ? router_id : identity_.first;
+  };
+  session::Session& session = connection_.session();
+  for (pcep::Item& item : initiator_.take_requests(wanted_paths(), session.negotiated(),
+                                                   connection_.local_address(), source)) {
+    item.srp.value().id = next_srp_id();
+    session.send(pcep::MessageType::initiate, item);
+  }
+}
+
+// RFC 8231 section 7.2: the IDs 0 and 0xffffffff are reserved.
+uint32_t ComputingPce::Client::next_srp_id() {
+  return last_srp_id_ = last_srp_id_ % (UINT32_MAX - 1) + 1;
+}
+
 void ComputingPce::Client::on_turn(Time now) {
+  if (is_synchronized_ && connection_.can_send_more() && !pce_.is_held_) initiate();
   const uint64_t last_step = pce_.computer_.work() + kStepsPerTurn;
   for (size_t done = 0; connection_.can_send_more() && !pce_.is_held_ && do_one_thing(now);
        ++done) {
@@ -289,11 +364,11 @@ void ComputingPce::Client::send_update(uint32_t plsp_id) {
   if (found == lsps_.end()) return;
   KnownLsp& lsp = found->second;
   if (!std::exchange(lsp.is_to_send, false) || !lsp.is_ours || !lsp.answer) return;
-  // RFC 8231 section 7.2: the IDs 0 and 0xffffffff are reserved.
-  last_srp_id_ = last_srp_id_ % (UINT32_MAX - 1) + 1;
   pcep::Item item;
-  item.srp = pcep::Srp{.id = last_srp_id_, .setup_type = pcep::setup_type_of(lsp.request.plane)};
+  item.srp = pcep::Srp{.id = next_srp_id(), .setup_type = pcep::setup_type_of(lsp.request.plane)};
   item.lsp = pcep::LspObject{.plsp_id = plsp_id, .delegate = true, .administrative = true};
+  // The state reporting draft, section 4.2: an update repeats the T flag.
+  if (lsp.is_transit_eligible) item.lsp->extended_flags = {.transit_eligible = true};
   add_answer(lsp.request, *lsp.answer, item);
   connection_.session().send(pcep::MessageType::update, item);
 }

@@ -7,18 +7,25 @@
 #include <deque>
 
 #include "agent/pce/compute/computing_pce.h"
+#include "agent/pce/compute/initiator.h"
+#include "agent/pce/compute/policy_register.h"
 
 namespace headend::pce {
 
 class ComputingPce::Client : private Connection::Handler {
  public:
   Client(ComputingPce& pce, ConnectionId id)
-      : pce_(pce), id_(id), connection_(pce.connection_settings_, *this) {}
+      : pce_(pce),
+        id_(id),
+        connection_(pce.connection_settings_, *this, static_cast<uint8_t>(id)) {}
 
   Connection& connection() { return connection_; }
   bool has_ended() const { return connection_.is_closed() && lsps_.empty() && questions_.empty(); }
   void wake(Time now);
   void compute_everything_again();
+  void follow_wanted_paths() { initiator_.look_again(); }
+  // Its address and its speaker ID, once its Open has come.
+  const std::pair<fib::Address, std::string>& identity() const { return identity_; }
 
  private:
   struct KnownLsp {
@@ -28,6 +35,7 @@ class ComputingPce::Client : private Connection::Handler {
     std::optional<PathAnswer> answer;  // the last that it has been given, or is about to be
     size_t bytes = 0;
     bool is_ours = false;  // delegated, and not explicit
+    bool is_transit_eligible = false;
     bool is_to_compute = false;
     bool is_to_send = false;
     bool has_just_joined = false;  // its group
@@ -39,8 +47,11 @@ class ComputingPce::Client : private Connection::Handler {
   };
 
   void on_message(const pcep::Message& message, Time now) override;
+  std::optional<pcep::Fault> check_open(const pcep::Open& pcc) override;
   void on_turn(Time now) override;
 
+  void refuse(const pcep::Fault& fault, const pcep::Item& item);
+  std::optional<pcep::Fault> check_history(const pcep::Item& item);
   void take_question(const pcep::Item& item);
   void take_report(const pcep::Item& item, Time now);
   std::optional<pcep::Fault> check_group(const PathRequest& request, uint32_t plsp_id) const;
@@ -49,6 +60,9 @@ class ComputingPce::Client : private Connection::Handler {
   void forget(uint32_t plsp_id, Time now);
   void hold(size_t bytes);
 
+  const PathsByName& wanted_paths() const;
+  void initiate();
+  uint32_t next_srp_id();
   bool do_one_thing(Time now);
   void answer(const Question& question);
   void queue(uint32_t plsp_id);
@@ -61,6 +75,9 @@ class ComputingPce::Client : private Connection::Handler {
   ComputingPce& pce_;
   ConnectionId id_;
   Connection connection_;
+  std::pair<fib::Address, std::string> identity_;
+  PolicyRegister policies_;
+  Initiator initiator_;
   absl::node_hash_map<uint32_t, KnownLsp> lsps_;  // by PLSP-ID
   std::deque<Question> questions_;
   std::deque<uint32_t> to_compute_;

@@ -9,8 +9,10 @@ constexpr size_t kMostPccsInDialogue = 10;
 
 pcep::Open open_for_computing() {
   pcep::Open open = open_of_a_pce();
-  using enum pcep::Capability;
-  for (const auto unused : {instantiation, triggered_resync}) open.capabilities.set(unused, false);
+  open.capabilities.set(pcep::Capability::triggered_resync, false);
+  // Shorter than the usual, so that a grade need not wait long for a Keepalive.
+  open.keepalive = 10;
+  open.dead_timer = 40;
   return open;
 }
 
@@ -37,6 +39,14 @@ void ComputingPce::follow_network(Time now) {
   }
 }
 
+void ComputingPce::want(WantedPaths paths, Time now) {
+  wanted_ = std::move(paths);
+  for (const auto& [id, client] : clients_) {
+    client->follow_wanted_paths();
+    client->wake(now);
+  }
+}
+
 ConnectionId ComputingPce::accept() {
   clients_[next_id_] = std::make_unique<Client>(*this, next_id_);
   if (clients_.size() > kMostPccsInDialogue && !std::exchange(connection_settings_.quiet, true)) {
@@ -50,7 +60,11 @@ Connection& ComputingPce::connection(ConnectionId id) { return clients_.at(id)->
 
 bool ComputingPce::can_release(ConnectionId id) const { return clients_.at(id)->has_ended(); }
 
-void ComputingPce::release(ConnectionId id) { clients_.erase(id); }
+void ComputingPce::release(ConnectionId id) {
+  const auto session = sessions_.find(clients_.at(id)->identity());
+  if (session != sessions_.end() && session->second == id) sessions_.erase(session);
+  clients_.erase(id);
+}
 
 void ComputingPce::stop() {
   is_done_ = true;

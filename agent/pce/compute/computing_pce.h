@@ -7,6 +7,7 @@
 #include <set>
 
 #include "agent/pce/compute/computer.h"
+#include "agent/pce/compute/wanted_paths.h"
 #include "agent/pce/pce.h"
 
 namespace headend::pce {
@@ -27,6 +28,8 @@ class ComputingPce : public Pce {
   void hold() { is_held_ = true; }
   // The network is whole, and may have changed.
   void follow_network(Time now);
+  // It creates these paths, and deletes those that it created and that are no longer among them.
+  void want(WantedPaths paths, Time now);
 
   ConnectionId accept() override;
   Connection& connection(ConnectionId id) override;
@@ -45,6 +48,10 @@ class ComputingPce : public Pce {
   ConnectionSettings connection_settings_;
   absl::flat_hash_map<ConnectionId, std::unique_ptr<Client>> clients_;
   absl::flat_hash_map<pcep::GroupId, std::set<LspId>> groups_;
+  // RFC 5440 allows one session for each address. Several headends may run on one lab machine, so
+  // their speaker IDs count too.
+  absl::flat_hash_map<std::pair<fib::Address, std::string>, ConnectionId> sessions_;
+  WantedPaths wanted_;
   std::vector<ConnectionId> woken_;
   ConnectionId next_id_ = 0;
   size_t bytes_held_ = 0;  // an estimate, for all clients

@@ -78,10 +78,10 @@ void write_end_points(Writer& out, const EndPoints& end_points, bool processing)
 // An LSPA, BANDWIDTH or METRIC object.
 void read_constraint(Object object, Decoding& decoding, Constraints& constraints);
 // Those three.
-void write_constraints(Writer& out, const Constraints& constraints);
+void write_constraints(Writer& out, const Constraints& constraints, bool processing = false);
 // An IRO or an XRO. Only the first of each counts.
 void read_route(Object object, Decoding& decoding, std::vector<RouteElement>& elements);
 // Those two.
-void write_routes(Writer& out, const Constraints& constraints);
+void write_routes(Writer& out, const Constraints& constraints, bool processing = false);
 
 }  // namespace headend::pcep

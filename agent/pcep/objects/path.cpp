@@ -75,7 +75,7 @@ class PathReader {
     return type == kSrv6 ? read_srv6(content, segment) : read_sr(content, segment);
   }
 
-  // RFC 9933 section 4.2.1: a flag that we do not know may make the block longer.
+  // RFC 9933 section 4.2.1: a flag that we do not know may add the block, or make it longer.
   bool fits_extension_block(uint32_t flags, size_t size, size_t known_size) const {
     for (const auto& entry : layout::kSrHop.entries) flags &= ~entry.mask_in(decoding_.codepoints);
     return flags != 0 ? size >= known_size : size == known_size;
@@ -102,7 +102,8 @@ class PathReader {
       return refuse(error::kMalformedObject, rule::kAlgorithmInEro,
                     "has a length that disagrees with its A flag");
     }
-    if (has_nai != (nai_type != 0) || (!has_algorithm && body.remaining() != size)) {
+    if (has_nai != (nai_type != 0) ||
+        !fits_extension_block(head.number("flags"), body.remaining(), size)) {
       return refuse(error::kMalformedObject, rule::kSrEroValidation,
                     "has an NAI type, a length and S and F flags that disagree");
     }

@@ -91,7 +91,10 @@ void write_rp(Writer& out, const Rp& rp, bool processing) {
 }
 
 EndPoints read_end_points(Object object) {
-  return object.type == 2 ? read_addresses<2>(object.body) : read_addresses<1>(object.body);
+  EndPoints ends =
+      object.type == 2 ? read_addresses<2>(object.body) : read_addresses<1>(object.body);
+  ends.processing = object.processing();
+  return ends;
 }
 
 void write_end_points(Writer& out, const EndPoints& end_points, bool processing) {
@@ -121,31 +124,35 @@ void read_constraint(Object object, Decoding& decoding, Constraints& constraints
   }
 }
 
-void write_constraints(Writer& out, const Constraints& constraints) {
+void write_constraints(Writer& out, const Constraints& constraints, bool processing) {
   if (const auto& lspa = constraints.lspa) {
-    out.object<ObjectClass::lspa>([&](auto fields) {
-      fields.set("exclude any", lspa->exclude_any)
-          .set("include any", lspa->include_any)
-          .set("include all", lspa->include_all)
-          .set("setup priority", lspa->setup_priority)
-          .set("holding priority", lspa->holding_priority)
-          .set("flags", lspa->flags);
-      if (const auto& algorithm = lspa->algorithm) {
-        out.tlv<"SR-Algorithm">()
-            .set_flag("strict", algorithm->strict)
-            .set("algorithm", algorithm->number);
-      }
-    });
+    out.object<ObjectClass::lspa>(
+        [&](auto fields) {
+          fields.set("exclude any", lspa->exclude_any)
+              .set("include any", lspa->include_any)
+              .set("include all", lspa->include_all)
+              .set("setup priority", lspa->setup_priority)
+              .set("holding priority", lspa->holding_priority)
+              .set("flags", lspa->flags);
+          if (const auto& algorithm = lspa->algorithm) {
+            out.tlv<"SR-Algorithm">()
+                .set_flag("strict", algorithm->strict)
+                .set("algorithm", algorithm->number);
+          }
+        },
+        processing);
   }
   if (const auto& bandwidth = constraints.bandwidth) {
     out.object<ObjectClass::bandwidth>(
-        [&](auto fields) { fields.set_real("bytes per second", *bandwidth); });
+        [&](auto fields) { fields.set_real("bytes per second", *bandwidth); }, processing);
   }
   for (const Metric& metric : constraints.metrics) {
-    out.object<ObjectClass::metric>([&](auto fields) {
-      fields.set_flag("bound", metric.bound).set_flag("computed", metric.computed);
-      fields.set("metric type", metric.type).set_real("value", metric.value);
-    });
+    out.object<ObjectClass::metric>(
+        [&](auto fields) {
+          fields.set_flag("bound", metric.bound).set_flag("computed", metric.computed);
+          fields.set("metric type", metric.type).set_real("value", metric.value);
+        },
+        processing);
   }
 }
 

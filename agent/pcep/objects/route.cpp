@@ -95,14 +95,16 @@ void write_element(Writer& out, const RouteElement& element) {
 
 // RFC 5521 section 2.1.1: an XRO is never sent empty.
 template <ObjectClass object_class>
-void write_route(Writer& out, const std::vector<RouteElement>& elements) {
+void write_route(Writer& out, const std::vector<RouteElement>& elements, bool processing) {
   const auto is_known = [](const RouteElement& one) {
     return one.kind != RouteElement::Kind::other;
   };
   if (std::ranges::none_of(elements, is_known)) return;
-  out.object<object_class>([&](auto /*fields*/) {
-    for (const RouteElement& element : elements) write_element(out, element);
-  });
+  out.object<object_class>(
+      [&](auto /*fields*/) {
+        for (const RouteElement& element : elements) write_element(out, element);
+      },
+      processing);
 }
 
 }  // namespace
@@ -124,16 +126,17 @@ void read_route(Object object, Decoding& decoding, std::vector<RouteElement>& el
     if (!read_element(object.body, excludes, element)) {
       return decoding.refuse(
           offset, error::kMalformedObject, rule,
-          fmt::format("subobject {} of the {} has a wrong length", elements.size() + 1, name));
+          fmt::format("subobject {} of the {} has a wrong length or prefix length",
+                      elements.size() + 1, name));
     }
     if (!excludes) element.attribute = {};
     elements.push_back(element);
   }
 }
 
-void write_routes(Writer& out, const Constraints& constraints) {
-  write_route<ObjectClass::iro>(out, constraints.via);
-  write_route<ObjectClass::xro>(out, constraints.excluded);
+void write_routes(Writer& out, const Constraints& constraints, bool processing) {
+  write_route<ObjectClass::iro>(out, constraints.via, processing);
+  write_route<ObjectClass::xro>(out, constraints.excluded, processing);
 }
 
 }  // namespace headend::pcep

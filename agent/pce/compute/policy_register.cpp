@@ -1,0 +1,35 @@
+#include "agent/pce/compute/policy_register.h"
+
+namespace headend::pce {
+
+std::optional<pcep::Fault> PolicyRegister::enter(uint32_t plsp_id, const pcep::Item& item) {
+  const auto known = by_plsp_id_.find(plsp_id);
+  // RFC 8697 section 6.3.1: only the first report must have the association.
+  if (item.associations.empty()) {
+    if (known != by_plsp_id_.end()) return std::nullopt;
+    return pcep::Fault{pcep::error::kNoAssociation, pcep::rule::kPolicyAssociation,
+                       "a path has no SR Policy Association"};
+  }
+  const pcep::Association& association = item.associations.front();
+  const Identity identity(association.policy.value(), association.path.value());
+  if (known == by_plsp_id_.end()) {
+    if (!taken_.insert(identity).second) {
+      return pcep::Fault{pcep::error::kPathIdMismatch, pcep::rule::kCandidatePathIdentifier,
+                         "two candidate paths of a policy have one identifier"};
+    }
+    by_plsp_id_.emplace(plsp_id, identity);
+  } else if (known->second.first != identity.first) {
+    return pcep::Fault{pcep::error::kPolicyIdMismatch, pcep::rule::kPolicyIdentifier,
+                       "a path has changed its color or its endpoint"};
+  } else if (known->second.second != identity.second) {
+    return pcep::Fault{pcep::error::kPathIdMismatch, pcep::rule::kCandidatePathIdentifier,
+                       "a candidate path has changed its identifier"};
+  }
+  return std::nullopt;
+}
+
+void PolicyRegister::remove(uint32_t plsp_id) {
+  if (const auto entry = by_plsp_id_.extract(plsp_id)) taken_.erase(entry.mapped());
+}
+
+}  // namespace headend::pce
