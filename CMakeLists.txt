@@ -37,7 +37,8 @@ headend_layer(agent/bgp USES base)
 headend_layer(agent/config USES bgp lsp pugixml::pugixml ${YAML_LIBRARY})
 headend_layer(agent/capture USES bgp session ${PCAP_LIBRARY})
 headend_layer(agent/pce USES config session)
-headend_layer(agent/runtime USES config capture pce Boost::headers OpenSSL::SSL spdlog::spdlog
+headend_layer(agent/grade USES lsp)
+headend_layer(agent/runtime USES config capture grade pce Boost::headers OpenSSL::SSL spdlog::spdlog
   Threads::Threads)
 headend_layer(agent/api USES runtime)
 headend_layer(cli USES api CLI11::CLI11 nlohmann_json::nlohmann_json)

@@ -1,7 +1,8 @@
-# Builds the examples that `headend demo` plays into the program, so that it needs no files.
+# Builds the examples that `headend demo` and `headend grade` use into the program, so that they need
+# no files.
 function(headend_embed_demo target)
-  set(names headend sids scenario)
-  set(constants kDemoConfig kDemoSidTable kDemoScenario)
+  set(names headend sids scenario grade-network)
+  set(constants kDemoConfig kDemoSidTable kDemoScenario kGradeNetwork)
   set(header "#pragma once\n")
   foreach(name constant IN ZIP_LISTS names constants)
     set(example ${PROJECT_SOURCE_DIR}/examples/${name}.yaml)

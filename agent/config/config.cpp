@@ -12,12 +12,20 @@ namespace {
 
 constexpr uint16_t kMetricsPort = 9189;
 
+fib::Topology parse_topology(std::string_view text) {
+  Document document(text, "the built-in network");
+  fib::Topology topology = read_topology(document.root());
+  document.finish();
+  return topology;
+}
+
 // Returns whether the table, if there is one, could be read.
 bool read_table(const Field& field, const Sources& sources, Config& config) {
   const auto path = sources.sid_table.empty() ? field.path() : sources.sid_table;
-  if (!path) return true;
+  if (!path && sources.default_table.empty()) return true;
   try {
-    config.topology = std::make_shared<fib::Topology>(load_topology(*path));
+    config.topology = std::make_shared<fib::Topology>(path ? load_topology(*path)
+                                                           : parse_topology(sources.default_table));
     config.network->load(config.topology.get());
     return true;
   } catch (const BadFile& bad) {

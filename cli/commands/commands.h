@@ -16,6 +16,7 @@ Command export_command();
 Command fail_command();
 Command generate_command();
 Command import_command();
+Command grade_command();
 Command pce_command();
 Command reload_command();
 Command restore_command();

@@ -37,10 +37,10 @@ Command root_command() {
       .examples = {"headend demo", "headend run --pce 192.0.2.9", "headend show policy --detail"},
       .run = run_without_command,
       .subcommands = {demo_command(), run_command(), check_command(), show_command(),
-                      trace_command(), audit_command(), fail_command(), set_command(),
-                      restore_command(), wait_command(), watch_command(), reload_command(),
-                      decode_command(), import_command(), export_command(), pce_command(),
-                      generate_command()},
+                      trace_command(), audit_command(), grade_command(), fail_command(),
+                      set_command(), restore_command(), wait_command(), watch_command(),
+                      reload_command(), decode_command(), import_command(), export_command(),
+                      pce_command(), generate_command()},
   };
 }
 

@@ -55,25 +55,6 @@ std::string value_of(const Node& node) {
   return node.kind == Node::Kind::flags ? fmt::format("{:#x}", number) : std::to_string(number);
 }
 
-std::string line_of(const Node& node) {
-  std::string remark = node.meaning;
-  for (const std::string& flag : node.flags) remark += (remark.empty() ? "" : ", ") + flag;
-  if (!node.is_part()) {
-    return fmt::format("{}: {}{}", node.name, value_of(node),
-                       remark.empty() ? "" : " (" + remark + ")");
-  }
-  const std::string number =
-      node.kind == Node::Kind::object
-          ? fmt::format("object, class {}, type {}", value_of(node), node.object_type)
-          : fmt::format("{}, type {}",
-                        node.kind == Node::Kind::tlv    ? "TLV"
-                        : node.kind == Node::Kind::nlri ? "NLRI"
-                                                        : name_of(node.kind),
-                        value_of(node));
-  return fmt::format("{} {}, {} bytes{}", node.name, number, node.length,
-                     remark.empty() ? "" : " (" + remark + ")");
-}
-
 class TreePrinter : public MessagePrinter {
  public:
   void print_message(const DecodedMessage& message) override {
@@ -182,6 +163,25 @@ class JsonPrinter : public MessagePrinter {
 };
 
 }  // namespace
+
+std::string line_of(const Node& node) {
+  std::string remark = node.meaning;
+  for (const std::string& flag : node.flags) remark += (remark.empty() ? "" : ", ") + flag;
+  if (!node.is_part()) {
+    return fmt::format("{}: {}{}", node.name, value_of(node),
+                       remark.empty() ? "" : " (" + remark + ")");
+  }
+  const std::string number =
+      node.kind == Node::Kind::object
+          ? fmt::format("object, class {}, type {}", value_of(node), node.object_type)
+          : fmt::format("{}, type {}",
+                        node.kind == Node::Kind::tlv    ? "TLV"
+                        : node.kind == Node::Kind::nlri ? "NLRI"
+                                                        : name_of(node.kind),
+                        value_of(node));
+  return fmt::format("{} {}, {} bytes{}", node.name, number, node.length,
+                     remark.empty() ? "" : " (" + remark + ")");
+}
 
 std::unique_ptr<MessagePrinter> tree_printer() { return std::make_unique<TreePrinter>(); }
 std::unique_ptr<MessagePrinter> json_printer() { return std::make_unique<JsonPrinter>(); }

@@ -21,6 +21,9 @@ class MessagePrinter {
   virtual void finish() {}
 };
 
+// A field or a part, on one line that is safe for a terminal.
+std::string line_of(const wire::Node& node);
+
 std::unique_ptr<MessagePrinter> tree_printer();
 std::unique_ptr<MessagePrinter> json_printer();
 

@@ -66,6 +66,18 @@ def test_bad_certificates(lab, pki, theirs, ours, name, cause):
     assert agent.show("policy") == []
 
 
+@pytest.mark.parametrize("protection", ["tls", "md5"])
+def test_a_grade_is_protected_too(lab, pki, protection):
+    settings = (tls(pki, "good") if protection == "tls"
+                else f"md5-key-file: {lab.write('key', 'secret')}")
+    _, port = lab.lab_pce("--pccs", 50, lab.write("idle.yaml", settings + """
+keepalive: 1
+steps: {wait: forever}"""))
+    config = lab.write("pce.yaml", f"pces: {{address: 127.0.0.1, port: {port}, {settings},"
+                                   " path-requests: never}\ncapabilities: {update: false}")
+    assert "1 pass" in headend("grade", "-c", config, "rfc5440/6.2/open-first").stdout
+
+
 def test_tls_with_another_implementation(lab, pki):
     listener = lab.pce()
     agent = lab.agent(config=f"pces: {{address: '{listener.address}', {tls(pki, 'good')}}}")

@@ -22,6 +22,7 @@ ComputingPce::ComputingPce(const fib::Network& network, Settings settings)
     : network_(network),
       computer_(network, settings.faults),
       connection_settings_{.open = open_for_computing(),
+                           .codepoints = settings.codepoints,
                            .quiet = settings.quiet,
                            .on_line = std::move(settings.on_line)} {}
 

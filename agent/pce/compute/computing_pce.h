@@ -18,6 +18,7 @@ class ComputingPce : public Pce {
     Faults faults;
     bool quiet = false;  // no lines for messages, or for sessions that come up
     OnLine on_line;      // may be empty
+    pcep::Codepoints codepoints;
   };
 
   // The network must outlive it. Nothing is computed before the first follow_network().

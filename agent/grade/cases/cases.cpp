@@ -1,0 +1,89 @@
+#include "agent/grade/cases/cases.h"
+
+namespace headend::grade {
+namespace {
+
+Trial& taking_reports(Trial& trial) {
+  trial.require_reports();
+  return trial;
+}
+
+Trial& sending_updates(Trial& trial) {
+  trial.require_updates();
+  return trial;
+}
+
+// RFC 8231 section 5.8.2: a PCE may use the constraints in a report, and need not. These bind it
+// however it hears of them.
+bool binds_an_update(verify::Check check) {
+  using enum verify::Check;
+  return check == delivery || check == destination || check == algorithm || check == disjoint;
+}
+
+}  // namespace
+
+Pcc& session_without(Trial& trial, std::initializer_list<Capability> capabilities) {
+  Pcc& pcc = trial.pcc();
+  for (const Capability capability : capabilities) pcc.open.capabilities.set(capability, false);
+  pcc.open.capabilities.drop_those_without_parent();
+  return pcc.synchronize();
+}
+
+Reporter::Reporter(Trial& trial, std::initializer_list<Capability> without,
+                   std::optional<fib::Plane> plane)
+    : pcc(session_without(taking_reports(trial), without)), lsp(pcc.add(trial.usual(plane))) {}
+
+Delegator::Delegator(Trial& trial, std::initializer_list<Capability> without,
+                     std::optional<fib::Plane> plane)
+    : pcc(session_without(sending_updates(trial), without)),
+      lsp(pcc.add(trial.usual(plane).question)) {}
+
+Delegator::Delegator(Trial& trial, const Question& question)
+    : pcc(sending_updates(trial).session()), lsp(pcc.add(question)) {}
+
+fib::Segments Delegator::path() const {
+  fib::Segments segments = update().segments();
+  if (segments.empty()) inconclusive("the PCE's update has no path");
+  return segments;
+}
+
+void hold_to(Trial& trial, const Question& question, const Said& answer,
+             std::initializer_list<verify::Check> checks, const Rival* rival) {
+  const bool is_reply = answer.heard.is(MessageType::reply);
+  const fib::Ted& ted = trial.referee().ted();
+  const verify::Problems problems =
+      trial.referee().judge(question, answer.segments(), answer.item.constraints.metrics, rival);
+  const auto text_of = [&](const verify::Problem& problem) {
+    return fmt::format("from {} to {}: {}", ted.name(question.from),
+                       question.destination.to_string(), problem.text);
+  };
+  for (const verify::Check check : checks) {
+    const verify::Problem* breach = breach_of(problems, check);
+    if (breach == nullptr) continue;
+    if (is_reply || binds_an_update(check)) fail(text_of(*breach));
+    inconclusive(text_of(*breach) +
+                 "; but only a PCReq's constraints bind a PCE (RFC 8231 section 5.8.2), and this "
+                 "one answers none");
+  }
+  if (const verify::Problem* missing = breach_of(problems, verify::Check::missing);
+      missing != nullptr && is_reply)
+    fail(text_of(*missing));
+  for (const verify::Problem& problem : problems) {
+    if (problem.verdict != verify::Verdict::warn) inconclusive(text_of(problem));
+  }
+}
+
+const pcep::Association* policy_association_in(const pcep::Item& item) {
+  const auto found = std::ranges::find(item.associations, pcep::AssociationType::sr_policy,
+                                       &pcep::Association::type);
+  return found == item.associations.end() ? nullptr : &*found;
+}
+
+// It is named after its first path, so that no two cases share a group.
+pcep::DisjointGroup strict_group(const Lsp& first, pcep::Disjointness flags) {
+  flags.strict = true;
+  const auto number = static_cast<uint16_t>(1 + first.association.policy.value().color % 60'000);
+  return {{number, first.association.source}, flags};
+}
+
+}  // namespace headend::grade

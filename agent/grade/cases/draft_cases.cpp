@@ -1,0 +1,241 @@
+// The three drafts: SID verification, SID list optimization and LSP state reporting.
+
+#include "agent/grade/cases/cases.h"
+
+namespace headend::grade {
+namespace {
+
+constexpr fib::Plane kMpls = fib::Plane::mpls;
+constexpr fib::Plane kSrv6 = fib::Plane::srv6;
+
+void mark_as_verified(fib::Segments& segments) {
+  for (fib::Segment& hop : segments) hop.verify = true;
+}
+
+pcep::ExtendedFlags flags_in(const Said& said) {
+  return said.item.lsp.value().extended_flags.value_or(pcep::ExtendedFlags());
+}
+
+std::optional<bool> i_flag_in(const Said& said) {
+  const pcep::Association* association = policy_association_in(said.item);
+  return association == nullptr ? std::nullopt : association->include_endpoint_sid;
+}
+
+// A route that works, and that is not the best by its own metric.
+Route detour(Trial& trial) {
+  for (const Route& route : trial.routes()) {
+    const auto other =
+        trial.referee().best(route.question.with({.metrics = {least(MetricType::te)}}));
+    if (other && other->cost.at_least(fib::Measure::igp) > route.cost.at_least(fib::Measure::igp))
+      return {route.question, other->segments};
+  }
+  inconclusive("the network has no detour that a PCE would want to shorten");
+}
+
+void add_verification_cases(const Cases& cases) {
+  cases.must(
+      rule::kVerificationFlag, "only-if-negotiated",
+      "A PCC without the V capability gets no V flag in an update.", [](Trial& t) {
+        for (const fib::Segment& hop : Delegator(t, {Capability::sid_verification}, kMpls).path())
+          fail_if(hop.verify, "a hop has it");
+      });
+
+  cases.must(rule::kVerificationInEro, "v-in-report",
+             "A report whose hops have the V flag is taken.", [](Trial& t) {
+               const Reporter r(t, {}, kMpls);
+               mark_as_verified(r.lsp.segments);
+               r.is_accepted();
+             });
+
+  cases.must(rule::kVerificationInRro, "v-in-rro", "The V flag in an RRO is ignored.",
+             [](Trial& t) {
+               const Reporter r(t, {}, kMpls);
+               r.pcc.report(r.lsp);
+               pcep::Item state = r.pcc.state_of(r.lsp);
+               mark_as_verified(state.rros.front().segments);
+               r.pcc.accepts(r.pcc.report_of(state));
+             });
+
+  // The draft leaves it to the PCE what it then does about the path.
+  cases.must(rule::kVerificationFailure, "code-10",
+             "A report of a failed verification is taken, and the session goes on.", [](Trial& t) {
+               const Reporter r(t, {}, kMpls);
+               r.lsp.segments.push_back(fib::Segment::of(fib::Sid::mpls(fib::kMaxLabel)));
+               mark_as_verified(r.lsp.segments);
+               r.lsp.object.error = pcep::LspError::verification_failed;
+               r.lsp.object.delegate = r.pcc.has(Capability::update);
+               r.is_accepted();
+               t.remark = fmt::format("The PCE took the report, and {}.",
+                                      r.lsp.updates.empty() ? "left the path as it was"
+                                      : r.lsp.object.error  ? "sent the same path again"
+                                                            : "replaced the path");
+             });
+
+  cases.negative().must(rule::kVerificationFlag, "v-needs-it",
+                        "The V flag from a PCC without the capability gets a PCErr of type 19.",
+                        [](Trial& t) {
+                          const Reporter r(t, {Capability::sid_verification}, kMpls);
+                          mark_as_verified(r.lsp.segments);
+                          r.pcc.refuses(r.report(), {t.codepoints().verify_not_negotiated()});
+                        });
+}
+
+void add_optimization_cases(const Cases& cases) {
+  cases.must(rule::kEndpointSidUse, "only-if-negotiated",
+             "A PCC without the I capability gets no I flag in an update.", [](Trial& t) {
+               fail_if(i_flag_in(Delegator(t, {Capability::endpoint_sid}, kSrv6).update()) == true,
+                       "the update has it");
+             });
+
+  cases.must(
+      rule::kEndpointSidUse, "flag-is-constant",
+      "An update does not change a candidate path's I flag.", [](Trial& t) {
+        const Delegator d(t, {}, kSrv6);
+        for (const bool includes : {true, false}) {
+          Lsp& lsp = includes ? d.lsp : d.pcc.add(d.lsp.question);
+          lsp.association.include_endpoint_sid = includes;
+          fail_if(i_flag_in(d.pcc.delegate(lsp)) == !includes,
+                  fmt::format("the report has I={:d}, and the update I={:d}", includes, !includes));
+        }
+      });
+
+  cases.must(rule::kEndpointSidUse, "path-reaches-endpoint",
+             "With I=0, the PCE still computes the list up to the endpoint.", [](Trial& t) {
+               t.require_paths();
+               Pcc& pcc = t.session();
+               Lsp& lsp = pcc.add(t.usual(kSrv6).question);
+               lsp.association.include_endpoint_sid = false;
+               hold_to(t, lsp.question, pcc.obtain(lsp), {verify::Check::destination});
+             });
+
+  cases.with(Capability::sr_mpls)
+      .must(rule::kEndpointSidFlag, "ignored-for-mpls",
+            "For an SR-MPLS policy, the I flag is ignored.", [](Trial& t) {
+              const Reporter r(t, {}, kMpls);
+              r.lsp.association.include_endpoint_sid = true;
+              r.is_accepted();
+            });
+
+  cases.negative().must(
+      rule::kEndpointSidTlv, "flags-are-ignored",
+      "Unassigned flags of SRPOLICY-POL-ATTRIBUTE are ignored.", [](Trial& t) {
+        const Reporter r(t, {}, kSrv6);
+        r.pcc.accepts(r.report().with_tlv(
+            Class::association, static_cast<uint16_t>(t.codepoints().policy_attribute_tlv),
+            hex("ffffffff")));
+      });
+}
+
+void add_explicit_cases(const Cases& cases) {
+  cases.must(rule::kExplicitFlag, "only-if-negotiated",
+             "A PCC without the X capability gets no X flag in an update.", [](Trial& t) {
+               fail_if(flags_in(Delegator(t, {Capability::explicit_path}).update()).explicit_path,
+                       "the update has it");
+             });
+
+  cases.must(rule::kExplicitFlag, "flag-is-repeated",
+             "An update of the PCC's path has the X flag as it was reported.", [](Trial& t) {
+               const Delegator d(t);
+               Lsp& fixed = d.pcc.add(detour(t));
+               fixed.object.extended_flags = {.explicit_path = true};
+               fixed.object.delegate = true;
+               d.pcc.report(fixed);
+               d.lsp.object.extended_flags.emplace();
+               fail_if(flags_in(d.update()).explicit_path,
+                       "the report has X=0, and the update X=1");
+               t.pause(t.quiet_time());
+               for (const Said& update : fixed.updates)
+                 fail_if(!flags_in(update).explicit_path, "the report has X=1, and the update X=0");
+             });
+
+  cases.with(Capability::instantiation)
+      .should(rule::kExplicitFlag, "no-recomputation",
+              "An explicit path that another PCE initiated is not recomputed.", [](Trial& t) {
+                t.require_updates();
+                Pcc& pcc = t.pcc();
+                const Route route = detour(t);
+                Lsp& lsp = pcc.add(route);
+                lsp.object.create = lsp.object.delegate = true;
+                lsp.object.extended_flags = {.explicit_path = true};
+                lsp.association.path.value().origin = pcep::kOriginPcep;
+                pcc.synchronize().report(lsp);
+                pcc.stays_up();
+                if (lsp.object.remove)
+                  inconclusive("the PCE deleted the path, as RFC 8281 section 7 allows");
+                const auto sids = [](const fib::Segments& segments) {
+                  return fib::ComputedPath{segments}.sids();
+                };
+                fail_if(sids(lsp.segments) != sids(route.segments),
+                        "the PCE gave it other segments");
+              });
+
+  cases.negative().must(rule::kExplicitFlag, "x-needs-it",
+                        "The X flag from a PCC without the capability gets a PCErr of type 10.",
+                        [](Trial& t) {
+                          const Reporter r(t, {Capability::explicit_path});
+                          r.lsp.object.extended_flags = {.explicit_path = true};
+                          r.pcc.refuses(r.report(), {t.codepoints().explicit_not_negotiated()});
+                        });
+}
+
+void add_transit_cases(const Cases& cases) {
+  cases.must(rule::kTransitFlag, "only-if-negotiated",
+             "A PCC without the T capability gets no T flag in an update.", [](Trial& t) {
+               fail_if(
+                   flags_in(Delegator(t, {Capability::transit_eligible}).update()).transit_eligible,
+                   "the update has it");
+             });
+
+  cases.must(rule::kTransitFlag, "flag-is-repeated",
+             "An update of the PCC's path has the T flag as it was reported.", [](Trial& t) {
+               const Delegator d(t);
+               for (const bool is_eligible : {true, false}) {
+                 Lsp& lsp = is_eligible ? d.lsp : d.pcc.add(d.lsp.question);
+                 lsp.object.extended_flags = {.transit_eligible = is_eligible};
+                 fail_if(flags_in(d.pcc.delegate(lsp)).transit_eligible != is_eligible,
+                         fmt::format("the report has T={:d}, and the update T={:d}", is_eligible,
+                                     !is_eligible));
+               }
+             });
+
+  // The text gives no keyword. It says that the flag is what lets a binding SID be used.
+  cases.with(Capability::sr_mpls)
+      .should(rule::kTransitFlag, "no-transit",
+              "The binding SID of a policy without T is a segment of no other path.", [](Trial& t) {
+                t.require_paths();
+                t.require_reports();
+                if (t.stage().settings.dialect().binding() != lsp::BindingForm::as_received)
+                  inconclusive("the dialect has another form of binding SID");
+                // With a SID depth of 1, that SID is the only way to the best route.
+                Route shortcut = detour(t);
+                shortcut.question.constraints.metrics = {least(MetricType::te)};
+                const fib::Sid binding = fib::Sid::mpls(999'001);
+                Pcc& pcc = t.pcc();
+                Lsp& policy = pcc.add(shortcut);
+                policy.object.bindings = {{.sid = binding}};
+                policy.object.extended_flags.emplace();
+                pcc.synchronize();
+                shortcut.question.constraints.metrics.push_back(at_most(MetricType::sid_depth, 1));
+                for (const fib::Segment& hop : pcc.obtain(pcc.add(shortcut.question)).segments())
+                  fail_if(hop.sid == binding, "the PCE's path has that binding SID");
+              });
+
+  cases.negative().must(rule::kTransitFlag, "t-needs-it",
+                        "The T flag from a PCC without the capability gets a PCErr of type 10.",
+                        [](Trial& t) {
+                          const Reporter r(t, {Capability::transit_eligible});
+                          r.lsp.object.extended_flags = {.transit_eligible = true};
+                          r.pcc.refuses(r.report(), {t.codepoints().transit_not_negotiated()});
+                        });
+}
+
+}  // namespace
+
+void add_draft_cases(const Cases& cases) {
+  add_verification_cases(cases.with(Capability::sid_verification));
+  add_optimization_cases(cases.with(Capability::endpoint_sid).with(Capability::association));
+  add_explicit_cases(cases.with(Capability::explicit_path));
+  add_transit_cases(cases.with(Capability::transit_eligible));
+}
+
+}  // namespace headend::grade

@@ -1,0 +1,186 @@
+// Paths that the PCE creates, once the user has told it to (RFC 8281, RFC 9862).
+
+#include "agent/base/text.h"
+#include "agent/grade/cases/cases.h"
+
+namespace headend::grade {
+namespace {
+
+// A synchronized session, and the PCInitiate that creates one path on it.
+struct Initiation {
+  explicit Initiation(Trial& trial, std::initializer_list<Capability> without = {},
+                      std::optional<fib::Plane> plane = std::nullopt)
+      : pcc(session_without(trial, without)),
+        order(trial.order_for(pcc, trial.usual(plane))),
+        said(trial.initiate(pcc, order)) {
+    if (said.item.srp && said.item.srp->remove)
+      inconclusive("the PCE deleted a path, and created none");
+  }
+
+  const pcep::Association& association() const {
+    const pcep::Association* found = policy_association_in(said.item);
+    if (found == nullptr) inconclusive("the PCInitiate has no SR Policy Association");
+    return *found;
+  }
+  pcep::LspObject lsp() const { return said.item.lsp.value_or(pcep::LspObject()); }
+
+  Pcc& pcc;
+  Order order;
+  Said said;
+};
+
+void add_lifecycle_cases(const Cases& cases) {
+  cases.must(
+      rule::kInstantiation, "create",
+      "A PCInitiate has an SRP, an LSP with PLSP-ID 0 and a name, and an ERO.", [](Trial& t) {
+        const pcep::Item& item = Initiation(t).said.item;
+        if (item.fault) fail(item.fault->text);
+        fail_if(!item.srp || !item.lsp || item.eros.empty(), "one of those objects is missing");
+        fail_if(item.lsp.value().plsp_id != 0, "its PLSP-ID is not 0");
+        fail_if(item.lsp.value().name.empty(), "it has no symbolic name");
+      });
+
+  cases.must(rule::kSetupTypeUse, "setup-type-in-create",
+             "A PCInitiate's SRP object has the path's setup type.", [](Trial& t) {
+               fail_if(Initiation(t).said.item.srp.value_or(pcep::Srp()).setup_type !=
+                           pcep::setup_type_of(t.plane()),
+                       "it has none, or another");
+             });
+
+  cases.must(rule::kDeletion, "delete",
+             "A deletion has the SRP's R flag, and the PLSP-ID that we reported.", [](Trial& t) {
+               const Initiation created(t);
+               const pcep::Item& item = t.delete_last_order(created.pcc).item;
+               fail_if(!item.srp || !item.srp->remove, "the PCInitiate has no R flag");
+               fail_if(!item.lsp || item.lsp->plsp_id != created.pcc.last_lsp().object.plsp_id,
+                       "it names another PLSP-ID");
+             });
+
+  cases.negative().must(rule::kOrphans, "revocation",
+                        "Revoking the delegation of a path that it created gets PCErr 19/7.",
+                        [](Trial& t) {
+                          const Initiation created(t);
+                          pcep::Item state = created.pcc.state_of(created.pcc.last_lsp());
+                          state.lsp.value().delegate = false;
+                          created.pcc.refuses(created.pcc.report_of(state), {error::kIrrevocable});
+                        });
+}
+
+void add_created_policy_cases(const Cases& cases) {
+  cases.must(rule::kPolicyAssociation, "create-has-association",
+             "A PCInitiate has exactly one SR Policy Association.", [](Trial& t) {
+               const auto count =
+                   std::ranges::count(Initiation(t).said.item.associations,
+                                      pcep::AssociationType::sr_policy, &pcep::Association::type);
+               fail_if(count != 1, fmt::format("it has {}", count));
+             });
+
+  cases.must(rule::kPolicyAssociation, "create-only-if-listed",
+             "A PCC that does not list type 6 gets a PCInitiate without it.", [](Trial& t) {
+               fail_if(policy_association_in(Initiation(t, {Capability::association}).said.item) !=
+                           nullptr,
+                       "it has the association");
+             });
+
+  cases.must(rule::kAssociationParameters, "create-parameters",
+             "Its association has the ID 1, the headend as source, and the color and endpoint.",
+             [](Trial& t) {
+               const Initiation created(t);
+               const pcep::Association& association = created.association();
+               const fib::NodeSet owners = t.referee().ted().nodes_with(association.source);
+               fail_if(association.id != 1, fmt::format("its ID is {}", association.id));
+               fail_if(
+                   association.source != created.order.pcc &&
+                       !fib::contains(owners, t.usual().question.from),
+                   fmt::format("its source {} is not the headend", association.source.to_string()));
+               fail_if(association.policy !=
+                           pcep::PolicyIdentifier{created.order.color, created.order.endpoint},
+                       "it has another color or endpoint than was asked for, or none");
+             });
+
+  cases.must(rule::kCandidatePathIdTlv, "create-origin",
+             "Its association has SRPOLICY-CPATH-ID, with Protocol-Origin 10.", [](Trial& t) {
+               const auto& path = Initiation(t).association().path;
+               fail_if(!path, "it has no such TLV");
+               fail_if(path.value().origin != pcep::kOriginPcep,
+                       fmt::format("its origin is {}", path.value().origin));
+             });
+
+  cases.must(rule::kPolicyNameTlv, "create-names",
+             "The names in its association are printable ASCII, and not empty.", [](Trial& t) {
+               const Initiation created(t);
+               const pcep::Association& association = created.association();
+               fail_if(created.said.heard.departs(pcep::departure::kEmptyName),
+                       "a name TLV is empty");
+               if (association.policy_name.empty() && association.path_name.empty())
+                 inconclusive("it has no name TLV, as the RFC allows");
+               for (const std::string& name : {association.policy_name, association.path_name})
+                 fail_if(!is_printable_ascii(name), fmt::format("one is \"{}\"", name));
+             });
+
+  cases.must(rule::kCandidatePathIdentifier, "create-distinct",
+             "Two candidate paths that it creates in one policy have different identifiers.",
+             [](Trial& t) {
+               const Initiation first(t);
+               Order order = t.order_for(first.pcc, t.usual());
+               order.color = first.order.color;
+               order.preference = 200;
+               const pcep::Association* second =
+                   policy_association_in(t.initiate(first.pcc, order).item);
+               if (second == nullptr)
+                 inconclusive("the second PCInitiate has no SR Policy Association");
+               fail_if(second->path == first.association().path,
+                       "both have the same origin, originator and discriminator");
+             });
+
+  cases.with(Capability::sr_policy)
+      .must(rule::kPolicyCapability, "create-tlvs-need-flags",
+            "A PCC without P, E and I gets none of their TLVs in a PCInitiate.", [](Trial& t) {
+              const pcep::LspObject lsp =
+                  Initiation(t, {Capability::priority, Capability::enlp, Capability::invalidation})
+                      .lsp();
+              fail_if(lsp.priority || lsp.explicit_null || lsp.invalidation, "it has one of them");
+            });
+}
+
+void add_created_draft_cases(const Cases& cases) {
+  cases.with(Capability::sid_verification)
+      .must(rule::kVerificationFlag, "create-only-if-negotiated",
+            "A PCC without the V capability gets no V flag in a PCInitiate.", [](Trial& t) {
+              for (const fib::Segment& hop :
+                   Initiation(t, {Capability::sid_verification}, fib::Plane::mpls).said.segments())
+                fail_if(hop.verify, "a hop has it");
+            });
+
+  cases.with(Capability::endpoint_sid)
+      .with(Capability::association)
+      .must(rule::kEndpointSidUse, "create-only-if-negotiated",
+            "A PCC without the I capability gets no I flag in a PCInitiate.", [](Trial& t) {
+              fail_if(Initiation(t, {Capability::endpoint_sid}, fib::Plane::srv6)
+                              .association()
+                              .include_endpoint_sid == true,
+                      "it has it");
+            });
+
+  cases.with(Capability::explicit_path)
+      .must(rule::kExplicitFlag, "create-only-if-negotiated",
+            "A PCC without the X and T capabilities gets neither flag in a PCInitiate.",
+            [](Trial& t) {
+              const auto flags =
+                  Initiation(t, {Capability::explicit_path, Capability::transit_eligible})
+                      .lsp()
+                      .extended_flags;
+              fail_if(flags && (flags->explicit_path || flags->transit_eligible),
+                      "it has one of them");
+            });
+}
+
+}  // namespace
+
+void add_initiation_cases(const Cases& cases) {
+  add_lifecycle_cases(cases.by_order());
+  add_created_policy_cases(cases.by_order().with(Capability::association));
+  add_created_draft_cases(cases.by_order());
+}
+
+}  // namespace headend::grade

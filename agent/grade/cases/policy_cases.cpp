@@ -1,0 +1,326 @@
+// RFC 9862, for paths that the PCC originates. Those of the PCE are in initiation_cases.cpp.
+
+#include "agent/grade/cases/cases.h"
+
+namespace headend::grade {
+namespace {
+
+void expect_refusal(const Reporter& reporter, std::initializer_list<pcep::ErrorCode> errors) {
+  reporter.pcc.refuses(reporter.report(), errors);
+}
+
+void add_association_cases(const Cases& cases) {
+  cases.must(rule::kPolicyAssociation, "association",
+             "A report with an SR Policy Association and all its TLVs is taken.", [](Trial& t) {
+               Pcc& pcc = t.pcc();
+               Lsp& lsp = pcc.add(t.usual());
+               lsp.association.policy_name = "gold";
+               lsp.association.path_name = "first";
+               pcc.synchronize().stays_up();
+             });
+
+  cases.must(rule::kPolicyAssociation, "only-if-listed",
+             "A PCC that does not list type 6 gets no such association.", [](Trial& t) {
+               const Delegator d(t, {Capability::association});
+               fail_if(policy_association_in(d.update().item) != nullptr, "the update has one");
+             });
+
+  cases.must(rule::kPolicyIdentifier, "identifier-is-constant",
+             "An update changes neither the headend, the color nor the endpoint.", [](Trial& t) {
+               const Delegator d(t);
+               const pcep::Association* theirs = policy_association_in(d.update().item);
+               fail_if(theirs != nullptr && (theirs->source != d.lsp.association.source ||
+                                             theirs->policy != d.lsp.association.policy),
+                       "its association names another policy");
+             });
+
+  cases.must(rule::kCandidatePathIdentifier, "identifier-is-constant",
+             "An update does not change a candidate path's identifier.", [](Trial& t) {
+               const Delegator d(t);
+               const pcep::Association* theirs = policy_association_in(d.update().item);
+               fail_if(theirs != nullptr && theirs->path != d.lsp.association.path,
+                       "its association has another origin, originator or discriminator");
+             });
+
+  cases.must(rule::kCandidatePathIdentifier, "two-candidate-paths",
+             "Two candidate paths of one policy are taken.", [](Trial& t) {
+               const Reporter r(t);
+               r.pcc.report(r.lsp);
+               Lsp& second = r.pcc.add(t.usual());
+               second.association = r.lsp.association;
+               second.association.path.value().discriminator =
+                   second.association.preference.emplace(50);
+               r.pcc.accepts(r.pcc.report_of(second));
+             });
+
+  cases.must(rule::kCandidatePathAttributes, "attributes-may-change",
+             "The preference and the names may change.", [](Trial& t) {
+               const Reporter r(t);
+               r.lsp.association.policy_name = r.lsp.association.path_name = "before";
+               r.pcc.report(r.lsp);
+               r.lsp.association.policy_name = r.lsp.association.path_name = "after";
+               r.lsp.association.preference = 200;
+               r.is_accepted();
+             });
+
+  cases.must(rule::kPreferenceTlv, "no-preference", "The preference TLV may be left out.",
+             [](Trial& t) {
+               const Reporter r(t);
+               r.lsp.association.preference.reset();
+               r.is_accepted();
+             });
+
+  cases.must(rule::kAssociationParameters, "color-only",
+             "A policy with the unspecified endpoint is taken.", [](Trial& t) {
+               const Reporter r(t);
+               r.lsp.association.policy.value().endpoint =
+                   fib::Address::unspecified(r.lsp.question.destination.family());
+               r.is_accepted();
+             });
+
+  cases.must(rule::kAssociationParameters, "destination-before-endpoint",
+             "Where they differ, the path goes to the destination, not to the endpoint.",
+             [](Trial& t) {
+               t.require_paths();
+               Pcc& pcc = t.session();
+               Lsp& lsp = pcc.add(t.usual().question);
+               const Route& other =
+                   &t.usual() == &t.routes().back() ? t.routes().front() : t.routes().back();
+               if (&other == &t.usual()) inconclusive("the network has only one destination");
+               lsp.association.policy.value().endpoint = other.question.destination;
+               hold_to(t, lsp.question, pcc.obtain(lsp), {verify::Check::destination});
+             });
+
+  cases.must(rule::kAssociationParameters, "endpoint-as-destination",
+             "Without LSP-IDENTIFIERS, the destination is the policy's endpoint.", [](Trial& t) {
+               const Delegator d(t);
+               if (!t.survey().updates_with_paths)
+                 inconclusive("in the set-up, the PCE gave no path to a delegation");
+               d.lsp.object.identifiers.reset();
+               d.lsp.object.delegate = true;
+               d.pcc.report(d.lsp);
+               t.wait_for([&] { return !d.lsp.updates.empty() || d.pcc.has_ended(); });
+               fail_if(d.lsp.segments.empty(),
+                       d.pcc.has_ended() ? d.pcc.why_ended()
+                                         : "the PCE gave no path, though it does with that TLV");
+               hold_to(t, d.lsp.question, d.lsp.updates.front(), {verify::Check::destination});
+             });
+}
+
+void add_signaling_cases(const Cases& cases) {
+  cases.with(Capability::sr_policy)
+      .must(rule::kPolicyCapability, "tlvs-need-their-flags",
+            "A PCC without P, E and I gets no priority, ENLP or INVALIDATION TLV.", [](Trial& t) {
+              const pcep::LspObject& lsp =
+                  Delegator(t, {Capability::priority, Capability::enlp, Capability::invalidation})
+                      .update()
+                      .item.lsp.value();
+              fail_if(lsp.priority || lsp.explicit_null || lsp.invalidation,
+                      "the update has one of them");
+            });
+
+  cases.with(Capability::priority)
+      .must(rule::kPriorityTlv, "priority", "A report with COMPUTATION-PRIORITY is taken.",
+            [](Trial& t) {
+              const Reporter r(t);
+              r.lsp.object.priority = 1;
+              r.is_accepted();
+            });
+
+  const Cases enlp = cases.with(Capability::enlp);
+  enlp.must(rule::kExplicitNullTlv, "enlp", "A report with an explicit null policy is taken.",
+            [](Trial& t) {
+              const Reporter r(t);
+              r.lsp.object.explicit_null = static_cast<uint8_t>(fib::ExplicitNull::neither);
+              r.is_accepted();
+            });
+
+  enlp.with(Capability::srv6)
+      .must(rule::kExplicitNullTlv, "enlp-for-srv6", "For an SRv6 policy, that TLV is ignored.",
+            [](Trial& t) {
+              const Reporter r(t, {}, fib::Plane::srv6);
+              r.lsp.object.explicit_null = static_cast<uint8_t>(fib::ExplicitNull::both);
+              r.is_accepted();
+            });
+
+  enlp.negative().must(rule::kExplicitNullTlv, "unknown-enlp",
+                       "An ENLP that is not assigned is ignored.", [](Trial& t) {
+                         const Reporter r(t);
+                         r.lsp.object.explicit_null = 200;
+                         r.is_accepted();
+                       });
+
+  const Cases invalidation = cases.with(Capability::invalidation);
+  invalidation.must(rule::kInvalidationTlv, "dropping",
+                    "A path that drops may be reported as up, with an empty ERO.", [](Trial& t) {
+                      const Reporter r(t);
+                      r.lsp.segments.clear();
+                      r.lsp.object.invalidation = {.dropping = true, .enabled = true};
+                      r.is_accepted();
+                    });
+
+  invalidation.must(
+      rule::kInvalidationTlv, "oper-is-zero",
+      "The Oper field of its INVALIDATION TLV is zero, even for a path that drops.", [](Trial& t) {
+        const Delegator d(t);
+        d.lsp.object.invalidation = {.dropping = true, .enabled = true};
+        const Bytes value =
+            d.update().heard.raw.tlv(Class::lsp, kTlvNumber<"INVALIDATION">).value_or(Bytes());
+        fail_if(!value.empty() && value.front() != 0, "the update's TLV is 0x" + to_hex(value));
+      });
+
+  invalidation.negative().must(rule::kInvalidationTlv, "flags-are-ignored",
+                               "Unassigned bits of INVALIDATION are ignored.", [](Trial& t) {
+                                 const Reporter r(t);
+                                 r.pcc.accepts(r.report().with_tlv(
+                                     Class::lsp, kTlvNumber<"INVALIDATION">, hex("fe fe ffff")));
+                               });
+
+  cases.with(Capability::update)
+      .must(rule::kStatelessOperation, "delegation-without-request",
+            "A path that is down may be delegated with no PCReq before.", [](Trial& t) {
+              const Reporter r(t);
+              r.lsp.segments.clear();
+              r.lsp.object.delegate = true;
+              r.is_accepted();
+            });
+
+  cases.with(Capability::stateless)
+      .must(rule::kStatelessOperation, "requests",
+            "A PCE that sets the L flag answers a PCReq for an SR Policy.", [](Trial& t) {
+              if (t.stage().settings.dialect().path_requests() == lsp::When::never)
+                t.require_replies();
+              Pcc& pcc = t.session();
+              pcc.accepts(pcc.request_for(pcc.add(t.usual().question)));
+              fail_if(!t.wait_for([&] { return pcc.find(MessageType::reply) != nullptr; }),
+                      "the request was not answered");
+            });
+}
+
+void add_wrong_associations(const Cases& cases) {
+  cases.with(Capability::sr_policy)
+      .must(rule::kPolicyAssociation, "no-association",
+            "A new path without an SR Policy Association gets PCErr 6/22.", [](Trial& t) {
+              const Reporter r(t);
+              r.pcc.refuses(r.report().without(Class::association), {error::kNoAssociation});
+            });
+
+  cases.must(rule::kPolicyAssociation, "two-associations",
+             "A path in two policies gets PCErr 26/7.", [](Trial& t) {
+               const Reporter r(t);
+               pcep::Item state = r.pcc.state_of(r.lsp);
+               ++state.associations.emplace_back(r.lsp.association).policy.value().color;
+               r.pcc.refuses(r.pcc.report_of(state), {error::kCannotJoin});
+             });
+
+  cases.must(rule::kPolicyIdentifier, "changed-color",
+             "A path that changes its color gets PCErr 26/20.", [](Trial& t) {
+               const Reporter r(t);
+               r.pcc.report(r.lsp);
+               pcep::Item state = r.pcc.state_of(r.lsp);
+               state.associations.front().policy.value().color += 50'000;
+               r.pcc.refuses(r.pcc.report_of(state), {error::kPolicyIdMismatch});
+             });
+
+  cases.must(rule::kCandidatePathIdentifier, "changed-identifier",
+             "A path that changes its discriminator gets PCErr 26/21.", [](Trial& t) {
+               const Reporter r(t);
+               r.pcc.report(r.lsp);
+               pcep::Item state = r.pcc.state_of(r.lsp);
+               ++state.associations.front().path.value().discriminator;
+               r.pcc.refuses(r.pcc.report_of(state), {error::kPathIdMismatch});
+             });
+
+  cases.must(rule::kCandidatePathIdentifier, "repeated-identifier",
+             "A second path with the same identifier gets PCErr 26/21.", [](Trial& t) {
+               const Reporter r(t);
+               r.pcc.report(r.lsp);
+               Lsp& second = r.pcc.add(t.usual());
+               second.association = r.lsp.association;
+               r.pcc.refuses(r.pcc.report_of(second), {error::kPathIdMismatch});
+             });
+
+  cases.must(rule::kAssociationParameters, "association-id",
+             "An association ID other than 1 gets PCErr 26/20.", [](Trial& t) {
+               const Reporter r(t);
+               r.lsp.association.id = 2;
+               expect_refusal(r, {error::kPolicyIdMismatch});
+             });
+
+  cases.must(rule::kAssociationParameters, "color-zero", "The color 0 gets PCErr 26/20.",
+             [](Trial& t) {
+               const Reporter r(t);
+               r.lsp.association.policy.value().color = 0;
+               expect_refusal(r, {error::kPolicyIdMismatch});
+             });
+
+  cases.must(rule::kAssociationParameters, "no-extended-id",
+             "An association without color and endpoint gets PCErr 26/20, or 6/21.", [](Trial& t) {
+               const Reporter r(t);
+               r.pcc.refuses(r.report().without_tlv(Class::association,
+                                                    kTlvNumber<"Extended Association ID">),
+                             {error::kPolicyIdMismatch, error::kNoPolicyTlv});
+             });
+
+  cases.must(rule::kAssociationInformation, "no-path-id",
+             "An association without SRPOLICY-CPATH-ID gets PCErr 6/21.", [](Trial& t) {
+               const Reporter r(t);
+               r.lsp.association.path.reset();
+               expect_refusal(r, {error::kNoPolicyTlv});
+             });
+
+  cases.must(rule::kAssociationInformation, "repeated-tlv",
+             "A second TLV of one type in the association is ignored.", [](Trial& t) {
+               const Reporter r(t);
+               r.pcc.report(r.lsp);
+               // If it counted, the path would have changed its identifier.
+               r.pcc.accepts(r.report().with_tlv(Class::association,
+                                                 kTlvNumber<"SRPOLICY-CPATH-ID">, Bytes(28, 7)));
+             });
+
+  cases.with(Capability::priority)
+      .must(rule::kPolicyTlvs, "repeated-tlv",
+            "A second TLV of one type in the LSP object is ignored.", [](Trial& t) {
+              const Reporter r(t);
+              r.lsp.object.priority = 1;
+              r.pcc.accepts(r.report().with_tlv(Class::lsp, kTlvNumber<"COMPUTATION-PRIORITY">,
+                                                hex("02 000000")));
+            });
+
+  const Cases capable = cases.with(Capability::sr_policy);
+  capable.must(
+      rule::kPolicyCapability, "association-needs-it",
+      "An association from a PCC without SRPOLICY-CAPABILITY gets PCErr 10/44, and a close.",
+      [](Trial& t) {
+        const Reporter r(t, {Capability::sr_policy});
+        r.pcc.refuses(r.report(), {error::kNoPolicyCapability}, Pcc::Then::closes);
+      });
+
+  capable.must(
+      rule::kPolicyCapability, "stray-tlvs-are-ignored",
+      "Priority, ENLP and INVALIDATION without their flags are ignored.", [](Trial& t) {
+        const Reporter r(t, {Capability::priority, Capability::enlp, Capability::invalidation});
+        r.lsp.object.priority = r.lsp.object.explicit_null = 1;
+        r.lsp.object.invalidation = {.enabled = true};
+        r.is_accepted();
+      });
+
+  capable.must(rule::kPolicyCapability, "flags-are-ignored",
+               "Unassigned flags of SRPOLICY-CAPABILITY are ignored.", [](Trial& t) {
+                 Pcc& pcc = t.pcc();
+                 pcc.accepts_open(pcc.open_message().with_only_tlv(
+                     Class::open, kTlvNumber<"SRPOLICY-CAPABILITY">, hex("ffffffff")));
+                 pcc.synchronize().stays_up();
+               });
+}
+
+}  // namespace
+
+void add_policy_cases(const Cases& cases) {
+  const Cases policies = cases.with(Capability::association).with(Capability::stateful);
+  add_association_cases(policies);
+  add_signaling_cases(policies);
+  add_wrong_associations(policies.negative());
+}
+
+}  // namespace headend::grade

@@ -1,0 +1,171 @@
+// Opening, keeping and ending a session (RFC 5440).
+
+#include "agent/grade/cases/cases.h"
+
+namespace headend::grade {
+namespace {
+
+using std::chrono::seconds;
+
+// The PCE may propose other timers, and then the case would test nothing.
+Pcc& session_with_timers(Trial& trial, uint8_t keepalive, uint8_t dead_timer) {
+  Pcc& pcc = trial.pcc();
+  pcc.open.keepalive = keepalive;
+  pcc.open.dead_timer = dead_timer;
+  pcc.synchronize();
+  if (pcc.open.keepalive != keepalive || pcc.open.dead_timer != dead_timer)
+    inconclusive("the PCE wants other timers");
+  return pcc;
+}
+
+void add_opening_cases(const Cases& cases) {
+  cases.must(rule::kOpenMessage, "open-first",
+             "The first message is an Open, with one OPEN object of version 1.", [](Trial& t) {
+               const Pcc& pcc = t.session();
+               const Heard& first = pcc.heard().front();
+               fail_if(!first.is(MessageType::open), "the first message is " + pcc.describe(first));
+               fail_if(first.raw.objects.size() != 1, "the Open has more than its OPEN object");
+               fail_if(first.message.open.value().version != pcep::kVersion,
+                       "the OPEN object has another version");
+             });
+
+  cases.must(rule::kCommonHeader, "flags-are-zero", "The flags of each message's header are zero.",
+             [](Trial& t) {
+               Pcc& pcc = t.session();
+               pcc.stays_up();
+               for (const Heard& heard : pcc.heard())
+                 fail_if(heard.raw.flags != 0, "they are not in " + pcc.describe(heard));
+             });
+
+  cases.must(rule::kOpenObject, "session-id", "Each new session has a new session ID.",
+             [](Trial& t) {
+               Pcc& first = t.session();
+               first.leave();
+               t.wait_for([&] { return first.is_disconnected(); }, seconds(1));
+               first.hang_up();
+               const uint8_t id = t.session().pce_open().message.open.value().session_id;
+               fail_if(id == first.pce_open().message.open.value().session_id,
+                       fmt::format("two sessions in a row had the ID {}", id));
+             });
+
+  cases.must(
+      rule::kTlvFormat, "unknown-tlv-in-open", "An unknown TLV in the Open is ignored.",
+      [](Trial& t) {
+        Pcc& pcc = t.pcc();
+        pcc.accepts_open(pcc.open_message().with_tlv(Class::open, kUnknownTlv, hex("0102030405")));
+        pcc.synchronize().stays_up();
+      });
+
+  cases.must(rule::kErrorObject, "second-session",
+             "A second connection gets PCErr 9, and the first session lives on.", [](Trial& t) {
+               Pcc& first = t.session();
+               t.pause(t.quiet_time());
+               Pcc& second = t.pcc();
+               second.refuses(second.open_message(), {{error::kSecondSession.type, 0}});
+               first.stays_up();
+             });
+}
+
+void add_stream_cases(const Cases& cases) {
+  cases.must(rule::kCommonHeader, "split-messages",
+             "A message that arrives in pieces is read by its length.", [](Trial& t) {
+               Pcc& pcc = t.pcc();
+               pcc.connect();
+               pcc.send_in_pieces(pcc.open_message());
+               fail_if(!pcc.comes_up(),
+                       pcc.has_ended() ? pcc.why_ended() : "the session did not come up");
+               pcc.send_in_pieces(pcc.has(Capability::stateful) ? pcc.end_of_synchronization()
+                                                                : RawMessage());
+               pcc.stays_up();
+             });
+
+  cases.must(
+      rule::kCommonHeader, "joined-messages", "Messages that arrive together are read one by one.",
+      [](Trial& t) {
+        Pcc& pcc = t.pcc();
+        pcc.establish();
+        const RawMessage keepalive;
+        pcc.send_joined({keepalive, keepalive,
+                         pcc.has(Capability::stateful) ? pcc.end_of_synchronization() : keepalive,
+                         keepalive});
+        pcc.stays_up();
+      });
+
+  cases.negative().must(rule::kCommonHeader, "flags-are-ignored",
+                        "Unknown flags in a header are ignored.",
+                        [](Trial& t) { t.session().accepts({.flags = 0x1f}); });
+}
+
+void add_timer_cases(const Cases& cases) {
+  cases.should(rule::kOpenObject, "dead-timer-value",
+               "The dead timer is 0 without Keepalives, and else longer than their interval.",
+               [](Trial& t) {
+                 const pcep::Open open = t.session().pce_open().message.open.value();
+                 const bool is_sound =
+                     open.keepalive == 0 ? open.dead_timer == 0 : open.dead_timer > open.keepalive;
+                 fail_if(!is_sound, fmt::format("the keepalive is {} s, and the dead timer {} s",
+                                                open.keepalive, open.dead_timer));
+               });
+
+  cases.must(
+      rule::kKeepaliveMessage, "keepalives",
+      "An idle PCE sends a message as often as its Open says.", [](Trial& t) {
+        const Pcc& pcc = t.session();
+        const seconds interval(pcc.pce_open().message.open.value().keepalive);
+        if (interval.count() == 0) unsupported("the PCE's Open says that it sends no Keepalives");
+        t.pause(t.quiet_time());
+        const size_t before = pcc.heard().size();
+        t.wait_for([&] { return pcc.heard().size() > before || pcc.has_ended(); },
+                   interval + interval / 4 + seconds(1));
+        if (pcc.has_ended()) inconclusive(pcc.why_ended());
+        fail_if(pcc.heard().size() == before,
+                fmt::format("nothing came for well over its keepalive of {} s", interval.count()));
+      });
+
+  cases.must(rule::kStateMachine, "dead-timer",
+             "When our dead timer expires, and not before, the PCE sends Close.", [](Trial& t) {
+               constexpr seconds kDeadTimer{4};
+               Pcc& pcc = session_with_timers(t, 1, kDeadTimer.count());
+               pcc.send({});
+               pcc.sends_keepalives = false;
+               if (t.wait_for([&] { return pcc.has_ended(); }, kDeadTimer - seconds(1)))
+                 fail("a second or more before the dead timer, " + pcc.why_ended());
+               t.pause(seconds(1));
+               pcc.closes();
+               fail_if(pcc.find(MessageType::close) == nullptr,
+                       pcc.why_ended() + ", with no Close message");
+             });
+
+  cases.negative().must(rule::kOpenObject, "no-keepalives",
+                        "With a keepalive of 0, our dead timer is ignored.", [](Trial& t) {
+                          Pcc& pcc = session_with_timers(t, 0, 1);
+                          t.pause(seconds(2));
+                          pcc.stays_up();
+                        });
+
+  cases.must(rule::kCloseMessage, "close",
+             "After our Close, the PCE ends the connection and sends nothing more.", [](Trial& t) {
+               Pcc& pcc = t.session();
+               t.pause(t.quiet_time());
+               if (pcc.has_ended()) inconclusive(pcc.why_ended());
+               const size_t before = pcc.heard().size();
+               pcc.send_close();
+               fail_if(!t.wait_for([&] { return pcc.is_disconnected(); }),
+                       "the connection was still open after " + t.timeout_text());
+               // A Keepalive may have crossed the Close.
+               for (size_t i = before; i < pcc.heard().size(); ++i) {
+                 fail_if(!pcc.heard()[i].is(MessageType::keepalive),
+                         "after our Close, the PCE sent " + pcc.describe(pcc.heard()[i]));
+               }
+             });
+}
+
+}  // namespace
+
+void add_session_cases(const Cases& cases) {
+  add_opening_cases(cases);
+  add_stream_cases(cases);
+  add_timer_cases(cases);
+}
+
+}  // namespace headend::grade

@@ -1,0 +1,216 @@
+#include "agent/grade/grader.h"
+
+#include <fmt/core.h>
+
+#include "agent/base/text.h"
+#include "agent/base/unicode.h"
+#include "agent/lsp/peer.h"
+#include "agent/session/negotiation.h"
+
+namespace headend::grade {
+
+using namespace std::chrono_literals;
+
+constexpr size_t kLongestText = 2000;
+
+Stage::Stage(Host& world, const fib::Network& network, Settings given)
+    : host(world), settings(std::move(given)), referee(network) {
+  const fib::NodeId from = settings.headends.front();
+  const policy::LocalRules rules =
+      lsp::rules_of(*settings.headend, {.msd = network.ted().node(from).msd});
+  for (const fib::Plane plane : {fib::Plane::mpls, fib::Plane::srv6}) {
+    routes[static_cast<size_t>(plane)] = referee.routes_from(from, plane, rules.msd(plane));
+  }
+}
+
+bool Report::is_good() const {
+  const auto breaks_a_must = [](const Result& one) {
+    return one.verdict == Verdict::fail && one.of->level == Level::must;
+  };
+  return why_stopped.empty() && has_judged() && std::ranges::none_of(results, breaks_a_must);
+}
+
+void Grader::tell(std::string sentence) {
+  progress_.on_set_up(report_.set_up.emplace_back(std::move(sentence)));
+}
+
+std::string Grader::attempt(absl::FunctionRef<void(Trial&)> dialogue) {
+  Trial trial(stage_);
+  std::string trouble;
+  try {
+    dialogue(trial);
+  } catch (const Outcome& outcome) {
+    trouble = outcome.text;
+  }
+  trial.clean_up();
+  return trouble;
+}
+
+void Grader::await_announcement() {
+  if (!stage_.settings.topology_delay) return;
+  Trial idle(stage_);
+  const auto has_left = [&] { return stage_.host.why_not_announced().empty(); };
+  if (!idle.wait_for(has_left, 2s))
+    progress_.on_set_up("Waiting for BGP-LS: " + stage_.host.why_not_announced());
+  if (!idle.wait_for(has_left, ready_by_ - stage_.host.now())) {
+    throw Stopped{"the network could not be announced: " + stage_.host.why_not_announced()};
+  }
+  idle.pause(*stage_.settings.topology_delay);
+  tell("The network is announced by BGP-LS.");
+}
+
+void Grader::await_session() {
+  const Time deadline = stage_.host.now() + stage_.settings.ready_wait;
+  std::string last_cause;
+  for (Duration delay = 100ms;; delay = std::min<Duration>(2 * delay, 2s)) {
+    std::string cause;
+    try {
+      cause = attempt([&](Trial& trial) {
+        Pcc& pcc = trial.pcc();
+        pcc.establish();
+        stage_.survey.open = pcc.pce_open().message.open.value();
+        stage_.survey.negotiated =
+            session::negotiate(session::Role::pcc, pcc.open, stage_.survey.open);
+      });
+    } catch (const NoSession& failure) {
+      cause = failure.cause;
+    }
+    if (cause.empty()) return;
+    if (stage_.host.now() >= deadline) {
+      throw Stopped{fmt::format("the PCE gave no session for {:g} s: {}",
+                                in_seconds(stage_.settings.ready_wait), cause)};
+    }
+    if (std::exchange(last_cause, cause) != cause)
+      progress_.on_set_up("Waiting for a session with the PCE: " + cause);
+    Trial(stage_).pause(delay);
+  }
+}
+
+// A PCE may give paths in reply to requests, or in updates of delegated paths, or in both ways.
+void Grader::try_computing() {
+  Survey& survey = stage_.survey;
+  const auto try_one = [&](bool& gives_paths, auto obtain) {
+    await_session();
+    try {
+      return attempt([&](Trial& trial) {
+        Pcc& pcc = trial.session();
+        const Time start = stage_.host.now();
+        const Said answer = obtain(pcc, pcc.add(trial.usual().question));
+        survey.slowest_answer = std::max(survey.slowest_answer, stage_.host.now() - start);
+        const auto& eros = answer.item.eros;
+        gives_paths =
+            answer.item.fault ||
+            (!eros.empty() && (eros.front().foreign_hops || !eros.front().segments.empty()));
+      });
+    } catch (const NoSession& failure) {
+      return failure.cause;
+    }
+  };
+  if (stage_.settings.dialect().path_requests() == lsp::When::never) {
+    survey.why_no_replies = "the dialect sent no PCReq";
+  } else if (survey.forbids_requests()) {
+    survey.why_no_replies = "its SRPOLICY-CAPABILITY had no L flag";
+  } else {
+    survey.why_no_replies = try_one(survey.replies_with_paths, [](Pcc& pcc, Lsp& lsp) {
+      return pcc.ask(pcc.request_for(lsp));
+    });
+  }
+  survey.why_no_updates = !survey.has(pcep::Capability::update)
+                              ? "it did not advertise updates"
+                              : try_one(survey.updates_with_paths,
+                                        [](Pcc& pcc, Lsp& lsp) { return pcc.delegate(lsp); });
+}
+
+void Grader::set_up() {
+  Survey& survey = stage_.survey;
+  ready_by_ = stage_.host.now() + stage_.settings.ready_wait;
+  await_announcement();
+  await_session();
+  // A PCE may need a while to take in the network, and may keep the one with which a session began.
+  ready_by_ = stage_.host.now() + stage_.settings.ready_wait;
+  for (bool is_first = true;; is_first = false) {
+    try_computing();
+    const bool gives_paths = survey.replies_with_paths || survey.updates_with_paths;
+    // One way may have come too early, if the other has only just begun to work.
+    if (gives_paths && !is_first) try_computing();
+    if (gives_paths || !stage_.settings.topology_delay || stage_.host.now() >= ready_by_) break;
+    if (is_first) progress_.on_set_up("Waiting for the PCE to compute on the network.");
+    Trial(stage_).pause(2s);
+  }
+  const auto finding = [](std::string_view subject, bool gives_paths, const std::string& why_not) {
+    return fmt::format("{}: {}.", subject,
+                       gives_paths       ? "the PCE gives paths"
+                       : why_not.empty() ? "the PCE answers, but has no path on this network"
+                                         : why_not);
+  };
+  tell(finding("Requests", survey.replies_with_paths, survey.why_no_replies));
+  tell(finding("Delegations", survey.updates_with_paths, survey.why_no_updates));
+  if (!survey.has(pcep::Capability::stateful)) return;
+  await_session();
+  try {
+    survey.why_no_reports = attempt([](Trial& trial) {
+      Pcc& pcc = trial.session();
+      pcc.accepts(pcc.report_of(pcc.add(trial.usual())));
+    });
+  } catch (const NoSession& failure) {
+    survey.why_no_reports = failure.cause;
+  }
+  if (!survey.why_no_reports.empty()) tell(finding("Reports", false, survey.why_no_reports));
+  await_session();
+}
+
+Result Grader::run_once(const Case& one) {
+  const Time start = stage_.host.now();
+  Trial trial(stage_);
+  Result result{&one, Verdict::pass};
+  try {
+    for (const pcep::Capability capability : one.capabilities) trial.require(capability);
+    one.run(trial);
+    result.text = trial.remark.empty() ? one.expected : trial.remark;
+  } catch (const Outcome& outcome) {
+    result.verdict = outcome.verdict;
+    result.text = outcome.text;
+  } catch (const NoSession&) {
+    trial.clean_up();
+    throw;
+  }
+  result.text = printable(truncated(result.text, kLongestText));
+  if (result.verdict == Verdict::fail || result.verdict == Verdict::inconclusive)
+    result.dialogue = trial.take_dialogue();
+  trial.clean_up();
+  result.duration = stage_.host.now() - start;
+  return result;
+}
+
+// If an earlier case has made the PCE restart, this one waits until it is back.
+Result Grader::run(const Case& one) {
+  for (int attempts = 1;; ++attempts) {
+    try {
+      return run_once(one);
+    } catch (const NoSession& failure) {
+      await_session();
+      if (attempts == 2)
+        return {&one, Verdict::inconclusive, "its session did not come up: " + failure.cause};
+    }
+  }
+}
+
+Report Grader::run(std::span<const Case* const> cases) {
+  std::vector<Result>& results = report_.results;
+  try {
+    set_up();
+    for (const Case* one : cases) {
+      // What upset the PCE must not count against the next case.
+      if (!results.empty() && !results.back().dialogue.empty()) await_session();
+      progress_.on_result(results.emplace_back(run(*one)));
+    }
+  } catch (const Stopped& stopped) {
+    report_.why_stopped = stopped.cause;
+  }
+  for (const Case* one : cases.subspan(results.size())) {
+    results.push_back({one, Verdict::inconclusive, "not run: " + report_.why_stopped});
+  }
+  return std::move(report_);
+}
+
+}  // namespace headend::grade

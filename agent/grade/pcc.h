@@ -1,0 +1,97 @@
+#pragma once
+
+// A headend in a case: its paths, the messages about them in the PCE's dialect, and what a case can
+// expect in return. Between those it acknowledges whatever the PCE asks, as a good headend would.
+
+#include "agent/grade/channel.h"
+
+namespace headend::grade {
+
+// One item of a PCRep, a PCUpd or a PCInitiate.
+struct Said {
+  const Heard& heard;
+  const pcep::Item& item;
+
+  // Empty for no path. The case is inconclusive if they cannot be read.
+  fib::Segments segments() const;
+};
+
+struct Lsp {
+  Question question;
+  pcep::LspObject object;
+  pcep::Association association;
+  fib::Segments segments;
+  bool is_reported = false;
+  std::vector<Said> updates;
+};
+
+class Pcc : public Channel {
+ public:
+  enum class Then : uint8_t { either, closes };
+
+  using Channel::Channel;
+
+  // Neither sends anything. The first has no segments, and so is down.
+  Lsp& add(const Question& question);
+  Lsp& add(const Route& route);
+  // The case is inconclusive if there is none.
+  Lsp& last_lsp();
+
+  pcep::Item state_of(const Lsp& lsp) const;
+  RawMessage report_of(const pcep::Item& state) const {
+    return encode(pcep::MessageType::report, state);
+  }
+  // The caller is to send it.
+  RawMessage report_of(Lsp& lsp);
+  void report(Lsp& lsp) { send(report_of(lsp)); }
+  void remove(Lsp& lsp);
+  pcep::Item request_item(const Lsp& lsp);
+  RawMessage request_of(const pcep::Item& item) const {
+    return encode(pcep::MessageType::request, item);
+  }
+  RawMessage request_for(const Lsp& lsp) { return request_of(request_item(lsp)); }
+  // The caller is to send it, and later reports have no S flag.
+  RawMessage end_of_synchronization();
+  // Establishes the session if need be, and reports the paths that have been added.
+  Pcc& synchronize();
+
+  // Sends a request. The case fails if no reply comes, and is unsupported if the PCE says so.
+  Said ask(const RawMessage& request);
+  // The case is inconclusive if no update comes, as a PCE need send none.
+  Said delegate(Lsp& lsp);
+  // In the way in which this PCE gives paths, and by request if it has both.
+  Said obtain(Lsp& lsp);
+  // Every update that has come, whichever path it names.
+  const std::vector<Said>& updates() const { return updates_; }
+  const std::vector<Said>& initiations() const { return initiations_; }
+
+  // The PCE stays quiet for a while, sends no PCErr, and then shows that the session is alive.
+  void stays_up();
+  void accepts(const RawMessage& message);
+  // With one of those errors. The value 0 stands for any.
+  const Heard& refuses(const RawMessage& message, std::initializer_list<pcep::ErrorCode> errors,
+                       Then then = Then::either);
+  void closes();
+  // Removes the paths that the PCE has heard of, and closes the session in good order.
+  void leave();
+
+ private:
+  void on_message(const Heard& heard) override;
+  void take_update(const Said& update);
+  void take_initiation(const Said& initiation);
+  void answer(Lsp& lsp, const pcep::Item& request);
+  void refuse(const pcep::Item& request, pcep::ErrorCode code);
+  Lsp* lsp_named_in(const pcep::Item& item);
+  void add_policy(const Lsp& lsp, pcep::Item& item) const;
+  bool shows_life();
+  void expect_calm(size_t from) const;
+
+  std::deque<Lsp> lsps_;  // by PLSP-ID, from 1
+  std::vector<Said> updates_;
+  std::vector<Said> initiations_;
+  uint32_t last_request_id_ = 0;
+  size_t heard_when_up_ = 0;
+  bool is_synchronized_ = false;
+};
+
+}  // namespace headend::grade

@@ -1,0 +1,130 @@
+#include "agent/grade/referee.h"
+
+#include "verify/resolve.h"
+
+namespace headend::grade {
+namespace {
+
+constexpr size_t kMostDestinations = 40;
+constexpr size_t kMostPuzzles = 4;
+
+}  // namespace
+
+std::vector<Route> Referee::routes_from(fib::NodeId from, fib::Plane plane, size_t msd) {
+  const fib::Family family =
+      plane == fib::Plane::srv6 || !ted().node(from).router_id(fib::Family::v4) ? fib::Family::v6
+                                                                                : fib::Family::v4;
+  std::vector<Route> routes;
+  if (!ted().node(from).router_id(family)) return routes;
+  for (fib::NodeId node = 0; node < ted().node_limit() && routes.size() < kMostDestinations;
+       ++node) {
+    const fib::Address destination =
+        ted().has_node(node) ? ted().node(node).router_id(family) : fib::Address();
+    if (!destination) continue;
+    if (auto route =
+            best({from, destination, plane, msd, {.metrics = {least(pcep::MetricType::igp)}}})) {
+      routes.push_back(std::move(*route));
+    }
+  }
+  return routes;
+}
+
+std::optional<Route> Referee::best(const Question& question) {
+  const verify::Subject subject = subject_of(question, {});
+  const fib::Computation found = finder_.find(subject.demands);
+  if (!found.path || found.was_cut_short) return std::nullopt;
+  return follow(question, found.path->segments);
+}
+
+Route Referee::follow(const Question& question, const fib::Segments& segments) {
+  const fib::BranchGraph& graph =
+      expander_.expand(question.from, subject_of(question, segments).lists);
+  Route route{question, segments};
+  const auto add_new = [](auto& list, auto one) {
+    if (std::ranges::count(list, one) == 0) list.push_back(one);
+  };
+  for (const fib::BranchGraph::Reading& reading : graph.readings) {
+    if (reading.entry->port) add_new(route.ports, reading.entry->port);
+  }
+  for (const fib::BranchGraph::Edge& edge : graph.edges) {
+    if (!edge.hop.port) continue;
+    add_new(route.ports, edge.hop.port);
+    if (graph.nodes[edge.from] != question.from) add_new(route.transit, graph.nodes[edge.from]);
+  }
+  if (graph.ends.empty()) return route;
+  route.cost = graph.worst_cost(ted());
+  const std::vector<fib::NodeId> branch = graph.worst_branch(ted(), fib::Measure::hops);
+  route.is_simple = std::set(branch.begin(), branch.end()).size() == branch.size();
+  return route;
+}
+
+// A PCE may rightly refuse to pass a node twice, so no puzzle needs that.
+std::vector<Question> Referee::puzzles(std::span<const Route> usual, verify::Check check,
+                                       const Ideas& ideas) {
+  std::vector<Question> found;
+  for (const Route& route : usual) {
+    if (found.size() == kMostPuzzles) break;
+    for (pcep::Constraints& idea : ideas(route)) {
+      idea.metrics.insert(idea.metrics.begin(), least(pcep::MetricType::igp));
+      Question question = route.question.with(std::move(idea));
+      if (breach_of(judge(question, route.segments), check) == nullptr) continue;
+      if (const auto answer = best(question); !answer || !answer->is_simple) continue;
+      found.push_back(std::move(question));
+      break;
+    }
+  }
+  return found;
+}
+
+verify::Subject Referee::subject_of(const Question& question, const fib::Segments& segments) const {
+  pcep::Interpretation asked =
+      pcep::interpret(question.constraints,
+                      {question.from, question.destination, question.plane, question.msd}, ted());
+  verify::Subject subject{.destination = question.destination,
+                          .demands = std::move(asked.demands),
+                          .beyond_the_model = std::move(asked.beyond_the_model),
+                          .depth = segments.size(),
+                          .was_asked_for = true,
+                          .should_be_best = true,
+                          .names_objective = asked.names_objective};
+  if (segments.empty()) {
+    subject.why_absent = "it says that there is none";
+  } else if (std::ranges::all_of(
+                 segments, [](const fib::Segment& hop) { return static_cast<bool>(hop.sid); })) {
+    subject.lists.push_back(fib::ComputedPath{segments}.sids());
+  } else if (verify::Resolution resolved = verify::resolve(segments, {network_, question.from}, {});
+             resolved.reason) {
+    subject.why_unused = explain(resolved.reason, ted(), segments);
+  } else {
+    subject.lists.push_back(std::move(resolved.installed.sids));
+  }
+  return subject;
+}
+
+verify::Problems Referee::judge(const Question& question, const fib::Segments& segments,
+                                std::span<const pcep::Metric> claims, const Rival* rival) {
+  verify::Subject subject = subject_of(question, segments);
+  for (const pcep::Metric& claim : claims) {
+    if (const auto measure = pcep::measure_of(claim.type))
+      subject.claims.emplace_back(measure, claim.value);
+  }
+  verify::Group group;
+  if (rival != nullptr) {
+    const pcep::DisjointGroup& asked = question.constraints.groups.front();
+    group = {asked.id.number, pcep::diversity_of(asked.wanted.value()), true, {}, {rival->name}};
+    const verify::Subject other = subject_of(rival->question, rival->segments);
+    group.use.add({0}, footprint_of(auditor_.branches_of(other), ted(), group.diversity));
+    subject.group = &group;
+    subject.member = {1};
+  }
+  return auditor_.judge(subject).problems;
+}
+
+const verify::Problem* breach_of(const verify::Problems& problems, verify::Check check) {
+  const auto found = std::ranges::find_if(problems, [&](const verify::Problem& problem) {
+    return problem.check == check && problem.verdict >= verify::Verdict::warn;
+  });
+  return found == problems.end() ? nullptr : &*found;
+}
+
+}  // namespace headend::grade

@@ -1,0 +1,95 @@
+#pragma once
+
+// One run of one case: its headends, its waits, and the record of its dialogue.
+
+#include <absl/functional/function_ref.h>
+
+#include "agent/grade/case.h"
+#include "agent/grade/pcc.h"
+
+namespace headend::grade {
+
+// A line of the dialogue: a message, or a remark.
+struct Utterance {
+  Duration since_start{};
+  size_t connection = 0;  // from 1; 0 for what is on none
+  wire::Direction direction = wire::Direction::received;
+  Bytes bytes;
+  std::string remark;
+};
+
+class Trial {
+ public:
+  explicit Trial(Stage& stage) : stage_(stage), start_(stage.host.now()) {}
+
+  // Each ends the case, as unsupported or inconclusive, unless the set-up has shown that the PCE
+  // does that.
+  void require(pcep::Capability capability) const;
+  void require_replies() const;
+  void require_updates() const;
+  void require_reports() const;
+  void require_paths() const;
+
+  // A headend that has not connected yet.
+  Pcc& pcc(size_t headend = 0) { return pccs_.emplace_back(*this, headend); }
+  // One whose session is up and synchronized, with no paths.
+  Pcc& session() { return pcc().synchronize(); }
+
+  // SR-MPLS, unless the PCE has only SRv6.
+  fib::Plane plane() const;
+  // Never empty.
+  const std::vector<Route>& routes(std::optional<fib::Plane> in_plane = std::nullopt) const;
+  // The route of the plain cases.
+  const Route& usual(std::optional<fib::Plane> in_plane = std::nullopt) const;
+
+  // Each serves every session meanwhile. The first two return whether the condition came to hold.
+  bool wait_for(absl::FunctionRef<bool()> condition, Duration patience);
+  bool wait_for(absl::FunctionRef<bool()> condition) {
+    return wait_for(condition, stage_.settings.timeout);
+  }
+  void pause(Duration duration) {
+    wait_for([] { return false; }, duration);
+  }
+  // How long silence must last to count: several times what this PCE takes to answer.
+  Duration quiet_time() const;
+  std::string timeout_text() const;
+
+  // Fails a link in the announced network, until the case ends.
+  void withdraw(fib::Port port);
+  // An explicit path along the route, for initiate().
+  Order order_for(const Pcc& pcc, const Route& route);
+  // Has the user make the PCE create it. It is deleted when the case ends, if not before.
+  Said initiate(Pcc& pcc, const Order& order);
+  Said delete_last_order(Pcc& pcc);
+
+  // What a pass says, in place of what was expected.
+  std::string remark;
+
+  Stage& stage() const { return stage_; }
+  Referee& referee() const { return stage_.referee; }
+  const Survey& survey() const { return stage_.survey; }
+  const pcep::Codepoints& codepoints() const { return stage_.settings.codepoints(); }
+
+  // For the channels.
+  size_t connection_count() const { return pccs_.size(); }
+  void note(Utterance utterance);
+  // Ends a case whose PCE floods it.
+  void count_input(size_t bytes);
+
+  // For the grader. Leaves the PCE and the network as they were, as far as that can be done.
+  void clean_up();
+  std::vector<Utterance> take_dialogue() { return std::exchange(dialogue_, {}); }
+
+ private:
+  Said carry_out(Pcc& pcc, const Order& order);
+
+  Stage& stage_;
+  Time start_;
+  std::deque<Pcc> pccs_;
+  std::vector<Utterance> dialogue_;
+  std::vector<std::pair<Pcc*, Order>> orders_;
+  size_t input_weight_ = 0;
+  bool has_changed_network_ = false;
+};
+
+}  // namespace headend::grade

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "agent/config/config.h"
+#include "cli/command.h"
+
+namespace headend::cli {
+
+// What the options of `run` or of `grade` say about the config. Throws UsageError.
+config::Sources sources_of(const Arguments& arguments, std::string_view command);
+
+}  // namespace headend::cli

@@ -1,0 +1,139 @@
+// The verdicts on PCEs that are right, slow, partial, silent or fragile.
+
+#include <gmock/gmock.h>
+
+#include "tests/grade/simulation.h"
+
+namespace headend::grade {
+namespace {
+
+using namespace std::chrono_literals;
+using testing::HasSubstr;
+using Type = pcep::MessageType;
+
+Report grade_of(Simulation& simulation, std::initializer_list<std::string_view> prefixes) {
+  std::vector<const Case*> cases;
+  for (const Case& one : all_cases()) {
+    if (std::ranges::any_of(prefixes,
+                            [&](std::string_view prefix) { return one.is_named_by(prefix); }))
+      cases.push_back(&one);
+  }
+  return Grader(simulation.stage(), {}).run(cases);
+}
+
+void expect_all(const Report& report, Verdict verdict) {
+  EXPECT_FALSE(report.results.empty());
+  for (const Result& result : report.results)
+    EXPECT_EQ(name_of(result.verdict), name_of(verdict)) << result.of->id() << ": " << result.text;
+}
+
+TEST(Grade, TheLabPcePassesEveryCase) {
+  Simulation simulation;
+  const Report report = grade_of(simulation, {"rfc", "s"});
+  EXPECT_EQ(report.results.size(), all_cases().size());
+  expect_all(report, Verdict::pass);
+  EXPECT_TRUE(report.is_good());
+}
+
+TEST(Grade, TakesTheDraftsCodePointsFromTheConfig) {
+  Simulation simulation(
+      R"(codepoints: {sr-verify-flag: 0x400, sr-verify-capability: 0x40, sr-verify-error: 200,
+    policy-attribute-tlv: 65521, endpoint-sid-flag: 0x2, endpoint-sid-capability: 0x4000,
+    transit-capability: 0x10000, explicit-capability: 0x20000, explicit-flag: 0x10,
+    transit-flag: 0x20, explicit-error: 201, transit-error: 202})");
+  expect_all(grade_of(simulation, {"sid-", "state-"}), Verdict::pass);
+}
+
+TEST(Grade, WhatThePceDoesNotAdvertiseIsUnsupported) {
+  Simulation simulation;
+  simulation.restart({[](Passage& p) {
+    if (!p.is(Type::open)) return;
+    using enum pcep::Capability;
+    p.message.open->capabilities = {stateful, update, sr_mpls};
+    p.rewrite();
+  }});
+  const Report report = grade_of(
+      simulation, {"rfc9862", "rfc9603", "rfc9933", "rfc8800", "rfc8281", "sid-", "state-"});
+  expect_all(report, Verdict::unsupported);
+  EXPECT_FALSE(report.is_good());
+}
+
+TEST(Grade, SilenceIsNoPassWithoutASignOfLife) {
+  Simulation simulation;
+  simulation.restart({[is_opening = false](Passage& p) mutable {
+    is_opening |= p.goes(Type::open);
+    p.is_dropped = p.is_from_pce && !p.is(Type::open) &&
+                   !(p.is(Type::keepalive) && std::exchange(is_opening, false));
+  }});
+  expect_all(grade_of(simulation, {"rfc8231/5.6", "rfc8231/5.7", "rfc8231/7", "rfc9862/4.3",
+                                   "rfc5440/7.1", "rfc5440/7.8"}),
+             Verdict::inconclusive);
+}
+
+TEST(Grade, AKeepaliveIsASignOfLife) {
+  Simulation simulation;
+  simulation.restart(
+      {[](Passage& p) { p.is_dropped = p.comes(Type::reply) || p.comes(Type::update); }});
+  expect_all(grade_of(simulation, {"rfc8231/5.7/", "rfc9862/4.3"}), Verdict::pass);
+}
+
+TEST(Grade, AConstraintInAReportBindsNoPce) {
+  Simulation simulation;
+  simulation.restart(
+      {[](Passage& p) { p.is_dropped = p.goes(Type::request); }, pce::Fault::affinity});
+  const Report report = grade_of(simulation, {"rfc5440/7.11"});
+  expect_all(report, Verdict::inconclusive);
+  EXPECT_THAT(report.results.front().text, HasSubstr("crosses pe1 to p3, which is blue"));
+}
+
+TEST(Grade, WaitsForAPceThatNeedsAMinuteToListenAndAnotherToCompute) {
+  Simulation simulation;
+  simulation.listens_from = simulation.now() + 60s;
+  simulation.restart({[&](Passage& p) {
+    p.is_dropped = simulation.now() < simulation.listens_from + 60s &&
+                   (p.comes(Type::reply) || p.comes(Type::update));
+  }});
+  expect_all(grade_of(simulation, {"rfc5440/7.8", "rfc8231/6.2"}), Verdict::pass);
+}
+
+// It crashes on an unknown TLV in the Open.
+Report grade_of_a_fragile_pce(Duration time_to_restart) {
+  Simulation simulation;
+  simulation.restart({[&](Passage& p) {
+    p.hangs_up = p.raw.tlv(pcep::ObjectClass::open, 65533).has_value();
+    if (p.hangs_up) simulation.listens_from = simulation.now() + time_to_restart;
+  }});
+  return grade_of(simulation, {"rfc5440/7.1"});
+}
+
+TEST(Grade, ACrashSpoilsOnlyItsCase) {
+  const Report report = grade_of_a_fragile_pce(30s);
+  EXPECT_EQ(report.count(Verdict::fail), 1);
+  EXPECT_EQ(report.count(Verdict::pass), 2);
+}
+
+TEST(Grade, APceThatStaysAwayEndsTheRun) {
+  const Report report = grade_of_a_fragile_pce(1h);
+  EXPECT_EQ(report.why_stopped, "the PCE gave no session for 90 s: connection refused");
+  EXPECT_EQ(report.count(Verdict::inconclusive), 2);
+}
+
+TEST(Grade, AFloodEndsOnlyItsCase) {
+  Simulation simulation;
+  simulation.restart(
+      {[](Passage& p) { p.to_pcc.resize(p.raw.tlv(pcep::ObjectClass::open, 65533) ? 5000 : 0); }});
+  const Report report = grade_of(simulation, {"rfc5440/7.1"});
+  EXPECT_THAT(report.results.front().text, HasSubstr("more than 1,000 messages"));
+  EXPECT_EQ(report.count(Verdict::pass), 2);
+}
+
+TEST(Grade, AFailedShouldLeavesTheGradeGood) {
+  Simulation simulation;
+  simulation.restart({.fault = pce::Fault::stale});
+  const Report report = grade_of(simulation, {"rfc9862/5.2.1"});
+  EXPECT_EQ(report.count(Verdict::fail), 1);
+  EXPECT_TRUE(report.is_good());
+}
+
+}  // namespace
+}  // namespace headend::grade
