@@ -35,7 +35,7 @@ class Address {
   bool is_unspecified() const { return wide_ == Wide{}; }
   bool is_loopback() const;
   bool is_link_local() const {
-    return is_v6() ? number() >> 118 == 0xfe80 >> 6 : number() >> 16 == 0xa9fe;
+    return is_v6() ? (number() >> 118) == (0xfe80 >> 6) : (number() >> 16) == 0xa9fe;
   }
   int width() const { return is_v6() ? 128 : 32; }
 

@@ -6,7 +6,7 @@ import subprocess
 import pytest
 
 import wire
-from lab import Link, eventually, headend
+from lab import BINARY, Link, eventually, headend
 
 STEPS = """
 steps:
@@ -71,11 +71,15 @@ def test_a_grade_is_protected_too(lab, pki, protection):
     settings = (tls(pki, "good") if protection == "tls"
                 else f"md5-key-file: {lab.write('key', 'secret')}")
     _, port = lab.lab_pce("--pccs", 50, lab.write("idle.yaml", settings + """
-keepalive: 1
+open: {keepalive: 1}
 steps: {wait: forever}"""))
     config = lab.write("pce.yaml", f"pces: {{address: 127.0.0.1, port: {port}, {settings},"
                                    " path-requests: never}\ncapabilities: {update: false}")
-    assert "1 pass" in headend("grade", "-c", config, "rfc5440/6.2/open-first").stdout
+    done = subprocess.run([BINARY, "grade", "-c", config, "rfc5440/6.2/open-first"],
+                          capture_output=True, text=True, timeout=120)
+    if "system refuses" in done.stdout + done.stderr:
+        pytest.skip("this kernel has no TCP MD5")
+    assert "1 pass" in done.stdout
 
 
 def test_tls_with_another_implementation(lab, pki):

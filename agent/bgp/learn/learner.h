@@ -52,7 +52,7 @@ class Learner {
   Tally end_round();
   RouterId router_of(VertexId vertex) const;
   void place(VertexId vertex);
-  RouterId choose_router(VertexId vertex);
+  RouterId choose_router(VertexId id);
   void set_key(RouterId id, const RouterKey& key);
   void mark(RouterId id);
   void mark_links_of(VertexId vertex);

@@ -61,7 +61,7 @@ class Rib {
   void name_source(SourceId source, std::string name, uint32_t asn);
   void remove_source(SourceId source);
   // Makes its routes stale. If that leaves too many, those that the session added go.
-  void end_session(SourceId source, bool has_passed_limit);
+  void end_session(SourceId id, bool has_passed_limit);
   // For a source whose table is whole. Others' stale routes go too, where it knows better.
   void remove_stale(SourceId source);
 
