@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "agent/base/text.h"
+#include "cli/shorthand.h"
 
 namespace headend::cli {
 namespace {
@@ -66,9 +67,18 @@ std::optional<std::string> Arguments::choice(std::string_view name,
                                              const std::vector<std::string_view>& choices) const {
   const auto given = text(name);
   if (!given) return std::nullopt;
-  std::optional<std::string> word = lower_case(*given);
-  if (std::ranges::count(choices, *word) == 0) word.reset();
-  return or_complain(word, name, *given, list_choices(choices) + did_you_mean(*given, choices));
+  const std::vector<std::string_view> meanings = meanings_of(*given, choices);
+  const auto word = meanings.size() == 1 ? std::optional(std::string(meanings[0])) : std::nullopt;
+  return or_complain(
+      word, name, *given,
+      list_choices(choices) + (meanings.empty() ? did_you_mean(*given, choices) : ""));
+}
+
+std::vector<std::string_view> subcommand_names(const Command& command) {
+  std::vector<std::string_view> names;
+  names.reserve(command.subcommands.size());
+  for (const Command& child : command.subcommands) names.push_back(child.name);
+  return names;
 }
 
 fib::SocketAddress parse_socket_address(std::string_view name, const std::string& text,

@@ -35,7 +35,7 @@ class Arguments {
   std::optional<double> seconds(std::string_view name) const;
   std::optional<fib::Address> address(std::string_view name) const;
   std::optional<fib::Sid> sid(std::string_view name) const;
-  // In lower case.
+  // The choice in full. It may be typed in any case, cut short, or as a plural.
   std::optional<std::string> choice(std::string_view name,
                                     const std::vector<std::string_view>& choices) const;
 
@@ -53,6 +53,7 @@ struct Option {
   std::string_view short_name;  // "-c"
   bool repeats = false;
   std::string_view bare_value;  // if not empty, the value may be left out, and is then this
+  bool takes_several = false;   // as in "--segments 16002 16004"
 };
 
 struct Operand {
@@ -71,6 +72,8 @@ struct Command {
   int (*run)(const Arguments&) = nullptr;  // returns the exit status
   std::vector<Command> subcommands;
 };
+
+std::vector<std::string_view> subcommand_names(const Command& command);
 
 inline constexpr Option kJsonOption{"--json", "", "Print JSON"};
 inline constexpr Option kInterfaceOption{

@@ -13,6 +13,14 @@ std::string policy_counts(const Reply& totals) {
                      policies["drop"].count(), policies["down"].count());
 }
 
+std::string describe_durations(const Reply& durations, std::string_view one,
+                               std::string_view many) {
+  if (!durations) return "";
+  return fmt::format("mean {}, longest {}, of {}", in_best_unit(durations["mean_seconds"].number()),
+                     in_best_unit(durations["max_seconds"].number()),
+                     counted(durations["count"].count(), one, many));
+}
+
 }  // namespace
 
 void print_fact(size_t indent, std::string_view label, std::string_view text, Tone tone) {
@@ -70,6 +78,9 @@ bool print_fleet_summary(const Arguments& arguments) {
                            cause["last_error"].text("not connected yet")),
                Tone::bad);
   }
+  print_fact(2, "synchronized",
+             describe_durations(status["synchronization"], "session", "sessions"));
+  print_fact(2, "reaction", describe_durations(status["reaction"], "failure", "failures"));
   print_fact(2, "policies", policy_counts(status));
   print_fact(2, "paths",
              fmt::format("{}, of which {} invalid", status["paths"]["total"].count(),

@@ -52,6 +52,9 @@ The control socket. By default it is
 .I headend.sock
 in $XDG_RUNTIME_DIR, or else in /tmp/headend\-UID.
 .TP
+.B HEADEND_COLUMNS
+The width of lines. By default it is the terminal's, and a pipe has none.
+.TP
 .B NO_COLOR
 Turns colors off.
 .SH SIGNALS
@@ -61,24 +64,52 @@ The manual and the examples in
 .IR /usr/share/doc/headend .
 )";
 
-// Where no word fits, `-o default` completes a file name.
+// Where no word fits, `-o default` completes a file name. Names come from PCEs and routers, so they
+// are quoted, and never pass through `compgen -W`, which would expand them.
 constexpr std::string_view kCompletion = R"sh(_headend() {{
   local -A children options
-{}  local typed=headend word choices
+{}  local typed=headend word last= choices= kind= child matches name agent=()
   for word in "${{COMP_WORDS[@]:1:COMP_CWORD-1}}"; do
-    [[ -n $word && " ${{children[$typed]}} " == *" $word "* ]] && typed+=" $word"
+    [[ $last == --socket || $last == --headend ]] && agent+=("$last" "$word")
+    matches=()
+    for child in ${{children[$typed]}}; do
+      [[ $child == "$word" ]] && matches=("$child") && break
+      [[ $child == "$word"* || $word == "$child"s || $word == "${{child%y}}ies" ]] && matches+=("$child")
+    done
+    [[ ${{#matches[@]}} == 1 ]] && typed+=" ${{matches[0]}}"
+    last=$word
   done
   word=${{COMP_WORDS[COMP_CWORD]}}
-  case $word,$typed,${{COMP_WORDS[COMP_CWORD-1]}} in
+  case $word,$typed,$last in
     -*) choices="${{options[$typed]}} ${{options[headend]}} --help" ;;
-    *,--state) choices="up down drop" ;;
+    *"wait path,--state") choices="active valid invalid absent" ;;
+    *"wait policy,--state") choices="up down drop absent" ;;
+    *"show policy,--state") choices="up down drop" ;;
+    *,--state) choices="up down" ;;
     *,--dialect) choices="{}" ;;
-    *,--*) choices= ;;
+    *,--verify) choices="requested always" ;;
+    *,--headend) kind=headend ;;
+    *,--endpoint) kind=node ;;
+    *,--path) kind=path ;;
+    *" run,"* | *" grade,"* | *" policy add,"*) ;;
+    *,--[!n]*) ;;
     *,fail) choices="node link sid session" ;;
     *,restore) choices="node link sid session all" ;;
+    *,set) choices=link ;;
+    *,session | *" session,"*) kind=session ;;
+    *" bgp,"*) kind=bgp ;;
+    *" wait path,"*) kind=path ;;
+    *,"headend fail,sid" | *,"headend restore,sid") ;;
+    *" fail,"* | *" restore,"* | *" set,"* | *" show sid,"*) kind=node ;;
+    *" show policy,"* | *" show fib,"* | *" show topology,"* | *" wait policy,"*) kind=policy ;;
+    *" trace,"* | *" audit,"* | *,"headend policy "*) kind=policy ;;
     *) choices=${{children[$typed]}} ;;
   esac
   mapfile -t COMPREPLY < <(compgen -W "$choices" -- "$word")
+  [[ -n $kind ]] || return 0
+  while IFS= read -r name; do
+    [[ $name == "$word"* ]] && printf -v name %q "$name" && COMPREPLY+=("$name")
+  done < <(timeout 2 "$1" show names "$kind" --prefix "$word" "${{agent[@]}}" 2>/dev/null)
 }}
 complete -o default -F _headend headend
 )sh";

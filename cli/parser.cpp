@@ -7,15 +7,29 @@
 #include <CLI/Formatter.hpp>
 
 #include "agent/base/text.h"
+#include "cli/shorthand.h"
 #include "cli/terminal.h"
 
 namespace headend::cli {
 namespace {
 
 std::string footer_of(const Command& command, const Command& root) {
-  std::string text = command.examples.empty() ? "" : "Examples:";
+  std::string text;
+  if (&command != &root) {
+    text = "Of every command that talks to a running headend:\n";
+    for (const Option& option : root.options) {
+      if (option.value.empty()) continue;
+      text +=
+          fmt::format("  {:<28}{}\n", fmt::format("{} {}", option.name, option.value), option.help);
+    }
+    text += '\n';
+  }
+  if (!command.examples.empty()) text += "Examples:";
   for (const std::string_view example : command.examples) text += fmt::format("\n  {}", example);
-  if (&command == &root) text += "\n\n`headend COMMAND --help` says more about each command.";
+  if (&command == &root)
+    text +=
+        "\n\n`headend COMMAND --help` says more about each command. Commands and options\n"
+        "may be cut short: `headend sh pol --det`.";
   return text;
 }
 
@@ -36,6 +50,7 @@ void declare_option(CLI::App& app, const Option& option, Arguments& arguments) {
   added->each(store);
   if (!option.bare_value.empty())
     added->expected(0, 1)->default_str(std::string(option.bare_value));
+  if (option.takes_several) added->expected(1, -1)->allow_extra_args();
   if (option.repeats) added->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
 }
 
@@ -61,20 +76,13 @@ void declare(CLI::App& app, const Command& command, const Command& root, Argumen
   }
 }
 
-std::vector<std::string_view> subcommand_names(const Command& command) {
-  std::vector<std::string_view> names;
-  names.reserve(command.subcommands.size());
-  for (const Command& child : command.subcommands) names.push_back(child.name);
-  return names;
-}
-
 std::string complain_of(const std::string& word, const Command& command, const Command& root) {
   if (word.starts_with('-')) {
     std::vector<std::string_view> names;
     for (const Command* owner : {&command, &root}) {
       for (const Option& option : owner->options) names.push_back(option.name);
     }
-    return fmt::format("unknown option {}{}", printable(word), did_you_mean(word, names));
+    return fmt::format("unknown option {}{}", printable(word), did_you_mean_key(word, names));
   }
   if (command.subcommands.empty()) return fmt::format("unexpected \"{}\"", printable(word));
   const auto names = subcommand_names(command);
@@ -91,8 +99,9 @@ Invocation parse_command_line(const Command& root, int argc, const char* const* 
   declare(app, root, root, invocation.arguments);
   std::string complaint;
   try {
-    if (argc == 2 && std::string_view(argv[1]) == "help") throw CLI::CallForHelp();
-    app.parse(argc, argv);
+    std::vector<std::string> words = spelled_out(root, {argv + 1, argv + argc});
+    std::ranges::reverse(words);  // as CLI11 takes them
+    app.parse(std::move(words));
   } catch (const CLI::CallForHelp&) {
     print(app.help());
     return {};

@@ -34,6 +34,8 @@ config::Sources sources_of(const Arguments& arguments, std::string_view command)
     throw UsageError("--asn: 23456 only stands in for four-octet numbers");
   if (const auto wait = arguments.seconds("--topology-wait"))
     sources.topology_wait = from_seconds(*wait);
+  if (const auto verify = arguments.choice("--verify", {"requested", "always"}))
+    sources.verify_always = *verify == "always";
   const bool has_bgp_peer = !sources.announce.empty() || !sources.learn.empty();
   if (sources.name.size() > lsp::kLongestTitle || printable(sources.name) != sources.name) {
     throw UsageError(fmt::format("--name: it must have 1 to {} bytes, and no control characters",

@@ -38,12 +38,17 @@ void Table::settle_widths() {
   }
   const size_t last = std::min(widths_.back(), kRoomForLastColumn);
   widths_.pop_back();
-  const size_t room = kLineWidth - last - kGap * widths_.size();
+  const std::optional<size_t> width = line_width();
+  if (!width) return;
+  const size_t room = *width - std::min(*width, last + kGap * widths_.size());
   while (std::accumulate(widths_.begin(), widths_.end(), size_t{0}) > room) {
     const auto widest =
         std::ranges::max_element(yielding_, {}, [&](size_t i) { return widths_[i]; });
     const bool yields = widest != yielding_.end() && widths_[*widest] > kNarrowestName;
-    --(yields ? widths_[*widest] : *std::ranges::max_element(widths_));
+    size_t& narrowed = yields ? widths_[*widest] : *std::ranges::max_element(widths_);
+    // On a very narrow terminal, a row is better folded than cut to nothing.
+    if (narrowed <= kNarrowestName) break;
+    --narrowed;
   }
 }
 
@@ -55,7 +60,7 @@ void Table::print_rows() {
     size_t column = 0;
     for (size_t i = 0; i < widths_.size(); ++i) {
       // A later row may be wider than the first ones were; it is better crooked than cut.
-      const std::string text = shortened(row[i].text, widths_[i] + (first_rows ? 0 : 8));
+      const std::string text = fitted(row[i].text, widths_[i] + (first_rows ? 0 : 8));
       const size_t width = std::max(widths_[i], width_of(text)) + kGap;
       line += paint(text, row[i].tone) + std::string(width - width_of(text), ' ');
       column += width;

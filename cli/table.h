@@ -13,7 +13,7 @@ struct Cell {
   Tone tone;
 };
 
-// Aligned columns within kLineWidth. The last column wraps, and others are shortened if need be.
+// Aligned columns within line_width(). The last column wraps, and others are shortened if need be.
 // Widths are settled by the first rows, so that a long table prints as it arrives.
 class Table {
  public:

@@ -1,6 +1,7 @@
 #include "cli/terminal.h"
 
 #include <fmt/core.h>
+#include <sys/ioctl.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -21,12 +22,28 @@ bool wants_color() {
          (term == nullptr || std::string_view(term) != "dumb");
 }
 
+std::optional<size_t> measure_width() {
+  constexpr size_t kNarrowest = 40;
+  constexpr size_t kUsual = 100;  // for a terminal that does not tell
+  const char* given = std::getenv("HEADEND_COLUMNS");
+  if (const auto columns = parse_unsigned(given != nullptr ? given : ""))
+    return std::max<size_t>(*columns, kNarrowest);
+  winsize size{};
+  if (ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) != 0) return std::nullopt;
+  return size.ws_col == 0 ? kUsual : std::max<size_t>(size.ws_col, kNarrowest);
+}
+
 void check_output() {
   if (!output_is_closed() || errno == EPIPE) return;
   throw std::runtime_error(fmt::format("cannot write the output: {}", std::strerror(errno)));
 }
 
 }  // namespace
+
+std::optional<size_t> line_width() {
+  static const std::optional<size_t> width = measure_width();
+  return width;
+}
 
 bool output_is_closed() { return std::ferror(stdout) != 0; }
 
@@ -77,8 +94,15 @@ std::string shortened(std::string_view text, size_t width) {
   return fmt::format("{}{}", text.substr(0, text.size() - rest.size()), kEllipsis);
 }
 
+std::string fitted(std::string_view text, size_t width) {
+  return line_width() ? shortened(text, width) : std::string(text);
+}
+
 std::string wrapped(std::string_view text, size_t indent) {
-  const size_t room = kLineWidth - std::min(indent, kLineWidth - 20);
+  constexpr size_t kLeastRoom = 20;
+  const std::optional<size_t> width = line_width();
+  if (!width) return std::string(text);
+  const size_t room = *width - std::min(indent, *width - kLeastRoom);
   std::string lines;
   while (text.size() > room) {
     std::string_view rest = text;

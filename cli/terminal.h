@@ -4,6 +4,7 @@
 // with its true exit status.
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -11,7 +12,8 @@ namespace headend::cli {
 
 enum class Tone : uint8_t { plain, strong, faint, good, warning, bad };
 
-inline constexpr size_t kLineWidth = 100;
+// The terminal's width, or HEADEND_COLUMNS. There is none in a pipe, where `grep` wants whole rows.
+std::optional<size_t> line_width();
 
 void print(std::string_view text);
 void print_line(std::string_view text = "");
@@ -27,7 +29,9 @@ Tone tone_of_state(std::string_view state);
 // Columns on a terminal. The text must have no color yet.
 size_t width_of(std::string_view text);
 std::string shortened(std::string_view text, size_t width);
-// Breaks at spaces to fit kLineWidth, given that `indent` columns come before every line.
+// Shortens only where lines have a width.
+std::string fitted(std::string_view text, size_t width);
+// Breaks at spaces to fit line_width(), given that `indent` columns come before every line.
 std::string wrapped(std::string_view text, size_t indent);
 
 }  // namespace headend::cli

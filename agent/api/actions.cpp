@@ -1,4 +1,4 @@
-// The routes that change something: fail, restore, set and reload.
+// The routes that change something: fail, restore, set, clear and reload.
 
 #include <fmt/core.h>
 
@@ -198,6 +198,25 @@ HttpResponse set_link(const Call& call) {
   return outcome_reply(call.agent, std::move(done));
 }
 
+HttpResponse clear_sessions(const Call& call) {
+  const auto name = call.text("session");
+  if (call.agent.config().transports.empty()) throw Refusal(kNotFound, "no PCE is configured");
+  std::vector<std::pair<std::shared_ptr<Driver>, lsp::PeerId>> sessions;
+  for (const auto& driver : call.drivers()) {
+    const lsp::PeerId only = name ? find_peer(*driver, *name) : lsp::kNoPeer;
+    driver->database().for_each_peer([&](const lsp::Peer& peer) {
+      if ((!name || peer.id == only) && !driver->is_held(peer.id))
+        sessions.emplace_back(driver, peer.id);
+    });
+  }
+  if (sessions.empty())
+    throw Refusal(kConflict, "the session is held down; `headend restore session` brings it back");
+  std::string done = "cleared " + counted(sessions.size(), "session", "sessions");
+  call.agent.publisher().announce(done);
+  for (const auto& [driver, peer] : sessions) driver->clear(peer);
+  return outcome_reply(call.agent, std::move(done));
+}
+
 // Runs the handler now, or if a reload is being applied, once every headend has the new config.
 HttpResponse between_reloads(const Call& call, HttpResponse (*handle)(const Call&)) {
   if (!call.agent.is_applying()) return handle(call);
@@ -251,6 +270,8 @@ HttpResponse post_restore(const Call& call) {
 }
 
 HttpResponse post_set(const Call& call) { return between_reloads(call, set_link); }
+
+HttpResponse post_clear(const Call& call) { return between_reloads(call, clear_sessions); }
 
 HttpResponse post_reload(const Call& call) {
   return {.defer = [&agent = call.agent](const auto& respond) {

@@ -23,6 +23,18 @@ void write_finding(JsonWriter& json, const bgp::Finding& finding) {
   json.field("message", to_hex(finding.message)).end_object();
 }
 
+// With no session there is nothing to find. Where there is a PCE, it is what the user is testing.
+bool has_had_session(const Call& call) {
+  bool any = false;
+  for (const auto& driver : call.drivers()) {
+    driver->database().for_each_peer(
+        [&](const lsp::Peer& peer) { any = any || peer.statistics.sessions > 0; });
+  }
+  if (!call.agent.config().transports.empty()) return any;
+  return std::ranges::any_of(call.agent.bgp().speaker().peers(),
+                             [](const auto& peer) { return peer->statistics().sessions > 0; });
+}
+
 }  // namespace
 
 // In a fleet, one departure is one finding, however many headends saw it.
@@ -39,8 +51,9 @@ HttpResponse get_findings(const Call& call) {
     ++position;
     return true;
   };
-  return list_reply("findings", std::move(next),
-                    [&](JsonWriter& json) { json.field("overflow", overflow); });
+  return list_reply("findings", std::move(next), [&](JsonWriter& json) {
+    json.field("overflow", overflow).field("had_session", has_had_session(call));
+  });
 }
 
 }  // namespace headend::api

@@ -5,6 +5,7 @@
 #include "agent/api/audit_census.h"
 #include "agent/api/bgp.h"
 #include "agent/api/routes.h"
+#include "agent/api/session_times.h"
 #include "agent/base/text.h"
 
 namespace headend::api {
@@ -47,8 +48,9 @@ std::string label(std::string_view name, std::string_view value) {
 }
 
 // Samples are keyed by their labels.
+template <typename Number = uint64_t>
 void write_family(std::string& out, std::string_view name, std::string_view help,
-                  const std::map<std::string, uint64_t>& samples) {
+                  const std::map<std::string, Number>& samples) {
   out += fmt::format("# HELP headend_{0} {1}\n# TYPE headend_{0} {2}\n", name, help,
                      name.ends_with("_total") ? "counter" : "gauge");
   for (const auto& [labels, value] : samples)
@@ -73,6 +75,33 @@ uint64_t count_findings(const Driver& driver, const Peer& peer) {
     if (finding.pce == peer.settings.name) count += finding.count;
   }
   return count;
+}
+
+void write_time_metrics(std::string& out, const Drivers& drivers) {
+  std::map<std::string_view, SessionTimes> by_pce;
+  for (const auto& driver : drivers) {
+    driver->database().for_each_peer(
+        [&](const Peer& peer) { by_pce[peer.settings.name].add(peer.statistics); });
+  }
+  using Times = const SessionTimes&;
+  const auto write = [&](std::string_view name, std::string_view help, const auto& value) {
+    std::map<std::string, double> samples;
+    for (const auto& [pce, times] : by_pce) samples[label("pce", pce)] = value(times);
+    write_family(out, name, help, samples);
+  };
+  write("synchronization_mean_seconds", "The mean of the sessions' last synchronizations.",
+        [](Times t) {
+          return in_seconds(t.synchronization.total) /
+                 static_cast<double>(std::max<uint64_t>(t.synchronization.count, 1));
+        });
+  write("synchronization_max_seconds", "The longest of the sessions' last synchronizations.",
+        [](Times t) { return in_seconds(t.synchronization.longest); });
+  write("reactions_total", "Failed paths that the PCE has updated.",
+        [](Times t) { return static_cast<double>(t.reaction.count); });
+  write("reaction_seconds_total", "Time from our report of a failure to the PCE's update.",
+        [](Times t) { return in_seconds(t.reaction.total); });
+  write("reaction_max_seconds", "The longest of those times.",
+        [](Times t) { return in_seconds(t.reaction.longest); });
 }
 
 void write_bgp_metrics(std::string& out, const runtime::Agent& agent) {
@@ -152,6 +181,7 @@ HttpResponse get_metrics(const Call& call) {
   }
   write_family(out, "findings_total", "Departures from the specifications.",
                sum_by_pce(drivers, count_findings));
+  write_time_metrics(out, drivers);
   write_bgp_metrics(out, call.agent);
 
   // A scrape waits for the audit only so long, and then gets the counts of the last one.

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "agent/api/naming.h"
+
 namespace headend::api {
 namespace {
 
@@ -12,13 +14,13 @@ constexpr size_t kMostSorted = 20'000;
 
 PolicyFilter::PolicyFilter(const Call& call)
     : color(call.number("color", UINT32_MAX)),
-      endpoint(call.address("endpoint")),
+      endpoints(addresses_named(call, "endpoint")),
       name(call.text("name")) {}
 
 bool PolicyFilter::matches(const policy::Store& store, policy::PolicyId id) const {
   const policy::Policy& policy = store.policy(id);
-  if ((color && color != policy.key.color) || (endpoint && endpoint != policy.key.endpoint))
-    return false;
+  if (color && color != policy.key.color) return false;
+  if (!endpoints.empty() && std::ranges::count(endpoints, policy.key.endpoint) == 0) return false;
   if (state && state != name_of(policy.state)) return false;
   if (!name || (policy.rules && policy.rules->name == name)) return true;
   for (auto next = policy.first; next != policy::kNoPath; next = store.path(next).next) {
@@ -34,8 +36,10 @@ PolicyCursor::PolicyCursor(const Drivers& drivers, PolicyFilter filter, bool sor
 void PolicyCursor::enter(const policy::Store& store) {
   position_ = 0;
   order_.reset();
-  if (filter_.color > 0U && filter_.endpoint) {
-    order_.emplace(1, store.find({*filter_.color, *filter_.endpoint}));
+  if (filter_.color > 0U && !filter_.endpoints.empty()) {
+    order_.emplace();
+    for (const fib::Address& endpoint : filter_.endpoints)
+      order_->push_back(store.find({*filter_.color, endpoint}));
   } else if (sorted_ && store.policies().size() <= kMostSorted) {
     order_.emplace();
     store.policies().for_each_id([&](policy::PolicyId id) { order_->push_back(id); });

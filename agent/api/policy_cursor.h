@@ -14,8 +14,8 @@ struct PolicyFilter {
   bool matches(const policy::Store& store, policy::PolicyId id) const;
 
   std::optional<uint32_t> color;
-  std::optional<fib::Address> endpoint;
-  std::optional<std::string> name;  // of the policy, or of any of its paths
+  std::vector<fib::Address> endpoints;  // any of them
+  std::optional<std::string> name;      // of the policy, or of any of its paths
   std::optional<std::string> state;
 };
 

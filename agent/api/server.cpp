@@ -28,11 +28,12 @@ std::span<const Route> routes() {
       {"GET", "/v1/bgp", get_bgp, {"name"}},
       {"GET", "/v1/policies", get_policies, {"color", "endpoint", "name", "state", "detail"}},
       {"GET", "/v1/audit", get_audit, {"color", "endpoint", "name", "problems"}},
-      {"GET", "/v1/sids", get_sids},
+      {"GET", "/v1/sids", get_sids, {"sid", "node"}},
       {"GET", "/v1/sid-table", get_sid_table},
       {"GET", "/v1/fib", get_fib, {"color", "endpoint", "name"}},
-      {"GET", "/v1/topology", get_topology, {"color", "endpoint", "dot"}},
+      {"GET", "/v1/topology", get_topology, {"color", "endpoint", "name", "dot"}},
       {"GET", "/v1/findings", get_findings},
+      {"GET", "/v1/names", get_names, {"kind", "prefix"}},
       {"GET", "/v1/events", get_events},
       {"GET", "/v1/wait/session", wait_for_session, {"name", "state", "timeout"}},
       {"GET", "/v1/wait/bgp", wait_for_bgp, {"name", "state", "timeout"}},
@@ -40,17 +41,20 @@ std::span<const Route> routes() {
        "/v1/wait/policy",
        wait_for_policy,
        {"color", "endpoint", "name", "state", "timeout"}},
+      {"GET", "/v1/wait/path", wait_for_path, {"color", "endpoint", "name", "state", "timeout"}},
       {"GET", "/v1/wait/audit", wait_for_audit, {"color", "endpoint", "name", "strict", "timeout"}},
       {"POST",
        "/v1/trace",
        post_trace,
-       {"color", "endpoint", "binding_sid", "destination", "service_sid", "flow", "reduced"}},
+       {"color", "endpoint", "name", "binding_sid", "destination", "service_sid", "flow",
+        "reduced"}},
       {"POST", "/v1/fail", post_fail, {"node", "link", "interface", "sid", "session"}},
       {"POST", "/v1/restore", post_restore, {"node", "link", "interface", "sid", "session", "all"}},
       {"POST",
        "/v1/set",
        post_set,
        {"link", "interface", "one_way", "metric", "te_metric", "delay"}},
+      {"POST", "/v1/clear", post_clear, {"session"}},
       {"POST", "/v1/reload", post_reload},
   };
   return table;
@@ -69,7 +73,7 @@ const Route& find_route(std::span<const Route> offered, const runtime::HttpReque
     if (name == "headend" || std::ranges::count(route->parameters, name) > 0) continue;
     throw Refusal(kBadRequest, fmt::format("{} has no parameter \"{}\"{}", route->path,
                                            printable(truncated(name, 80)),
-                                           did_you_mean(name, route->parameters)));
+                                           did_you_mean_key(name, route->parameters)));
   }
   return *route;
 }

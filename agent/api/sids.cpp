@@ -1,5 +1,6 @@
 #include "agent/api/replies.h"
 #include "agent/api/routes.h"
+#include "agent/config/sid_table/file.h"
 
 namespace headend::api {
 namespace {
@@ -42,6 +43,22 @@ void write_entry(JsonWriter& json, const fib::Network& network, const fib::SidEn
   json.text_or_null("endpoint", binding.endpoint.to_string()).end_object();
 }
 
+// A prefix SID may be named by its label in its owner's SRGB, or in the headend's.
+std::function<bool(const fib::SidEntry&)> read_sid_filter(const Call& call, fib::NodeId from) {
+  const fib::Ted& ted = call.agent.network().ted();
+  const auto name = call.text("node");
+  const fib::NodeId node = name ? ted.node_named(*name) : fib::kNoNode;
+  if (name && node == fib::kNoNode) throw Refusal(kNotFound, config::no_such_node(*name, ted));
+  const auto sid = call.sid("sid");
+  const auto index = sid && sid->is_label() && from != fib::kNoNode
+                         ? ted.node(from).srgb.index_of(sid->label())
+                         : std::nullopt;
+  return [node, sid, index](const fib::SidEntry& entry) {
+    return (node == fib::kNoNode || entry.owner == node) &&
+           (!sid || entry.sid == sid || (index && entry.index == index));
+  };
+}
+
 }  // namespace
 
 HttpResponse get_sids(const Call& call) {
@@ -49,11 +66,12 @@ HttpResponse get_sids(const Call& call) {
   // A whole fleet has no one place from which to judge what is reachable.
   const fib::NodeId from =
       drivers.size() == 1 ? drivers.front()->database().store().self() : fib::kNoNode;
-  auto next = [&network = call.agent.network(), from, node = fib::NodeId{0},
-               place = size_t{0}](JsonWriter& json) mutable {
+  auto next = [&network = call.agent.network(), from, is_wanted = read_sid_filter(call, from),
+               node = fib::NodeId{0}, place = size_t{0}](JsonWriter& json) mutable {
     if (node == network.ted().node_limit()) return false;
     if (const auto sids = network.ted().sids().of(node); place < sids.size()) {
-      write_entry(json, network, sids[place++], from);
+      const fib::SidEntry& entry = sids[place++];
+      if (is_wanted(entry)) write_entry(json, network, entry, from);
     } else {
       ++node;
       place = 0;

@@ -2,6 +2,7 @@
 
 #include "agent/api/replies.h"
 #include "agent/api/routes.h"
+#include "agent/api/session_times.h"
 
 namespace headend::api {
 namespace {
@@ -31,6 +32,24 @@ void write_causes(JsonWriter& json, const runtime::Agent& agent) {
   json.end_array();
 }
 
+void write_durations(JsonWriter& json, const Durations& durations) {
+  if (durations.count == 0) {
+    json.null();
+    return;
+  }
+  json.begin_object().field("count", durations.count);
+  json.field("mean_seconds", in_seconds(durations.total) / static_cast<double>(durations.count));
+  json.field("max_seconds", in_seconds(durations.longest)).end_object();
+}
+
+void write_times(JsonWriter& json, const runtime::Agent& agent) {
+  SessionTimes times;
+  for (const auto& driver : agent.drivers())
+    driver->database().for_each_peer([&](const lsp::Peer& peer) { times.add(peer.statistics); });
+  write_durations(json.key("synchronization"), times.synchronization);
+  write_durations(json.key("reaction"), times.reaction);
+}
+
 }  // namespace
 
 HttpResponse get_status(const Call& call) {
@@ -40,6 +59,7 @@ HttpResponse get_status(const Call& call) {
     json.text_or_null("first_headend", call.agent.drivers().front()->name());
     write_totals(json, call.agent);
     write_causes(json, call.agent);
+    write_times(json, call.agent);
   });
 }
 

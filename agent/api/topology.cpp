@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include "agent/api/forwarding.h"
+#include "agent/api/naming.h"
 #include "agent/api/network_json.h"
 #include "agent/api/replies.h"
 #include "agent/api/routes.h"
@@ -18,15 +19,12 @@ struct Chosen {
 };
 
 Chosen choose_policy(const Call& call) {
-  const auto color = call.number("color", UINT32_MAX);
-  const auto endpoint = call.address("endpoint");
-  if (!color && !endpoint) return {};
-  if (!color || !endpoint) throw Refusal(kBadRequest, "color and endpoint go together");
+  if (!call.text("color") && !call.text("endpoint") && !call.text("name")) return {};
   const std::shared_ptr<Driver> driver = call.driver();
   const policy::Store& store = driver->database().store();
-  const policy::PolicyKey key{static_cast<uint32_t>(*color), *endpoint};
+  const policy::PolicyKey key = policy_named(call, *driver).value_or(policy::PolicyKey());
   const policy::PolicyId id = store.find(key);
-  const std::string words = fmt::format("color {} to {}", key.color, endpoint->to_string());
+  const std::string words = fmt::format("color {} to {}", key.color, key.endpoint.to_string());
   if (id == policy::kNoPolicy) throw Refusal(kNotFound, "there is no policy of " + words);
 
   const std::string name = printable(store.name_of(id));

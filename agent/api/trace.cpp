@@ -1,23 +1,37 @@
 #include "agent/api/forwarding.h"
+#include "agent/api/naming.h"
 #include "agent/api/replies.h"
 #include "agent/api/routes.h"
 
 namespace headend::api {
 namespace {
 
-fib::Probe read_probe(const Call& call) {
-  const auto color = call.number("color", UINT32_MAX);
-  const fib::Probe probe{.binding_sid = call.sid("binding_sid").value_or(fib::Sid()),
-                         .destination = call.address("destination").value_or(fib::Address()),
-                         .color = static_cast<uint32_t>(color.value_or(0)),
-                         .endpoint = call.address("endpoint").value_or(fib::Address()),
-                         .service_sid = call.sid("service_sid").value_or(fib::Sid()),
-                         .flow = static_cast<uint32_t>(call.number("flow", UINT32_MAX).value_or(0)),
-                         .reduced = call.flag("reduced")};
-  const int ways = (probe.binding_sid ? 1 : 0) + (probe.destination ? 1 : 0) + (color ? 1 : 0);
-  if (ways != 1 || color.has_value() != static_cast<bool>(probe.endpoint)) {
-    throw Refusal(kBadRequest, "give either color and endpoint, or binding_sid, or destination");
+// A destination that is neither an address nor a node is a policy's name.
+bool names_a_policy(const Call& call, const std::string& destination) {
+  return destination.find_first_not_of("0123456789./") != std::string::npos &&
+         destination.find(':') == std::string::npos &&
+         call.agent.network().ted().node_named(destination) == fib::kNoNode;
+}
+
+fib::Probe read_probe(const Call& call, const Driver& driver) {
+  fib::Probe probe{.binding_sid = call.sid("binding_sid").value_or(fib::Sid()),
+                   .service_sid = call.sid("service_sid").value_or(fib::Sid()),
+                   .flow = static_cast<uint32_t>(call.number("flow", UINT32_MAX).value_or(0)),
+                   .reduced = call.flag("reduced")};
+  std::optional<policy::PolicyKey> key = policy_named(call, driver);
+  const auto destination = call.text("destination");
+  if ((probe.binding_sid ? 1 : 0) + (destination ? 1 : 0) + (key ? 1 : 0) != 1) {
+    throw Refusal(kBadRequest,
+                  "give either color and endpoint, or name, or binding_sid, or destination");
   }
+  if (destination && names_a_policy(call, *destination)) {
+    key = policy_called(driver, *destination);
+  } else if (destination) {
+    probe.destination = addresses_named(call, "destination").front();
+  }
+  if (key && key->color == 0 && !call.text("color"))
+    throw Refusal(kConflict, "that path has no color, so only its binding SID leads into it");
+  if (key) std::tie(probe.color, probe.endpoint) = std::tie(key->color, key->endpoint);
   return probe;
 }
 
@@ -49,12 +63,13 @@ void write_steering(JsonWriter& json, const Driver& driver, const fib::Trace& tr
 }  // namespace
 
 HttpResponse post_trace(const Call& call) {
-  const fib::Probe probe = read_probe(call);
   const std::shared_ptr<Driver> driver = call.driver();
+  const fib::Probe probe = read_probe(call, *driver);
   const fib::Trace trace = fib::trace(data_plane_of(call.agent, *driver), probe);
   driver->count(trace);
   return object_reply([&](JsonWriter& json) {
     json.field("outcome", name_of(trace.outcome)).field("reason", trace.reason);
+    json.field("carried_to_end", trace.is_carried_to_end);
     write_steering(json, *driver, trace);
     write_cost_and_branches(json, trace);
     json.key("hops").begin_array();

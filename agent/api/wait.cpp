@@ -175,7 +175,55 @@ std::optional<std::string> policy_obstacle(const Call& call, const Drivers& driv
   return any || wanted_policy_state(call) == "absent" ? obstacle : "there is no such policy";
 }
 
+std::string wanted_path_state(const Call& call) {
+  return call.choice("state", {"active", "valid", "invalid", "absent"}).value_or("active");
+}
+
+// Says why the path is not as wanted, if it is not. An active path is also valid.
+std::optional<std::string> path_astray(const lsp::Database& database, policy::PathId id,
+                                       const std::string& wanted) {
+  const policy::Path& path = database.store().path(id);
+  const bool is_active = path.valid() && database.store().policy(path.policy).active == id;
+  const std::string_view state = is_active ? "active" : path.valid() ? "valid" : "invalid";
+  if (state == wanted || (is_active && wanted == "valid")) return std::nullopt;
+  return fmt::format("path {} is {}{}", path.name, state,
+                     is_active ? "" : ": " + lsp::why_not_active(database, id));
+}
+
+// `any` is set if a path matches.
+std::optional<std::string> first_path_astray(const Call& call, const Drivers& drivers, bool& any) {
+  const std::string wanted = wanted_path_state(call);
+  const auto name = call.text("name");
+  if (!name) throw Refusal(kBadRequest, "give the name of a path");
+  std::optional<std::string> obstacle;
+  const PolicyCursor::Visit judge = [&](const Driver& driver, policy::PolicyId policy) {
+    const policy::Store& store = driver.database().store();
+    for (const policy::PathId id : store.ranked_paths(policy)) {
+      if (obstacle || (store.path(id).name != name && store.path(id).title != name)) continue;
+      any = true;
+      obstacle = path_astray(driver.database(), id, wanted);
+    }
+  };
+  PolicyCursor cursor(drivers, PolicyFilter(call), false);
+  while (!obstacle && cursor.step(judge)) {
+  }
+  return obstacle;
+}
+
+std::optional<std::string> path_obstacle(const Call& call, const Drivers& drivers) {
+  bool any = false;
+  std::optional<std::string> obstacle = first_path_astray(call, drivers, any);
+  return any || wanted_path_state(call) == "absent" ? obstacle : "there is no such path";
+}
+
 }  // namespace
+
+HttpResponse wait_for_path(const Call& call) {
+  return wait_until_clear(call, {path_obstacle, [](const Call& same, const auto& driver) {
+                                   bool any = false;
+                                   return first_path_astray(same, {driver}, any).has_value();
+                                 }});
+}
 
 HttpResponse wait_for_session(const Call& call) {
   return wait_until_clear(call, {session_obstacle, [](const Call& same, const auto& driver) {

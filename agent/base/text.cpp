@@ -3,6 +3,8 @@
 #include "agent/base/unicode.h"
 
 #include <absl/strings/ascii.h>
+#include <absl/strings/str_join.h>
+#include <absl/strings/str_split.h>
 #include <fmt/core.h>
 #include <utf8.h>
 
@@ -32,6 +34,28 @@ size_t edit_distance(std::string_view a, std::string_view b) {
     }
   }
   return cost[a.size()][b.size()];
+}
+
+// Each part between hyphens may be off by a letter, or a long one by two. So `include-any` is no
+// slip for `exclude-any`, nor `exclude-all`, nor `endpoint` for `endpoint-sid`.
+bool is_slip_for(const std::string& word, std::string_view key) {
+  constexpr size_t kLongestKey = 64;
+  constexpr size_t kLongPart = 8;
+  // Each is one letter from another, and means something of its own.
+  constexpr std::string_view kFalseFriends[] = {"metric", "metrics", "headend", "headends", "srgb",
+                                                "srlb",   "srlg",    "ipv4",    "ipv6"};
+  if (word.size() > kLongestKey || key.size() > kLongestKey) return false;
+  if (std::ranges::count(kFalseFriends, word) > 0 && std::ranges::count(kFalseFriends, key) > 0)
+    return false;
+  const auto parts_of = [](std::string_view text) -> std::vector<std::string> {
+    return absl::StrSplit(std::string(text), absl::ByAnyChar("-_ "), absl::SkipEmpty());
+  };
+  const std::vector<std::string> typed = parts_of(word);
+  const std::vector<std::string> meant = parts_of(key);
+  if (typed.size() != meant.size()) return absl::StrJoin(typed, "") == absl::StrJoin(meant, "");
+  return std::ranges::equal(typed, meant, [](const std::string& one, const std::string& other) {
+    return edit_distance(one, other) <= (other.size() < kLongPart ? 1U : 2U);
+  });
 }
 
 }  // namespace
@@ -102,6 +126,13 @@ std::string did_you_mean(std::string_view word, std::span<const std::string_view
     }
   }
   return best.empty() ? "" : fmt::format("; did you mean \"{}\"?", printable(best));
+}
+
+std::string did_you_mean_key(std::string_view word, std::span<const std::string_view> keys) {
+  std::vector<std::string_view> near;
+  std::ranges::copy_if(keys, std::back_inserter(near),
+                       [&](std::string_view key) { return is_slip_for(lower_case(word), key); });
+  return did_you_mean(word, near);
 }
 
 std::string list_choices(std::span<const std::string_view> choices) {

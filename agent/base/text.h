@@ -21,6 +21,9 @@ std::string lower_case(std::string_view text);
 
 // `; did you mean "x"?`, or nothing if no candidate is close.
 std::string did_you_mean(std::string_view word, std::span<const std::string_view> candidates);
+// The same for a key or an option, where a wrong hint would be taken and do something else. It
+// offers only what the word could be a slip of the fingers for.
+std::string did_you_mean_key(std::string_view word, std::span<const std::string_view> keys);
 // "a, b or c".
 std::string list_choices(std::span<const std::string_view> choices);
 // "1 path", "2 paths".

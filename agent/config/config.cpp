@@ -115,6 +115,7 @@ Config read_config(Document& document, const Sources& sources) {
                          .codepoints = read_codepoints(root["codepoints"]),
                          .timers = read_timers(root["timers"]),
                          .limits = read_limits(root["limits"])};
+  set_if_given(settings.rules.verify_always, sources.verify_always);
   read_capabilities(root["capabilities"], settings.capabilities);
   if (!settings.capabilities.has(pcep::Capability::sr_mpls) &&
       !settings.capabilities.has(pcep::Capability::srv6)) {

@@ -54,6 +54,7 @@ struct Sources {
   std::vector<fib::SocketAddress> learn;
   std::optional<uint32_t> asn;
   std::optional<Duration> topology_wait;
+  std::optional<bool> verify_always;
   std::string_view default_table;  // the text of the SID table to use if none is named
 };
 

@@ -74,7 +74,7 @@ const Field& Field::allow(std::span<const std::string_view> keys) const {
   }
   for (const auto& member : node_->members()) {
     if (std::ranges::count(keys, *member.key) > 0) continue;
-    std::string hint = did_you_mean(*member.key, keys);
+    std::string hint = did_you_mean_key(*member.key, keys);
     if (hint.empty()) hint = "; expected " + list_choices(keys);
     document_->add({document_->name(), member.line,
                     fmt::format("unknown key {}{}", in_quotes(*member.key), hint)});

@@ -4,8 +4,9 @@
 
 namespace headend::runtime {
 
-CommandRunner::CommandRunner(EventLoop& loop, std::optional<std::string> socket)
-    : socket_(std::move(socket)), timer_(loop, [this] { poll(); }) {}
+CommandRunner::CommandRunner(EventLoop& loop, std::optional<std::string> socket,
+                             std::optional<size_t> columns)
+    : socket_(std::move(socket)), columns_(columns), timer_(loop, [this] { poll(); }) {}
 
 void CommandRunner::run(pce::CommandWords words, CommandDone done) {
   jobs_.push_back({std::move(words), std::move(done)});
@@ -19,7 +20,9 @@ void CommandRunner::poll() {
     if (const auto refusal = pce::refuse_command(words)) return complete({kRefused, *refusal});
     if (socket_) words.insert(words.begin(), {"--socket", *socket_});
     words.insert(words.begin(), "headend");
-    child_.emplace("/proc/self/exe", std::move(words));
+    std::vector<std::string> variables;
+    if (columns_) variables.push_back("HEADEND_COLUMNS=" + std::to_string(*columns_));
+    child_.emplace("/proc/self/exe", std::move(words), std::move(variables));
   }
   const auto result = child_->poll();
   result ? complete(*result) : timer_.set_in(std::chrono::milliseconds(2));

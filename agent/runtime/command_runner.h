@@ -17,7 +17,9 @@ using CommandDone = std::function<void(const pce::CommandResult&)>;
 class CommandRunner {
  public:
   // With no `socket`, the child finds the agent as usual, by HEADEND_SOCKET or the default.
-  CommandRunner(EventLoop& loop, std::optional<std::string> socket);
+  // `columns` is the width of the terminal on which their output will be shown.
+  CommandRunner(EventLoop& loop, std::optional<std::string> socket,
+                std::optional<size_t> columns = std::nullopt);
 
   // `done` is called from the loop.
   void run(pce::CommandWords words, CommandDone done);
@@ -32,6 +34,7 @@ class CommandRunner {
   void complete(const pce::CommandResult& result);
 
   std::optional<std::string> socket_;
+  std::optional<size_t> columns_;
   std::deque<Job> jobs_;
   std::optional<ChildProcess> child_;
   Timer timer_;

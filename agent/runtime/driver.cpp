@@ -14,6 +14,8 @@ constexpr size_t kMostBacklog = 1 << 20;
 constexpr size_t kOutputWorthKeeping = 128 << 10;
 // How long expired timers wait for unhandled input. A flood must not hold back our Keepalives.
 constexpr std::chrono::milliseconds kLongestTimerWait{250};
+// A PCE refuses a second session, so it gets this long to see the first one end.
+constexpr std::chrono::milliseconds kPauseAfterClear{100};
 
 config::Transport transport_of(const config::Config& config, const config::Member& member,
                                size_t position) {
@@ -76,6 +78,14 @@ void Driver::hold(PeerId peer, bool held) {
   if (std::exchange(link.held, held) == held) return;
   if (held) drop(peer, "cut by hand with `headend fail session`", false);
   link.connect_at = held ? kNever : EventLoop::now();
+  pump();
+}
+
+void Driver::clear(PeerId peer) {
+  const std::string cause = "closed by hand with `headend clear session`";
+  hang_up(peer, cause);
+  if (links_[peer].stream) drop(peer, cause, false);
+  links_[peer].connect_at = EventLoop::now() + kPauseAfterClear;
   pump();
 }
 

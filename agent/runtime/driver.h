@@ -59,6 +59,8 @@ class Driver : public std::enable_shared_from_this<Driver>, private lsp::Observe
   const std::string& name() const { return database().identity().name; }
   // "up", "opening", "connecting" or "down".
   std::string_view session_state(lsp::PeerId peer) const;
+  // Ends the session with a Close, and connects again with no back-off.
+  void clear(lsp::PeerId peer);
   bool is_held(lsp::PeerId peer) const { return links_[peer].held; }
   // Why the session waits for BGP-LS; empty if it does not.
   std::string_view waiting_for(lsp::PeerId peer) const;

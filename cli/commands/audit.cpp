@@ -155,6 +155,7 @@ int run_audit(const Arguments& arguments) {
 Command audit_command() {
   return {.name = "audit",
           .summary = "Judge each path against the network and what was asked for",
+          .operands = {kPolicyOperand},
           .options = {kColorOption,
                       kEndpointOption,
                       kNameOption,

@@ -10,6 +10,7 @@ Command root_command();
 // Each is defined in the file of its name.
 Command audit_command();
 Command check_command();
+Command clear_command();
 Command decode_command();
 Command demo_command();
 Command export_command();
@@ -25,6 +26,7 @@ Command set_command();
 Command show_bgp_command();
 Command show_fib_command();
 Command show_findings_command();
+Command show_names_command();
 Command show_policy_command();
 Command show_session_command();
 Command show_sid_command();

@@ -76,7 +76,7 @@ int run_demo(const Arguments& /*arguments*/) {
 
   pce::LabPce lab(pce::parse_scenario(kDemoScenario, "scenario.yaml"), {.on_line = print_step});
   runtime::EventLoop loop;
-  runtime::CommandRunner runner(loop, socket);
+  runtime::CommandRunner runner(loop, socket, line_width());
   std::optional<runtime::Agent> agent;
   runtime::PceDriver driver(
       loop, lab, *fib::SocketAddress::parse("127.0.0.1", 0),

@@ -149,7 +149,7 @@ int run_pce(const Arguments& arguments) {
   pce::LabPce lab(std::move(scenario), std::move(settings));
 
   runtime::EventLoop loop;
-  runtime::CommandRunner runner(loop, arguments.text("--socket"));
+  runtime::CommandRunner runner(loop, arguments.text("--socket"), line_width());
   runtime::PceDriver driver(loop, lab, address,
                             {.run = std::bind_front(&runtime::CommandRunner::run, &runner),
                              .on_done = [&] { loop.finish(); }});

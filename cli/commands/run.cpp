@@ -59,6 +59,7 @@ Command run_command() {
                   {"--topology-wait", "SECONDS", "How long PCEP may wait for BGP-LS (30)"},
                   {"--sid-table", "FILE", "The SID table, in place of the config's"},
                   {"--name", "NAME", "This headend's node in the SID table"},
+                  {"--verify", "WHEN", "always: check every SID, not only those that a PCE marks"},
                   {"--pcap", "FILE", "Write the sessions to a file for Wireshark"},
                   {"--log-level", "LEVEL",
                    "debug (each message in hex), info (default), warning or off"},

@@ -73,8 +73,7 @@ int show_fib(const Arguments& arguments) {
     client.print_list();
     return kDone;
   }
-  const bool filtered =
-      arguments.has("--color") || arguments.has("--endpoint") || arguments.has("--name");
+  const bool filtered = has_policy_filter(arguments);
   if (!filtered && print_fleet_summary(arguments)) return kDone;
 
   std::optional<Table> table;
@@ -100,6 +99,7 @@ int show_fib(const Arguments& arguments) {
 Command show_fib_command() {
   return {.name = "fib",
           .summary = "What is installed: next hops, outgoing SIDs, routes and traced packets",
+          .operands = {kPolicyOperand},
           .options = {kColorOption, kEndpointOption, kNameOption, kJsonOption},
           .examples = {"headend show fib", "headend show fib --color 100 --json"},
           .run = show_fib};

@@ -7,16 +7,25 @@
 namespace headend::cli {
 namespace {
 
+constexpr std::string_view kNoSession = "no session has come up, so there is nothing to judge";
+
 std::string outcome_of(const Reply& finding) {
   return fmt::format("{}; seen {}", finding["action"].text(),
                      counted(finding["count"].count(), "time", "times"));
 }
 
-void print_junit(const std::vector<Reply>& findings) {
+void print_junit(const std::vector<Reply>& findings, bool had_session) {
+  const bool is_blind = findings.empty() && !had_session;
   print_line(R"(<?xml version="1.0" encoding="UTF-8"?>)");
   print_line(fmt::format(R"(<testsuite name="headend findings" tests="{}" failures="{}">)",
-                         std::max<size_t>(findings.size(), 1), findings.size()));
-  if (findings.empty()) print_line(R"(  <testcase classname="headend" name="no departures"/>)");
+                         std::max<size_t>(findings.size(), 1), is_blind ? 1 : findings.size()));
+  if (is_blind) {
+    print_line(R"(  <testcase classname="headend" name="no departures">)");
+    print_line(fmt::format(R"(    <failure message="{}"/>)", kNoSession));
+    print_line("  </testcase>");
+  } else if (findings.empty()) {
+    print_line(R"(  <testcase classname="headend" name="no departures"/>)");
+  }
   for (const Reply& finding : findings) {
     const auto field = [&](std::string_view key) { return xml_escaped(finding[key].text()); };
     print_line(fmt::format(R"(  <testcase classname="{}" name="{}: {}">)", field("pce"),
@@ -29,10 +38,14 @@ void print_junit(const std::vector<Reply>& findings) {
   print_line("</testsuite>");
 }
 
-void print_text(const std::vector<Reply>& findings, uint64_t overflow) {
+void print_text(const std::vector<Reply>& findings, const Reply& around) {
   constexpr size_t kHexShown = 80;
-  if (findings.empty())
-    return print_line("No findings: no peer has departed from the specifications.");
+  const uint64_t overflow = around["overflow"].count();
+  if (findings.empty()) {
+    return print_line(fmt::format(
+        "No findings: {}.",
+        around["had_session"] ? "no peer has departed from the specifications" : kNoSession));
+  }
   for (const Reply& finding : findings) {
     print_line(fmt::format("{}, by {} {}", paint(finding["rule"].text(), Tone::strong),
                            finding["protocol"].text() == "bgp-ls" ? "BGP peer" : "PCE",
@@ -52,17 +65,19 @@ int show_findings(const Arguments& arguments) {
   if (arguments.has("--json") && arguments.has("--junit"))
     throw UsageError("give only one of --json and --junit");
   Client client(arguments, "/v1/findings");
-  size_t count = 0;
+  Client::Printed list{};
   if (arguments.has("--json")) {
-    count = client.print_list().items;
+    list = client.print_list();
   } else {
     std::vector<Reply> findings;
-    const Reply around = client.for_each_item([&](const Reply& one) { findings.push_back(one); });
-    arguments.has("--junit") ? print_junit(findings)
-                             : print_text(findings, around["overflow"].count());
-    count = findings.size();
+    list.around = client.for_each_item([&](const Reply& one) { findings.push_back(one); });
+    list.items = findings.size();
+    arguments.has("--junit") ? print_junit(findings, static_cast<bool>(list.around["had_session"]))
+                             : print_text(findings, list.around);
   }
-  return arguments.has("--check") && count > 0 ? kFailed : kDone;
+  // If the pipe has closed, the end of the list was not read.
+  const bool is_blind = list.around && !list.around["had_session"];
+  return arguments.has("--check") && (list.items > 0 || is_blind) ? kFailed : kDone;
 }
 
 }  // namespace
@@ -73,7 +88,7 @@ Command show_findings_command() {
       .summary = "Where a PCE or a BGP peer has departed from the specifications",
       .options = {kJsonOption,
                   {"--junit", "", "Print JUnit XML"},
-                  {"--check", "", "Exit with 1 if there are any"}},
+                  {"--check", "", "Exit with 1 if there are any, or if no session has come up"}},
       .examples = {"headend show findings", "headend show findings --junit --check > findings.xml"},
       .run = show_findings};
 }

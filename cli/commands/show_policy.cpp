@@ -156,7 +156,7 @@ void print_hops(const Reply& list) {
 void print_path(const Reply& path) {
   const std::string state = path["active"] ? "active" : path["valid"] ? "standby" : "invalid";
   print_line(fmt::format("  Candidate path {}, preference {}: {}{}",
-                         paint(shortened(path["name"].text(), 40), Tone::strong),
+                         paint(fitted(path["name"].text(), 40), Tone::strong),
                          path["preference"].text(), painted_state(state),
                          path["dropping"] ? ", dropping" : ""));
   print_fact(4, "why", path["reason"].text(), tone_of_state(state));
@@ -187,7 +187,7 @@ void print_path(const Reply& path) {
 }
 
 void print_detail(const Reply& policy) {
-  const std::string name = policy["name"] ? " " + shortened(policy["name"].text(), 40) : "";
+  const std::string name = policy["name"] ? " " + fitted(policy["name"].text(), 40) : "";
   const std::string place = policy["headend"] ? " at " + policy["headend"].text() : "";
   print_line(fmt::format("{}{}, color {}, endpoint {}: {}", paint("Policy" + name, Tone::strong),
                          place, policy["color"].text("none"), policy["endpoint"].text(),
@@ -203,7 +203,22 @@ void print_detail(const Reply& policy) {
     print_fact(4, clock_time(event["time"].text()), event["text"].text());
 }
 
-int show_policy(const Arguments& arguments) {
+// As on a router: `show policy gold detail`.
+Arguments with_words_as_options(Arguments arguments) {
+  for (const std::string& word : arguments.all("WORD")) {
+    if (word.size() >= 3 && std::string_view("details").starts_with(word)) {
+      arguments.add("--detail", "");
+    } else if (arguments.has("--name")) {
+      throw UsageError("give only one name");
+    } else {
+      arguments.add("--name", word);
+    }
+  }
+  return arguments;
+}
+
+int show_policy(const Arguments& typed) {
+  const Arguments arguments = with_words_as_options(typed);
   Client client(arguments, "/v1/policies");
   with_policy_filter(client, arguments)
       .with_if("state", arguments.choice("--state", {"up", "down", "drop"}));
@@ -213,8 +228,7 @@ int show_policy(const Arguments& arguments) {
     client.print_list();
     return kDone;
   }
-  const bool filtered = arguments.has("--color") || arguments.has("--endpoint") ||
-                        arguments.has("--name") || arguments.has("--state");
+  const bool filtered = has_policy_filter(arguments) || arguments.has("--state");
   if (!filtered && !detail && print_fleet_summary(arguments)) return kDone;
 
   std::optional<Table> table;
@@ -247,14 +261,17 @@ int show_policy(const Arguments& arguments) {
 Command show_policy_command() {
   return {.name = "policy",
           .summary = "The policies, and why a path is not active",
+          .operands = {{"WORD", "Only the policy that has this name, or a path of it; or `detail`",
+                        Operand::Count::any}},
           .options = {kColorOption,
                       kEndpointOption,
-                      kNameOption,
+                      {"--name", "NAME", "Only the policy of this name, even if that is `detail`"},
                       {"--state", "STATE", "Only policies that are up, down or drop"},
                       {"--detail", "", "Candidate paths, hops and history", "-d"},
                       kJsonOption},
           .examples = {"headend show policy", "headend show policy --state down",
-                       "headend show policy --color 100 --endpoint 192.0.2.4 --detail"},
+                       "headend show policy gold detail",
+                       "headend show policy --color 100 --endpoint pe4"},
           .run = show_policy};
 }
 

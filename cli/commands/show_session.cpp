@@ -4,6 +4,7 @@
 
 #include "agent/base/text.h"
 #include "cli/commands/commands.h"
+#include "cli/commands/policy_filter.h"
 #include "cli/detail.h"
 
 namespace headend::cli {
@@ -65,6 +66,27 @@ void print_heading(const Reply& session) {
                          painted_state(session["state"].text()), since));
 }
 
+// "|---- Open ---->|"
+std::string rung(const std::string& type, bool is_sent) {
+  return fmt::format(fmt::runtime(is_sent ? "|-{:-^15}>|" : "|<{:-^15}-|"), " " + type + " ");
+}
+
+void print_ladder(const Reply& session) {
+  constexpr size_t kTextColumn = 37;
+  const std::vector<Reply> messages = session["messages"].items();
+  if (messages.empty()) return;
+  print_line(paint(fmt::format("\n{:13}{:<20}PCE", "", "headend"), Tone::strong));
+  for (const Reply& message : messages) {
+    const std::string summary = message["summary"].text();
+    const size_t space = std::min(summary.find(' '), summary.size());
+    std::string line =
+        fmt::format("  {}  {}", clock_time(message["time"].text()),
+                    rung(summary.substr(0, space), message["direction"].text() == "sent"));
+    if (space < summary.size()) line += "  " + wrapped(summary.substr(space + 1), kTextColumn);
+    print_line(line);
+  }
+}
+
 void print_session(const Reply& session) {
   print_heading(session);
   const bool up = session["state"].text() == "up";
@@ -88,17 +110,12 @@ void print_session(const Reply& session) {
     print_fact(2, side, capabilities_of(session["capabilities"][side]));
   }
   for (const Reply& heard : session["heard"].items()) print_fact(2, "heard", heard.text());
-  const std::vector<Reply> messages = session["messages"].items();
-  if (!messages.empty()) print_line("  Recent messages (-> to the PCE)");
-  for (const Reply& message : messages) {
-    print_fact(4, clock_time(message["time"].text()),
-               (message["direction"].text() == "sent" ? "-> " : "<- ") + message["summary"].text());
-  }
+  print_ladder(session);
 }
 
 int show_session(const Arguments& arguments) {
   Client client(arguments, "/v1/sessions");
-  client.with_if("name", arguments.has("NAME") ? arguments.text("NAME") : arguments.text("--name"));
+  client.with_if("name", name_in(arguments));
   if (arguments.has("--messages")) client.with("messages");
   if (arguments.has("--json")) {
     client.print_list();
@@ -123,7 +140,7 @@ Command show_session_command() {
           .summary = "Each PCE's session, its capabilities, and why it is down",
           .operands = {{"NAME", "Only this PCE", Operand::Count::optional}},
           .options = {{"--name", "NAME", "The same as NAME"},
-                      {"--messages", "", "Also the recent dialogue"},
+                      {"--messages", "", "Also the recent messages, as a ladder with times"},
                       kJsonOption},
           .examples = {"headend show session", "headend show session pce1 --messages"},
           .run = show_session};

@@ -25,6 +25,8 @@ std::string meaning_of(const Reply& sid) {
 
 int show_sid(const Arguments& arguments) {
   Client client(arguments, "/v1/sids");
+  const auto wanted = arguments.text("SID");
+  if (wanted) client.with(fib::Sid::parse(*wanted) ? "sid" : "node", *wanted);
   if (arguments.has("--json")) {
     client.print_list();
     return kDone;
@@ -36,6 +38,10 @@ int show_sid(const Arguments& arguments) {
         {sid["sid"].text(), sid["node"].text(), {state, tone_of_state(state)}, meaning_of(sid)});
   });
   if (table.finish()) return kDone;
+  if (wanted && around["sid_table"]) {
+    throw std::runtime_error(fib::Sid::parse(*wanted) ? "the SID table has no SID " + *wanted
+                                                      : *wanted + " has no SIDs");
+  }
   print_line(around["sid_table"] ? "The SID table has no SIDs. Give its nodes an `index` or `sids`."
                                  : "There is no SID table, so first SIDs are taken on trust. Give "
                                    "one with --sid-table FILE.");
@@ -47,8 +53,10 @@ int show_sid(const Arguments& arguments) {
 Command show_sid_command() {
   return {.name = "sid",
           .summary = "The SID table, and which SIDs can be used now",
+          .operands = {{"SID", "Only this label or SRv6 SID, or this node's",
+                        Operand::Count::optional}},
           .options = {kJsonOption},
-          .examples = {"headend show sid"},
+          .examples = {"headend show sid", "headend show sid 16002", "headend show sid pe4"},
           .run = show_sid};
 }
 

@@ -5,6 +5,7 @@
 #include "agent/config/sid_table/text.h"
 #include "cli/client.h"
 #include "cli/commands/commands.h"
+#include "cli/commands/policy_filter.h"
 #include "cli/detail.h"
 #include "cli/table.h"
 
@@ -160,8 +161,7 @@ int show_topology(const Arguments& arguments) {
     throw UsageError("--color and --endpoint go together");
   }
   Client client(arguments, "/v1/topology");
-  client.with_if("color", arguments.number("--color", 1, UINT32_MAX))
-      .with_if("endpoint", arguments.address("--endpoint"));
+  with_policy_filter(client, arguments);
   if (dot) client.with("dot");
   const std::string body = client.get();
   dot || arguments.has("--json") ? print(body) : print_topology(Reply::parse(body));
@@ -171,16 +171,18 @@ int show_topology(const Arguments& arguments) {
 }  // namespace
 
 Command show_topology_command() {
-  return {.name = "topology",
-          .summary = "Nodes, links, what has failed, and the way of a policy",
-          .options = {{"--color", "N", "Show the way of the policy of this color and --endpoint"},
-                      {"--endpoint", "ADDR", "The policy's endpoint"},
-                      {"--dot", "", "Print a graph for Graphviz"},
-                      kJsonOption},
-          .examples = {"headend show topology",
-                       "headend show topology --dot --color 100 --endpoint 192.0.2.4 | dot -Tsvg "
-                       "> gold.svg"},
-          .run = show_topology};
+  return {
+      .name = "topology",
+      .summary = "Nodes, links, what has failed, and the way of a policy",
+      .operands = {{"NAME", "Show the way of the policy of this name", Operand::Count::optional}},
+      .options = {{"--color", "N", "Show the way of the policy of this color and --endpoint"},
+                  {"--endpoint", "NODE", "The policy's endpoint: a node or an address"},
+                  kNameOption,
+                  {"--dot", "", "Print a graph for Graphviz"},
+                  kJsonOption},
+      .examples = {"headend show topology",
+                   "headend show topology gold --dot | dot -Tsvg > gold.svg"},
+      .run = show_topology};
 }
 
 }  // namespace headend::cli

@@ -17,17 +17,20 @@ std::optional<std::string> sid_text(const Arguments& arguments, std::string_view
 
 std::string request_trace(const Arguments& arguments) {
   int ways = 0;
-  for (const char* way : {"--color", "--binding-sid", "DESTINATION"}) ways += arguments.has(way);
+  for (const char* way : {"--color", "--name", "--binding-sid", "DESTINATION"})
+    ways += arguments.has(way);
   if (ways != 1 || arguments.has("--color") != arguments.has("--endpoint")) {
     throw UsageError(
-        "say what to trace: either --color N --endpoint ADDR, or --binding-sid SID, or a "
-        "destination");
+        "say what to trace: either --color N --endpoint NODE, or --name NAME, or --binding-sid "
+        "SID, "
+        "or a destination");
   }
   Client client(arguments, "/v1/trace");
   client.with_if("color", arguments.number("--color", 1, UINT32_MAX))
-      .with_if("endpoint", arguments.address("--endpoint"))
+      .with_if("endpoint", arguments.text("--endpoint"))
+      .with_if("name", arguments.text("--name"))
       .with_if("binding_sid", sid_text(arguments, "--binding-sid"))
-      .with_if("destination", arguments.address("DESTINATION"))
+      .with_if("destination", arguments.text("DESTINATION"))
       .with_if("service_sid", sid_text(arguments, "--service-sid"))
       .with_if("flow", arguments.number("--flow", 0, UINT32_MAX));
   if (arguments.has("--reduced")) client.with("reduced");
@@ -94,7 +97,10 @@ int run_trace(const Arguments& arguments) {
   if (const auto path = arguments.text("--pcap")) write_frames(*path, trace);
   arguments.has("--json") ? print(json) : print_trace(trace);
   const std::string outcome = trace["outcome"].text();
-  return outcome == "delivered" || outcome == "igp" ? kDone : kFailed;
+  if (outcome != "delivered" && outcome != "igp") return kFailed;
+  if (!arguments.has("--strict") || trace["carried_to_end"]) return kDone;
+  throw std::runtime_error(outcome == "igp" ? "no policy carried the packet"
+                                            : "the policy left the last stretch to the IGP");
 }
 
 }  // namespace
@@ -103,17 +109,20 @@ Command trace_command() {
   return {
       .name = "trace",
       .summary = "Follow a packet hop by hop; exit 1 unless it arrives",
-      .operands = {{"DESTINATION", "An address, to be steered by the config's routes",
+      .operands = {{"DESTINATION",
+                    "An address or a node, for the config's routes; or a policy's name",
                     Operand::Count::optional}},
       .options = {{"--color", "N", "Steer into the policy of this color and --endpoint"},
-                  {"--endpoint", "ADDR", "The policy's endpoint"},
+                  {"--endpoint", "NODE", "The policy's endpoint: a node or an address"},
+                  {"--name", "NAME", "Steer into the policy of this name"},
                   {"--binding-sid", "SID", "Steer into the policy that has this binding SID"},
                   {"--service-sid", "SID", "A VPN label or SRv6 service SID, after the list"},
                   {"--flow", "N", "Another flow, which may take another branch or weighted list"},
                   {"--reduced", "", "Use H.Encaps.Red: leave the first SID out of the SRH"},
+                  {"--strict", "", "Exit 1 unless a policy carries the packet to its end"},
                   {"--pcap", "FILE", "Write each hop's packet to this file"},
                   kJsonOption},
-      .examples = {"headend trace --color 100 --endpoint 192.0.2.4",
+      .examples = {"headend trace gold --strict", "headend trace --color 100 --endpoint pe4",
                    "headend trace --binding-sid 15001 --service-sid 30001",
                    "headend trace 198.51.100.7 --pcap trace.pcap"},
       .run = run_trace};

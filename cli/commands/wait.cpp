@@ -21,7 +21,7 @@ int wait_for(const Arguments& arguments, const Client& condition) {
 
 int wait_for_peer(const Arguments& arguments, std::string route) {
   Client client(arguments, std::move(route));
-  client.with_if("name", arguments.has("NAME") ? arguments.text("NAME") : arguments.text("--name"));
+  client.with_if("name", name_in(arguments));
   return wait_for(arguments, client.with_if("state", arguments.choice("--state", {"up", "down"})));
 }
 
@@ -36,6 +36,15 @@ int wait_for_policy(const Arguments& arguments) {
   return wait_for(
       arguments,
       client.with_if("state", arguments.choice("--state", {"up", "down", "drop", "absent"})));
+}
+
+int wait_for_path(const Arguments& arguments) {
+  if (!name_in(arguments)) throw UsageError("give the name of a path");
+  Client client(arguments, "/v1/wait/path");
+  with_policy_filter(client, arguments);
+  return wait_for(
+      arguments, client.with_if("state", arguments.choice(
+                                             "--state", {"active", "valid", "invalid", "absent"})));
 }
 
 }  // namespace
@@ -59,6 +68,7 @@ Command wait_command() {
   Command policy{
       .name = "policy",
       .summary = "Wait until there are such policies, and all are in a state",
+      .operands = {kPolicyOperand},
       .options = {kColorOption,
                   kEndpointOption,
                   kNameOption,
@@ -66,11 +76,22 @@ Command wait_command() {
                   kTimeoutOption},
       .examples = {"headend wait policy --color 100 --endpoint 192.0.2.4 --state up --timeout 5"},
       .run = wait_for_policy};
+  Command path{
+      .name = "path",
+      .summary = "Wait until there are such candidate paths, and all are in a state",
+      .operands = {{"NAME", "The path's name, or its symbolic name", Operand::Count::optional}},
+      .options = {kNameOption,
+                  kColorOption,
+                  kEndpointOption,
+                  {"--state", "STATE", "active (the default), valid, invalid or absent"},
+                  kTimeoutOption},
+      .examples = {"headend wait path --name gold-fast --state active"},
+      .run = wait_for_path};
   return {.name = "wait",
-          .summary = "Wait for a session, a BGP peer or a policy to reach a state",
+          .summary = "Wait for a session, a BGP peer, a policy or a path to reach a state",
           .examples = {"headend wait session --state up",
                        "headend wait policy --name gold --state drop"},
-          .subcommands = {std::move(session), std::move(bgp), std::move(policy)}};
+          .subcommands = {std::move(session), std::move(bgp), std::move(policy), std::move(path)}};
 }
 
 }  // namespace headend::cli

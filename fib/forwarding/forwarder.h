@@ -62,6 +62,9 @@ class Forwarder {
   const Packet& packet() const { return packet_; }
   const std::optional<Outcome>& outcome() const { return outcome_; }
   const std::string& reason() const { return reason_; }
+  bool is_carried_to_end() const {
+    return outcome_ == Outcome::delivered && unwrapped_at_ == kNoNode;
+  }
   // Whether it was lost only because its payload is of the wrong IP version for the last SID.
   bool has_wrong_payload() const { return has_wrong_payload_; }
 

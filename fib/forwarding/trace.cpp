@@ -144,6 +144,7 @@ Trace follow(const DataPlane& plane, const Probe& probe, Trace result) {
   result.steering = describe_choice(result, probe);
   result.outcome = finish.outcome().value();
   result.reason = finish.reason();
+  result.is_carried_to_end = finish.is_carried_to_end();
   for (const Hop& hop : result.hops) {
     if (hop.next) result.cost = result.cost + Cost::of_leaving(plane.network.ted(), hop.next.port);
   }

@@ -29,9 +29,10 @@ struct Trace {
 
   std::vector<Hop> hops;  // never empty
   Outcome outcome = Outcome::unknown;
-  std::string reason;  // a sentence
-  Cost cost;           // of those hops
-  Branches branches;   // of the flow's list, of which the hops are one
+  std::string reason;              // a sentence
+  bool is_carried_to_end = false;  // by a policy, with no last stretch left to the IGP
+  Cost cost;                       // of those hops
+  Branches branches;               // of the flow's list, of which the hops are one
 };
 
 // Of the packets that were traced into a policy, as they left the headend.
