@@ -20,6 +20,12 @@ Channel::Channel(Trial& trial, size_t headend)
   open = lsp::open_for(*stage_.settings.headend, stage_.settings.pce(),
                        {.speaker_id = node.name, .msd = node.msd});
   open.session_id = stage_.sessions_made++;
+  if (stage_.survey.timers) std::tie(open.keepalive, open.dead_timer) = *stage_.survey.timers;
+  // RFC 9862 section 4: once both sides list the type, each report must have the association.
+  if (!stage_.settings.sends_association()) {
+    open.capabilities.set(pcep::Capability::association, false);
+    open.capabilities.drop_those_without_parent();
+  }
 }
 
 void Channel::connect() {
@@ -127,7 +133,12 @@ void Channel::send_joined(const std::vector<RawMessage>& messages) {
 // It is cut inside the header, and inside an object.
 void Channel::send_in_pieces(const RawMessage& message) {
   const Bytes bytes = message.bytes();
+  if (!link_) return;
+  note_sent(bytes);
+  trial_.note({.connection = number_, .remark = "that goes in three pieces, 0.1 s apart"});
+  // No Keepalive may come between the pieces.
   const bool sent_keepalives = std::exchange(sends_keepalives, false);
+  const bool had_sent_open = std::exchange(has_sent_open_, false);
   size_t start = 0;
   for (const size_t cut : {size_t{3}, bytes.size() - 2, bytes.size()}) {
     if (start > 0) trial_.pause(std::chrono::milliseconds(100));
@@ -135,9 +146,7 @@ void Channel::send_in_pieces(const RawMessage& message) {
     start = cut;
   }
   sends_keepalives = sent_keepalives;
-  if (!link_) return;
-  note_sent(bytes);
-  trial_.note({.connection = number_, .remark = "that went in three pieces, 0.1 s apart"});
+  has_sent_open_ = had_sent_open;
   advance_opening();
 }
 

@@ -59,7 +59,7 @@ void Grader::await_announcement() {
   tell("The network is announced by BGP-LS.");
 }
 
-void Grader::await_session() {
+bool Grader::await_session() {
   const Time deadline = stage_.host.now() + stage_.settings.ready_wait;
   std::string last_cause;
   for (Duration delay = 100ms;; delay = std::min<Duration>(2 * delay, 2s)) {
@@ -71,11 +71,13 @@ void Grader::await_session() {
         stage_.survey.open = pcc.pce_open().message.open.value();
         stage_.survey.negotiated =
             session::negotiate(session::Role::pcc, pcc.open, stage_.survey.open);
+        stage_.survey.is_echo = session::is_echo(pcc.open, stage_.survey.open);
+        stage_.survey.timers = {pcc.open.keepalive, pcc.open.dead_timer};
       });
     } catch (const NoSession& failure) {
       cause = failure.cause;
     }
-    if (cause.empty()) return;
+    if (cause.empty()) return !last_cause.empty();
     if (stage_.host.now() >= deadline) {
       throw Stopped{fmt::format("the PCE gave no session for {:g} s: {}",
                                 in_seconds(stage_.settings.ready_wait), cause)};
@@ -96,7 +98,7 @@ void Grader::try_computing() {
         Pcc& pcc = trial.session();
         const Time start = stage_.host.now();
         const Said answer = obtain(pcc, pcc.add(trial.usual().question));
-        survey.slowest_answer = std::max(survey.slowest_answer, stage_.host.now() - start);
+        survey.slowest_answer = std::max(survey.slowest_answer, answer.heard.at - start);
         const auto& eros = answer.item.eros;
         gives_paths =
             answer.item.fault ||
@@ -110,15 +112,41 @@ void Grader::try_computing() {
     survey.why_no_replies = "the dialect sent no PCReq";
   } else if (survey.forbids_requests()) {
     survey.why_no_replies = "its SRPOLICY-CAPABILITY had no L flag";
+  } else if (survey.is_echo && stage_.settings.dialect().path_requests() != lsp::When::always) {
+    // Its L flag is then ours, and such a PCE may crash on a PCReq.
+    survey.why_no_replies =
+        "its Open echoed ours, so it got no PCReq; `path-requests: always` sends them";
   } else {
-    survey.why_no_replies = try_one(survey.replies_with_paths, [](Pcc& pcc, Lsp& lsp) {
-      return pcc.ask(pcc.request_for(lsp));
-    });
+    const auto ask = [](Pcc& pcc, Lsp& lsp) { return pcc.ask(pcc.request_for(lsp)); };
+    survey.was_asked = survey.takes_lsp_in_requests = true;
+    survey.why_no_replies = try_one(survey.replies_with_paths, ask);
+    // RFC 8231 section 6.4: the LSP object is optional, and has a case of its own.
+    if (!survey.why_no_replies.empty() && survey.has(pcep::Capability::stateful)) {
+      survey.takes_lsp_in_requests = false;
+      if (try_one(survey.replies_with_paths, ask).empty()) survey.why_no_replies.clear();
+    }
   }
   survey.why_no_updates = !survey.has(pcep::Capability::update)
                               ? "it did not advertise updates"
-                              : try_one(survey.updates_with_paths,
-                                        [](Pcc& pcc, Lsp& lsp) { return pcc.delegate(lsp); });
+                              : try_one(survey.updates_with_paths, [&](Pcc& pcc, Lsp& lsp) {
+                                  survey.may_acknowledge_first = true;
+                                  const Said update = pcc.delegate(lsp);
+                                  survey.may_acknowledge_first =
+                                      &update.heard != &lsp.updates.front().heard;
+                                  return update;
+                                });
+}
+
+void Grader::try_closing() {
+  try {
+    attempt([&](Trial& trial) {
+      Pcc& pcc = trial.session();
+      pcc.send_close();
+      stage_.survey.ignores_close = !trial.wait_for([&] { return pcc.is_disconnected(); });
+    });
+  } catch (const NoSession&) {
+    await_session();
+  }
 }
 
 void Grader::set_up() {
@@ -145,12 +173,16 @@ void Grader::set_up() {
   };
   tell(finding("Requests", survey.replies_with_paths, survey.why_no_replies));
   tell(finding("Delegations", survey.updates_with_paths, survey.why_no_updates));
+  report_.has_seen_a_path = survey.replies_with_paths || survey.updates_with_paths;
+  try_closing();
   if (!survey.has(pcep::Capability::stateful)) return;
   await_session();
   try {
     survey.why_no_reports = attempt([](Trial& trial) {
       Pcc& pcc = trial.session();
-      pcc.accepts(pcc.report_of(pcc.add(trial.usual())));
+      pcc.report(pcc.add(trial.usual()));
+      trial.wait_for([&] { return pcc.has_ended(); }, trial.long_quiet_time());
+      pcc.stays_up();
     });
   } catch (const NoSession& failure) {
     survey.why_no_reports = failure.cause;
@@ -195,14 +227,27 @@ Result Grader::run(const Case& one) {
   }
 }
 
+// What upset the PCE must not count against the next case.
+void Grader::recover_from(Result& result) {
+  if (result.dialogue.empty()) return;
+  const std::string text = result.text;
+  result.text += "; then the PCE gave no new session";
+  result.text = await_session() ? text + "; then the PCE was away for a while" : text;
+}
+
 Report Grader::run(std::span<const Case* const> cases) {
   std::vector<Result>& results = report_.results;
   try {
     set_up();
     for (const Case* one : cases) {
-      // What upset the PCE must not count against the next case.
-      if (!results.empty() && !results.back().dialogue.empty()) await_session();
-      progress_.on_result(results.emplace_back(run(*one)));
+      Result& result = results.emplace_back(run(*one));
+      try {
+        if (one != cases.back()) recover_from(result);
+      } catch (const Stopped&) {
+        progress_.on_result(result);
+        throw;
+      }
+      progress_.on_result(result);
     }
   } catch (const Stopped& stopped) {
     report_.why_stopped = stopped.cause;

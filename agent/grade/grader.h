@@ -18,6 +18,7 @@ struct Report {
   std::vector<std::string> set_up;  // what it has found, as sentences
   std::vector<Result> results;      // one for each case, even if it has not run
   std::string why_stopped;          // empty if every case has run
+  bool has_seen_a_path = false;
 
   size_t count(Verdict verdict) const {
     return std::ranges::count(results, verdict, &Result::verdict);
@@ -45,7 +46,10 @@ class Grader {
   // What went wrong, as a sentence; empty if nothing did. It throws NoSession too.
   std::string attempt(absl::FunctionRef<void(Trial&)> dialogue);
   void await_announcement();
-  void await_session();
+  // Returns whether it had to wait.
+  bool await_session();
+  void try_closing();
+  void recover_from(Result& result);
   void try_computing();
   void tell(std::string sentence);
   Result run_once(const Case& one);

@@ -22,6 +22,11 @@ fib::Segments Said::segments() const {
   return item.eros.front().segments;
 }
 
+bool Said::is_acknowledgement() const {
+  return item.lsp && item.lsp->delegate && !item.fault && !item.eros.empty() &&
+         item.eros.front().segments.empty() && !item.eros.front().foreign_hops;
+}
+
 Lsp& Pcc::add(const Question& question) {
   const uint32_t number = ++stage_.paths_made;
   const auto plsp_id = static_cast<uint32_t>(lsps_.size() + 1);
@@ -77,7 +82,8 @@ pcep::Item Pcc::state_of(const Lsp& lsp) const {
   // RFC 9862 section 5.2.3: a path that drops is up.
   if (object.invalidation && object.invalidation->dropping)
     object.operational = pcep::Operational::up;
-  if (is_active) object.operational = pcep::Operational::active;
+  if (is_active)
+    object.operational = lsp.is_standby ? pcep::Operational::up : pcep::Operational::active;
   add_policy(lsp, item);
 
   fib::Segments hops = lsp.segments;
@@ -126,7 +132,9 @@ pcep::Item Pcc::request_item(const Lsp& lsp) {
   item.lsp = pcep::LspObject{
       .plsp_id = lsp.object.plsp_id, .administrative = true, .name = lsp.object.name};
   add_policy(lsp, item);
-  if (!has(pcep::Capability::stateful)) item.lsp.reset();
+  // RFC 9862 section 5.3: a PCE without SRPOLICY-CAPABILITY gets no request for an SR Policy.
+  if (!stage_.survey.open.capabilities.has(pcep::Capability::sr_policy)) item.associations.clear();
+  if (!has(pcep::Capability::stateful) || !stage_.survey.takes_lsp_in_requests) item.lsp.reset();
   item.constraints = lsp.question.constraints;
   // RFC 5440 section 7.2: only with the P flag do they bind the PCE.
   item.constraints_are_mandatory = true;
@@ -177,6 +185,7 @@ Lsp* Pcc::lsp_named_in(const pcep::Item& item) {
 }
 
 void Pcc::refuse(const pcep::Item& request, pcep::ErrorCode code) {
+  our_refusal_ = code;
   pcep::Message message{.type = pcep::MessageType::error, .errors = {code}};
   if (!stage_.settings.dialect().omits_srp_in_errors())
     message.items.emplace_back().srp = request.srp;
@@ -217,6 +226,13 @@ void Pcc::take_initiation(const Said& initiation) {
   initiations_.push_back(initiation);
   if (!sends_keepalives) return;
   if (item.srp && item.srp->remove) {
+    // RFC 8281 section 5.4: PLSP-ID 0 removes all that the PCE has created.
+    if (item.lsp && item.lsp->plsp_id == 0) {
+      for (Lsp& one : lsps_) {
+        if (one.object.create && !std::exchange(one.object.remove, true)) answer(one, item);
+      }
+      return;
+    }
     Lsp* lsp = lsp_named_in(item);
     if (lsp == nullptr || !lsp->object.create)
       return refuse(item,

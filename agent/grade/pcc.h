@@ -14,6 +14,8 @@ struct Said {
 
   // Empty for no path. The case is inconclusive if they cannot be read.
   fib::Segments segments() const;
+  // RFC 8231 section 5.7.1: an update that keeps the delegation, and has no path.
+  bool is_acknowledgement() const;
 };
 
 struct Lsp {
@@ -22,6 +24,7 @@ struct Lsp {
   pcep::Association association;
   fib::Segments segments;
   bool is_reported = false;
+  bool is_standby = false;
   std::vector<Said> updates;
 };
 
@@ -61,11 +64,23 @@ class Pcc : public Channel {
   Said delegate(Lsp& lsp);
   // In the way in which this PCE gives paths, and by request if it has both.
   Said obtain(Lsp& lsp);
+  // The same, but a path of the wrong data plane does not make the case inconclusive.
+  Said obtain_anything(Lsp& lsp);
+  // Sends a request, which must get a reply of its own and no PCErr.
+  void answers(const RawMessage& request);
+
+  // A question that this PCE is known to answer. The caller is to send it.
+  struct Probe {
+    RawMessage message;
+    std::function<bool()> is_answered;
+  };
+  std::optional<Probe> new_probe();
   // Every update that has come, whichever path it names.
   const std::vector<Said>& updates() const { return updates_; }
   const std::vector<Said>& initiations() const { return initiations_; }
 
   // The PCE stays quiet for a while, sends no PCErr, and then shows that the session is alive.
+  // That may end the session.
   void stays_up();
   void accepts(const RawMessage& message);
   // With one of those errors. The value 0 stands for any.
@@ -83,7 +98,6 @@ class Pcc : public Channel {
   void refuse(const pcep::Item& request, pcep::ErrorCode code);
   Lsp* lsp_named_in(const pcep::Item& item);
   void add_policy(const Lsp& lsp, pcep::Item& item) const;
-  bool shows_life();
   void expect_calm(size_t from) const;
 
   std::deque<Lsp> lsps_;  // by PLSP-ID, from 1
@@ -92,6 +106,7 @@ class Pcc : public Channel {
   uint32_t last_request_id_ = 0;
   size_t heard_when_up_ = 0;
   bool is_synchronized_ = false;
+  std::optional<pcep::ErrorCode> our_refusal_;
 };
 
 }  // namespace headend::grade

@@ -58,21 +58,30 @@ Route Referee::follow(const Question& question, const fib::Segments& segments) {
   return route;
 }
 
-// A PCE may rightly refuse to pass a node twice, so no puzzle needs that.
+// A PCE may rightly refuse to pass a node twice, so no puzzle needs that. The best puzzles cost
+// more than any shortest route, so that no PCE solves them by its pick among equal costs.
 std::vector<Question> Referee::puzzles(std::span<const Route> usual, verify::Check check,
                                        const Ideas& ideas) {
   std::vector<Question> found;
+  std::vector<Question> weak;
   for (const Route& route : usual) {
     if (found.size() == kMostPuzzles) break;
     for (pcep::Constraints& idea : ideas(route)) {
       idea.metrics.insert(idea.metrics.begin(), least(pcep::MetricType::igp));
       Question question = route.question.with(std::move(idea));
       if (breach_of(judge(question, route.segments), check) == nullptr) continue;
-      if (const auto answer = best(question); !answer || !answer->is_simple) continue;
+      const auto answer = best(question);
+      if (!answer || !answer->is_simple) continue;
+      if (answer->cost.at_least(fib::Measure::igp) <= route.cost.at_least(fib::Measure::igp)) {
+        if (weak.size() < kMostPuzzles) weak.push_back(std::move(question));
+        continue;
+      }
       found.push_back(std::move(question));
       break;
     }
   }
+  found.insert(found.end(), weak.begin(), weak.end());
+  found.resize(std::min(found.size(), kMostPuzzles));
   return found;
 }
 

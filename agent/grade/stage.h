@@ -19,6 +19,10 @@ struct Settings {
 
   const lsp::PeerSettings& pce() const { return headend->peers.front(); }
   const lsp::Dialect& dialect() const { return pce().dialect; }
+  bool sends_association() const {
+    return dialect().association() == lsp::AssociationForm::negotiated ||
+           dialect().association() == lsp::AssociationForm::always;
+  }
   const pcep::Codepoints& codepoints() const { return headend->codepoints; }
 };
 
@@ -26,6 +30,12 @@ struct Settings {
 struct Survey {
   pcep::Open open;
   pcep::Capabilities negotiated;
+  bool is_echo = false;
+  std::optional<std::pair<uint8_t, uint8_t>> timers;  // our keepalive and dead timer, as agreed
+  bool was_asked = false;                             // with a PCReq
+  bool takes_lsp_in_requests = true;
+  bool may_acknowledge_first = true;  // a delegation, with an empty update
+  bool ignores_close = false;
   std::string why_no_replies = "not tried";
   std::string why_no_updates = "not tried";  // of a delegated path that is down
   std::string why_no_reports = "not tried";  // of a path that is up, after the synchronization

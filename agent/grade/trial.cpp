@@ -26,12 +26,8 @@ void Trial::require(Capability capability) const {
   const bool is_advertised = survey().open.capabilities.has(capability);
   if (!survey().has(capability) && !is_advertised)
     unsupported(fmt::format("the PCE does not advertise `{}`", key));
-  const lsp::AssociationForm form = stage_.settings.dialect().association();
-  const bool is_held_back = capability == Capability::association &&
-                            form != lsp::AssociationForm::negotiated &&
-                            form != lsp::AssociationForm::always;
   // A PCE's L flag is its own, whatever else it echoes.
-  if ((!survey().has(capability) && capability != Capability::stateless) || is_held_back) {
+  if (!survey().has(capability) && capability != Capability::stateless) {
     inconclusive(fmt::format("our dialect or config leaves `{}` out", key));
   }
 }
@@ -40,6 +36,10 @@ void Trial::require_replies() const {
   if (survey().forbids_requests())
     unsupported("the PCE takes no PCReq: its SRPOLICY-CAPABILITY has no L flag");
   require_survey("answers requests", survey().why_no_replies);
+}
+
+void Trial::require_leave_to_ask() const {
+  if (!survey().was_asked) require_replies();
 }
 
 void Trial::require_updates() const {
@@ -94,10 +94,14 @@ bool Trial::wait_for(absl::FunctionRef<bool()> condition, Duration patience) {
 }
 
 Duration Trial::quiet_time() const {
+  const Duration timeout = stage_.settings.timeout;
   const bool has_answered = survey().why_no_replies.empty() || survey().why_no_updates.empty();
-  const Duration wanted =
-      has_answered ? std::max<Duration>(4 * survey().slowest_answer, 200ms) : 1s;
-  return std::min(wanted, stage_.settings.timeout);
+  const Duration wanted = has_answered ? 4 * survey().slowest_answer : timeout / 5;
+  return std::clamp(wanted, timeout / 25, timeout);
+}
+
+Duration Trial::long_quiet_time() const {
+  return std::max(quiet_time(), stage_.settings.timeout / 5);
 }
 
 std::string Trial::timeout_text() const {
@@ -198,13 +202,15 @@ void Trial::clean_up() {
       const size_t before = pcc.initiations().size();
       wait_for([&] { return stage_.host.outcome_of_order().has_value(); },
                stage_.settings.order_wait);
+      if (stage_.host.outcome_of_order() != "") return;
       wait_for([&] { return pcc.initiations().size() > before || pcc.has_ended(); });
     });
   }
   // The next case connects from the same address, so the PCE must have let this session go.
   attempt([&] {
     for (Pcc& one : pccs_) one.is_up() ? one.leave() : one.hang_up();
-    wait_for([&] { return std::ranges::all_of(pccs_, &Pcc::is_disconnected); }, 1s);
+    wait_for([&] { return std::ranges::all_of(pccs_, &Pcc::is_disconnected); },
+             survey().ignores_close ? quiet_time() : 1s);
   });
   pccs_.clear();
   if (!std::exchange(has_changed_network_, false)) return;

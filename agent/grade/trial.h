@@ -26,6 +26,8 @@ class Trial {
   // does that.
   void require(pcep::Capability capability) const;
   void require_replies() const;
+  // For the cases that say why a PCE gives no reply.
+  void require_leave_to_ask() const;
   void require_updates() const;
   void require_reports() const;
   void require_paths() const;
@@ -52,6 +54,8 @@ class Trial {
   }
   // How long silence must last to count: several times what this PCE takes to answer.
   Duration quiet_time() const;
+  // For the cases whose whole point is that nothing comes.
+  Duration long_quiet_time() const;
   std::string timeout_text() const;
 
   // Fails a link in the announced network, until the case ends.

@@ -18,7 +18,7 @@ class MessageWriter {
       if (item.end_points) write_end_points(out_, *item.end_points, true);
       write_lsp_of(item);
       write_constraints(out_, item.constraints, item.constraints_are_mandatory);
-      write_associations(item);
+      write_associations(item, item.constraints_are_mandatory);
       write_routes(out_, item.constraints, item.constraints_are_mandatory);
     } else {
       write_lsp_of(item);
@@ -49,11 +49,12 @@ class MessageWriter {
     if (item.lsp) write_lsp(out_, *item.lsp, codepoints_);
   }
 
-  void write_associations(const Item& item) {
+  void write_associations(const Item& item, bool groups_are_mandatory = false) {
     for (const auto& association : item.associations) {
       write_association(out_, association, codepoints_);
     }
-    for (const DisjointGroup& group : item.constraints.groups) write_disjoint_group(out_, group);
+    for (const DisjointGroup& group : item.constraints.groups)
+      write_disjoint_group(out_, group, groups_are_mandatory);
   }
 
   void write_path_and_attributes(MessageType type, const Item& item) {

@@ -81,6 +81,7 @@ inline constexpr Rule kLspUpdate{Document::rfc8231, "section 5.8.3"};
 inline constexpr Rule kStatefulMessages{Document::rfc8231, "section 6"};
 inline constexpr Rule kReportMessage{Document::rfc8231, "section 6.1"};
 inline constexpr Rule kUpdateMessage{Document::rfc8231, "section 6.2"};
+inline constexpr Rule kStatefulRequest{Document::rfc8231, "section 6.4"};
 inline constexpr Rule kStatefulObjects{Document::rfc8231, "section 7"};
 inline constexpr Rule kSrpObject{Document::rfc8231, "section 7.2"};
 inline constexpr Rule kLspObject{Document::rfc8231, "section 7.3"};

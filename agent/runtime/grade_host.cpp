@@ -65,14 +65,14 @@ class GradeHost::StreamLink : public grade::Link {
 GradeHost::GradeHost(EventLoop& loop, const config::Config& config, Settings settings)
     : settings_(std::move(settings)),
       transport_(config.transports.front()),
+      capture_log_(loop, Log::Level::warning),
       context_(loop, Log::Level::off),
       bgp_(context_, {.may_change_network = [] { return false; },
                       .on_network_learned = [] {},
                       .on_pcep_hold_shortened = [] {}}),
       timer_(loop, [] {}) {
   if (transport_.tls) tls_.emplace(*transport_.tls, session::Role::pcc);
-  if (!settings_.pcap.empty())
-    context_.capture.emplace(loop, context_.publisher.log(), settings_.pcap);
+  if (!settings_.pcap.empty()) context_.capture.emplace(loop, capture_log_, settings_.pcap);
   bgp_.configure(config.bgp, config.topology.get());
   if (!bgp_.listen_error().empty()) throw std::runtime_error(bgp_.listen_error());
 }
@@ -130,8 +130,8 @@ std::optional<std::string> GradeHost::outcome_of_order() {
   if (result->status != 0) {
     std::string output(truncated(result->output, kLongestQuote));
     std::ranges::replace(output, '\n', ' ');
-    return fmt::format("the command of --initiate ended with status {}: {}", result->status,
-                       output);
+    return fmt::format("the command of --initiate ended with status {}{}{}", result->status,
+                       output.empty() ? "" : ": ", output);
   }
   child_.reset();
   return "";

@@ -44,6 +44,7 @@ class GradeHost : public grade::Host {
   Settings settings_;
   config::Transport transport_;
   std::optional<TlsContext> tls_;
+  Log capture_log_;
   DriverContext context_;
   BgpDriver bgp_;
   Timer timer_;

@@ -156,6 +156,8 @@ class Narrator {
                         name_of(score.document)));
     }
     say(summary_of(report));
+    if (!report.has_seen_a_path && report.has_judged())
+      say("The PCE gave no path, so none of its computations could be judged.");
   }
 
  private:
@@ -212,6 +214,12 @@ int run_grade(const Arguments& arguments) {
                              arguments.has("--initiate") || arguments.has("--prompt"),
                              settings.topology_delay.has_value()};
   const CaseList cases = choose_cases(arguments, allowed);
+  std::set<std::string> files;
+  for (const char* option : {"--junit", "--html", "--pcap"}) {
+    if (const auto file = arguments.text(option); file && !files.insert(*file).second)
+      throw UsageError(
+          fmt::format("{}: another report already goes to {}", option, printable(*file)));
+  }
   ReportFile junit(arguments, "--junit");
   ReportFile html(arguments, "--html");
 

@@ -25,12 +25,11 @@ std::string table_text(fib::Topology topology, const std::string& file) {
 }
 
 int print_table(config::ImportedTopology imported, const std::string& file) {
-  auto& [topology, notes] = imported;
-  if (topology.links.empty() && topology.nodes.size() > 1) {
-    notes.add_once("the table has no links, so every node is taken to reach every other");
+  if (imported.topology.links.empty() && imported.topology.nodes.size() > 1) {
+    imported.notes.add_once("the table has no links, so every node is taken to reach every other");
   }
-  const std::string text = table_text(std::move(topology), file);
-  for (const std::string& line : notes.lines()) fmt::print(stderr, "headend: {}\n", line);
+  const std::string text = table_text(std::move(imported.topology), file);
+  for (const std::string& line : imported.notes.lines()) fmt::print(stderr, "headend: {}\n", line);
   print(text);
   return kDone;
 }

@@ -61,20 +61,58 @@ TEST(Grade, WhatThePceDoesNotAdvertiseIsUnsupported) {
 TEST(Grade, SilenceIsNoPassWithoutASignOfLife) {
   Simulation simulation;
   simulation.restart({[is_opening = false](Passage& p) mutable {
-    is_opening |= p.goes(Type::open);
-    p.is_dropped = p.is_from_pce && !p.is(Type::open) &&
-                   !(p.is(Type::keepalive) && std::exchange(is_opening, false));
-  }});
+                        is_opening |= p.goes(Type::open);
+                        p.is_dropped = p.is_from_pce && !p.is(Type::open) &&
+                                       !(p.is(Type::keepalive) && std::exchange(is_opening, false));
+                      },
+                      std::nullopt, true});
   expect_all(grade_of(simulation, {"rfc8231/5.6", "rfc8231/5.7", "rfc8231/7", "rfc9862/4.3",
                                    "rfc5440/7.1", "rfc5440/7.8"}),
              Verdict::inconclusive);
 }
 
-TEST(Grade, AKeepaliveIsASignOfLife) {
+TEST(Grade, ObeyingACloseShowsThatAllWasReadAndAKeepaliveDoesNot) {
+  for (const bool obeys : {true, false}) {
+    Simulation simulation;
+    simulation.restart({[=](Passage& p) {
+      p.is_dropped =
+          p.comes(Type::reply) || p.comes(Type::update) || (p.goes(Type::close) && !obeys);
+    }});
+    expect_all(grade_of(simulation, {"rfc8231/5.7/", "rfc9862/4.3"}),
+               obeys ? Verdict::pass : Verdict::inconclusive);
+  }
+}
+
+// RFC 8231 section 5.7.1.
+TEST(Grade, AnEmptyAcknowledgementIsNotTheAnswer) {
   Simulation simulation;
-  simulation.restart(
-      {[](Passage& p) { p.is_dropped = p.comes(Type::reply) || p.comes(Type::update); }});
-  expect_all(grade_of(simulation, {"rfc8231/5.7/", "rfc9862/4.3"}), Verdict::pass);
+  simulation.restart({[](Passage& p) {
+    p.is_dropped = p.goes(Type::request);
+    if (!p.comes(Type::update)) return;
+    Passage empty = p;
+    empty.message.items.front().eros.front().segments.clear();
+    empty.message.items.front().srp->id += 1000;
+    empty.rewrite();
+    p.to_pcc = {empty.raw};
+  }});
+  expect_all(grade_of(simulation, {"rfc5440/7.6/destination", "rfc9862/4.4/endpoint"}),
+             Verdict::pass);
+}
+
+TEST(Grade, APceWhoseOpenEchoesOursGetsNoRequest) {
+  Simulation simulation;
+  simulation.restart({[](Passage& p) {
+    EXPECT_FALSE(p.goes(Type::request));
+    if (!p.comes(Type::open)) return;
+    p.message.open->speaker_id = "pe1";
+    p.rewrite();
+  }});
+  expect_all(grade_of(simulation, {"rfc5440/6.5", "rfc9862/5.3/requests"}), Verdict::inconclusive);
+}
+
+TEST(Grade, OurDialectIsNotHeldAgainstThePce) {
+  Simulation simulation("{}", "opendaylight");
+  expect_all(grade_of(simulation, {"rfc8231/5.6/synchronization"}), Verdict::pass);
 }
 
 TEST(Grade, AConstraintInAReportBindsNoPce) {

@@ -125,16 +125,22 @@ Plants session_faults() {
        hangs_up_if([](const Passage& p) { return p.raw.flags != 0; })},
       {"rfc5440/6.1/split-messages",
        hangs_up_if([](const Passage& p) { return p.was_split && p.is(report); })},
-      {"rfc5440/6.1/joined-messages", hangs_up_if([](const Passage& p) { return p.was_joined; })},
+      {"rfc5440/6.1/joined-messages",
+       {[](Passage& p) { p.is_dropped = p.was_joined && p.is(request); }}},
       {"rfc5440/6.2/open-first", {[](Passage& p) { p.to_pcc.resize(p.comes(open) ? 1 : 0); }}},
       {"rfc5440/6.3/keepalives",
        alters_open(true, [](pcep::Open& theirs) { theirs.keepalive = 5; })},
       {"rfc5440/6.8/close", {.keeps_connections = true}},
       {"rfc5440/7.1/unknown-tlv-in-open", chokes_on_tlv(Class::open, 65533)},
       {"rfc5440/7.1/unknown-tlv-in-report", chokes_on_tlv(Class::lsp, 65533)},
-      {"rfc5440/7.1/unknown-tlv-in-request", chokes_on_tlv(Class::rp, 65533)},
-      {"rfc5440/7.3/session-id",
-       alters_open(true, [](pcep::Open& theirs) { theirs.session_id = 0; })},
+      {"rfc5440/7.1/unknown-tlv-in-request",
+       {[](Passage& p) { p.is_dropped = p.raw.tlv(Class::rp, 65533).has_value(); }}},
+      {"rfc5440/7.3/session-id", {[ours = uint8_t{0}](Passage& p) mutable {
+         if (p.goes(open)) ours = p.message.open->session_id;
+         if (!p.comes(open)) return;
+         p.message.open->session_id = ours;
+         p.rewrite();
+       }}},
       {"rfc5440/7.3/dead-timer-value",
        alters_open(true, [](pcep::Open& theirs) { theirs.dead_timer = 4; })},
       {"rfc5440/7.3/no-keepalives",
@@ -142,7 +148,7 @@ Plants session_faults() {
       {"rfc5440/a/dead-timer", alters_open(false, [](pcep::Open& ours) { ours.dead_timer = 120; })},
       {"rfc5440/a/malformed-message", loses(close)},
       {"rfc8408/3/lists-setup-types",
-       alters_open(true, [](pcep::Open& theirs) { theirs.lists_setup_types = false; })},
+       alters_open(true, [](pcep::Open& theirs) { theirs.lists_setup_types = false; theirs.top_level_sr_capability = true; })},
       {"rfc8408/3/well-formed", lists_setup_types("000000 01 00 000000")},
       {"rfc8664/4.1.2/sub-tlv", lists_setup_types("000000 01 01")},
       {"rfc9603/4.1.1/sub-tlv", lists_setup_types("000000 01 03")},
@@ -174,7 +180,7 @@ Plants state_faults() {
        hangs_up_if([](const Passage& p) { return p.message.items.size() > 1; })},
       {"rfc8231/6.1/empty-ero", chokes_on(is_down)},
       {"rfc8231/6.2/update",
-       garbles(update, [](RawMessage& raw) { raw = raw.without(Class::ero); })},
+       garbles(update, [](RawMessage& raw) { raw = raw.without(Class::lsp); })},
       {"rfc8231/7/object-flags",
        garbles(update, [](RawMessage& raw) { raw = raw.with_flags(Class::srp, 2); })},
       {"rfc8231/7.2/srp-id", alters(update, [](Item& item) { item.srp->id = 1; })},
@@ -192,6 +198,11 @@ Plants state_faults() {
                 item.lsp->identifiers =
                     first.try_emplace(item.lsp->plsp_id, *item.lsp->identifiers).first->second;
               })},
+      {"rfc8231/6.4/lsp-in-request", hangs_up_if([](const Passage& p) {
+         return p.goes(request) && p.raw.find(Class::lsp) != nullptr;
+       })},
+      {"rfc8231/7/create-object-flags",
+       garbles(initiate, [](RawMessage& raw) { raw = raw.with_flags(Class::srp, 2); })},
       {"rfc8281/5.3/create", alters(initiate, [](Item& item) { item.lsp->name.clear(); })},
       {"rfc8281/5.4/delete", alters(initiate, [](Item& item) { item.lsp->plsp_id *= 7; })},
       {"rfc8408/5/setup-type-in-create",
@@ -349,6 +360,25 @@ Plants policy_faults() {
        })},
       {"rfc9862/5.3/delegation-without-request",
        chokes_on([](const Item& item) { return is_down(item) && item.lsp->delegate; })},
+      {"rfc9862/5.3/no-reply-without-l", presumes()},
+      {"rfc9862/5.2.1/reserved-is-ignored", hangs_up_if([](const Passage& p) {
+         return p.raw.tlv(Class::lsp, 68).value_or(Bytes(1)).back() != 0;
+       })},
+      {"rfc9862/4.5.2/reserved-is-ignored", hangs_up_if([](const Passage& p) {
+         return p.raw.tlv(Class::association, 57).value_or(Bytes(2))[1] != 0;
+       })},
+      {"rfc9862/5/reserved-is-zero", garbles(update,
+                                             [](RawMessage& raw) {
+                                               raw = raw.with_only_tlv(Class::lsp, 70,
+                                                                       hex("00 81 0000"));
+                                             })},
+      {"rfc9862/4.5.2/create-reserved",
+       garbles(initiate,
+               [](RawMessage& raw) { raw = raw.with_only_tlv(Class::lsp, 68, hex("01 000001")); })},
+      {"rfc9862/5/repeated-capability", hangs_up_if([](const Passage& p) {
+         return p.raw.tlv(Class::open, 71) &&
+                p.raw.without_tlv(Class::open, 71).tlv(Class::open, 71);
+       })},
       {"rfc9862/5.3/requests", hangs_up_if([](const Passage& p) {
          return p.goes(request) && p.raw.find(Class::association) != nullptr;
        })},
@@ -401,6 +431,13 @@ Plants draft_faults() {
                                                         })},
       {"state-reporting/4.2/flag-is-repeated",
        alters(update, [](Item& item) { item.lsp->extended_flags.reset(); })},
+      {"state-reporting/4.2/last-reported",
+       alters(update, [](Item& item) { item.lsp->extended_flags.emplace(); })},
+      {"state-reporting/4.2/create-only-if-negotiated",
+       alters(initiate,
+              [](Item& item) {
+                item.lsp->extended_flags = {false, true};
+              })},
       {"state-reporting/4.2/no-transit", alters(reply,
                                                 [](Item& item) {
                                                   item.no_path = false;

@@ -42,10 +42,12 @@ struct Sabotage {
 
 class Simulation : public Host {
  public:
-  explicit Simulation(std::string_view config_text = "{}") {
+  explicit Simulation(std::string_view config_text = "{}", const std::string& dialect = "") {
     config::Document document(config_text, "config");
-    config_ = config::read_config(
-        document, {.pces = {kPce}, .sid_table = HEADEND_SOURCE_DIR "/examples/grade-network.yaml"});
+    config_ = config::read_config(document,
+                                  {.pces = {kPce},
+                                   .dialect = dialect,
+                                   .sid_table = HEADEND_SOURCE_DIR "/examples/grade-network.yaml"});
     network_.load(config_.topology.get());
     const fib::Ted& ted = network_.ted();
     stage_.emplace(*this, network_,

@@ -68,8 +68,9 @@ class BreachFinder {
     };
     add_crossing(
         Check::affinity, *edge,
-        forbidden.any()
-            ? "which is " + names(forbidden, " and ")
+        forbidden.any() ? "which is " + names(forbidden, " and ")
+        : lacking.count() > 1
+            ? "which lacks " + names(lacking, " and ")
             : "which is not " +
                   names(lacking.any() ? lacking : fib::Affinity(rules_.include_any), " or "));
   }

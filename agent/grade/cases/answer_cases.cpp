@@ -7,9 +7,7 @@ namespace {
 
 // A PCReq on a new session, even if the set-up got no reply: these cases say why not.
 Pcc& session_for_requests(Trial& trial) {
-  if (trial.survey().forbids_requests() ||
-      trial.stage().settings.dialect().path_requests() == lsp::When::never)
-    trial.require_replies();
+  trial.require_leave_to_ask();
   return trial.session();
 }
 
@@ -21,7 +19,7 @@ void expect_setup_type(std::optional<pcep::SetupType> given, fib::Plane plane) {
 void expect_sound_ero(Trial& trial, fib::Plane plane) {
   trial.require_paths();
   Pcc& pcc = trial.session();
-  const Said answer = pcc.obtain(pcc.add(trial.usual(plane).question));
+  const Said answer = pcc.obtain_anything(pcc.add(trial.usual(plane).question));
   if (answer.item.fault) fail(answer.item.fault->text);
   if (answer.item.eros.empty()) inconclusive("the PCE gave no path");
   const pcep::Path& ero = answer.item.eros.front();
@@ -75,14 +73,24 @@ void add_reply_cases(const Cases& cases) {
              "An unknown TLV in an RP object is ignored.", [](Trial& t) {
                t.require_replies();
                Pcc& pcc = t.session();
-               pcc.accepts(pcc.request_for(pcc.add(t.usual().question))
+               pcc.answers(pcc.request_for(pcc.add(t.usual().question))
                                .with_tlv(Class::rp, kUnknownTlv, hex("0102030405")));
-               fail_if(!t.wait_for([&] { return pcc.find(MessageType::reply) != nullptr; }),
-                       "the request was not answered");
              });
+
+  cases.with(Capability::stateful)
+      .must(rule::kStatefulRequest, "lsp-in-request", "A request may have an LSP object.",
+            [](Trial& t) {
+              t.require_replies();
+              Pcc& pcc = t.session();
+              const Lsp& lsp = pcc.add(t.usual().question);
+              pcep::Item request = pcc.request_item(lsp);
+              request.lsp = {.plsp_id = lsp.object.plsp_id, .name = lsp.object.name};
+              pcc.answers(pcc.request_of(request));
+            });
 
   cases.must(rule::kSetupTypeUse, "setup-type-in-reply",
              "A reply's RP object has the request's path setup type.", [](Trial& t) {
+               t.require(pcep::capability_of(t.plane()));
                t.require_replies();
                Pcc& pcc = t.session();
                expect_setup_type(pcc.ask(pcc.request_for(pcc.add(t.usual().question)))
@@ -96,8 +104,17 @@ void add_update_cases(const Cases& cases) {
   cases.must(
       rule::kUpdateMessage, "update",
       "An update has an SRP, an LSP and an ERO object, in that order.", [](Trial& t) {
+        // An update without an LSP object names no path, so the set-up has not counted it.
+        t.require(Capability::update);
+        Pcc& pcc = t.session();
+        Lsp& lsp = pcc.add(t.usual().question);
+        lsp.object.delegate = true;
+        pcc.report(lsp);
+        t.wait_for([&] { return pcc.find(MessageType::update) != nullptr || pcc.has_ended(); });
+        const Heard* update = pcc.find(MessageType::update);
+        if (update == nullptr) inconclusive("the PCE did not update a delegated path");
         std::vector<Class> order;
-        for (const RawMessage::Object& object : Delegator(t).update().heard.raw.objects) {
+        for (const RawMessage::Object& object : update->raw.objects) {
           const Class one = object.object_class;
           if (order.size() < 3 && (one == Class::srp || one == Class::lsp || one == Class::ero))
             order.push_back(one);
@@ -146,6 +163,7 @@ void add_update_cases(const Cases& cases) {
 
   cases.must(rule::kSetupTypeUse, "setup-type-in-update",
              "An update's SRP object has the path's setup type.", [](Trial& t) {
+               t.require(pcep::capability_of(t.plane()));
                const Said update = Delegator(t).update();
                if (!update.item.lsp.value().delegate)
                  inconclusive("the PCE declined the delegation");

@@ -19,11 +19,15 @@ std::string echo_hint(const Pcc& pcc) {
 }  // namespace
 
 void add_capability_cases(const Cases& cases) {
-  cases.should(rule::kSetupTypeCapability, "lists-setup-types",
-               "The Open has PATH-SETUP-TYPE-CAPABILITY.", [](Trial& t) {
-                 fail_if(!t.session().pce_open().message.open.value().lists_setup_types,
-                         "it has none");
-               });
+  cases.should(
+      rule::kSetupTypeCapability, "lists-setup-types", "The Open has PATH-SETUP-TYPE-CAPABILITY.",
+      [](Trial& t) {
+        const pcep::Open open = t.session().pce_open().message.open.value();
+        if (open.lists_setup_types) return;
+        if (!open.capabilities.has(Capability::sr_mpls) && !open.capabilities.has(Capability::srv6))
+          unsupported("the PCE shows no sign of SR, and for RSVP-TE alone may leave it out");
+        fail("it has none");
+      });
 
   cases.must(rule::kSetupTypeCapability, "well-formed",
              "The parts of PATH-SETUP-TYPE-CAPABILITY add up to its length.", [](Trial& t) {

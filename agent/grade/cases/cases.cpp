@@ -62,15 +62,42 @@ void hold_to(Trial& trial, const Question& question, const Said& answer,
     if (breach == nullptr) continue;
     if (is_reply || binds_an_update(check)) fail(text_of(*breach));
     inconclusive(text_of(*breach) +
-                 "; but only a PCReq's constraints bind a PCE (RFC 8231 section 5.8.2), and this "
-                 "one answers none");
+                 "; but only a PCReq's constraints bind a PCE (RFC 8231 section 5.8.2), and no "
+                 "PCReq got a path");
   }
   if (const verify::Problem* missing = breach_of(problems, verify::Check::missing);
-      missing != nullptr && is_reply)
-    fail(text_of(*missing));
+      missing != nullptr && is_reply) {
+    // RFC 9933 section 5.2 wants NO-PATH from a PCE that lacks a part of the definition.
+    const auto algorithm = question.constraints.algorithm();
+    if (!algorithm || algorithm->number < fib::kFirstFlexAlgo) fail(text_of(*missing));
+  }
   for (const verify::Problem& problem : problems) {
     if (problem.verdict != verify::Verdict::warn) inconclusive(text_of(problem));
   }
+}
+
+void expect_zero_in_reserved_fields(Trial& trial, const Said& said) {
+  struct Reserved {
+    Class object;
+    uint16_t tlv;
+    uint32_t bits;  // of the first four bytes
+  };
+  const pcep::Codepoints& codepoints = trial.codepoints();
+  bool has_any = false;
+  for (const auto& [object, tlv, bits] :
+       {Reserved{Class::association, kTlvNumber<"SRPOLICY-CPATH-ID">, 0x00ffffff},
+        Reserved{Class::association, static_cast<uint16_t>(codepoints.policy_attribute_tlv),
+                 ~static_cast<uint32_t>(codepoints.endpoint_sid_flag)},
+        Reserved{Class::lsp, kTlvNumber<"COMPUTATION-PRIORITY">, 0x00ffffff},
+        Reserved{Class::lsp, kTlvNumber<"EXPLICIT-NULL-LABEL-POLICY">, 0x00ffffff},
+        Reserved{Class::lsp, kTlvNumber<"INVALIDATION">, 0xfefeffff}}) {
+    const auto value = said.heard.raw.tlv(object, tlv);
+    if (!value || value->size() < 4) continue;
+    has_any = true;
+    fail_if((pcep::Reader(*value, "TLV").u32() & bits) != 0,
+            fmt::format("TLV {} is 0x{}", tlv, to_hex(*value)));
+  }
+  if (!has_any) trial.remark = "The message has none of those TLVs.";
 }
 
 const pcep::Association* policy_association_in(const pcep::Item& item) {

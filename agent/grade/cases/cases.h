@@ -61,7 +61,7 @@ void add_computation_cases(const Cases& cases);
 void add_policy_cases(const Cases& cases);
 void add_draft_cases(const Cases& cases);
 void add_initiation_cases(const Cases& cases);
-void add_wrong_opens(const Cases& cases);
+void add_wrong_opens(const Cases& all);
 void add_wrong_requests_and_reports(const Cases& cases);
 
 template <wire::Name name>
@@ -103,6 +103,8 @@ struct Delegator {
 // Ends the case if the answer fails one of those checks of the audit, or is wrong in another way.
 void hold_to(Trial& trial, const Question& question, const Said& answer,
              std::initializer_list<verify::Check> checks, const Rival* rival = nullptr);
+// In the TLVs of RFC 9862 and of the draft on SID lists, as far as the message has them.
+void expect_zero_in_reserved_fields(Trial& trial, const Said& said);
 // Its SR Policy Association, or null.
 const pcep::Association* policy_association_in(const pcep::Item& item);
 pcep::DisjointGroup strict_group(const Lsp& first, pcep::Disjointness flags);

@@ -185,8 +185,8 @@ void add_metric_cases(const Cases& cases) {
                const auto is_cost = [](const pcep::Metric& metric) {
                  return metric.type == MetricType::igp && !metric.bound;
                };
-               fail_if(std::ranges::none_of(reply.item.constraints.metrics, is_cost),
-                       "the reply has no METRIC object with the IGP metric");
+               if (std::ranges::none_of(reply.item.constraints.metrics, is_cost))
+                 inconclusive("the reply does not say, which the PCE's policy may forbid");
                hold_to(t, question, reply, {Check::metric});
              });
 

@@ -66,9 +66,11 @@ void add_verification_cases(const Cases& cases) {
                r.lsp.object.delegate = r.pcc.has(Capability::update);
                r.is_accepted();
                t.remark = fmt::format("The PCE took the report, and {}.",
-                                      r.lsp.updates.empty() ? "left the path as it was"
-                                      : r.lsp.object.error  ? "sent the same path again"
-                                                            : "replaced the path");
+                                      r.lsp.updates.empty()    ? "left the path as it was"
+                                      : !r.lsp.object.delegate ? "declined the delegation"
+                                      : r.lsp.segments.empty() ? "sent an update with no path"
+                                      : r.lsp.object.error     ? "sent the same path again"
+                                                               : "replaced the path");
              });
 
   cases.negative().must(rule::kVerificationFlag, "v-needs-it",
@@ -94,7 +96,9 @@ void add_optimization_cases(const Cases& cases) {
         for (const bool includes : {true, false}) {
           Lsp& lsp = includes ? d.lsp : d.pcc.add(d.lsp.question);
           lsp.association.include_endpoint_sid = includes;
-          fail_if(i_flag_in(d.pcc.delegate(lsp)) == !includes,
+          const std::optional<bool> flag = i_flag_in(d.pcc.delegate(lsp));
+          if (!flag) t.remark = "The update has no I flag, and so changes none.";
+          fail_if(flag == !includes,
                   fmt::format("the report has I={:d}, and the update I={:d}", includes, !includes));
         }
       });
@@ -146,6 +150,8 @@ void add_explicit_cases(const Cases& cases) {
                t.pause(t.quiet_time());
                for (const Said& update : fixed.updates)
                  fail_if(!flags_in(update).explicit_path, "the report has X=1, and the update X=0");
+               if (fixed.updates.empty())
+                 t.remark = "The update has X=0 as reported. The explicit path got no update.";
              });
 
   cases.with(Capability::instantiation)
@@ -165,8 +171,11 @@ void add_explicit_cases(const Cases& cases) {
                 const auto sids = [](const fib::Segments& segments) {
                   return fib::ComputedPath{segments}.sids();
                 };
-                fail_if(sids(lsp.segments) != sids(route.segments),
-                        "the PCE gave it other segments");
+                for (const Said& update : lsp.updates) {
+                  const fib::Segments given = update.segments();
+                  fail_if(!given.empty() && sids(given) != sids(route.segments),
+                          "the PCE gave it other segments");
+                }
               });
 
   cases.negative().must(rule::kExplicitFlag, "x-needs-it",
@@ -196,6 +205,19 @@ void add_transit_cases(const Cases& cases) {
                          fmt::format("the report has T={:d}, and the update T={:d}", is_eligible,
                                      !is_eligible));
                }
+             });
+
+  cases.must(rule::kTransitFlag, "last-reported",
+             "After a report changes the T flag, an update has the new value.", [](Trial& t) {
+               const Delegator d(t);
+               d.lsp.object.extended_flags = {.transit_eligible = false};
+               d.path();
+               t.pause(t.quiet_time());
+               d.lsp.object.extended_flags = {.transit_eligible = true};
+               d.lsp.object.delegate = false;
+               d.pcc.report(d.lsp);
+               d.lsp.segments.clear();
+               fail_if(!flags_in(d.update()).transit_eligible, "the update still has T=0");
              });
 
   // The text gives no keyword. It says that the flag is what lets a binding SID be used.

@@ -47,12 +47,23 @@ void add_lifecycle_cases(const Cases& cases) {
                        "it has none, or another");
              });
 
+  cases.must(rule::kStatefulObjects, "create-object-flags",
+             "The P and I flags of a PCInitiate's SRP and LSP objects are zero.", [](Trial& t) {
+               const Initiation created(t);
+               for (const Class one : {Class::srp, Class::lsp}) {
+                 const RawMessage::Object* object = created.said.heard.raw.find(one);
+                 fail_if(object != nullptr && (object->flags & 0x3) != 0, "one of them is set");
+               }
+             });
+
   cases.must(rule::kDeletion, "delete",
              "A deletion has the SRP's R flag, and the PLSP-ID that we reported.", [](Trial& t) {
                const Initiation created(t);
                const pcep::Item& item = t.delete_last_order(created.pcc).item;
                fail_if(!item.srp || !item.srp->remove, "the PCInitiate has no R flag");
-               fail_if(!item.lsp || item.lsp->plsp_id != created.pcc.last_lsp().object.plsp_id,
+               // PLSP-ID 0 stands for all that the PCE has created.
+               fail_if(!item.lsp || (item.lsp->plsp_id != 0 &&
+                                     item.lsp->plsp_id != created.pcc.last_lsp().object.plsp_id),
                        "it names another PLSP-ID");
              });
 
@@ -93,9 +104,11 @@ void add_created_policy_cases(const Cases& cases) {
                    association.source != created.order.pcc &&
                        !fib::contains(owners, t.usual().question.from),
                    fmt::format("its source {} is not the headend", association.source.to_string()));
-               fail_if(association.policy !=
-                           pcep::PolicyIdentifier{created.order.color, created.order.endpoint},
-                       "it has another color or endpoint than was asked for, or none");
+               fail_if(association.policy.value_or(pcep::PolicyIdentifier()).color == 0,
+                       "it has no color");
+               if (association.policy !=
+                   pcep::PolicyIdentifier{created.order.color, created.order.endpoint})
+                 inconclusive("it has another color or endpoint than the PCE was to be told");
              });
 
   cases.must(rule::kCandidatePathIdTlv, "create-origin",
@@ -105,6 +118,10 @@ void add_created_policy_cases(const Cases& cases) {
                fail_if(path.value().origin != pcep::kOriginPcep,
                        fmt::format("its origin is {}", path.value().origin));
              });
+
+  cases.must(rule::kCandidatePathIdTlv, "create-reserved",
+             "In a PCInitiate, the reserved fields and unassigned flags of those TLVs are zero.",
+             [](Trial& t) { expect_zero_in_reserved_fields(t, Initiation(t).said); });
 
   cases.must(rule::kPolicyNameTlv, "create-names",
              "The names in its association are printable ASCII, and not empty.", [](Trial& t) {
@@ -129,6 +146,8 @@ void add_created_policy_cases(const Cases& cases) {
                    policy_association_in(t.initiate(first.pcc, order).item);
                if (second == nullptr)
                  inconclusive("the second PCInitiate has no SR Policy Association");
+               if (second->policy != first.association().policy)
+                 inconclusive("the two paths are not in one policy");
                fail_if(second->path == first.association().path,
                        "both have the same origin, originator and discriminator");
              });
@@ -164,14 +183,16 @@ void add_created_draft_cases(const Cases& cases) {
 
   cases.with(Capability::explicit_path)
       .must(rule::kExplicitFlag, "create-only-if-negotiated",
-            "A PCC without the X and T capabilities gets neither flag in a PCInitiate.",
-            [](Trial& t) {
-              const auto flags =
-                  Initiation(t, {Capability::explicit_path, Capability::transit_eligible})
-                      .lsp()
-                      .extended_flags;
-              fail_if(flags && (flags->explicit_path || flags->transit_eligible),
-                      "it has one of them");
+            "A PCC without the X capability gets no X flag in a PCInitiate.", [](Trial& t) {
+              const auto flags = Initiation(t, {Capability::explicit_path}).lsp().extended_flags;
+              fail_if(flags && flags->explicit_path, "it has it");
+            });
+
+  cases.with(Capability::transit_eligible)
+      .must(rule::kTransitFlag, "create-only-if-negotiated",
+            "A PCC without the T capability gets no T flag in a PCInitiate.", [](Trial& t) {
+              const auto flags = Initiation(t, {Capability::transit_eligible}).lsp().extended_flags;
+              fail_if(flags && flags->transit_eligible, "it has it");
             });
 }
 

@@ -29,6 +29,7 @@ void add_association_cases(const Cases& cases) {
              "An update changes neither the headend, the color nor the endpoint.", [](Trial& t) {
                const Delegator d(t);
                const pcep::Association* theirs = policy_association_in(d.update().item);
+               if (theirs == nullptr) t.remark = "The update has no association.";
                fail_if(theirs != nullptr && (theirs->source != d.lsp.association.source ||
                                              theirs->policy != d.lsp.association.policy),
                        "its association names another policy");
@@ -38,6 +39,7 @@ void add_association_cases(const Cases& cases) {
              "An update does not change a candidate path's identifier.", [](Trial& t) {
                const Delegator d(t);
                const pcep::Association* theirs = policy_association_in(d.update().item);
+               if (theirs == nullptr) t.remark = "The update has no association.";
                fail_if(theirs != nullptr && theirs->path != d.lsp.association.path,
                        "its association has another origin, originator or discriminator");
              });
@@ -50,6 +52,7 @@ void add_association_cases(const Cases& cases) {
                second.association = r.lsp.association;
                second.association.path.value().discriminator =
                    second.association.preference.emplace(50);
+               second.is_standby = true;
                r.pcc.accepts(r.pcc.report_of(second));
              });
 
@@ -88,7 +91,11 @@ void add_association_cases(const Cases& cases) {
                    &t.usual() == &t.routes().back() ? t.routes().front() : t.routes().back();
                if (&other == &t.usual()) inconclusive("the network has only one destination");
                lsp.association.policy.value().endpoint = other.question.destination;
-               hold_to(t, lsp.question, pcc.obtain(lsp), {verify::Check::destination});
+               // Only to a PCE with the L flag does a request carry the association.
+               if (!t.survey().has(Capability::stateless)) t.require_updates();
+               hold_to(t, lsp.question,
+                       t.survey().has(Capability::stateless) ? pcc.obtain(lsp) : pcc.delegate(lsp),
+                       {verify::Check::destination});
              });
 
   cases.must(rule::kAssociationParameters, "endpoint-as-destination",
@@ -99,11 +106,11 @@ void add_association_cases(const Cases& cases) {
                d.lsp.object.identifiers.reset();
                d.lsp.object.delegate = true;
                d.pcc.report(d.lsp);
-               t.wait_for([&] { return !d.lsp.updates.empty() || d.pcc.has_ended(); });
+               t.wait_for([&] { return !d.lsp.segments.empty() || d.pcc.has_ended(); });
                fail_if(d.lsp.segments.empty(),
                        d.pcc.has_ended() ? d.pcc.why_ended()
                                          : "the PCE gave no path, though it does with that TLV");
-               hold_to(t, d.lsp.question, d.lsp.updates.front(), {verify::Check::destination});
+               hold_to(t, d.lsp.question, d.lsp.updates.back(), {verify::Check::destination});
              });
 }
 
@@ -166,6 +173,7 @@ void add_signaling_cases(const Cases& cases) {
         d.lsp.object.invalidation = {.dropping = true, .enabled = true};
         const Bytes value =
             d.update().heard.raw.tlv(Class::lsp, kTlvNumber<"INVALIDATION">).value_or(Bytes());
+        if (value.empty()) t.remark = "The update has no such TLV.";
         fail_if(!value.empty() && value.front() != 0, "the update's TLV is 0x" + to_hex(value));
       });
 
@@ -188,12 +196,47 @@ void add_signaling_cases(const Cases& cases) {
   cases.with(Capability::stateless)
       .must(rule::kStatelessOperation, "requests",
             "A PCE that sets the L flag answers a PCReq for an SR Policy.", [](Trial& t) {
-              if (t.stage().settings.dialect().path_requests() == lsp::When::never)
-                t.require_replies();
+              t.require_leave_to_ask();
               Pcc& pcc = t.session();
-              pcc.accepts(pcc.request_for(pcc.add(t.usual().question)));
-              fail_if(!t.wait_for([&] { return pcc.find(MessageType::reply) != nullptr; }),
-                      "the request was not answered");
+              pcc.answers(pcc.request_for(pcc.add(t.usual().question)));
+            });
+
+  cases.with(Capability::stateless)
+      .negative()
+      .must(rule::kStatelessOperation, "no-reply-without-l",
+            "A PCC without the L flag gets no PCRep for an SR Policy.", [](Trial& t) {
+              t.require_replies();
+              Pcc& pcc = session_without(t, {Capability::stateless});
+              pcc.send(pcc.request_for(pcc.add(t.usual().question)));
+              t.wait_for([&] { return pcc.find(MessageType::error) != nullptr || pcc.has_ended(); },
+                         t.long_quiet_time());
+              fail_if(pcc.find(MessageType::reply) != nullptr, "it got one");
+              if (pcc.find(MessageType::error) == nullptr) pcc.stays_up();
+            });
+
+  cases.with(Capability::priority)
+      .with(Capability::enlp)
+      .negative()
+      .must(rule::kPriorityTlv, "reserved-is-ignored",
+            "The reserved fields of the priority and ENLP TLVs are ignored.", [](Trial& t) {
+              const Reporter r(t);
+              r.pcc.accepts(
+                  r.report()
+                      .with_tlv(Class::lsp, kTlvNumber<"COMPUTATION-PRIORITY">, hex("01 ffffff"))
+                      .with_tlv(Class::lsp, kTlvNumber<"EXPLICIT-NULL-LABEL-POLICY">,
+                                hex("04 ffffff")));
+            });
+
+  cases.with(Capability::sr_policy)
+      .must(rule::kPolicyTlvs, "reserved-is-zero",
+            "In an update, the reserved fields and unassigned flags of RFC 9862's TLVs are zero.",
+            [](Trial& t) {
+              const Delegator d(t);
+              if (d.pcc.has(Capability::priority)) d.lsp.object.priority = 1;
+              if (d.pcc.has(Capability::enlp)) d.lsp.object.explicit_null = 1;
+              if (d.pcc.has(Capability::invalidation))
+                d.lsp.object.invalidation = {.enabled = true};
+              expect_zero_in_reserved_fields(t, d.update());
             });
 }
 
@@ -220,6 +263,43 @@ void add_wrong_associations(const Cases& cases) {
                pcep::Item state = r.pcc.state_of(r.lsp);
                state.associations.front().policy.value().color += 50'000;
                r.pcc.refuses(r.pcc.report_of(state), {error::kPolicyIdMismatch});
+             });
+
+  cases.must(rule::kPolicyIdentifier, "changed-endpoint",
+             "A path that changes its policy's endpoint gets PCErr 26/20.", [](Trial& t) {
+               const Reporter r(t);
+               r.pcc.report(r.lsp);
+               pcep::Item state = r.pcc.state_of(r.lsp);
+               state.associations.front().policy.value().endpoint = r.lsp.association.source;
+               r.pcc.refuses(r.pcc.report_of(state), {error::kPolicyIdMismatch});
+             });
+
+  cases.must(rule::kPolicyIdentifier, "changed-headend",
+             "A path that changes its policy's headend gets PCErr 26/20.", [](Trial& t) {
+               const Reporter r(t);
+               r.pcc.report(r.lsp);
+               pcep::Item state = r.pcc.state_of(r.lsp);
+               state.associations.front().source = r.lsp.question.destination;
+               r.pcc.refuses(r.pcc.report_of(state), {error::kPolicyIdMismatch});
+             });
+
+  cases.must(rule::kAssociationParameters, "extended-id-length",
+             "An Extended Association ID of 4 bytes gets PCErr 26/20.", [](Trial& t) {
+               const Reporter r(t);
+               r.pcc.refuses(
+                   r.report().with_only_tlv(Class::association,
+                                            kTlvNumber<"Extended Association ID">, hex("00000064")),
+                   {error::kPolicyIdMismatch, error::kMalformedObject});
+             });
+
+  cases.must(rule::kCandidatePathIdTlv, "reserved-is-ignored",
+             "The reserved field of SRPOLICY-CPATH-ID is ignored.", [](Trial& t) {
+               constexpr uint16_t kType = kTlvNumber<"SRPOLICY-CPATH-ID">;
+               const Reporter r(t);
+               r.pcc.report(r.lsp);
+               Bytes value = r.report().tlv(Class::association, kType).value();
+               std::fill_n(value.begin() + 1, 3, 0xff);
+               r.pcc.accepts(r.report().with_only_tlv(Class::association, kType, value));
              });
 
   cases.must(rule::kCandidatePathIdentifier, "changed-identifier",
@@ -304,6 +384,14 @@ void add_wrong_associations(const Cases& cases) {
         r.lsp.object.invalidation = {.enabled = true};
         r.is_accepted();
       });
+
+  capable.must(rule::kPolicyTlvs, "repeated-capability",
+               "A second SRPOLICY-CAPABILITY in the Open is ignored.", [](Trial& t) {
+                 Pcc& pcc = t.pcc();
+                 pcc.accepts_open(pcc.open_message().with_tlv(
+                     Class::open, kTlvNumber<"SRPOLICY-CAPABILITY">, hex("00000000")));
+                 pcc.synchronize().stays_up();
+               });
 
   capable.must(rule::kPolicyCapability, "flags-are-ignored",
                "Unassigned flags of SRPOLICY-CAPABILITY are ignored.", [](Trial& t) {

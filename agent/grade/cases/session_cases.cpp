@@ -18,6 +18,13 @@ Pcc& session_with_timers(Trial& trial, uint8_t keepalive, uint8_t dead_timer) {
   return pcc;
 }
 
+void expect_answer(Trial& trial, const Pcc& pcc, const Pcc::Probe& probe) {
+  trial.wait_for([&] { return probe.is_answered() || pcc.has_ended(); });
+  if (probe.is_answered()) return;
+  fail(pcc.has_ended() ? pcc.why_ended()
+                       : "a message that the PCE otherwise answers got no answer");
+}
+
 void add_opening_cases(const Cases& cases) {
   cases.must(rule::kOpenMessage, "open-first",
              "The first message is an Open, with one OPEN object of version 1.", [](Trial& t) {
@@ -37,16 +44,25 @@ void add_opening_cases(const Cases& cases) {
                  fail_if(heard.raw.flags != 0, "they are not in " + pcc.describe(heard));
              });
 
-  cases.must(rule::kOpenObject, "session-id", "Each new session has a new session ID.",
-             [](Trial& t) {
-               Pcc& first = t.session();
-               first.leave();
-               t.wait_for([&] { return first.is_disconnected(); }, seconds(1));
-               first.hang_up();
-               const uint8_t id = t.session().pce_open().message.open.value().session_id;
-               fail_if(id == first.pce_open().message.open.value().session_id,
-                       fmt::format("two sessions in a row had the ID {}", id));
-             });
+  // Ours count down, so that an echo shows. The PCE's may skip the sessions of other PCCs.
+  cases.must(
+      rule::kOpenObject, "session-id", "The session ID goes up with each new session.",
+      [](Trial& t) {
+        constexpr uint8_t kLargestStep = 64;
+        std::optional<uint8_t> last;
+        for (const uint8_t ours : {200, 190, 180, 170}) {
+          Pcc& pcc = t.pcc();
+          pcc.open.session_id = ours;
+          const uint8_t id = pcc.synchronize().pce_open().message.open.value().session_id;
+          const auto step = static_cast<uint8_t>(id - last.value_or(id - 1));
+          fail_if(step == 0 || step > kLargestStep,
+                  fmt::format("two sessions in a row had the IDs {} and {}", last.value_or(0), id));
+          last = id;
+          pcc.leave();
+          t.wait_for([&] { return pcc.is_disconnected(); }, seconds(1));
+          pcc.hang_up();
+        }
+      });
 
   cases.must(
       rule::kTlvFormat, "unknown-tlv-in-open", "An unknown TLV in the Open is ignored.",
@@ -76,20 +92,30 @@ void add_stream_cases(const Cases& cases) {
                        pcc.has_ended() ? pcc.why_ended() : "the session did not come up");
                pcc.send_in_pieces(pcc.has(Capability::stateful) ? pcc.end_of_synchronization()
                                                                 : RawMessage());
+               if (const auto probe = pcc.new_probe()) {
+                 pcc.send_in_pieces(probe->message);
+                 expect_answer(t, pcc, *probe);
+               }
                pcc.stays_up();
              });
 
-  cases.must(
-      rule::kCommonHeader, "joined-messages", "Messages that arrive together are read one by one.",
-      [](Trial& t) {
-        Pcc& pcc = t.pcc();
-        pcc.establish();
-        const RawMessage keepalive;
-        pcc.send_joined({keepalive, keepalive,
-                         pcc.has(Capability::stateful) ? pcc.end_of_synchronization() : keepalive,
-                         keepalive});
-        pcc.stays_up();
-      });
+  cases.must(rule::kCommonHeader, "joined-messages",
+             "Messages that arrive together are read one by one.", [](Trial& t) {
+               Pcc& pcc = t.pcc();
+               pcc.establish();
+               const RawMessage keepalive;
+               std::vector<RawMessage> messages = {
+                   pcc.has(Capability::stateful) ? pcc.end_of_synchronization() : keepalive,
+                   keepalive};
+               const std::array probes = {pcc.new_probe(), pcc.new_probe()};
+               for (const auto& probe : probes)
+                 messages.push_back(probe ? probe->message : keepalive);
+               pcc.send_joined(messages);
+               for (const auto& probe : probes) {
+                 if (probe) expect_answer(t, pcc, *probe);
+               }
+               pcc.stays_up();
+             });
 
   cases.negative().must(rule::kCommonHeader, "flags-are-ignored",
                         "Unknown flags in a header are ignored.",
@@ -110,31 +136,34 @@ void add_timer_cases(const Cases& cases) {
   cases.must(
       rule::kKeepaliveMessage, "keepalives",
       "An idle PCE sends a message as often as its Open says.", [](Trial& t) {
-        const Pcc& pcc = t.session();
+        Pcc& pcc = t.session();
         const seconds interval(pcc.pce_open().message.open.value().keepalive);
         if (interval.count() == 0) unsupported("the PCE's Open says that it sends no Keepalives");
         t.pause(t.quiet_time());
         const size_t before = pcc.heard().size();
-        t.wait_for([&] { return pcc.heard().size() > before || pcc.has_ended(); },
-                   interval + interval / 4 + seconds(1));
+        const seconds patience = interval + interval / 4 + seconds(1);
+        // Some PCEs send a Keepalive only in answer to ours.
+        pcc.sends_keepalives = patience + t.quiet_time() >= seconds(pcc.open.dead_timer);
+        t.wait_for([&] { return pcc.heard().size() > before || pcc.has_ended(); }, patience);
         if (pcc.has_ended()) inconclusive(pcc.why_ended());
         fail_if(pcc.heard().size() == before,
                 fmt::format("nothing came for well over its keepalive of {} s", interval.count()));
       });
 
-  cases.must(rule::kStateMachine, "dead-timer",
-             "When our dead timer expires, and not before, the PCE sends Close.", [](Trial& t) {
-               constexpr seconds kDeadTimer{4};
-               Pcc& pcc = session_with_timers(t, 1, kDeadTimer.count());
-               pcc.send({});
-               pcc.sends_keepalives = false;
-               if (t.wait_for([&] { return pcc.has_ended(); }, kDeadTimer - seconds(1)))
-                 fail("a second or more before the dead timer, " + pcc.why_ended());
-               t.pause(seconds(1));
-               pcc.closes();
-               fail_if(pcc.find(MessageType::close) == nullptr,
-                       pcc.why_ended() + ", with no Close message");
-             });
+  // The state machine has no keyword, and section 7.3 says only that a peer "can" do so.
+  cases.should(rule::kStateMachine, "dead-timer",
+               "When our dead timer expires, and not before, the PCE sends Close.", [](Trial& t) {
+                 constexpr seconds kDeadTimer{4};
+                 Pcc& pcc = session_with_timers(t, 1, kDeadTimer.count());
+                 pcc.send({});
+                 pcc.sends_keepalives = false;
+                 if (t.wait_for([&] { return pcc.has_ended(); }, kDeadTimer - seconds(1)))
+                   fail("a second or more before the dead timer, " + pcc.why_ended());
+                 t.pause(seconds(1));
+                 pcc.closes();
+                 fail_if(pcc.find(MessageType::close) == nullptr,
+                         pcc.why_ended() + "; no well-formed Close came");
+               });
 
   cases.negative().must(rule::kOpenObject, "no-keepalives",
                         "With a keepalive of 0, our dead timer is ignored.", [](Trial& t) {

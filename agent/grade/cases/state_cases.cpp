@@ -10,11 +10,17 @@ void expect_no_update(const Pcc& pcc, size_t from, std::string_view when) {
     fail(fmt::format("{}, the PCE sent {}", when, pcc.describe(pcc.updates()[from].heard)));
 }
 
+void remark_on_idleness(Trial& trial) {
+  if (!trial.survey().why_no_updates.empty())
+    trial.remark = "No update came, but this PCE has sent none in any case.";
+}
+
 // The update is the fault, and may also be why the session then ends.
 void expect_silence(Trial& trial, Pcc& pcc, size_t from, std::string_view when) {
-  trial.pause(trial.quiet_time());
+  trial.pause(trial.long_quiet_time());
   expect_no_update(pcc, from, when);
   pcc.stays_up();
+  remark_on_idleness(trial);
   for (const Said& update : std::span(pcc.updates()).subspan(from)) {
     if (update.item.lsp && update.item.lsp->plsp_id == 1)
       fail(fmt::format("{}, the PCE sent {}", when, pcc.describe(update.heard)));
@@ -55,6 +61,7 @@ void add_synchronization_cases(const Cases& cases) {
                 t.pause(2 * t.quiet_time());
                 expect_no_update(pcc, 0, "before the end marker");
                 pcc.synchronize().stays_up();
+                remark_on_idleness(t);
               });
 
   cases.with(Capability::update)
@@ -99,7 +106,9 @@ void add_report_cases(const Cases& cases) {
                if (t.stage().settings.dialect().unsolicited_reports() != lsp::Unsolicited::send)
                  inconclusive("the dialect sends no such report");
                Pcc& pcc = t.session();
-               pcc.accepts(pcc.report_of(pcc.add(t.usual())));
+               pcc.report(pcc.add(t.usual()));
+               t.wait_for([&] { return pcc.has_ended(); }, t.long_quiet_time());
+               pcc.stays_up();
              });
 
   cases.must(rule::kReportMessage, "several-reports", "One PCRpt may hold several reports.",
@@ -112,6 +121,9 @@ void add_report_cases(const Cases& cases) {
              "A delegated path may be reported with an empty ERO.", [](Trial& t) {
                const Reporter r(t);
                r.lsp.segments.clear();
+               // RFC 8231 section 5.8.2 wants a request first, but for an SR Policy.
+               if (!r.pcc.has(Capability::association) && t.survey().why_no_replies.empty())
+                 r.pcc.ask(r.pcc.request_for(r.lsp));
                r.lsp.object.delegate = r.pcc.has(Capability::update);
                r.is_accepted();
              });
@@ -131,6 +143,8 @@ void add_report_cases(const Cases& cases) {
 
   cases.should(rule::kLspObject, "removal",
                "A path that is reported as removed gets no further update.", [](Trial& t) {
+                 if (t.stage().settings.dialect().numbers_removals())
+                   inconclusive("the dialect reports a removal in its own way");
                  const Delegator d(t);
                  d.update();
                  t.pause(t.quiet_time());

@@ -25,12 +25,13 @@ struct Requester {
   pcep::Item item;
 };
 
-void refuses_rro(Trial& trial, std::string_view subobjects, pcep::ErrorCode code) {
+void refuses_rro(Trial& trial, std::string_view subobjects,
+                 std::initializer_list<pcep::ErrorCode> errors) {
   const Reporter r(trial, {}, fib::Plane::mpls);
   RawMessage report = r.report();
   std::ranges::find(report.objects, Class::rro, &RawMessage::Object::object_class)->body =
       hex(subobjects);
-  r.pcc.refuses(report, {code});
+  r.pcc.refuses(report, errors);
 }
 
 void add_wrong_framing(const Cases& cases) {
@@ -38,16 +39,18 @@ void add_wrong_framing(const Cases& cases) {
              "An unknown message gets a PCErr of type 2.",
              [](Trial& t) { t.session().refuses({kUnknownMessage}, {error::kNotSupported}); });
 
-  cases.must(rule::kStateMachine, "malformed-message",
-             "A message whose object runs past its end makes the PCE send Close.", [](Trial& t) {
-               Pcc& pcc = t.session();
-               pcc.stays_up();
-               // A PCNtf of 12 bytes, with a NOTIFICATION object that claims 64.
-               pcc.send_bytes(hex("2005000c 0c100040 00000101"));
-               pcc.closes();
-               fail_if(pcc.find(MessageType::close) == nullptr,
-                       pcc.why_ended() + ", with no Close message");
-             });
+  cases.should(rule::kStateMachine, "malformed-message",
+               "A message whose object runs past its end makes the PCE send Close.", [](Trial& t) {
+                 Pcc& pcc = t.session();
+                 t.pause(t.quiet_time());
+                 if (pcc.has_ended()) inconclusive(pcc.why_ended());
+                 // A PCRpt or a PCReq of 12 bytes, whose first object claims 64.
+                 pcc.send_bytes(hex(pcc.has(Capability::stateful) ? "200a000c 20100040 00001000"
+                                                                  : "2003000c 02120040 00000000"));
+                 pcc.closes();
+                 fail_if(pcc.find(MessageType::close) == nullptr,
+                         pcc.why_ended() + "; no well-formed Close came");
+               });
 }
 
 void add_wrong_requests(const Cases& cases) {
@@ -147,12 +150,15 @@ void add_wrong_reports(const Cases& cases) {
              });
 
   const Cases mpls = cases.with(Capability::sr_mpls);
-  mpls.must(rule::kSrRro, "empty-hop", "An SR-RRO hop with neither SID nor NAI gets PCErr 10/7.",
-            [](Trial& t) { refuses_rro(t, "2408 000c 00000000", error::kSrRroEmptyHop); });
+  mpls.must(
+      rule::kSrRro, "empty-hop",
+      "An SR-RRO hop with neither SID nor NAI gets PCErr 10/7, or 10/11.", [](Trial& t) {
+        refuses_rro(t, "2408 000c 00000000", {error::kSrRroEmptyHop, error::kMalformedObject});
+      });
 
   mpls.must(rule::kSrRro, "mixed-hops", "An RRO with an SR hop and an IPv4 hop gets PCErr 10/10.",
             [](Trial& t) {
-              refuses_rro(t, "2408 0009 03e82000  0108 c6120002 2000", error::kSrRroMixed);
+              refuses_rro(t, "2408 0009 03e82000  0108 c6120002 2000", {error::kSrRroMixed});
             });
 
   cases.with(Capability::association)

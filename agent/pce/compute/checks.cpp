@@ -31,6 +31,11 @@ std::optional<pcep::Fault> find_fault_in_request(const pcep::Item& item,
     return pcep::Fault{error::kUnsupportedSetupType, rule::kSetupTypeUse,
                        fmt::format("a PCReq is for {}", name_of(setup_type_in(item))), true};
   }
+  if (!item.associations.empty() && session.negotiated().has(Capability::sr_policy) &&
+      !session.negotiated().has(Capability::stateless)) {
+    return pcep::Fault{error::kNotSupported, rule::kStatelessOperation,
+                       "a PCC without the L flag may not be sent a PCRep for an SR Policy"};
+  }
   const auto msd = static_cast<float>(msd_of(session.peer().value(), plane_of(item)));
   const auto is_too_deep = [&](const pcep::Metric& metric) {
     return metric.type == pcep::MetricType::sid_depth && metric.bound && metric.value > msd;

@@ -11,7 +11,7 @@ std::optional<pcep::Fault> PolicyRegister::enter(uint32_t plsp_id, const pcep::I
                        "a path has no SR Policy Association"};
   }
   const pcep::Association& association = item.associations.front();
-  const Identity identity(association.policy.value(), association.path.value());
+  const Identity identity({association.source, association.policy.value()}, association.path.value());
   if (known == by_plsp_id_.end()) {
     if (!taken_.insert(identity).second) {
       return pcep::Fault{pcep::error::kPathIdMismatch, pcep::rule::kCandidatePathIdentifier,
@@ -20,7 +20,7 @@ std::optional<pcep::Fault> PolicyRegister::enter(uint32_t plsp_id, const pcep::I
     by_plsp_id_.emplace(plsp_id, identity);
   } else if (known->second.first != identity.first) {
     return pcep::Fault{pcep::error::kPolicyIdMismatch, pcep::rule::kPolicyIdentifier,
-                       "a path has changed its color or its endpoint"};
+                       "a path has changed its headend, its color or its endpoint"};
   } else if (known->second.second != identity.second) {
     return pcep::Fault{pcep::error::kPathIdMismatch, pcep::rule::kCandidatePathIdentifier,
                        "a candidate path has changed its identifier"};

@@ -16,7 +16,7 @@ class PolicyRegister {
   void remove(uint32_t plsp_id);
 
  private:
-  using Identity = std::pair<pcep::PolicyIdentifier, pcep::PathIdentifier>;
+  using Identity = std::pair<std::pair<fib::Address, pcep::PolicyIdentifier>, pcep::PathIdentifier>;
 
   std::map<uint32_t, Identity> by_plsp_id_;
   std::set<Identity> taken_;

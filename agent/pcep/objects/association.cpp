@@ -138,7 +138,8 @@ void read_association_head(Object& object, Association& association) {
 }
 
 template <typename Tlvs>
-void write_association_object(Writer& out, const Association& head, Tlvs tlvs) {
+void write_association_object(Writer& out, const Association& head, Tlvs tlvs,
+                              bool processing = false) {
   const auto body = [&](auto fields) {
     fields.set_flag("remove", head.remove)
         .set("association type", head.type)
@@ -147,9 +148,9 @@ void write_association_object(Writer& out, const Association& head, Tlvs tlvs) {
     tlvs();
   };
   if (head.source.is_v6()) {
-    out.object<ObjectClass::association, 2>(body);
+    out.object<ObjectClass::association, 2>(body, processing);
   } else {
-    out.object<ObjectClass::association, 1>(body);
+    out.object<ObjectClass::association, 1>(body, processing);
   }
 }
 
@@ -245,9 +246,9 @@ void read_disjoint_group(Object object, Decoding& decoding, DisjointGroup& group
   while (!object.body.done()) read_group_tlv(take_tlv(object.body), decoding, group);
 }
 
-void write_disjoint_group(Writer& out, const DisjointGroup& group) {
+void write_disjoint_group(Writer& out, const DisjointGroup& group, bool processing) {
   const Association head{AssociationType::disjoint, group.id.number, group.remove, group.id.source};
-  write_association_object(out, head, [&] {
+  const auto tlvs = [&] {
     if (const auto& source = group.id.global_source)
       out.tlv<"Global Association Source">().set("source", *source);
     out.text_tlv(kTlvType<"Extended Association ID">, group.id.extension);
@@ -258,7 +259,8 @@ void write_disjoint_group(Writer& out, const DisjointGroup& group) {
       out.add<layout::kListedObjectiveFunction>().set("objective function",
                                                       *group.objective_function);
     });
-  });
+  };
+  write_association_object(out, head, tlvs, processing);
 }
 
 void read_vendor(Object object, Decoding& decoding, std::optional<VendorPolicy>& vendor) {

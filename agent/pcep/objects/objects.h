@@ -59,7 +59,7 @@ void read_association(Object object, Decoding& decoding, Association& associatio
 void write_association(Writer& out, const Association& association, const Codepoints& codepoints);
 bool is_disjoint_association(const Object& object);
 void read_disjoint_group(Object object, Decoding& decoding, DisjointGroup& group);
-void write_disjoint_group(Writer& out, const DisjointGroup& group);
+void write_disjoint_group(Writer& out, const DisjointGroup& group, bool processing);
 void read_vendor(Object object, Decoding& decoding, std::optional<VendorPolicy>& vendor);
 void write_vendor(Writer& out, const VendorPolicy& vendor);
 
