@@ -10,6 +10,7 @@ set(HEADEND_SANITIZE "" CACHE STRING "The value of -fsanitize=, such as address,
 include(cmake/Toolchain.cmake)
 include(cmake/Layer.cmake)
 include(cmake/DemoFiles.cmake)
+include(cmake/WebFiles.cmake)
 
 find_package(absl REQUIRED)
 find_package(Boost 1.74 REQUIRED)
@@ -43,6 +44,7 @@ headend_layer(agent/runtime USES config capture grade pce Boost::headers OpenSSL
 headend_layer(agent/api USES runtime)
 headend_layer(cli USES api CLI11::CLI11 nlohmann_json::nlohmann_json)
 
+headend_embed_page(api)
 headend_embed_demo(cli)
 set_source_files_properties(cli/commands/root.cpp PROPERTIES
   COMPILE_DEFINITIONS HEADEND_VERSION="${PROJECT_VERSION}")

@@ -52,10 +52,13 @@ class Connection {
   // Sends the request, and returns the status of the reply.
   unsigned ask(http::verb method, const std::string& target) {
     constexpr unsigned kHttp10 = 10;
-    http::request<http::empty_body> request(method, target, kHttp10);
-    request.content_length(0);
+    // A body may be larger than a query.
+    const size_t query = method == http::verb::post ? target.find('?') : std::string::npos;
+    const std::string body = query == std::string::npos ? "" : target.substr(query + 1);
+    http::request<http::empty_body> request(method, target.substr(0, query), kHttp10);
+    request.content_length(body.size());
     std::ostringstream text;
-    text << request.base();
+    text << request.base() << body;
     // A failure to send shows as a missing reply.
     send(descriptor_, text.view().data(), text.view().size(), MSG_NOSIGNAL);
     while (!parser_.is_header_done()) {

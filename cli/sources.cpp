@@ -8,17 +8,33 @@
 namespace headend::cli {
 namespace {
 
-std::vector<fib::SocketAddress> bgp_peers_of(const Arguments& arguments, std::string_view option) {
-  std::vector<fib::SocketAddress> peers;
+std::vector<config::Remote> peers_of(const Arguments& arguments, std::string_view option,
+                                     uint16_t usual_port) {
+  std::vector<config::Remote> peers;
   for (const std::string& text : arguments.all(option)) {
-    if (peers.emplace_back(parse_socket_address(option, text, bgp::kPort)).port == 0) {
-      throw UsageError(fmt::format("{}: the port cannot be 0", option));
+    const auto peer = config::Remote::parse(text, usual_port);
+    if (!peer) {
+      throw UsageError(
+          fmt::format("{}: \"{}\" is not an address or a host name with an optional port, such as "
+                      "192.0.2.9:{} or [::1]:{}",
+                      option, printable(text), usual_port, usual_port));
     }
+    if (peer->socket.port == 0) throw UsageError(fmt::format("{}: the port cannot be 0", option));
+    peers.push_back(*peer);
   }
   return peers;
 }
 
 }  // namespace
+
+std::optional<fib::SocketAddress> served_address_of(const Arguments& arguments,
+                                                    std::string_view option, uint16_t usual_port) {
+  const auto text = arguments.text(option);
+  const auto address = text ? config::parse_served_address(*text, usual_port) : std::nullopt;
+  if (text && !address)
+    throw UsageError(fmt::format("{}: \"{}\" is not [ADDR:]PORT", option, printable(*text)));
+  return address;
+}
 
 config::Sources sources_of(const Arguments& arguments, std::string_view command) {
   config::Sources sources{
@@ -27,8 +43,8 @@ config::Sources sources_of(const Arguments& arguments, std::string_view command)
       .source_address = arguments.address("--source-address").value_or(fib::Address()),
       .sid_table = arguments.text("--sid-table").value_or(""),
       .name = arguments.text("--name").value_or(""),
-      .announce = bgp_peers_of(arguments, "--announce"),
-      .learn = bgp_peers_of(arguments, "--learn")};
+      .announce = peers_of(arguments, "--announce", bgp::kPort),
+      .learn = peers_of(arguments, "--learn", bgp::kPort)};
   config::set_if_given(sources.asn, arguments.number("--asn", 1, UINT32_MAX));
   if (sources.asn == bgp::kAsTrans)
     throw UsageError("--asn: 23456 only stands in for four-octet numbers");
@@ -44,11 +60,10 @@ config::Sources sources_of(const Arguments& arguments, std::string_view command)
   if (arguments.all("--pce").size() > lsp::kMostPeers) {
     throw UsageError(fmt::format("--pce: there can be at most {} PCEs", lsp::kMostPeers));
   }
-  for (const std::string& text : arguments.all("--pce")) {
-    const fib::SocketAddress pce =
-        sources.pces.emplace_back(parse_socket_address("--pce", text, pcep::kPort));
-    if (pce.port == 0) throw UsageError("--pce: the port cannot be 0");
-    if (sources.source_address && sources.source_address.family() != pce.address.family()) {
+  sources.pces = peers_of(arguments, "--pce", pcep::kPort);
+  for (const auto& [pce, host] : sources.pces) {
+    if (sources.source_address && host.empty() &&
+        sources.source_address.family() != pce.address.family()) {
       throw UsageError("--source-address is not of the PCE's address family");
     }
   }
@@ -62,11 +77,8 @@ config::Sources sources_of(const Arguments& arguments, std::string_view command)
     throw UsageError(
         "--dialect and --source-address go with --pce; in a config, each PCE has its own");
   }
-  if (const auto metrics = arguments.text("--metrics")) {
-    sources.metrics = config::parse_metrics_address(*metrics);
-    if (!sources.metrics)
-      throw UsageError(fmt::format("--metrics: \"{}\" is not [ADDR:]PORT", printable(*metrics)));
-  }
+  sources.metrics = served_address_of(arguments, "--metrics", config::kMetricsPort);
+  sources.web = served_address_of(arguments, "--web", config::kWebPort);
   return sources;
 }
 

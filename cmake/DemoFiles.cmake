@@ -1,8 +1,8 @@
 # Builds the examples that `headend demo` and `headend grade` use into the program, so that they need
 # no files.
 function(headend_embed_demo target)
-  set(names headend sids scenario grade-network)
-  set(constants kDemoConfig kDemoSidTable kDemoScenario kGradeNetwork)
+  set(names headend sids scenario grade-network lab8/fleet lab8/sids)
+  set(constants kDemoConfig kDemoSidTable kDemoScenario kGradeNetwork kLabFleet kLabSidTable)
   set(header "#pragma once\n")
   foreach(name constant IN ZIP_LISTS names constants)
     set(example ${PROJECT_SOURCE_DIR}/examples/${name}.yaml)

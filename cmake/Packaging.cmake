@@ -8,6 +8,7 @@ install(TARGETS headend)
 install(FILES packaging/headend.service DESTINATION lib/systemd/system)
 install(FILES README.md TYPE DOC)
 install(FILES LICENSE TYPE DOC RENAME copyright)
+install(FILES /usr/share/doc/libjs-d3/copyright TYPE DOC RENAME copyright.d3 OPTIONAL)
 install(DIRECTORY docs examples TYPE DOC USE_SOURCE_PERMISSIONS)
 
 # The program writes its own manual page and completion.

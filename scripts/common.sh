@@ -4,10 +4,11 @@
 # shellcheck disable=SC2034  # the lists are for the scripts that source this
 BUILD_PACKAGES=(g++ cmake ninja-build ccache libabsl-dev libboost-dev libcli11-dev libfmt-dev
   libpcap0.8-dev libpugixml-dev libspdlog-dev libssl-dev libyaml-dev
-  libutfcpp-dev nlohmann-json3-dev file dpkg-dev)
+  libutfcpp-dev nlohmann-json3-dev libjs-d3 file dpkg-dev)
 TEST_BUILD_PACKAGES=(libgtest-dev libgmock-dev librapidcheck-dev libbenchmark-dev)
 TEST_PACKAGES=("${TEST_BUILD_PACKAGES[@]}" python3-pytest python3-pytest-xdist python3-yaml
-  python3-networkx gobgpd tshark graphviz openssl curl)
+  python3-networkx gobgpd tshark graphviz openssl curl chromium chromium-driver
+  python3-selenium)
 
 is_installed() {
   # Debian's versions of Boost conflict, so any one of them will do.

@@ -4,4 +4,4 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 
 scripts/build.sh
-exec build/headend demo
+exec build/headend demo "$@"

@@ -15,8 +15,6 @@
 namespace headend::api {
 namespace {
 
-constexpr int kInternalError = 500;
-
 template <typename Set, typename Member>
 void set_membership(Set& set, const Member& member, bool is_member) {
   if (is_member) {
@@ -253,10 +251,11 @@ HttpResponse reload_reply(const runtime::Agent& agent, const runtime::ReloadResu
     return runtime::http_error(result.outcome == bad_file ? kBadFile : kInternalError,
                                result.error);
   }
-  return outcome_reply(agent, "reloaded", [result](JsonWriter& json) {
-    write_changes(json, result.changes);
-    json.text_or_null("warning", result.warning);
-  });
+  return outcome_reply(agent, "reloaded",
+                       [result, edits = agent.config().origin.edits.size()](JsonWriter& json) {
+                         write_changes(json, result.changes);
+                         json.text_or_null("warning", result.warning).field("live_changes", edits);
+                       });
 }
 
 }  // namespace
@@ -274,10 +273,10 @@ HttpResponse post_set(const Call& call) { return between_reloads(call, set_link)
 HttpResponse post_clear(const Call& call) { return between_reloads(call, clear_sessions); }
 
 HttpResponse post_reload(const Call& call) {
-  return {.defer = [&agent = call.agent](const auto& respond) {
-    agent.reload([&agent, respond](const runtime::ReloadResult& result) {
-      respond(reload_reply(agent, result));
-    });
+  return {.defer = [&agent = call.agent, keeps_edits = !call.flag("discard")](const auto& respond) {
+    agent.reload([&agent, respond](
+                     const runtime::ReloadResult& result) { respond(reload_reply(agent, result)); },
+                 keeps_edits);
   }};
 }
 

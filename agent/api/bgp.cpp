@@ -10,7 +10,8 @@ namespace headend::api {
 namespace {
 
 void write_bgp_settings(JsonWriter& json, const bgp::PeerSettings& settings) {
-  json.field("name", settings.name).field("address", settings.address.address.to_string());
+  json.field("name", settings.name).text_or_null("address", settings.address.address.to_string());
+  json.text_or_null("host", settings.host);
   json.field("port", settings.address.port).field("direction", name_of(settings.direction));
   json.text_or_null("listen", settings.listen ? settings.listen->to_string() : "");
   json.field("asn", settings.asn).field("local_asn", settings.local_asn);

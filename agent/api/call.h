@@ -18,6 +18,7 @@ inline constexpr int kBadRequest = 400;
 inline constexpr int kNotFound = 404;
 inline constexpr int kConflict = 409;
 inline constexpr int kBadFile = 422;
+inline constexpr int kInternalError = 500;
 
 // Becomes {"error": text} with this status.
 class Refusal : public std::runtime_error {
@@ -31,8 +32,9 @@ class Refusal : public std::runtime_error {
 
 class Call {
  public:
-  Call(runtime::Agent& running, const runtime::HttpRequest& request, AuditCensus* counts = nullptr)
-      : agent(running), census(counts), request_(request) {}
+  Call(runtime::Agent& running, const runtime::HttpRequest& request, AuditCensus* counts = nullptr,
+       std::string_view link = "")
+      : agent(running), census(counts), web_link(link), request_(request) {}
 
   std::optional<std::string> text(std::string_view name) const;
   std::vector<std::string> all(std::string_view name) const;
@@ -56,7 +58,8 @@ class Call {
   const runtime::HttpRequest& request() const { return request_; }
 
   runtime::Agent& agent;
-  AuditCensus* census;  // null outside a route's handler
+  AuditCensus* census;        // null outside a route's handler
+  std::string_view web_link;  // likewise empty
 
  private:
   const runtime::HttpRequest& request_;

@@ -37,21 +37,6 @@ void write_prefixes(JsonWriter& json, const fib::Ted& ted, fib::NodeId id) {
   json.end_array();
 }
 
-std::string_view state_of(const fib::Ted& ted, fib::Port port) {
-  return ted.has_failed(port) ? "failed" : ted.is_up(port) ? "up" : "down";
-}
-
-// A LAN is up while two of its members are.
-std::string_view state_of(const fib::Ted& ted, fib::LinkId id) {
-  size_t working = 0;
-  bool has_failed = false;
-  for (fib::Port port{id, 0}; port.end < ted.end_count(id); ++port.end) {
-    if (ted.is_up(port)) ++working;
-    has_failed |= ted.has_failed(port);
-  }
-  return working >= 2 ? "up" : has_failed ? "failed" : "down";
-}
-
 void write_end(JsonWriter& json, const fib::Ted& ted, fib::Port port) {
   const fib::LinkEnd& end = ted.end(port);
   const fib::LinkAttributes& way = end.attributes;
@@ -71,6 +56,21 @@ void write_end(JsonWriter& json, const fib::Ted& ted, fib::Port port) {
 }
 
 }  // namespace
+
+std::string_view state_of(const fib::Ted& ted, fib::Port port) {
+  return ted.has_failed(port) ? "failed" : ted.is_up(port) ? "up" : "down";
+}
+
+// A LAN is up while two of its members are.
+std::string_view state_of(const fib::Ted& ted, fib::LinkId id) {
+  size_t working = 0;
+  bool has_failed = false;
+  for (fib::Port port{id, 0}; port.end < ted.end_count(id); ++port.end) {
+    if (ted.is_up(port)) ++working;
+    has_failed |= ted.has_failed(port);
+  }
+  return working >= 2 ? "up" : has_failed ? "failed" : "down";
+}
 
 void write_node(JsonWriter& json, const fib::Network& network, fib::NodeId id,
                 fib::NodeId headend) {

@@ -12,5 +12,8 @@ void write_node(JsonWriter& json, const fib::Network& network, fib::NodeId id, f
 void write_link(JsonWriter& json, const fib::Ted& ted, fib::LinkId id);
 // A list, with the winning definition of each algorithm.
 void write_flex_algos(JsonWriter& json, const fib::Ted& ted);
+// "up", "failed", or "down" for one whose node has failed.
+std::string_view state_of(const fib::Ted& ted, fib::Port port);
+std::string_view state_of(const fib::Ted& ted, fib::LinkId id);
 
 }  // namespace headend::api

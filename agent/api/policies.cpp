@@ -1,7 +1,10 @@
+#include <fmt/core.h>
+
 #include "agent/api/audit_run.h"
 #include "agent/api/constraints_json.h"
 #include "agent/api/replies.h"
 #include "agent/api/routes.h"
+#include "agent/api/search.h"
 #include "agent/lsp/constraints.h"
 #include "agent/lsp/describe.h"
 #include "agent/lsp/reasons.h"
@@ -156,6 +159,18 @@ class PolicyWriter {
   const Judgements* judgements_;
 };
 
+std::string searched_text(const Driver& driver, PolicyId id) {
+  const policy::Store& store = driver.database().store();
+  const policy::Policy& policy = store.policy(id);
+  const fib::Ted& ted = store.network().ted();
+  std::string text =
+      fmt::format("{} {} {} {} {}", driver.name(), store.name_of(id), policy.key.color,
+                  policy.key.endpoint.to_string(), name_of(policy.state));
+  for (const fib::NodeId node : ted.nodes_with(policy.key.endpoint))
+    text.append(" ").append(ted.name(node));
+  return text;
+}
+
 }  // namespace
 
 HttpResponse get_policies(const Call& call) {
@@ -170,21 +185,25 @@ HttpResponse get_policies(const Call& call) {
   };
   NextItem next;
   if (call.flag("detail")) {
-    next = [write, run = AuditRun(call.agent, std::move(cursor)),
+    next = [write, run = AuditRun(call.agent, std::move(cursor)), search = Search(call),
             judgements = Judgements()](JsonWriter& json) mutable {
-      return run.step(
-          [&](const Driver& driver, PathId id, verify::Judgement&& judgement) {
-            judgements[driver.database().lsp(id).plsp_id] = std::move(judgement);
-          },
-          [&](const Driver& driver, PolicyId id) {
-            write(json, driver, id, &judgements);
-            judgements.clear();
-          });
+      return !search.is_full() &&
+             run.step(
+                 [&](const Driver& driver, PathId id, verify::Judgement&& judgement) {
+                   judgements[driver.database().lsp(id).plsp_id] = std::move(judgement);
+                 },
+                 [&](const Driver& driver, PolicyId id) {
+                   if (search.takes([&] { return searched_text(driver, id); }))
+                     write(json, driver, id, &judgements);
+                   judgements.clear();
+                 });
     };
   } else {
-    next = [write, cursor = std::move(cursor)](JsonWriter& json) mutable {
-      return cursor.step(
-          [&](const Driver& driver, PolicyId id) { write(json, driver, id, nullptr); });
+    next = [write, cursor = std::move(cursor), search = Search(call)](JsonWriter& json) mutable {
+      return !search.is_full() && cursor.step([&](const Driver& driver, PolicyId id) {
+        if (search.takes([&] { return searched_text(driver, id); }))
+          write(json, driver, id, nullptr);
+      });
     };
   }
   return list_reply("policies", std::move(next), [&](JsonWriter& json) {

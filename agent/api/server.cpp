@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "agent/api/audit_census.h"
+#include "agent/api/replies.h"
 #include "agent/api/routes.h"
 #include "agent/base/text.h"
 #include "agent/base/unicode.h"
@@ -19,21 +20,32 @@ struct Route {
   std::vector<std::string_view> parameters;  // besides `headend`
 };
 
-// The first is the only one that is served over TCP.
+HttpResponse get_web(const Call& call) {
+  return object_reply([&](JsonWriter& json) { json.text_or_null("link", call.web_link); });
+}
+
+// The first is the only one on the port for metrics.
 std::span<const Route> routes() {
   static const std::vector<Route> table = {
       {"GET", "/metrics", get_metrics},
       {"GET", "/v1/status", get_status},
-      {"GET", "/v1/sessions", get_sessions, {"name", "messages"}},
+      {"GET", "/v1/sessions", get_sessions, {"name", "messages", "search", "limit"}},
       {"GET", "/v1/bgp", get_bgp, {"name"}},
-      {"GET", "/v1/policies", get_policies, {"color", "endpoint", "name", "state", "detail"}},
+      {"GET",
+       "/v1/policies",
+       get_policies,
+       {"color", "endpoint", "name", "state", "detail", "search", "limit"}},
       {"GET", "/v1/audit", get_audit, {"color", "endpoint", "name", "problems"}},
       {"GET", "/v1/sids", get_sids, {"sid", "node"}},
       {"GET", "/v1/sid-table", get_sid_table},
       {"GET", "/v1/fib", get_fib, {"color", "endpoint", "name"}},
       {"GET", "/v1/topology", get_topology, {"color", "endpoint", "name", "dot"}},
+      {"GET", "/v1/map", get_map},
+      {"GET", "/v1/branches", get_branches, {"color", "endpoint", "name"}},
+      {"GET", "/v1/web", get_web},
       {"GET", "/v1/findings", get_findings},
       {"GET", "/v1/names", get_names, {"kind", "prefix"}},
+      {"GET", "/v1/config", get_config},
       {"GET", "/v1/events", get_events},
       {"GET", "/v1/wait/session", wait_for_session, {"name", "state", "timeout"}},
       {"GET", "/v1/wait/bgp", wait_for_bgp, {"name", "state", "timeout"}},
@@ -55,8 +67,27 @@ std::span<const Route> routes() {
        post_set,
        {"link", "interface", "one_way", "metric", "te_metric", "delay"}},
       {"POST", "/v1/clear", post_clear, {"session"}},
-      {"POST", "/v1/reload", post_reload},
+      {"POST", "/v1/reload", post_reload, {"discard"}},
+      {"POST", "/v1/policy/add", post_policy_add, {"entry"}},
+      {"POST", "/v1/policy/delete", post_policy_delete, {"color", "endpoint", "name", "path"}},
+      {"POST", "/v1/policy/shutdown", post_policy_shutdown, {"color", "endpoint", "name", "path"}},
+      {"POST", "/v1/policy/enable", post_policy_enable, {"color", "endpoint", "name", "path"}},
   };
+  return table;
+}
+
+// The token gives no more than the page needs.
+std::span<const Route> routes_of_the_page() {
+  static const std::vector<Route> table = [] {
+    constexpr std::string_view kPaths[] = {
+        "/v1/status",   "/v1/sessions", "/v1/bgp",    "/v1/policies", "/v1/map",
+        "/v1/branches", "/v1/findings", "/v1/events", "/v1/fail",     "/v1/restore"};
+    std::vector<Route> some;
+    std::ranges::copy_if(routes(), std::back_inserter(some), [&](const Route& route) {
+      return std::ranges::count(kPaths, route.path) > 0;
+    });
+    return some;
+  }();
   return table;
 }
 
@@ -79,16 +110,17 @@ const Route& find_route(std::span<const Route> offered, const runtime::HttpReque
 }
 
 runtime::HttpServer::Handler handler_for(runtime::Agent& agent, AuditCensus& census,
+                                         const std::string& web_link,
                                          std::span<const Route> offered) {
-  return [&agent, &census, offered](const runtime::HttpRequest& request) {
+  return [&agent, &census, &web_link, offered](const runtime::HttpRequest& request) {
     try {
-      return find_route(offered, request).handle(Call(agent, request, &census));
+      return find_route(offered, request).handle(Call(agent, request, &census, web_link));
     } catch (const Refusal& refusal) {
       return runtime::http_error(refusal.status(), refusal.what());
     } catch (const config::BadFile& bad) {
       return runtime::http_error(kBadFile, bad.what());
     } catch (const std::runtime_error& error) {
-      return runtime::http_error(500, error.what());
+      return runtime::http_error(kInternalError, error.what());
     }
   };
 }
@@ -98,62 +130,51 @@ runtime::HttpServer::Handler handler_for(runtime::Agent& agent, AuditCensus& cen
 Server::Server(runtime::Agent& agent, const std::string& socket_path)
     : agent_(agent),
       census_(std::make_unique<AuditCensus>(agent)),
-      control_(agent.loop(), handler_for(agent, *census_, routes())),
-      read_only_(agent.loop(), handler_for(agent, *census_, routes().first(1))),
+      control_(agent.loop(), handler_for(agent, *census_, web_link_, routes())),
+      page_(handler_for(agent, *census_, web_link_, routes_of_the_page())),
       socket_(agent.loop(), socket_path,
-              [this](auto stream) { control_.serve(std::move(stream)); }) {
+              [this](auto stream) { control_.serve(std::move(stream)); }),
+      metrics_(agent.loop(), handler_for(agent, *census_, web_link_, routes().first(1))),
+      web_(agent.loop(), [this](const runtime::HttpRequest& request) {
+        return page_.answer(request, web_.address().value_or(fib::SocketAddress()));
+      }) {
   follow_metrics_address();
-  agent.after_reload([this]() -> std::string {
-    try {
-      follow_metrics_address();
-      return "";
-    } catch (const std::runtime_error& error) {
-      return fmt::format("metrics: {}", error.what());
-    }
-  });
+  follow_web_address();
+  agent.after_reload([this] { return follow_reload(); });
 }
 
 Server::~Server() { agent_.after_reload(nullptr); }
 
 void Server::follow_metrics_address() {
-  const auto& wanted = agent_.config().metrics;
-  if (wanted == metrics_address_) return;
-  if (wanted) {
-    move_metrics_to(*wanted);
-    agent_.publisher().log().info(
-        fmt::format("metrics on http://{}/metrics", metrics_listener_->address().to_string()));
-  } else {
-    metrics_listener_.reset();
-  }
-  metrics_address_ = wanted;
+  if (!metrics_.follow(agent_.config().metrics)) return;
+  agent_.publisher().log().info(
+      fmt::format("metrics on http://{}/metrics", metrics_.address().value().to_string()));
 }
 
-// If it throws, metrics are still served where they were.
-void Server::move_metrics_to(const fib::SocketAddress& address) {
-  if (!metrics_listener_) {
-    metrics_listener_ = listen_for_metrics(address);
-    return;
-  }
-  const fib::SocketAddress before = metrics_listener_->address();
-  // On the same port, our own listener could be what is in the way.
-  if (before.port == address.port) metrics_listener_.reset();
+void Server::follow_web_address() {
+  const bool has_moved = web_.follow(agent_.config().web);
+  const auto address = web_.address();
+  web_link_ = address ? page_.link(*address) : "";
+  if (has_moved) agent_.publisher().log().info("the page is at " + web_link_);
+}
+
+// Returns a warning for each address that cannot be used.
+std::string Server::follow_reload() {
+  std::string warning;
   try {
-    metrics_listener_ = listen_for_metrics(address);
+    follow_metrics_address();
   } catch (const std::runtime_error& error) {
-    if (!metrics_listener_) {
-      // Should this fail as well, the next reload must not take the old address as served.
-      const auto configured = std::exchange(metrics_address_, std::nullopt);
-      metrics_listener_ = listen_for_metrics(before);
-      metrics_address_ = configured;
-    }
-    throw std::runtime_error(
-        fmt::format("{}; they stay on http://{}/metrics", error.what(), before.to_string()));
+    warning = fmt::format("metrics: {}", error.what());
+    if (const auto address = metrics_.address())
+      warning += fmt::format("; they stay on http://{}/metrics", address->to_string());
   }
-}
-
-std::unique_ptr<runtime::Listener> Server::listen_for_metrics(const fib::SocketAddress& address) {
-  return std::make_unique<runtime::Listener>(
-      agent_.loop(), address, "", [this](auto stream) { read_only_.serve(std::move(stream)); });
+  try {
+    follow_web_address();
+  } catch (const std::runtime_error& error) {
+    warning += fmt::format("{}web: {}{}", warning.empty() ? "" : "; ", error.what(),
+                           web_.address() ? "; the page stays where it was" : "");
+  }
+  return warning;
 }
 
 }  // namespace headend::api

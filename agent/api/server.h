@@ -1,10 +1,11 @@
 #pragma once
 
-// The control API on its Unix socket, and /metrics alone on an optional TCP port.
+// The control API on its Unix socket, and on optional TCP ports /metrics and the page.
 
+#include "agent/api/served_port.h"
+#include "agent/api/web_page.h"
 #include "agent/runtime/agent.h"
 #include "agent/runtime/control_socket.h"
-#include "agent/runtime/http.h"
 
 namespace headend::api {
 
@@ -16,18 +17,22 @@ class Server {
   Server(runtime::Agent& agent, const std::string& socket_path);
   ~Server();
 
+  // Empty if the page is not served.
+  const std::string& web_link() const { return web_link_; }
+
  private:
   void follow_metrics_address();
-  void move_metrics_to(const fib::SocketAddress& address);
-  std::unique_ptr<runtime::Listener> listen_for_metrics(const fib::SocketAddress& address);
+  void follow_web_address();
+  std::string follow_reload();
 
   runtime::Agent& agent_;
   std::unique_ptr<AuditCensus> census_;
+  std::string web_link_;
   runtime::HttpServer control_;
-  runtime::HttpServer read_only_;
+  WebPage page_;
   runtime::ControlSocket socket_;
-  std::optional<fib::SocketAddress> metrics_address_;
-  std::unique_ptr<runtime::Listener> metrics_listener_;
+  ServedPort metrics_;
+  ServedPort web_;
 };
 
 }  // namespace headend::api

@@ -4,6 +4,7 @@
 
 #include "agent/api/replies.h"
 #include "agent/api/routes.h"
+#include "agent/api/search.h"
 #include "agent/base/text.h"
 #include "agent/pcep/summary.h"
 
@@ -97,7 +98,10 @@ void write_messages(JsonWriter& json, const lsp::Peer& peer, const pcep::Codepoi
 
 void write_session(JsonWriter& json, const Driver& driver, const lsp::Peer& peer) {
   const config::Transport& transport = driver.transport(peer.id);
-  json.field("name", peer.settings.name).field("address", transport.remote.address.to_string());
+  json.field("name", peer.settings.name);
+  const fib::Address& address =
+      peer.connection ? peer.connection->pce_address : transport.remote.address;
+  json.text_or_null("address", address.to_string()).text_or_null("host", transport.host);
   json.field("port", transport.remote.port).field("state", driver.session_state(peer.id));
   json.field("synchronized", peer.is_synchronized()).field("held", driver.is_held(peer.id));
   json.text_or_null("last_error", peer.last_error)
@@ -138,11 +142,16 @@ lsp::PeerId find_peer(const Driver& driver, const std::string& name) {
 
 HttpResponse get_sessions(const Call& call) {
   std::deque<std::pair<std::weak_ptr<Driver>, lsp::PeerId>> wanted;
+  Search search(call);
   for (const auto& driver : call.drivers()) {
     const auto name = call.text("name");
     const lsp::PeerId only = name ? find_peer(*driver, *name) : lsp::kNoPeer;
     driver->database().for_each_peer([&](const lsp::Peer& peer) {
-      if (!name || peer.id == only) wanted.emplace_back(driver, peer.id);
+      const auto text = [&] {
+        return fmt::format("{} {} {}", driver->name(), peer.settings.name,
+                           driver->session_state(peer.id));
+      };
+      if ((!name || peer.id == only) && search.takes(text)) wanted.emplace_back(driver, peer.id);
     });
   }
   auto next = [wanted = std::move(wanted), messages = call.flag("messages"),

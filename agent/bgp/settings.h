@@ -36,6 +36,7 @@ struct PeerSettings {
   std::string name;
   Direction direction = Direction::announce;
   fib::SocketAddress address;
+  std::string host;                          // if not empty, `address` has only a port
   std::optional<fib::SocketAddress> listen;  // if given, we wait for the peer to connect
   bool takes_anyone = false;                 // only for the lab PCE, which cannot know its peer
   fib::Address source;

@@ -58,7 +58,9 @@ bgp::PeerSettings read_bgp_peer(const Field& field, bgp::PeerSettings peer) {
   field.allow({"name", "address", "port", "direction", "planes", "service-sids", "asn",
                "source-address", "hold-time", "md5-key-file", "listen"});
   peer.name = read_name(field["name"], lsp::kLongestTitle).value_or("");
-  peer.address = read_remote(field.required("address"), field["port"], bgp::kPort);
+  const Remote remote = read_remote(field.required("address"), field["port"], bgp::kPort);
+  peer.address = remote.socket;
+  peer.host = remote.host;
   set_if_given(peer.direction, field.required("direction")
                                    .choice<bgp::Direction>({{"announce", bgp::Direction::announce},
                                                             {"learn", bgp::Direction::learn}}));
@@ -77,6 +79,8 @@ bgp::PeerSettings read_bgp_peer(const Field& field, bgp::PeerSettings peer) {
       peer.source.family() != peer.address.address.family()) {
     field["source-address"].fail("it is not of the peer's address family");
   }
+  if (!peer.host.empty() && peer.listen)
+    field["address"].fail("with `listen`, the peer is known by its address, not by a host name");
   if (peer.source && peer.listen)
     field["source-address"].fail("with `listen`, the peer connects to us");
   for (const char* key : {"planes", "service-sids"}) {
@@ -106,15 +110,17 @@ void name_and_check(std::vector<std::pair<bgp::PeerSettings, Field>>& peers) {
     bgp::PeerSettings& peer = peers[i].first;
     const Field& place = peers[i].second;
     const fib::Address& address = peer.address.address;
-    if (!address) continue;
+    const Remote remote{peer.address, peer.host};
+    if (!remote) continue;
     const auto has_address = [&](const auto& other) {
-      return other.first.address.address == address;
+      return other.first.address.address == address && other.first.host == peer.host;
     };
     if (peer.name.empty()) {
-      peer.name = std::ranges::count_if(peers, has_address) == 1 ? address.to_string()
-                                                                 : peer.address.to_string();
+      peer.name = std::ranges::count_if(peers, has_address) == 1 ? remote.without_port()
+                                                                 : remote.to_string();
       const auto is_opposite = [&](const auto& other) {
-        return other.first.address == peer.address && other.first.direction != peer.direction;
+        return Remote{other.first.address, other.first.host} == remote &&
+               other.first.direction != peer.direction;
       };
       if (std::ranges::any_of(peers, is_opposite))
         peer.name += fmt::format("-{}", name_of(peer.direction));
@@ -156,11 +162,12 @@ bgp::Settings read_bgp_ls(const Field& field, const Sources& sources,
     const auto& addresses = direction == bgp::Direction::learn ? sources.learn : sources.announce;
     if (addresses.empty()) continue;
     std::erase_if(peers, [&](const auto& peer) { return peer.first.direction == direction; });
-    for (const fib::SocketAddress& address : addresses) {
+    for (const auto& [address, host] : addresses) {
       bgp::PeerSettings& peer = peers.emplace_back(defaults, field).first;
       peer.direction = direction;
       peer.address = address;
-      if (sources.source_address.family() == address.address.family())
+      peer.host = host;
+      if (!host.empty() || sources.source_address.family() == address.address.family())
         peer.source = sources.source_address;
     }
   }

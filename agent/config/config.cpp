@@ -10,22 +10,15 @@
 namespace headend::config {
 namespace {
 
-constexpr uint16_t kMetricsPort = 9189;
-
-fib::Topology parse_topology(std::string_view text) {
-  Document document(text, "the built-in network");
-  fib::Topology topology = read_topology(document.root());
-  document.finish();
-  return topology;
-}
-
 // Returns whether the table, if there is one, could be read.
 bool read_table(const Field& field, const Sources& sources, Config& config) {
   const auto path = sources.sid_table.empty() ? field.path() : sources.sid_table;
   if (!path && sources.default_table.empty()) return true;
   try {
-    config.topology = std::make_shared<fib::Topology>(path ? load_topology(*path)
-                                                           : parse_topology(sources.default_table));
+    config.origin.table =
+        std::make_shared<std::string>(path ? read_file(*path) : std::string(sources.default_table));
+    config.topology = std::make_shared<fib::Topology>(
+        parse_topology(*config.origin.table, path.value_or("the built-in network")));
     config.network->load(config.topology.get());
     return true;
   } catch (const BadFile& bad) {
@@ -79,24 +72,25 @@ lsp::Limits read_limits(const Field& field) {
 }
 
 // A port, or an address with an optional port. It is on loopback unless an address is given.
-std::optional<fib::SocketAddress> read_metrics(const Field& field) {
+std::optional<fib::SocketAddress> read_served_address(const Field& field, uint16_t usual_port) {
   if (field.is_mapping()) field.allow({"listen"});
   const Field listen = field.is_mapping() ? field.required("listen") : field;
   const auto text = listen.text();
   if (!text) return std::nullopt;
-  const auto address = parse_metrics_address(*text);
+  const auto address = parse_served_address(*text, usual_port);
   if (!address) listen.fail(fmt::format("\"{}\" is not a port, or an address and a port", *text));
   return address;
 }
 
 }  // namespace
 
-std::optional<fib::SocketAddress> parse_metrics_address(const std::string& text) {
+std::optional<fib::SocketAddress> parse_served_address(const std::string& text,
+                                                       uint16_t usual_port) {
   const bool is_port = text.find_first_not_of(":0123456789") == std::string::npos &&
                        text.find(':', 1) == std::string::npos;
   const std::string whole =
       !is_port ? text : (text.starts_with(':') ? "127.0.0.1" : "127.0.0.1:") + text;
-  return fib::SocketAddress::parse(whole, kMetricsPort);
+  return fib::SocketAddress::parse(whole, usual_port);
 }
 
 Config read_config(Document& document, const Sources& sources) {
@@ -108,7 +102,7 @@ Config read_config(Document& document, const Sources& sources) {
   }
   root.allow({"headend", "sid-table", "verify", "endpoint-sid", "explicit-null", "transit",
               "prefer-installed", "pces", "timers", "limits", "capabilities", "codepoints",
-              "policies", "routes", "fleet", "metrics", "bgp-ls"});
+              "policies", "routes", "fleet", "metrics", "web", "bgp-ls"});
   Config config;
   const fib::Msd msd = read_msd(root["headend"]["msd"]);
   lsp::Settings settings{.rules = read_local_rules(root, msd),
@@ -139,7 +133,9 @@ Config read_config(Document& document, const Sources& sources) {
   }
   read_policies(root["policies"], config, settings);
   config.routes = fib::RouteTable(read_routes(root["routes"]));
-  config.metrics = read_metrics(root["metrics"]);
+  config.metrics = read_served_address(root["metrics"], kMetricsPort);
+  config.web = read_served_address(root["web"], kWebPort);
+  set_if_given(config.web, sources.web);
   set_if_given(config.metrics, sources.metrics);
   document.finish();
   config.settings = std::make_shared<lsp::Settings>(std::move(settings));
@@ -147,9 +143,12 @@ Config read_config(Document& document, const Sources& sources) {
 }
 
 Config load(const Sources& sources) {
-  Document document =
-      sources.file.empty() ? Document("{}", "command line") : Document::load(sources.file);
-  return read_config(document, sources);
+  const auto text =
+      std::make_shared<std::string>(sources.file.empty() ? "{}" : read_file(sources.file));
+  Document document(*text, sources.file.empty() ? "command line" : sources.file);
+  Config config = read_config(document, sources);
+  config.origin.file = text;
+  return config;
 }
 
 }  // namespace headend::config

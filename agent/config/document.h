@@ -58,6 +58,7 @@ class Field {
   }
   bool is_single_value() const { return *this && node_->kind() == YamlNode::Kind::scalar; }
   bool is_word(std::string_view word) const;
+  YamlNode node() const { return node_ != nullptr ? *node_ : YamlNode(); }
   std::string_view key() const { return key_; }
   int line() const { return line_; }
   Document& document() const { return *document_; }

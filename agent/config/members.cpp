@@ -176,7 +176,9 @@ void read_members(const Field& root, const Sources& sources, bool table_is_good,
 
 fib::Address Member::source_toward(const fib::Address& pce) const {
   if (!connects_from_router_id) return source;
-  const auto found = std::ranges::find(identity.addresses, pce.family(), &fib::Address::family);
+  auto found = std::ranges::find(identity.addresses, pce ? pce.family() : fib::Family::v4,
+                                 &fib::Address::family);
+  if (!pce && found == identity.addresses.end()) found = identity.addresses.begin();
   return found == identity.addresses.end() ? fib::Address() : *found;
 }
 

@@ -28,10 +28,13 @@ std::optional<TlsFiles> read_tls(const Field& field) {
 }
 
 Transport read_transport(const Field& field) {
-  Transport transport{.remote = read_remote(field.is_mapping() ? field.required("address") : field,
-                                            field["port"], pcep::kPort),
+  const Remote remote = read_remote(field.is_mapping() ? field.required("address") : field,
+                                    field["port"], pcep::kPort);
+  Transport transport{.remote = remote.socket,
                       .md5_key = read_md5_key(field["md5-key-file"]).value_or(""),
-                      .tls = read_tls(field["tls"])};
+                      .tls = read_tls(field["tls"]),
+                      .host = remote.host};
+  if (transport.tls && transport.tls->server_name.empty()) transport.tls->server_name = remote.host;
   set_if_given(transport.source.address, field["source-address"].address());
   set_if_given(transport.source.port, field["source-port"].number<uint16_t>());
   const fib::Address& source = transport.source.address;
@@ -87,27 +90,29 @@ lsp::PeerSettings peer_from(const Sources& sources) {
   return peer;
 }
 
-void name_by_address(std::vector<lsp::PeerSettings>& peers) {
-  for (lsp::PeerSettings& peer : peers) {
-    if (!peer.name.empty()) continue;
-    const auto namesakes = std::ranges::count_if(peers, [&](const lsp::PeerSettings& other) {
-      return other.address.address == peer.address.address;
+void name_by_address(std::vector<lsp::PeerSettings>& peers,
+                     const std::vector<Transport>& transports) {
+  for (size_t i = 0; i < peers.size(); ++i) {
+    if (!peers[i].name.empty()) continue;
+    const Remote remote = transports[i].peer();
+    const auto namesakes = std::ranges::count_if(transports, [&](const Transport& other) {
+      return other.peer().without_port() == remote.without_port();
     });
-    peer.name = namesakes == 1 ? peer.address.address.to_string() : peer.address.to_string();
+    peers[i].name = namesakes == 1 ? remote.without_port() : remote.to_string();
   }
 }
 
 }  // namespace
 
-fib::SocketAddress read_remote(const Field& address, const Field& port, uint16_t usual_port) {
-  fib::SocketAddress remote{.port = usual_port};
+Remote read_remote(const Field& address, const Field& port, uint16_t usual_port) {
+  Remote remote{{.port = usual_port}};
   const auto text = address.text();
-  if (const auto whole = fib::SocketAddress::parse(text.value_or(""), usual_port)) {
+  if (const auto whole = Remote::parse(text.value_or(""), usual_port)) {
     remote = *whole;
   } else if (text) {
-    set_if_given(remote.address, address.address());
+    set_if_given(remote.socket.address, address.address());
   }
-  set_if_given(remote.port, port.number<uint16_t>(1));
+  set_if_given(remote.socket.port, port.number<uint16_t>(1));
   return remote;
 }
 
@@ -122,16 +127,18 @@ void read_pces(const Field& field, const Sources& sources, std::vector<lsp::Peer
     peers.assign(sources.pces.size(), peer_from(sources));
     places.assign(sources.pces.size(), field);
     transports.clear();
-    for (const auto& pce : sources.pces) transports.push_back({pce, {sources.source_address}});
+    for (const auto& pce : sources.pces)
+      transports.push_back(
+          {.remote = pce.socket, .source = {sources.source_address}, .host = pce.host});
   }
   if (peers.size() > lsp::kMostPeers) {
     return field.fail(fmt::format("there can be at most {} PCEs", lsp::kMostPeers));
   }
   for (size_t i = 0; i < peers.size(); ++i) peers[i].address = transports[i].remote;
-  name_by_address(peers);
+  name_by_address(peers, transports);
   for (size_t i = 0; i < peers.size(); ++i) {
-    if (peers[i].address.address && std::ranges::count(std::span(peers).first(i), peers[i].name,
-                                                       &lsp::PeerSettings::name) > 0) {
+    if (transports[i].peer() && std::ranges::count(std::span(peers).first(i), peers[i].name,
+                                                   &lsp::PeerSettings::name) > 0) {
       places[i].fail(fmt::format("two PCEs are called {}; give each its own name", peers[i].name));
     }
   }

@@ -16,7 +16,7 @@ bgp::Settings read_bgp_ls(const Field& field, const Sources& sources,
 void give_router_id(const lsp::Identity& headend, bgp::Settings& settings);
 
 // An `address`, which may bring its port along, and a `port`.
-fib::SocketAddress read_remote(const Field& address, const Field& port, uint16_t usual_port);
+Remote read_remote(const Field& address, const Field& port, uint16_t usual_port);
 
 // `headend:` and `fleet:`. The config has its table, its transports and its BGP peers.
 void read_members(const Field& root, const Sources& sources, bool table_is_good, Config& config);

@@ -3,7 +3,7 @@
 #include <optional>
 #include <string>
 
-#include "fib/address.h"
+#include "agent/config/remote.h"
 
 namespace headend::config {
 
@@ -12,7 +12,7 @@ struct TlsFiles {
   std::string ca;
   std::string cert;
   std::string key;
-  std::string server_name;  // what the PCE's certificate must name; by default its address
+  std::string server_name;  // what the PCE's certificate must name; by default how we name it
 
   bool operator==(const TlsFiles&) const = default;
 };
@@ -23,7 +23,9 @@ struct Transport {
   fib::SocketAddress source;  // each part is optional
   std::string md5_key;
   std::optional<TlsFiles> tls;
+  std::string host;  // if not empty, `remote` has only a port
 
+  Remote peer() const { return {remote, host}; }
   bool operator==(const Transport&) const = default;
 };
 

@@ -117,7 +117,8 @@ Time Headend::deadline() const {
   return first;
 }
 
-void Headend::connect(PeerId peer_id, const fib::Address& local_address, Time now) {
+void Headend::connect(PeerId peer_id, const fib::Address& local_address, Time now,
+                      const fib::Address& pce_address) {
   database_.at(now, [&] {
     Peer& peer = database_.peer(peer_id);
     pcep::Open open = open_for(database_.settings(), peer.settings, database_.identity());
@@ -125,6 +126,8 @@ void Headend::connect(PeerId peer_id, const fib::Address& local_address, Time no
     peer.connection =
         std::make_unique<Connection>(std::move(open), database_.settings().codepoints, peer, now);
     peer.connection->local_address = local_address;
+    peer.connection->pce_address =
+        peer.settings.address.address ? peer.settings.address.address : pce_address;
   });
 }
 

@@ -24,7 +24,9 @@ class Headend {
   void tick(Time now);
   Time deadline() const;
 
-  void connect(PeerId peer, const fib::Address& local_address, Time now);
+  // `pce_address` is needed only where the settings have none, as for a host name.
+  void connect(PeerId peer, const fib::Address& local_address, Time now,
+               const fib::Address& pce_address = {});
   void receive(PeerId peer, ByteView bytes);
   // A bounded slice of the peer's requests and reports.
   void take_turn(PeerId peer, Time now);

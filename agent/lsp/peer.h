@@ -63,6 +63,7 @@ struct Connection {
 
   session::Session session;
   fib::Address local_address;
+  fib::Address pce_address;
   std::optional<Time> established_at;
   std::optional<size_t> next_item;  // of a message that is partly carried out
   bool has_input = false;

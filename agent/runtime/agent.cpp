@@ -5,6 +5,8 @@
 
 #include <csignal>
 
+#include "agent/base/text.h"
+#include "agent/config/running.h"
 #include "agent/lsp/audit.h"
 #include "agent/runtime/bgp_driver.h"
 #include "agent/runtime/memory.h"
@@ -38,11 +40,14 @@ auto start_in_background(Work work) {
 }
 
 // Call it in a catch block.
-ReloadResult refusal_for_exception() {
+ReloadResult refusal_for_exception(bool names_files) {
   try {
     throw;
   } catch (const config::BadFile& bad) {
-    return {Outcome::bad_file, bad.what()};
+    std::string texts;
+    for (const config::Mistake& mistake : bad.mistakes())
+      texts += (texts.empty() ? "" : "\n") + printable(mistake.text);
+    return {Outcome::bad_file, names_files ? bad.what() : texts};
   } catch (const std::bad_alloc&) {
     return {Outcome::failed, "there is not enough memory to load the files; nothing has changed"};
   } catch (const std::exception& error) {
@@ -91,14 +96,37 @@ void Agent::capture_to(const std::string& path) {
   context_.capture.emplace(loop(), publisher().log(), path);
 }
 
-void Agent::reload(ReloadHandler on_done) {
+void Agent::reload(ReloadHandler on_done, bool keeps_edits) {
+  enqueue({{}, keeps_edits, {std::move(on_done)}});
+}
+
+void Agent::edit(std::vector<config::PolicyEdit> edits, ReloadHandler on_done) {
+  enqueue({std::move(edits), true, {std::move(on_done)}});
+}
+
+void Agent::enqueue(Request request) {
   if (stopped_) return;
-  queued_.push_back(std::move(on_done));
-  if (reloading_.empty()) reload_timer_.set(EventLoop::now());
+  const auto is_plain_reload = [](const Request& one) {
+    return one.edits.empty() && one.keeps_edits;
+  };
+  const bool has_waiting = requests_.size() > (is_serving_ ? 1U : 0U);
+  if (has_waiting && is_plain_reload(request) && is_plain_reload(requests_.back()))
+    return requests_.back().handlers.push_back(std::move(request.handlers.front()));
+  requests_.push_back(std::move(request));
+  if (!is_serving_) reload_timer_.set(EventLoop::now());
+}
+
+std::shared_future<std::string> Agent::config_text() {
+  if (!config_text_.valid()) {
+    config_text_ = start_in_background([origin = config_.origin, sources = sources_] {
+      return running_config_text(origin, sources);
+    });
+  }
+  return config_text_;
 }
 
 void Agent::continue_reload() {
-  if (reloading_.empty()) return begin_reading();
+  if (!is_serving_) return begin_reading();
   if (!rollout_) return collect_files();
   const Time end_of_turn = EventLoop::now() + kRolloutTurn;
   while (step_rollout()) {
@@ -108,12 +136,15 @@ void Agent::continue_reload() {
 }
 
 void Agent::begin_reading() {
-  reloading_.swap(queued_);
+  is_serving_ = true;
   try {
-    reading_ = start_in_background([this, freeing = std::move(freeing_)] {
-      if (freeing.valid()) freeing.wait();
-      return load_config(sources_, &config_);
-    });
+    reading_ =
+        start_in_background([this, freeing = std::move(freeing_), edits = requests_.front().edits,
+                             keeps_edits = requests_.front().keeps_edits] {
+          if (freeing.valid()) freeing.wait();
+          return edits.empty() ? load_config(sources_, &config_, keeps_edits)
+                               : edit_config(sources_, config_, edits);
+        });
   } catch (const std::exception& error) {
     return end_reload(
         {Outcome::failed,
@@ -125,14 +156,16 @@ void Agent::begin_reading() {
 void Agent::collect_files() {
   if (reading_.wait_for(0s) != std::future_status::ready) return reload_timer_.set_in(kReadingPoll);
   try {
-    begin_rollout(reading_.get());
+    LoadedConfig loaded = reading_.get();
+    if (!requests_.front().edits.empty()) loaded.tls = tls_;
+    begin_rollout(std::move(loaded));
   } catch (const std::exception&) {
-    return end_reload(refusal_for_exception());
+    return end_reload(refusal_for_exception(requests_.front().edits.empty()));
   }
   reload_timer_.set(EventLoop::now());
 }
 
-void Agent::end_reload(ReloadResult result) {
+void Agent::log_reload(ReloadResult& result) {
   if (result.outcome == Outcome::applied) {
     publisher().announce("reloaded");
     publisher().announce(result.changes.to_string());
@@ -147,11 +180,18 @@ void Agent::end_reload(ReloadResult result) {
                           {lsp::Notice::Kind::alert, "", "reload refused: " + std::string(line)});
     }
   }
-  for (const ReloadHandler& on_done : std::exchange(reloading_, {})) {
+}
+
+void Agent::end_reload(ReloadResult result) {
+  const Request request = std::move(requests_.front());
+  requests_.pop_front();
+  is_serving_ = false;
+  if (request.edits.empty()) log_reload(result);
+  for (const ReloadHandler& on_done : request.handlers) {
     if (on_done) on_done(result);
   }
   for (const auto& work : std::exchange(postponed_, {})) work();
-  if (!queued_.empty()) reload_timer_.set(EventLoop::now());
+  if (!requests_.empty()) reload_timer_.set(EventLoop::now());
 }
 
 // A fleet's members are matched by name. A lone headend is kept whatever its new name is. If this
@@ -203,6 +243,7 @@ void Agent::switch_config() {
   Rollout& rollout = *rollout_;
   rollout.has_switched = true;
   std::swap(config_, rollout.loaded.config);
+  config_text_ = {};
   const fib::Changes changes = bgp_->configure(config_.bgp, config_.topology.get());
   note_change();
   tls_ = rollout.loaded.tls;

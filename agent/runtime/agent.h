@@ -3,6 +3,7 @@
 // The running process: its config, its network, its BGP peers, and a driver for each headend. Work
 // that grows with the fleet is done in turns, between which the sessions are served.
 
+#include <deque>
 #include <future>
 
 #include "agent/runtime/reload.h"
@@ -45,7 +46,11 @@ class Agent {
   // Reads the files again on another thread, applies them in turns, logs the result and calls
   // `on_done`. A refused reload changes nothing. All reloads that are asked for while one is under
   // way are served by one more, so each sees the files as they were when it was asked for or later.
-  void reload(ReloadHandler on_done = nullptr);
+  void reload(ReloadHandler on_done = nullptr, bool keeps_edits = true);
+  // Changes the policies in the same way, but reads no file. It logs nothing.
+  void edit(std::vector<config::PolicyEdit> edits, ReloadHandler on_done);
+  // The running config as a file. Another thread writes it.
+  std::shared_future<std::string> config_text();
   // The hook returns a warning, or an empty string.
   void after_reload(std::function<std::string()> hook) { after_reload_ = std::move(hook); }
   // While this holds, some headends have the new config and some the old. Commands that change the
@@ -74,11 +79,18 @@ class Agent {
 
  private:
   struct Rollout;
+  struct Request {
+    std::vector<config::PolicyEdit> edits;  // empty for a reload
+    bool keeps_edits = true;
+    std::vector<ReloadHandler> handlers;
+  };
 
+  void enqueue(Request request);
   void begin_reading();
   void continue_reload();
   void collect_files();
   void end_reload(ReloadResult result);
+  void log_reload(ReloadResult& result);
   void begin_rollout(LoadedConfig loaded);
   bool step_rollout();
   void switch_config();
@@ -112,12 +124,13 @@ class Agent {
   bool has_warned_of_own_node_ = false;
   bool stopped_ = false;
 
-  std::vector<ReloadHandler> reloading_;  // served by the reload under way
-  std::vector<ReloadHandler> queued_;     // served by the next
+  std::deque<Request> requests_;
+  bool is_serving_ = false;  // the first of those
   std::vector<std::function<void()>> postponed_;
   std::unique_ptr<Rollout> rollout_;
   Timer reload_timer_;
   std::future<void> freeing_;
+  std::shared_future<std::string> config_text_;
   // Its thread reads sources_ and config_, so it is declared after them and is joined first.
   std::future<LoadedConfig> reading_;
 };

@@ -181,7 +181,10 @@ void BgpDriver::on_timer() {
   for (const auto& link : links_) {
     const bgp::PeerSettings& settings = link->peer->settings();
     if (link->connect_at <= now) {
-      start(*link, connect(context_.loop, {settings.address, {settings.source}, settings.md5_key}));
+      start(*link, connect(context_.loop, {.remote = settings.address,
+                                           .source = {settings.source},
+                                           .md5_key = settings.md5_key,
+                                           .host = settings.host}));
     }
     // After a pause of the process, what a timer waits for may have come in time and be unread.
     if (link->ready && link->peer->deadline() <= now) link->stream->poll();

@@ -186,7 +186,8 @@ void Driver::on_ready(PeerId peer) {
   if (context_.capture)
     link.flow = context_.capture->open_flow(link.stream->local(), link.stream->remote().address,
                                             pcep::kPort);
-  headend_.connect(peer, link.stream->local().address, EventLoop::now());
+  headend_.connect(peer, link.stream->local().address, EventLoop::now(),
+                   link.stream->remote().address);
   pump();
 }
 

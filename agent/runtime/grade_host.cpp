@@ -82,8 +82,8 @@ fib::Address GradeHost::source_of(size_t headend) const {
   if (headend == 0 && transport_.source.address) return transport_.source.address;
   const fib::Ted& ted = network().ted();
   const fib::Address& pce = transport_.remote.address;
-  const fib::Address router_id =
-      ted.node(ted.node_named(settings_.headends[headend])).router_id(pce.family());
+  const fib::Address router_id = ted.node(ted.node_named(settings_.headends[headend]))
+                                     .router_id(pce.is_v6() ? fib::Family::v6 : fib::Family::v4);
   if (router_id && is_local_address(router_id)) return router_id;
   const bool has_many = pce.is_loopback() && !pce.is_v6();
   return headend > 0 && has_many ? fib::Address::parse("127.1.0.2").value() : fib::Address();

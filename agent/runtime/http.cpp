@@ -54,6 +54,9 @@ HttpRequest request_from(const http::request<http::string_body>& message) {
   if (question != std::string::npos)
     add_parameters(std::string_view(target).substr(question + 1), request);
   add_parameters(message.body(), request);
+  request.host = std::string(message[http::field::host]);
+  if (message.count(http::field::origin) > 0)
+    request.origin = std::string(message[http::field::origin]);
   return request;
 }
 
@@ -63,6 +66,7 @@ std::string head_of(const HttpResponse& response, bool is_whole) {
   head.result(response.status);
   head.set(http::field::content_type, std::string(response.content_type));
   head.set(http::field::connection, "close");
+  for (const auto& [name, value] : response.headers) head.set(name, value);
   if (is_whole) head.set(http::field::content_length, std::to_string(response.body.size()));
   std::ostringstream text;
   text << head;

@@ -15,6 +15,8 @@ struct HttpRequest {
   std::string method;
   std::string path;
   std::multimap<std::string, std::string, std::less<>> parameters;  // of the query and a form body
+  std::string host;
+  std::optional<std::string> origin;
 };
 
 // The open end of a reply that waits for things to happen.
@@ -37,6 +39,7 @@ struct HttpResponse {
   // For a reply whose status is not known yet; the other members are then ignored. It gets the
   // function to call with the real reply, which does nothing if the connection has ended.
   std::function<void(std::function<void(HttpResponse)>)> defer;
+  std::vector<std::pair<std::string, std::string>> headers;  // besides the usual ones
 };
 
 HttpResponse http_error(int status, std::string_view text);

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "agent/base/text.h"
+#include "agent/config/running.h"
 #include "agent/runtime/memory.h"
 #include "agent/runtime/sockets.h"
 
@@ -123,7 +124,8 @@ ReloadChanges compare(const Config& before, const Config& after) {
               [&](size_t i, size_t j) { return before.bgp.peers[i] == after.bgp.peers[j]; }),
           .settings = settings_of(before) != settings_of(after),
           .routes = routes_of(before) != routes_of(after),
-          .metrics_address = before.metrics != after.metrics};
+          .metrics_address = before.metrics != after.metrics,
+          .web_address = before.web != after.web};
 }
 
 struct Footprint {
@@ -175,6 +177,7 @@ std::string ReloadChanges::to_string() const {
   if (settings) append(text, "; ", "timers, limits or capabilities changed");
   if (routes) append(text, "; ", "routes changed");
   if (metrics_address) append(text, "; ", "metrics address changed");
+  if (web_address) append(text, "; ", "web address changed");
   std::string table;
   if (nodes > 0) append(table, ", ", counted(nodes, "node", "nodes"));
   if (links > 0) append(table, ", ", counted(links, "link", "links"));
@@ -192,8 +195,9 @@ TlsContexts load_tls(const Config& config) {
   return contexts;
 }
 
-LoadedConfig load_config(const config::Sources& sources, const Config* running) {
+LoadedConfig load_config(const config::Sources& sources, const Config* running, bool keeps_edits) {
   LoadedConfig loaded{config::load(sources)};
+  if (running != nullptr && keeps_edits) carry_edits_over(*running, sources, loaded.config);
   // It served only to check the config. The running network is loaded from the topology.
   loaded.config.network.reset();
   loaded.tls = load_tls(loaded.config);
@@ -202,6 +206,15 @@ LoadedConfig load_config(const config::Sources& sources, const Config* running) 
     loaded.changes = compare(*running, loaded.config);
     require_free_memory(bytes_to_apply(*running, loaded.config));
   }
+  return loaded;
+}
+
+LoadedConfig edit_config(const config::Sources& sources, const Config& running,
+                         std::span<const config::PolicyEdit> edits) {
+  LoadedConfig loaded{edited(running, sources, edits)};
+  loaded.config.network.reset();
+  loaded.changes = compare(running, loaded.config);
+  require_free_memory(bytes_to_apply(running, loaded.config));
   return loaded;
 }
 

@@ -21,6 +21,7 @@ struct ReloadChanges {
   bool settings = false;  // timers, limits, capabilities or code points, of PCEP or BGP
   bool routes = false;
   bool metrics_address = false;
+  bool web_address = false;
   // Of the SID table: added, removed or changed.
   size_t nodes = 0;
   size_t links = 0;
@@ -41,6 +42,10 @@ TlsContexts load_tls(const config::Config& config);
 
 // `running` is null at the start. Throws config::BadFile, std::runtime_error if the sessions need
 // too many open files, or std::bad_alloc if there is no room to read the files or to apply them.
-LoadedConfig load_config(const config::Sources& sources, const config::Config* running);
+LoadedConfig load_config(const config::Sources& sources, const config::Config* running,
+                         bool keeps_edits = true);
+// The running config with more edits. It reads no file, and leaves `tls` empty. It throws likewise.
+LoadedConfig edit_config(const config::Sources& sources, const config::Config& running,
+                         std::span<const config::PolicyEdit> edits);
 
 }  // namespace headend::runtime

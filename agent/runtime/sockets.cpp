@@ -4,6 +4,7 @@
 #include <sys/resource.h>
 
 #include "agent/runtime/asio_socket.h"
+#include "agent/runtime/host_lookup.h"
 
 namespace headend::runtime {
 namespace {
@@ -15,6 +16,7 @@ constexpr auto kConnectTimeout = 5s;
 constexpr auto kLinger = 1s;
 // How often to try again while our last connection still holds the source port.
 constexpr auto kPortRetry = 20ms;
+constexpr auto kLookupPoll = 10ms;
 constexpr size_t kLargestRead = 64 << 10;
 
 StreamEnd end_by(const error_code& error) {
@@ -92,21 +94,54 @@ class SocketStream final : public Stream, public std::enable_shared_from_this<So
   }
 
  private:
+  // Gives the target the host's next address. Returns false if there is none yet, or none left.
+  bool take_next_address() {
+    if (!lookup_) lookup_ = HostLookup::start(target_->host);
+    if (!lookup_->is_done()) {
+      timer_.set_in(kLookupPoll);
+      return false;
+    }
+    const std::vector<fib::Address>& addresses = lookup_->addresses();
+    const fib::Address& source = target_->source.address;
+    while (addresses_tried_ < addresses.size()) {
+      target_->remote.address = addresses[addresses_tried_++];
+      if (!source || source.family() == target_->remote.address.family()) return true;
+    }
+    if (failures_.empty()) {
+      failures_ = addresses.empty()
+                      ? fmt::format("cannot look up {}: {}", target_->host, lookup_->error())
+                      : fmt::format("{} has no address of the family of our source {}",
+                                    target_->host, source.to_string());
+    }
+    fail(failures_);
+    return false;
+  }
+
+  void give_up_address(const StreamEnd& cause) {
+    if (target_->host.empty()) return end(cause);
+    failures_ += fmt::format("{}{}: {}", failures_.empty() ? "" : "; ",
+                             std::exchange(target_->remote.address, {}).to_string(), cause.text);
+    release();
+    timer_.set(EventLoop::now());
+  }
+
   void dial() {
+    if (!target_->host.empty() && !target_->remote.address && !take_next_address()) return;
     const auto remote = endpoint_of(to_native(target_->remote));
     error_code error;
     socket_.open(remote.protocol(), error);
-    if (error) return end(end_by(error));
+    if (error) return give_up_address(end_by(error));
     if (const auto cause = prepare_socket()) return fail(*cause);
     timer_.set_in(kConnectTimeout);
     socket_.async_connect(remote, [self = shared_from_this()](const error_code& result) {
-      if (self->closed_) return;
+      if (self->closed_ || result == asio::error::operation_aborted) return;
       result ? self->on_dial_failed(result) : self->on_connected();
     });
   }
 
   void on_dial_failed(const error_code& error) {
-    if (error.value() != EADDRNOTAVAIL || target_->source.port == 0) return end(end_by(error));
+    if (error.value() != EADDRNOTAVAIL || target_->source.port == 0)
+      return give_up_address(end_by(error));
     if (++port_retries_ * kPortRetry > 2 * kLinger) {
       return fail(
           fmt::format("source port {} is held by another connection to this PCE, which is "
@@ -173,9 +208,10 @@ class SocketStream final : public Stream, public std::enable_shared_from_this<So
     if (!socket_.is_open()) return dial();
     // After a pause of the process, the outcome of the attempt may be waiting for the loop.
     if (is_writable(socket_.native_handle())) return;
-    fail(target_->md5_key.empty()
-             ? "connection timed out: no answer (a firewall, or the peer wants a TCP MD5 key)"
-             : "connection timed out: no answer (a wrong TCP MD5 key looks like this)");
+    give_up_address(StreamEnd::failure(
+        target_->md5_key.empty()
+            ? "connection timed out: no answer (a firewall, or the peer wants a TCP MD5 key)"
+            : "connection timed out: no answer (a wrong TCP MD5 key looks like this)"));
   }
 
   // It only peeks, so that input stays in the socket until it is handled, where poll() finds it.
@@ -263,6 +299,9 @@ class SocketStream final : public Stream, public std::enable_shared_from_this<So
   EventLoop& loop_;
   Socket socket_;
   std::optional<config::Transport> target_;
+  std::shared_ptr<const HostLookup> lookup_;
+  size_t addresses_tried_ = 0;
+  std::string failures_;  // of those addresses
   Timer timer_;
   Handlers handlers_;
   fib::SocketAddress local_;

@@ -8,8 +8,9 @@
 
 #include "agent/api/server.h"
 #include "agent/pce/lab_pce.h"
-#include "agent/runtime/pce_driver.h"
+#include "agent/runtime/compute_service.h"
 #include "cli/commands/commands.h"
+#include "cli/sources.h"
 #include "cli/terminal.h"
 #include "demo_files.h"
 
@@ -68,7 +69,45 @@ void print_step(const pce::Line& line) {
   flush_output();
 }
 
-int run_demo(const Arguments& /*arguments*/) {
+// The PCE learns the network by BGP-LS, and so follows what is failed on the page.
+int run_playground(const fib::SocketAddress& web) {
+  const Scratch scratch;
+  scratch.write("fleet.yaml", kLabFleet);
+  scratch.write("sids.yaml", kLabSidTable);
+  const std::string socket = scratch.path("headend.sock");
+  const fib::SocketAddress any_port = fib::SocketAddress::parse("127.0.0.1", 0).value();
+
+  runtime::EventLoop loop;
+  std::optional<runtime::Agent> agent;
+  runtime::ComputeService pce(loop,
+                              {.pce = {.quiet = true}, .address = any_port, .learn_on = any_port},
+                              [&] { loop.finish(); });
+  agent.emplace(loop,
+                config::Sources{.file = scratch.path("fleet.yaml"),
+                                .pces = {{pce.address()}},
+                                .web = web,
+                                .announce = {{pce.bgp_address()}}},
+                runtime::Log::Level::off);
+  const api::Server server(*agent, socket);
+  for (const int number : {SIGINT, SIGTERM}) {
+    loop.on_signal(number, [&] {
+      agent->stop();
+      pce.stop();
+    });
+  }
+  print_line(fmt::format(
+      "Eight routers and a PCE that computes are running. Open\n\n  {}\n\n"
+      "Choose a policy, and click a link on its path. For commands in another terminal:\n\n"
+      "  export HEADEND_SOCKET={}\n\nCtrl-C ends it.",
+      server.web_link(), socket));
+  flush_output();
+  loop.run();
+  return kDone;
+}
+
+int run_demo(const Arguments& arguments) {
+  if (const auto web = served_address_of(arguments, "--web", config::kWebPort))
+    return run_playground(*web);
   const Scratch scratch;
   scratch.write("headend.yaml", kDemoConfig);
   scratch.write("sids.yaml", kDemoSidTable);
@@ -85,7 +124,7 @@ int run_demo(const Arguments& /*arguments*/) {
          loop.finish();
        }});
   agent.emplace(loop,
-                config::Sources{.file = scratch.path("headend.yaml"), .pces = {driver.address()}},
+                config::Sources{.file = scratch.path("headend.yaml"), .pces = {{driver.address()}}},
                 runtime::Log::Level::off);
   const api::Server server(*agent, socket);
   for (const int number : {SIGINT, SIGTERM}) loop.on_signal(number, [&] { driver.stop(); });
@@ -101,7 +140,11 @@ int run_demo(const Arguments& /*arguments*/) {
 Command demo_command() {
   return {.name = "demo",
           .summary = "Watch a lab PCE and a headend at work, on loopback",
-          .examples = {"headend demo"},
+          .options = {{.name = "--web",
+                       .value = "[ADDR:]PORT",
+                       .help = "Keep a lab of eight routers running, with its page",
+                       .bare_value = "8189"}},
+          .examples = {"headend demo", "headend demo --web"},
           .run = run_demo};
 }
 

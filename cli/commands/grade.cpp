@@ -232,7 +232,7 @@ int run_grade(const Arguments& arguments) {
   runtime::GradeHost host(loop, config, hosting);
   for (const int number : {SIGINT, SIGTERM}) loop.on_signal(number, [&] { host.interrupt(); });
 
-  const fib::SocketAddress& pce = config.transports.front().remote;
+  const config::Remote pce = config.transports.front().peer();
   Narrator narrator(arguments.has("--json"), cases);
   narrator.say(fmt::format("Grading the PCE at {} as the headend {}: {}.", pce.to_string(),
                            printable(hosting.headends.front()),
@@ -241,8 +241,8 @@ int run_grade(const Arguments& arguments) {
       host.network()
           .ted()
           .node(host.network().ted().node_named(hosting.headends.front()))
-          .router_id(pce.address.family());
-  if (router_id && !host.source_of(0) && !pce.address.is_loopback()) {
+          .router_id(pce.socket.address.is_v6() ? fib::Family::v6 : fib::Family::v4);
+  if (router_id && !host.source_of(0) && !pce.socket.address.is_loopback()) {
     narrator.say(
         fmt::format("This machine lacks the router ID {0}. If the PCE finds a headend by its "
                     "address, run `ip address add {0} dev lo`.",
@@ -278,8 +278,8 @@ Command grade_command() {
       .operands = {{"CASE", "Only the cases that begin so, such as rfc9862/4",
                     Operand::Count::any}},
       .options =
-          {{"--pce", "ADDR[:PORT]", "The PCE"},
-           {"--announce", "ADDR[:PORT]", "Announce the network to this BGP-LS peer", "", true},
+          {{"--pce", "HOST[:PORT]", "The PCE"},
+           {"--announce", "HOST[:PORT]", "Announce the network to this BGP-LS peer", "", true},
            {"--asn", "N", "Our AS, and by default the BGP peer's (65000)"},
            {"--dialect", "NAME", "With --pce: as for `headend run`"},
            {"--source-address", "ADDR", "With --pce: the address to connect from"},

@@ -1,3 +1,4 @@
+#include "agent/base/text.h"
 #include "cli/commands/commands.h"
 #include "cli/detail.h"
 
@@ -5,12 +6,16 @@ namespace headend::cli {
 namespace {
 
 int reload(const Arguments& arguments) {
-  const std::string body = Client(arguments, "/v1/reload").post();
+  Client client(arguments, "/v1/reload");
+  if (arguments.has("--discard")) client.with("discard");
+  const std::string body = client.post();
   print_outcome(arguments, body);
   // An older agent does not say what changed.
   const Reply reply = Reply::parse(body);
   if (arguments.has("--json") || !reply["changes"]) return kDone;
   print_line(reply["changes"]["summary"].text());
+  if (const uint64_t edits = reply["live_changes"].count())
+    print_line(counted(edits, "live change stays", "live changes stay") + " on top of the file");
   if (reply["warning"]) print_line("warning: " + reply["warning"].text());
   return kDone;
 }
@@ -20,7 +25,7 @@ int reload(const Arguments& arguments) {
 Command reload_command() {
   return {.name = "reload",
           .summary = "Read the config and the SID table again, as SIGHUP does",
-          .options = {kJsonOption},
+          .options = {{"--discard", "", "Drop what `headend policy` has changed"}, kJsonOption},
           .examples = {"headend reload"},
           .run = reload};
 }

@@ -22,7 +22,8 @@ Command show_command() {
                        "headend show sid --json"},
           .subcommands = {show_session_command(), show_bgp_command(), show_policy_command(),
                           show_sid_command(), show_fib_command(), show_topology_command(),
-                          show_findings_command(), show_names_command()}};
+                          show_findings_command(), show_config_command(), show_names_command(),
+                          show_web_command()}};
 }
 
 }  // namespace
@@ -36,11 +37,11 @@ Command root_command() {
                   {"--version", "", "Print the version"}},
       .examples = {"headend demo", "headend run --pce 192.0.2.9", "headend show policy --detail"},
       .run = run_without_command,
-      .subcommands = {demo_command(), run_command(), check_command(), show_command(),
-                      trace_command(), audit_command(), grade_command(), fail_command(),
-                      set_command(), restore_command(), clear_command(), wait_command(),
-                      watch_command(), reload_command(), decode_command(), import_command(),
-                      export_command(), pce_command(), generate_command()},
+      .subcommands = {demo_command(),   run_command(),     check_command(),  show_command(),
+                      trace_command(),  audit_command(),   grade_command(),  fail_command(),
+                      set_command(),    restore_command(), policy_command(), clear_command(),
+                      wait_command(),   watch_command(),   reload_command(), decode_command(),
+                      import_command(), export_command(),  pce_command(),    generate_command()},
   };
 }
 

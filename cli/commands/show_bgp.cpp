@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include "agent/base/text.h"
+#include "agent/config/remote.h"
 #include "cli/commands/commands.h"
 #include "cli/detail.h"
 
@@ -29,9 +30,10 @@ std::string bgp_settings_of(const Reply& peer) {
 void print_bgp_peer(const Reply& peer) {
   const bool is_up = peer["state"].text() == "up";
   const bool learns = peer["direction"].text() == "learn";
-  const fib::SocketAddress address{
-      fib::Address::parse(peer["address"].text()).value_or(fib::Address()),
-      static_cast<uint16_t>(peer["port"].count())};
+  const config::Remote address{
+      {fib::Address::parse(peer["address"].text()).value_or(fib::Address()),
+       static_cast<uint16_t>(peer["port"].count())},
+      peer["host"].text()};
   print_line(fmt::format("{} at {}: {}{}", paint("BGP peer " + peer["name"].text(), Tone::strong),
                          peer["listen"] ? peer["address"].text() : address.to_string(),
                          painted_state(peer["state"].text()),

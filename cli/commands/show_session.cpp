@@ -55,7 +55,7 @@ void print_timing(const Reply& session) {
 }
 
 void print_heading(const Reply& session) {
-  const std::string address = session["address"].text();
+  const std::string address = session["host"].text(session["address"].text());
   const bool v6 = address.find(':') != std::string::npos;
   const std::string from = session["headend"] ? " from " + session["headend"].text() : "";
   const std::string since =
@@ -97,6 +97,7 @@ void print_session(const Reply& session) {
   if (session["held"])
     print_fact(2, "held",
                fmt::format("until `headend restore session {}`", session["name"].text()));
+  if (session["host"]) print_fact(2, "its address", session["address"].text());
   print_fact(2, "our address", session["local_address"].text());
   print_fact(2, "speaker ID", session["peer_speaker_id"].text());
   print_fact(2, "settings", settings_of(session));

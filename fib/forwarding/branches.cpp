@@ -27,7 +27,10 @@ void count_end(const Forwarder& packet, double ways, Branches& branches) {
   branches.count += ways;
   if (packet.outcome() != Outcome::lost && packet.outcome() != Outcome::dropped) return;
   branches.lost += ways;
-  if (branches.first_loss.empty()) branches.first_loss = packet.reason();
+  if (!branches.first_loss.empty()) return;
+  branches.first_loss = packet.reason();
+  branches.first_loss_at = packet.at();
+  branches.first_lost_sid = packet.active();
 }
 
 }  // namespace

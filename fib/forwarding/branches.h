@@ -14,6 +14,8 @@ struct Branches {
   double count = 0;
   double lost = 0;         // or dropped
   std::string first_loss;  // a sentence
+  NodeId first_loss_at = kNoNode;
+  Sid first_lost_sid;  // the one that was active there
   std::set<NodeId> nodes;
   std::set<std::tuple<NodeId, NodeId, Port>> crossings;  // from, to, and by which port
 };

@@ -59,6 +59,7 @@ class Forwarder {
   Hop leave(const NextHop& next);
 
   NodeId at() const { return at_; }
+  Sid active() const { return packet_.headers.empty() ? Sid() : top().cursor.sid(); }
   const Packet& packet() const { return packet_; }
   const std::optional<Outcome>& outcome() const { return outcome_; }
   const std::string& reason() const { return reason_; }
@@ -112,7 +113,6 @@ class Forwarder {
   void note(std::string_view action);
   Header& top() { return packet_.headers.back(); }
   const Header& top() const { return packet_.headers.back(); }
-  Sid active() const { return packet_.headers.empty() ? Sid() : top().cursor.sid(); }
   const Ted& ted() const { return plane_->network.ted(); }
 
   const DataPlane* plane_;

@@ -45,9 +45,9 @@ def test_every_command_has_help_with_examples():
     ("show policy --color red", '"red" is not a whole number'),
     ("show policy --state dwon", 'did you mean "down"?'),
     ("fail link p2", "takes 2 names"),
-    ("fail nod p2", 'did you mean "node"?'),
+    ("fail ndoe p2", 'did you mean "node"?'),
     ("run", "give a PCE"),
-    ("run --pce pce.example", "is not an address"),
+    ("run --pce 192.0.2.300", "is not an address"),
     ("run --pce 127.0.0.1 --dialect polla", 'did you mean "pola"?'),
 ])
 def test_bad_usage(words, complaint):
@@ -83,7 +83,8 @@ def test_filters_and_width(lab):
                           ("--state up", [1]), ("--name six", [1]), ("--color 3", [])]:
         assert [p["color"] for p in agent.show("policy", *words.split())] == colors
     for words in ("policy", "policy --detail", "sid", "session --messages"):
-        assert max(map(len, agent.cli("show", *words.split()).stdout.splitlines())) <= 100, words
+        shown = agent.cli("show", *words.split(), env={"HEADEND_COLUMNS": "100"}).stdout
+        assert max(map(len, shown.splitlines())) <= 100, words
 
 
 def test_color_only_on_a_terminal(lab):

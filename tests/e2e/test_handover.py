@@ -66,7 +66,7 @@ def prepare_to_follow(lab, page_name):
         page = page.replace(f":{port}", f":{free_port()}")
     for text, name in re.findall(r"```yaml\n(# (\S+)\n.*?)```", page, re.DOTALL):
         lab.write(name, text)
-    return page, {**os.environ, "HEADEND_SOCKET": str(lab.folder / "s"),
+    return page, {**os.environ, "HEADEND_SOCKET": str(lab.folder / "s"), "HEADEND_COLUMNS": "100",
                   "PATH": f"{pathlib.Path(BINARY).parent}:{os.environ['PATH']}"}
 
 

@@ -45,7 +45,7 @@ class Simulation : public Host {
   explicit Simulation(std::string_view config_text = "{}", const std::string& dialect = "") {
     config::Document document(config_text, "config");
     config_ = config::read_config(document,
-                                  {.pces = {kPce},
+                                  {.pces = {{kPce}},
                                    .dialect = dialect,
                                    .sid_table = HEADEND_SOURCE_DIR "/examples/grade-network.yaml"});
     network_.load(config_.topology.get());

@@ -16,7 +16,7 @@ class Simulation : private lsp::Observer {
     const fib::SocketAddress pce{*fib::Address::parse("198.51.100.1"), pcep::kPort};
     const fib::SocketAddress pcc{*fib::Address::parse("192.0.2.1"), pcep::kPort};
     const config::Config config = config::load(
-        {.pces = {pce}, .sid_table = HEADEND_SOURCE_DIR "/examples/sids.yaml", .name = "pe1"});
+        {.pces = {{pce}}, .sid_table = HEADEND_SOURCE_DIR "/examples/sids.yaml", .name = "pe1"});
     network_.load(config.topology.get());
     headend_.configure(config.settings, config.members.front().identity, now_);
     headend_.connect(kPeer, pcc.address, now_);

@@ -86,7 +86,11 @@ fib::Node* TopologyReader::find_node(const Field& field) {
 fib::Topology read_topology(const Field& root) { return TopologyReader().read(root); }
 
 fib::Topology load_topology(const std::string& path) {
-  Document document = Document::load(path);
+  return parse_topology(read_file(path), path);
+}
+
+fib::Topology parse_topology(std::string_view text, const std::string& path) {
+  Document document(text, path);
   if (const Field root = document.root();
       !looks_like_sid_table(root) && (root["pces"] || root["headend"])) {
     throw BadFile(path, root.line(), "this is not a SID table, which has `nodes`");

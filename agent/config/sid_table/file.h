@@ -7,7 +7,8 @@ namespace headend::config {
 
 // Each conflict is recorded as a mistake of the document.
 fib::Topology read_topology(const Field& root);
-// Throws BadFile.
+// Both throw BadFile.
+fib::Topology parse_topology(std::string_view text, const std::string& path);
 fib::Topology load_topology(const std::string& path);
 // Whether a document's keys are those of a SID table.
 bool looks_like_sid_table(const Field& root);

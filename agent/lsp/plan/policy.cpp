@@ -33,7 +33,7 @@ bool Planner::take_policy() {
     plan_.path.identity = store_.path(existing_).identity;
   } else if (creating()) {
     // Where no association says otherwise (RFC 9256 sections 2.4 and 2.5).
-    plan_.path.identity.originator.address = peer_.settings.address.address.wide();
+    plan_.path.identity.originator.address = peer_.connection->pce_address.wide();
     plan_.path.identity.discriminator = database_.next_plsp_id();
   }
   if (object_.color && !peer_.has(Capability::color)) {

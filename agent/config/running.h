@@ -1,0 +1,20 @@
+#pragma once
+
+// A running config is its files as they were read, its command line, and its live edits.
+
+#include "agent/config/config.h"
+
+namespace headend::config {
+
+// The config with more edits. No file is read. Throws BadFile, whose mistakes name no file.
+Config edited(const Config& running, const Sources& sources, std::span<const PolicyEdit> edits);
+
+// Carries the running config's edits over to one that has been loaded anew, unless its file now has
+// them all. Throws BadFile if they no longer fit.
+void carry_edits_over(const Config& running, const Sources& sources, Config& loaded);
+
+// A file that gives the same config from any folder, with no options. Of keys it has only the
+// names of their files.
+std::string running_config_text(const Origin& origin, const Sources& sources);
+
+}  // namespace headend::config

@@ -1,0 +1,165 @@
+"""`policy add`, `delete`, `shutdown` and `enable`, and `show config`."""
+
+import json
+import shutil
+
+import yaml
+
+import wire
+from lab import SIDS, headend
+
+FILE = """
+headend: {name: pe1}
+sid-table: sids.yaml
+policies:
+  - color: 100
+    endpoint: pe4
+    name: gold
+    candidate-paths:
+      - {name: fast, preference: 200, segments: [16002, 16004]}
+      - {name: spare, preference: 50, segments: [16003, 16004]}
+      - {name: idle, preference: 10, segments: [16004], shutdown: true}
+"""
+
+
+def start(lab, text=FILE, *words):
+    shutil.copy(SIDS, lab.folder)
+    return lab.agent("-c", lab.write("file.yaml", text), *words)
+
+
+def change(agent, line, **options):
+    done = agent.cli("policy", *line.split(), **options)
+    return done.stdout + done.stderr
+
+
+def paths(agent):
+    """The paths that are not shut down, with those that are active in capitals."""
+    return sorted(path["symbolic_name"].upper() if path["active"] else path["symbolic_name"]
+                  for policy in agent.show("policy", "--detail")
+                  for path in policy["candidate_paths"] if path["administratively_up"])
+
+
+def test_each_change_and_its_undoing(lab):
+    agent = start(lab)
+    change(agent, "add --color 7 --endpoint p3 --name new --path a --segments 16002 16003")
+    assert agent.show("policy", "new")[0]["installed"] == [[16002, 16003]]
+    change(agent, "add --color 100 --endpoint 192.0.2.4 --path top --pref 300 --segments 16004")
+    assert paths(agent) == ["GOLD-TOP", "NEW-A", "gold-fast", "gold-spare"]
+    change(agent, "delete gold --path top")
+    change(agent, "shutdown gold --path gold-fast")
+    assert paths(agent) == ["GOLD-SPARE", "NEW-A"]
+    change(agent, "shutdown --color 100 --endpoint pe4")
+    assert paths(agent) == ["NEW-A"]
+    change(agent, "enable gold")
+    assert paths(agent) == ["GOLD-SPARE", "NEW-A"]
+    change(agent, "enable gold --path idle")
+    change(agent, "delete new")
+    assert paths(agent) == ["GOLD-SPARE", "gold-idle"]
+
+
+def test_all_that_a_config_can_say(lab):
+    agent = start(lab)
+    change(agent, "add --color 7 --endpoint pe4 --dynamic delay --bound 5000 --exclude p3"
+                  " --set priority=3 --set dynamic.bounds={hops:\t6} --drop-upon-invalid")
+    change(agent, "add --file -", input=json.dumps({
+        "color": 8, "endpoint": "2001:db8::4", "name": "a: b # \"c\"", "candidate-paths": {
+            "segment-lists": [{"weight": 3, "segments": ["fcbb:bb00:4::"]}]}}))
+    assert yaml.safe_load(agent.cli("show", "config").stdout)["policies"][1:] == [
+        {"color": 7, "endpoint": "pe4", "drop-upon-invalid": True, "priority": 3,
+         "candidate-paths": [{"dynamic": {"metric": "delay", "bound": 5000, "exclude": ["p3"],
+                                          "bounds": {"hops": 6}}}]},
+        {"color": 8, "endpoint": "2001:db8::4", "name": "a: b # \"c\"", "candidate-paths": {
+            "segment-lists": [{"weight": 3, "segments": ["fcbb:bb00:4::"]}]}}]
+    assert [policy["state"] for policy in agent.show("policy")] == ["drop", "up", "up"]
+
+
+def test_a_bad_change_is_refused_as_in_a_file_and_changes_nothing(lab):
+    agent = start(lab)
+    before = agent.cli("show", "config").stdout
+    for line, status, complaint in [
+        ("add --color 0 --endpoint pe4 --segments 16004", 2, "color"),
+        ("add --color 7 --endpoint pe9 --segments 16004", 2, "pe9"),
+        ("add --color 7 --endpoint pe4 --segments 16004 fcbb:bb00:4::", 2, "cannot mix"),
+        ("add --color 7 --endpoint pe4 --segments 16004 --set colour=1", 2, "unknown key"),
+        ("add --color 100 --endpoint pe4 --path fast --segments 16004", 2, "is there already"),
+        ("add --color 100 --endpoint pe4 --name tin --segments 16004", 2, "is called gold"),
+        ("add --color 99-101 --endpoint pe4 --segments 16004", 2, "already"),
+        ("delete", 2, "give the policy's name"), ("delete gold-fast", 1, "add --path"),
+        ("shutdown gold --path slow", 1, 'no path "slow"'),
+    ]:
+        assert complaint in change(agent, line, status=status), line
+    assert agent.cli("show", "config").stdout == before
+
+
+def test_changes_last_across_a_reload_until_they_are_saved_or_discarded(lab):
+    agent = start(lab)
+    lab.write("file.yaml", "half: [edited")
+    change(agent, "add --color 7 --endpoint p3 --name new --path a --segments 16003")
+    change(agent, "shutdown gold --path fast")
+    lab.write("file.yaml", FILE.replace("name: spare", "name: other"))
+    assert "2 live changes stay" in agent.cli("reload").stdout
+    assert paths(agent) == ["GOLD-OTHER", "NEW-A"]
+
+    saved = agent.cli("show", "config").stdout
+    agent.cli("reload", "--discard")
+    assert paths(agent) == ["GOLD-FAST", "gold-other"]
+    change(agent, "add --color 7 --endpoint p3 --name new --path a --segments 16003")
+    change(agent, "shutdown gold --path fast")
+    lab.write("file.yaml", saved)
+    said = agent.cli("reload").stdout
+    assert "no policy, PCE, headend, node or link changed" in said and "live change" not in said
+
+
+def test_a_reload_that_a_change_no_longer_fits_is_refused(lab):
+    agent = start(lab)
+    change(agent, "add --color 7 --endpoint p3 --binding-sid 15007 --segments 16003")
+    lab.write("file.yaml", FILE + "    binding-sid: 15007\n")
+    assert "reload --discard" in agent.cli("reload", status=2).stderr
+    assert len(agent.show("policy")) == 2
+
+
+def test_one_policy_of_a_mesh_and_one_headend_of_a_fleet(lab):
+    agent = start(lab, """
+sid-table: sids.yaml
+fleet: {nodes: all}
+policies: {color: 1-3, endpoint: all, name: m, candidate-paths: {name: d, dynamic: {}}}""")
+
+    def all_paths(one):
+        return {(policy["headend"], path["symbolic_name"], path["plsp_id"])
+                for policy in one.show("policy") for path in policy["candidate_paths"]}
+
+    before = all_paths(agent)
+    change(agent, "delete --color 2 --endpoint pe4 --headend pe1")
+    assert [gone[:2] for gone in before ^ all_paths(agent)] == [("pe1", "m-c2-pe4-d")]
+    change(agent, "add --color 2 --endpoint pe4 --path x --segments 16004")
+    assert sorted(new[:2] for new in all_paths(agent) - before) == [
+        ("p2", "m-c2-pe4-x"), ("p3", "m-c2-pe4-x"), ("pe1", "c2-192.0.2.4-x")]
+    copy = lab.second_agent("-c", lab.write("copy.yaml", agent.cli("show", "config").stdout))
+    assert {path[:2] for path in all_paths(copy)} == {path[:2] for path in all_paths(agent)}
+
+
+def test_the_pce_hears_of_each_change_and_its_own_paths_are_its_own(lab):
+    agent, pce = lab.session()
+    pce.ask(wire.initiate(1, "theirs", 5, [16004]))
+    assert "only the PCE" in change(agent, "delete theirs", status=1)
+    change(agent, "add --color 7 --endpoint pe4 --name new --segments 16002 16004")
+    added = pce.receive()
+    assert added.rro == [16002, 16004]
+    change(agent, "delete new")
+    assert [report.plsp_id for report in pce.drain()] == [added.plsp_id]
+    assert [policy["name"] for policy in agent.show("policy")] == ["theirs"]
+
+
+def test_the_running_config_has_the_options_and_no_key(lab, tmp_path_factory):
+    lab.write("key.txt", "s3cret")
+    agent = start(lab, "pces: {address: '127.0.0.1:1', md5-key-file: key.txt}", "--name", "p2",
+                  "--sid-table", SIDS, "--verify", "always", "--announce", "127.0.0.1:2",
+                  "--asn", 7)
+    text = agent.cli("show", "config").stdout
+    assert yaml.safe_load(text) == {
+        "pces": {"address": "127.0.0.1:1", "md5-key-file": str(lab.folder / "key.txt")},
+        "headend": {"name": "p2"}, "sid-table": str(SIDS), "verify": "always",
+        "bgp-ls": {"asn": 7, "peers": [{"address": "127.0.0.1:2", "direction": "announce"}]}}
+    elsewhere = tmp_path_factory.mktemp("elsewhere") / "saved.yaml"
+    elsewhere.write_text(text)
+    assert "1 PCE" in headend("check", elsewhere).stdout
