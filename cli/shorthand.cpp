@@ -77,8 +77,10 @@ std::vector<std::string> spelled_out(const Command& root, std::vector<std::strin
     } else if (const auto name = only_meaning(*word, subcommand_names(*command)); !name.empty()) {
       command = &*std::ranges::find(command->subcommands, name, &Command::name);
       *word = name;
-    } else if (wants_help && !command->subcommands.empty()) {
-      wants_help = false;  // so that the parser names the unknown command
+    } else if (!command->subcommands.empty()) {
+      // With nothing after it, the parser names the unknown command.
+      spelled.push_back(*word);
+      return spelled;
     }
     spelled.push_back(*word);
   }

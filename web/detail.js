@@ -2,7 +2,7 @@
 
 import {counted, element, toneOf} from './dom.js';
 
-// A policy can have thousands, best first.
+// A policy can have thousands.
 const MOST_PATHS = 50;
 
 /** @param {Cost} cost @returns {string} */
@@ -80,7 +80,7 @@ export function stateOf({state, loss}) {
  * @returns {HTMLElement[]}
  */
 export function detailOf(policy, lists, way) {
-  const paths = policy.candidate_paths;
+  const paths = [...policy.candidate_paths].sort((a, b) => Number(b.active) - Number(a.active));
   const color = policy.color === null ? 'no color' : `color ${policy.color}`;
   const more = paths.length - MOST_PATHS;
   return [

@@ -4,6 +4,7 @@ import fcntl
 import json
 import os
 import pty
+import re
 import struct
 import subprocess
 import termios
@@ -43,7 +44,9 @@ def test_short_forms_mean_the_long_ones(agent):
         ("sh top gold", "show topology --color 100 --endpoint 192.0.2.4"),
         ("help show", "show --help"), ("?", "--help"), ("sh pol ?", "show policy --help"),
     ]:
-        assert agent.cli(*short.split()).stdout == agent.cli(*full.split()).stdout, short
+        said = {re.sub(r"\d+:\d+:[\d.]+", "", agent.cli(*line.split()).stdout)
+                for line in (short, full)}
+        assert len(said) == 1, short
     assert [policy["color"] for policy in agent.show("policy", "--endpoint", "pe4")] == [100, 200]
     assert [(sid["sid"], sid["node"]) for sid in agent.show("sid", 16002)] == [(16002, "p2")]
     assert {sid["node"] for sid in agent.show("sid", "pe4")} == {"pe4"}

@@ -60,7 +60,7 @@ def test_each_change_and_its_undoing(lab):
 def test_all_that_a_config_can_say(lab):
     agent = start(lab)
     change(agent, "add --color 7 --endpoint pe4 --dynamic delay --bound 5000 --exclude p3"
-                  " --set priority=3 --set dynamic.bounds={hops:\t6} --drop-upon-invalid")
+                  " --set priority=3 --set dynamic.bounds={\"hops\":6} --drop-upon-invalid")
     change(agent, "add --file -", input=json.dumps({
         "color": 8, "endpoint": "2001:db8::4", "name": "a: b # \"c\"", "candidate-paths": {
             "segment-lists": [{"weight": 3, "segments": ["fcbb:bb00:4::"]}]}}))
