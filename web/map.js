@@ -196,6 +196,8 @@ export class NetworkMap {
     added.append('text');
     dots.attr('class', ({node}) => `node ${node ? classesOf(node) : 'lan'}`)
       .attr('data-name', ({node}) => (node ? node.name : ''));
+    // Their names must not lie under other nodes.
+    byId('nodes').append(...byId('nodes').querySelectorAll('.named'));
     dots.select('text').text(({node}) => (node ? labelOf(node) : 'LAN'));
     this.drawZoom();
   }

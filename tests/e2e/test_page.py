@@ -162,7 +162,7 @@ def test_the_demo_keeps_a_fleet_and_a_pce_that_follows_the_clicks(lab, browser):
 @large
 def test_a_thousand_nodes_and_a_hundred_thousand_policies(lab, browser):
     table = lab.write("sids.yaml", headend("generate", "network", "--nodes", 1000).stdout)
-    first, last = (re.findall(r"name: (\w+)", table.read_text())[i] for i in (0, -1))
+    first, last = (re.findall(r'name: "(\w+)', table.read_text())[i] for i in (0, -1))
     agent = lab.agent("--sid-table", table, "--name", first, "--web", 0, config=f"""
         policies: {{color: 1-100000, endpoint: {last}, name: many,
                    candidate-paths: {{segments: [17000]}}}}""")
