@@ -71,6 +71,7 @@ struct Command {
   std::vector<std::string_view> examples;
   int (*run)(const Arguments&) = nullptr;  // returns the exit status
   std::vector<Command> subcommands;
+  std::string_view alias;  // what a router calls it
 };
 
 std::vector<std::string_view> subcommand_names(const Command& command);

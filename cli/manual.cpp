@@ -87,6 +87,7 @@ constexpr std::string_view kCompletion = R"sh(_headend() {{
     *"show policy,--state") choices="up down drop" ;;
     *,--state) choices="up down" ;;
     *,--dialect) choices="{}" ;;
+    *,--dynamic) choices="igp te delay hops" ;;
     *,--verify) choices="requested always" ;;
     *,--headend) kind=headend ;;
     *,--endpoint) kind=node ;;

@@ -23,6 +23,14 @@ std::string_view only_meaning(std::string_view word, std::span<const std::string
   return meanings.empty() ? "" : meanings.front();
 }
 
+const Command* subcommand_meant(std::string_view word, const Command& command) {
+  const std::string_view name = only_meaning(word, subcommand_names(command));
+  const auto found = std::ranges::find_if(command.subcommands, [&](const Command& child) {
+    return name.empty() ? !word.empty() && child.alias.starts_with(word) : child.name == name;
+  });
+  return found == command.subcommands.end() ? nullptr : &*found;
+}
+
 // Spells out "--col" or "--col=7". Returns whether the next word is its value.
 bool spell_out_option(std::string& word, const Command& command, const Command& root) {
   const size_t equals = std::min(word.find('='), word.size());
@@ -74,9 +82,9 @@ std::vector<std::string> spelled_out(const Command& root, std::vector<std::strin
     if (word->starts_with('-')) {
       const bool takes_next = spell_out_option(*word, *command, root);
       if (takes_next && word + 1 != words.end()) spelled.push_back(*word++);
-    } else if (const auto name = only_meaning(*word, subcommand_names(*command)); !name.empty()) {
-      command = &*std::ranges::find(command->subcommands, name, &Command::name);
-      *word = name;
+    } else if (const Command* child = subcommand_meant(*word, *command)) {
+      command = child;
+      *word = child->name;
     } else if (!command->subcommands.empty()) {
       // With nothing after it, the parser names the unknown command.
       spelled.push_back(*word);

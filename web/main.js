@@ -41,8 +41,10 @@ function notify(text) {
 
 /** @param {'fail' | 'restore'} route @param {Query} query @returns {void} */
 function change(route, query) {
-  ask(route, query).then(reply => notify(reply.done), error => notify(error.message))
-    .then(refreshSoon);
+  ask(route, query)
+    .then(reply => reply.done,
+      error => (error instanceof Refusal ? error.message : 'The agent does not answer.'))
+    .then(notify).then(refreshSoon);
 }
 
 /** @param {Wire} wire @returns {void} */
@@ -270,6 +272,10 @@ function connectControls() {
     refreshSoon();
   }));
   byId('search').addEventListener('input', refreshSoon);
+  byId('search').addEventListener('keydown', event => {
+    const first = byId('list').querySelector('button');
+    if (event.key === 'ArrowDown' && first) first.focus();
+  });
   byId('find-node').addEventListener('change', () => {
     const name = inputById('find-node').value;
     const dot = map.graph.dotOf(name);

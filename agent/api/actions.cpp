@@ -197,8 +197,11 @@ HttpResponse set_link(const Call& call) {
 }
 
 HttpResponse clear_sessions(const Call& call) {
-  const auto name = call.text("session");
-  if (call.agent.config().transports.empty()) throw Refusal(kNotFound, "no PCE is configured");
+  auto name = call.text("session");
+  const auto& peers = call.agent.config().settings->peers;
+  if (name == "all" && std::ranges::count(peers, "all", &lsp::PeerSettings::name) == 0)
+    name.reset();
+  if (peers.empty()) throw Refusal(kNotFound, "no PCE is configured");
   std::vector<std::pair<std::shared_ptr<Driver>, lsp::PeerId>> sessions;
   for (const auto& driver : call.drivers()) {
     const lsp::PeerId only = name ? find_peer(*driver, *name) : lsp::kNoPeer;

@@ -70,6 +70,22 @@ std::vector<fib::Address> addresses_named(const Call& call, std::string_view par
   return addresses;
 }
 
+std::shared_ptr<Driver> driver_with_policy(const Call& call,
+                                           const std::optional<std::string>& name) {
+  Drivers holders = call.drivers();
+  if (!name || holders.size() == 1) return call.driver();
+  PolicyFilter filter;
+  filter.name = name;
+  std::erase_if(holders, [&](const std::shared_ptr<Driver>& driver) {
+    const policy::Store& store = driver->database().store();
+    bool has_it = false;
+    store.policies().for_each_id(
+        [&](policy::PolicyId id) { has_it = has_it || filter.matches(store, id); });
+    return !has_it;
+  });
+  return holders.size() == 1 ? holders.front() : call.driver();
+}
+
 policy::PolicyKey policy_called(const Driver& driver, const std::string& name) {
   const policy::Store& store = driver.database().store();
   PolicyFilter filter;

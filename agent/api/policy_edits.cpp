@@ -4,6 +4,7 @@
 
 #include <set>
 
+#include "agent/api/naming.h"
 #include "agent/api/policy_cursor.h"
 #include "agent/api/replies.h"
 #include "agent/api/routes.h"
@@ -21,18 +22,51 @@ struct Targets {
   bool has_met_policy = false;
 };
 
-// Unlike a filter, a name here is never a path's, so that no slip deletes the path's whole policy.
+// "7" or "100-199"
+std::pair<uint64_t, uint64_t> read_colors(const std::string& text) {
+  const size_t dash = text.find('-');
+  const auto first = parse_unsigned(text.substr(0, dash));
+  const auto last = dash == std::string::npos ? first : parse_unsigned(text.substr(dash + 1));
+  if (first && last) return {*first, *last};
+  throw Refusal(kBadRequest,
+                fmt::format("color: \"{}\" is not a color, or a range of them", printable(text)));
+}
+
+std::string words_for(const std::vector<policy::PolicyKey>& keys) {
+  return keys.size() == 1 ? "policy " + keys.front().to_string()
+                          : fmt::format("{} policies", keys.size());
+}
+
+// An edit goes by color and endpoint, which on another headend may be those of another policy.
+void refuse_if_others_share(const Call& call, const std::string& name, const Targets& targets) {
+  for (const auto& driver : call.drivers()) {
+    const policy::Store& store = driver->database().store();
+    store.policies().for_each_id([&](policy::PolicyId id) {
+      const policy::Policy& policy = store.policy(id);
+      if (!policy.rules || !targets.keys.contains(policy.key) || store.name_of(id) == name) return;
+      throw Refusal(kBadRequest,
+                    fmt::format("at {}, policy {} has another name; pick a headend with --headend",
+                                driver->name(), policy.key.to_string()));
+    });
+  }
+}
+
+// Unlike in a filter, a name is never a path's, so that no slip deletes the path's whole policy.
 Targets find_targets(const Call& call) {
-  PolicyFilter filter(call);
-  const std::optional<std::string> name = std::exchange(filter.name, std::nullopt);
-  if (!name && (!filter.color || filter.endpoints.empty()))
+  const auto name = call.text("name");
+  if (!name && (!call.text("color") || !call.text("endpoint")))
     throw Refusal(kBadRequest, "give the policy's name, or its color and its endpoint");
+  const auto colors = read_colors(call.text("color").value_or("0-4294967295"));
+  PolicyFilter filter;
+  if (call.text("endpoint") != "all") filter.endpoints = addresses_named(call, "endpoint");
   const auto path_name = call.text("path");
   Targets targets;
   PolicyCursor cursor(call.drivers(), filter, false);
   while (cursor.step([&](const Driver& driver, policy::PolicyId id) {
     const policy::Store& store = driver.database().store();
-    if (name && store.name_of(id) != name) return;
+    const uint32_t color = store.policy(id).key.color;
+    if (color < colors.first || color > colors.second || (name && store.name_of(id) != name))
+      return;
     targets.has_met_policy = true;
     if (!path_name && store.policy(id).rules) targets.keys.insert(store.policy(id).key);
     for (const policy::PathId one : store.ranked_paths(id)) {
@@ -46,33 +80,47 @@ Targets find_targets(const Call& call) {
     }
   })) {
   }
+  if (!name && colors.first == colors.second && !filter.endpoints.empty() &&
+      targets.keys.size() > 1) {
+    throw Refusal(
+        kBadRequest,
+        fmt::format("that could be policy {} or {}; give the endpoint's address",
+                    targets.keys.begin()->to_string(), targets.keys.rbegin()->to_string()));
+  }
+  if (name) refuse_if_others_share(call, *name, targets);
   return targets;
 }
 
-HttpResponse reply_after(const Call& call, std::vector<PolicyEdit> edits, std::string done,
-                         std::string warning = "") {
-  if (call.agent.config().is_fleet && call.text("headend")) {
-    for (PolicyEdit& edit : edits) edit.headend = call.driver()->name();
-    done += " at " + call.driver()->name();
-  }
-  return {.defer = [&agent = call.agent, edits = std::move(edits), done = std::move(done),
+std::string describe_edit(const PolicyEdit& edit, const runtime::ChangeCounts& counts) {
+  constexpr std::string_view kVerbs[] = {"added", "deleted", "shut down", "enabled"};
+  if (counts.added + counts.removed + counts.changed == 0) return "nothing had to change";
+  const bool extends = edit.kind == PolicyEdit::Kind::add && counts.added == 0;
+  return fmt::format("{} {}{}{}{}", kVerbs[static_cast<size_t>(edit.kind)], extends ? "to " : "",
+                     edit.path.empty() ? "" : "path " + printable(edit.path) + " of ",
+                     words_for(edit.keys), edit.headend.empty() ? "" : " at " + edit.headend);
+}
+
+HttpResponse reply_after(const Call& call, PolicyEdit edit, std::string warning = "") {
+  if (call.agent.config().is_fleet && call.text("headend")) edit.headend = call.driver()->name();
+  return {.defer = [&agent = call.agent, edit = std::move(edit),
                     warning = std::move(warning)](const auto& respond) {
-    agent.edit(edits, [&agent, respond, done, warning](const runtime::ReloadResult& result) {
+    agent.edit(edit, [&agent, respond, edit, warning](const runtime::ReloadResult& result) {
       using enum runtime::ReloadResult::Outcome;
       if (result.outcome != applied)
         return respond(runtime::http_error(
             result.outcome == bad_file ? kBadRequest : kInternalError, result.error));
-      const runtime::ChangeCounts& counts = result.changes.policies;
-      const std::string outcome =
-          counts.added + counts.removed + counts.changed > 0 ? done : "nothing had to change";
-      agent.publisher().announce(outcome);
+      // Only the stored edit knows which policies an entry has made.
+      const bool adds = edit.kind == PolicyEdit::Kind::add;
+      const std::string done =
+          describe_edit(adds ? agent.config().origin.edits.back() : edit, result.changes.policies);
+      agent.publisher().announce(done);
       respond(outcome_reply(
-          agent, outcome, [warning](JsonWriter& json) { json.text_or_null("warning", warning); }));
+          agent, done, [warning](JsonWriter& json) { json.text_or_null("warning", warning); }));
     });
   }};
 }
 
-HttpResponse change_policies(const Call& call, PolicyEdit::Kind kind, std::string_view verb) {
+HttpResponse change_policies(const Call& call, PolicyEdit::Kind kind) {
   const Targets targets = find_targets(call);
   const std::string path = call.text("path").value_or("");
   if (targets.keys.empty() && targets.paths_of_pces > 0)
@@ -83,20 +131,12 @@ HttpResponse change_policies(const Call& call, PolicyEdit::Kind kind, std::strin
                       ? fmt::format("the policy has no path \"{}\"", printable(path))
                       : "there is no such policy; for one of its paths, add --path NAME");
   }
-  std::vector<PolicyEdit> edits;
-  edits.reserve(targets.keys.size());
-  for (const policy::PolicyKey& key : targets.keys)
-    edits.push_back({.kind = kind, .key = key, .path = path});
-  const std::string policies = edits.size() == 1 ? "policy " + edits.front().key.to_string()
-                                                 : fmt::format("{} policies", edits.size());
   const bool leaves_paths = targets.paths_of_pces > 0 && kind != PolicyEdit::Kind::enable;
-  return reply_after(call, std::move(edits),
-                     fmt::format("{} {}{}", verb,
-                                 path.empty() ? "" : "path " + printable(path) + " of ", policies),
-                     leaves_paths
-                         ? counted(targets.paths_of_pces, "path that a PCE has created stays",
-                                   "paths that a PCE has created stay")
-                         : "");
+  return reply_after(
+      call, {.kind = kind, .keys = {targets.keys.begin(), targets.keys.end()}, .path = path},
+      leaves_paths ? counted(targets.paths_of_pces, "path that a PCE has created stays",
+                             "paths that a PCE has created stay")
+                   : "");
 }
 
 }  // namespace
@@ -105,19 +145,19 @@ HttpResponse post_policy_add(const Call& call) {
   const auto entry = call.text("entry");
   if (!entry) throw Refusal(kBadRequest, "give an entry of `policies`, in YAML or JSON");
   call.drivers();  // refuses a name that is not known
-  return reply_after(call, {{.entry = *entry}}, "added to the policies");
+  return reply_after(call, {.entry = *entry});
 }
 
 HttpResponse post_policy_delete(const Call& call) {
-  return change_policies(call, PolicyEdit::Kind::remove, "deleted");
+  return change_policies(call, PolicyEdit::Kind::remove);
 }
 
 HttpResponse post_policy_shutdown(const Call& call) {
-  return change_policies(call, PolicyEdit::Kind::shutdown, "shut down");
+  return change_policies(call, PolicyEdit::Kind::shutdown);
 }
 
 HttpResponse post_policy_enable(const Call& call) {
-  return change_policies(call, PolicyEdit::Kind::enable, "enabled");
+  return change_policies(call, PolicyEdit::Kind::enable);
 }
 
 HttpResponse get_config(const Call& call) {

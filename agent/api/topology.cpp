@@ -20,7 +20,7 @@ struct Chosen {
 
 Chosen choose_policy(const Call& call) {
   if (!call.text("color") && !call.text("endpoint") && !call.text("name")) return {};
-  const std::shared_ptr<Driver> driver = call.driver();
+  const std::shared_ptr<Driver> driver = driver_with_policy(call, call.text("name"));
   const policy::Store& store = driver->database().store();
   const policy::PolicyKey key = policy_named(call, *driver).value_or(policy::PolicyKey());
   const policy::PolicyId id = store.find(key);

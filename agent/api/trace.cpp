@@ -63,7 +63,9 @@ void write_steering(JsonWriter& json, const Driver& driver, const fib::Trace& tr
 }  // namespace
 
 HttpResponse post_trace(const Call& call) {
-  const std::shared_ptr<Driver> driver = call.driver();
+  const auto destination = call.text("destination");
+  const std::shared_ptr<Driver> driver = driver_with_policy(
+      call, destination && names_a_policy(call, *destination) ? destination : call.text("name"));
   const fib::Probe probe = read_probe(call, *driver);
   const fib::Trace trace = fib::trace(data_plane_of(call.agent, *driver), probe);
   driver->count(trace);

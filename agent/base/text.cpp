@@ -47,6 +47,7 @@ bool is_slip_for(const std::string& word, std::string_view key) {
   if (word.size() > kLongestKey || key.size() > kLongestKey) return false;
   if (std::ranges::count(kFalseFriends, word) > 0 && std::ranges::count(kFalseFriends, key) > 0)
     return false;
+  if (word.ends_with('y') && word.substr(0, word.size() - 1) + "ies" == key) return true;
   const auto parts_of = [](std::string_view text) -> std::vector<std::string> {
     return absl::StrSplit(std::string(text), absl::ByAnyChar("-_ "), absl::SkipEmpty());
   };
@@ -129,10 +130,12 @@ std::string did_you_mean(std::string_view word, std::span<const std::string_view
 }
 
 std::string did_you_mean_key(std::string_view word, std::span<const std::string_view> keys) {
+  const std::string lowered = lower_case(word);
   std::vector<std::string_view> near;
   std::ranges::copy_if(keys, std::back_inserter(near),
-                       [&](std::string_view key) { return is_slip_for(lower_case(word), key); });
-  return did_you_mean(word, near);
+                       [&](std::string_view key) { return is_slip_for(lowered, key); });
+  return near.size() == 1 ? fmt::format("; did you mean \"{}\"?", near.front())
+                          : did_you_mean(word, near);
 }
 
 std::string list_choices(std::span<const std::string_view> choices) {

@@ -19,6 +19,10 @@ constexpr size_t kMostPaths = 0xffffe;
 // That lists and ranges may give all the headends of a fleet together.
 constexpr uint64_t kMostListedPaths = 5'000'000;
 
+std::string place_of(int line) {
+  return line > 0 ? fmt::format("on line {}", line) : "in a live change";
+}
+
 // Whether two MPLS segments can stand in one ERO (RFC 8664 section 5.2.1).
 bool are_of_one_form(const fib::Segment& one, const fib::Segment& other) {
   return one.plane == fib::Plane::srv6 || (one.sid.is_label() == other.sid.is_label() &&
@@ -92,7 +96,7 @@ class PolicyReader {
     if (endpoint.node != nullptr) policy.endpoint_node = endpoint.node->name;
     const int* first = keys_.claim(policy.key, scope_.headends, field.line());
     if (first != nullptr && color != 0 && policy.key.endpoint) {
-      field.fail(fmt::format("policy {} is already on line {}", policy.key.to_string(), *first));
+      field.fail(fmt::format("policy {} is already {}", policy.key.to_string(), place_of(*first)));
     }
     const std::string owner = name_for_paths(policy);
     for (size_t i = 0; i < paths.size(); ++i) {
@@ -103,7 +107,7 @@ class PolicyReader {
       const int* line = names_.claim(path.name, scope_.headends, paths[i].line());
       if (line == nullptr || color == 0) continue;
       paths[i].fail(
-          fmt::format("the name {} is already that of the path on line {}", path.name, *line));
+          fmt::format("the name {} is already that of the path {}", path.name, place_of(*line)));
     }
     policies_.push_back(std::move(policy));
   }
@@ -202,7 +206,7 @@ class PolicyReader {
     if (scope_.size() > 1) return "it can belong to only one policy, and this entry makes several";
     if (const auto* held = bindings_.claim(sid, scope_.headends, {key_, line});
         held != nullptr && held->first != key_) {
-      return fmt::format("policy {} has it on line {}", held->first.to_string(), held->second);
+      return fmt::format("policy {} has it {}", held->first.to_string(), place_of(held->second));
     }
     const fib::Network& network = *config_.network;
     std::optional<fib::NodeId> checked;
@@ -247,7 +251,7 @@ class PolicyReader {
     const auto& [first, line] = groups_.try_emplace(group.id, flags, field.line()).first->second;
     if (first.agrees_with(flags)) return;
     field.fail(
-        fmt::format("group {} has another `type` or `strict` on line {}", group.id.number, line));
+        fmt::format("group {} has another `type` or `strict` {}", group.id.number, place_of(line)));
   }
 
   void read_lists(const Field& field, ConfiguredPath& configured) {

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "agent/policy/store.h"
+#include "agent/policy/model.h"
 
 namespace headend::config {
 
@@ -16,11 +16,12 @@ struct PolicyEdit {
   enum class Kind : uint8_t { add, remove, shutdown, enable };
 
   Kind kind = Kind::add;
-  std::string entry;      // to add: as one entry of `policies`, in YAML
-  policy::PolicyKey key;  // of an entry that is added, it is known once that has been read
-  std::string headend;    // empty for all
-  std::string path;       // empty for the whole policy
-  bool is_new = true;     // only then is a clash refused; later, the edit wins over the file
+  std::string entry;  // to add: as one entry of `policies`, in YAML
+  // In ascending order. Those of an entry are known once it has been read.
+  std::vector<policy::PolicyKey> keys;
+  std::string headend;  // empty for all
+  std::string path;     // empty for the whole policy
+  bool is_new = true;   // once it is not, a file may have come to hold what it adds
 };
 
 // Drops the earlier edits that the new one makes pointless.

@@ -3,8 +3,7 @@
 // Applies edits to the entries of `policies`. The result is read as a file's would be, so the same
 // checks hold, and it can be printed as a file.
 
-#include "agent/config/policy_scope.h"
-#include "agent/config/yaml_editor.h"
+#include "agent/config/entry_splitter.h"
 
 namespace headend::config {
 
@@ -19,31 +18,19 @@ class PolicyEditor {
   YamlNode result();
 
  private:
-  using Names = std::vector<std::string>;  // of headends, in ascending order
-  struct Entry {
-    YamlMember place;
-    PolicyScope scope;
-  };
+  using Policies = std::vector<lsp::ConfiguredPolicy>;
 
-  Entry entry_of(const YamlNode& node, int line);
-  std::vector<lsp::ConfiguredPolicy> read_alone(const YamlNode& node) const;
-  const Names& holders_of(const Entry& entry) const;
-  std::vector<size_t> isolate(const policy::PolicyKey& key, const Names& headends);
-  bool isolate_in(size_t position, const policy::PolicyKey& key, const Names& headends);
+  YamlNode parse_entry(const PolicyEdit& edit);
   void add(PolicyEdit& edit);
-  void add_many(const Entry& added, const PolicyEdit& edit);
-  void merge(Entry& entry, const YamlNode& added, const PolicyEdit& edit);
-  bool change_paths(Entry& entry, const PolicyEdit& edit);
-  void set_paths(Entry& entry, std::vector<YamlMember> paths, const policy::PolicyKey& key);
+  void merge(PolicyEntry& entry, const Policies& present, const YamlNode& added,
+             const lsp::ConfiguredPolicy& wanted, bool is_new);
+  bool change_paths(PolicyEntry& entry, const PolicyEdit& edit);
+  void set_paths(PolicyEntry& entry, const Policies& present, std::vector<YamlMember> paths);
 
-  Document& document_;
-  const Config& config_;
-  lsp::Limits limits_;
-  ScopeReader scopes_;
-  Names everyone_;
   YamlEditor yaml_;
+  EntrySplitter splitter_;
   std::deque<Document> added_;
-  std::vector<Entry> entries_;
+  std::vector<PolicyEntry> entries_;
 };
 
 }  // namespace headend::config

@@ -127,7 +127,7 @@ class OptionWriter {
 
 }  // namespace
 
-Config edited(const Config& running, const Sources& sources, std::span<const PolicyEdit> edits) {
+Config edited(const Config& running, const Sources& sources, const PolicyEdit& edit) {
   Config config = running;
   config.network = std::make_shared<fib::Network>();
   if (const auto& table = running.origin.table) {
@@ -135,7 +135,7 @@ Config edited(const Config& running, const Sources& sources, std::span<const Pol
     config.network->load(config.topology.get());
   }
   std::vector<PolicyEdit> all = running.origin.edits;
-  for (const PolicyEdit& edit : edits) append_edit(all, edit);
+  append_edit(all, edit);
   Document document(*running.origin.file, sources.file);
   apply_edits(document.root()["policies"], config, std::move(all));
   return config;

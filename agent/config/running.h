@@ -6,8 +6,8 @@
 
 namespace headend::config {
 
-// The config with more edits. No file is read. Throws BadFile, whose mistakes name no file.
-Config edited(const Config& running, const Sources& sources, std::span<const PolicyEdit> edits);
+// The config with one more edit. No file is read. Throws BadFile, whose mistakes name no file.
+Config edited(const Config& running, const Sources& sources, const PolicyEdit& edit);
 
 // Carries the running config's edits over to one that has been loaded anew, unless its file now has
 // them all. Throws BadFile if they no longer fit.

@@ -100,15 +100,13 @@ void Agent::reload(ReloadHandler on_done, bool keeps_edits) {
   enqueue({{}, keeps_edits, {std::move(on_done)}});
 }
 
-void Agent::edit(std::vector<config::PolicyEdit> edits, ReloadHandler on_done) {
-  enqueue({std::move(edits), true, {std::move(on_done)}});
+void Agent::edit(config::PolicyEdit edit, ReloadHandler on_done) {
+  enqueue({std::move(edit), true, {std::move(on_done)}});
 }
 
 void Agent::enqueue(Request request) {
   if (stopped_) return;
-  const auto is_plain_reload = [](const Request& one) {
-    return one.edits.empty() && one.keeps_edits;
-  };
+  const auto is_plain_reload = [](const Request& one) { return !one.edit && one.keeps_edits; };
   const bool has_waiting = requests_.size() > (is_serving_ ? 1U : 0U);
   if (has_waiting && is_plain_reload(request) && is_plain_reload(requests_.back()))
     return requests_.back().handlers.push_back(std::move(request.handlers.front()));
@@ -139,11 +137,11 @@ void Agent::begin_reading() {
   is_serving_ = true;
   try {
     reading_ =
-        start_in_background([this, freeing = std::move(freeing_), edits = requests_.front().edits,
+        start_in_background([this, freeing = std::move(freeing_), edit = requests_.front().edit,
                              keeps_edits = requests_.front().keeps_edits] {
           if (freeing.valid()) freeing.wait();
-          return edits.empty() ? load_config(sources_, &config_, keeps_edits)
-                               : edit_config(sources_, config_, edits);
+          return edit ? edit_config(sources_, config_, *edit)
+                      : load_config(sources_, &config_, keeps_edits);
         });
   } catch (const std::exception& error) {
     return end_reload(
@@ -157,10 +155,10 @@ void Agent::collect_files() {
   if (reading_.wait_for(0s) != std::future_status::ready) return reload_timer_.set_in(kReadingPoll);
   try {
     LoadedConfig loaded = reading_.get();
-    if (!requests_.front().edits.empty()) loaded.tls = tls_;
+    if (requests_.front().edit) loaded.tls = tls_;
     begin_rollout(std::move(loaded));
   } catch (const std::exception&) {
-    return end_reload(refusal_for_exception(requests_.front().edits.empty()));
+    return end_reload(refusal_for_exception(!requests_.front().edit));
   }
   reload_timer_.set(EventLoop::now());
 }
@@ -186,7 +184,7 @@ void Agent::end_reload(ReloadResult result) {
   const Request request = std::move(requests_.front());
   requests_.pop_front();
   is_serving_ = false;
-  if (request.edits.empty()) log_reload(result);
+  if (!request.edit) log_reload(result);
   for (const ReloadHandler& on_done : request.handlers) {
     if (on_done) on_done(result);
   }

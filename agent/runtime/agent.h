@@ -48,7 +48,7 @@ class Agent {
   // way are served by one more, so each sees the files as they were when it was asked for or later.
   void reload(ReloadHandler on_done = nullptr, bool keeps_edits = true);
   // Changes the policies in the same way, but reads no file. It logs nothing.
-  void edit(std::vector<config::PolicyEdit> edits, ReloadHandler on_done);
+  void edit(config::PolicyEdit edit, ReloadHandler on_done);
   // The running config as a file. Another thread writes it.
   std::shared_future<std::string> config_text();
   // The hook returns a warning, or an empty string.
@@ -80,7 +80,7 @@ class Agent {
  private:
   struct Rollout;
   struct Request {
-    std::vector<config::PolicyEdit> edits;  // empty for a reload
+    std::optional<config::PolicyEdit> edit;  // none for a reload
     bool keeps_edits = true;
     std::vector<ReloadHandler> handlers;
   };

@@ -210,8 +210,8 @@ LoadedConfig load_config(const config::Sources& sources, const Config* running, 
 }
 
 LoadedConfig edit_config(const config::Sources& sources, const Config& running,
-                         std::span<const config::PolicyEdit> edits) {
-  LoadedConfig loaded{edited(running, sources, edits)};
+                         const config::PolicyEdit& edit) {
+  LoadedConfig loaded{edited(running, sources, edit)};
   loaded.config.network.reset();
   loaded.changes = compare(running, loaded.config);
   require_free_memory(bytes_to_apply(running, loaded.config));

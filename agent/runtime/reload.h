@@ -44,8 +44,9 @@ TlsContexts load_tls(const config::Config& config);
 // too many open files, or std::bad_alloc if there is no room to read the files or to apply them.
 LoadedConfig load_config(const config::Sources& sources, const config::Config* running,
                          bool keeps_edits = true);
-// The running config with more edits. It reads no file, and leaves `tls` empty. It throws likewise.
+// The running config with one more edit. It reads no file, and leaves `tls` empty. It throws
+// likewise.
 LoadedConfig edit_config(const config::Sources& sources, const config::Config& running,
-                         std::span<const config::PolicyEdit> edits);
+                         const config::PolicyEdit& edit);
 
 }  // namespace headend::runtime

@@ -70,11 +70,11 @@ void print_step(const pce::Line& line) {
 }
 
 // The PCE learns the network by BGP-LS, and so follows what is failed on the page.
-int run_playground(const fib::SocketAddress& web) {
+int run_playground(const fib::SocketAddress& web, const std::optional<std::string>& given_socket) {
   const Scratch scratch;
   scratch.write("fleet.yaml", kLabFleet);
   scratch.write("sids.yaml", kLabSidTable);
-  const std::string socket = scratch.path("headend.sock");
+  const std::string socket = given_socket.value_or(scratch.path("headend.sock"));
   const fib::SocketAddress any_port = fib::SocketAddress::parse("127.0.0.1", 0).value();
 
   runtime::EventLoop loop;
@@ -107,7 +107,7 @@ int run_playground(const fib::SocketAddress& web) {
 
 int run_demo(const Arguments& arguments) {
   if (const auto web = served_address_of(arguments, "--web", config::kWebPort))
-    return run_playground(*web);
+    return run_playground(*web, arguments.text("--socket"));
   const Scratch scratch;
   scratch.write("headend.yaml", kDemoConfig);
   scratch.write("sids.yaml", kDemoSidTable);

@@ -3,6 +3,8 @@
 #include <absl/strings/str_split.h>
 #include <fmt/core.h>
 
+#include <set>
+
 #include "agent/base/text.h"
 #include "agent/config/document.h"
 #include "agent/config/yaml_editor.h"
@@ -123,10 +125,30 @@ std::string entry_in_file(const Arguments& arguments, const std::string& file) {
                              file);
 }
 
-int add_policy_entry(const Arguments& arguments) {
+// A name is enough for a policy that is there already.
+void add_key_of_named_policy(Arguments& arguments) {
+  const auto name = arguments.text("--name");
+  if (!name || arguments.has("--color") || arguments.has("--endpoint")) return;
+  std::set<std::pair<std::string, std::string>> keys;
+  Client(arguments, "/v1/policies").with("name", *name).for_each_item([&](const Reply& policy) {
+    if (policy["name"].text() == *name)
+      keys.emplace(policy["color"].text(), policy["endpoint"].text());
+  });
+  if (keys.size() != 1) return;
+  arguments.add("--color", keys.begin()->first);
+  arguments.add("--endpoint", keys.begin()->second);
+}
+
+int add_policy_entry(const Arguments& typed) {
+  Arguments arguments = typed;
   const auto file = arguments.text("--file");
+  if (!file) add_key_of_named_policy(arguments);
   if (!file && (!arguments.has("--color") || !arguments.has("--endpoint")))
     throw UsageError("give --color and --endpoint, or --file");
+  const auto options = {"--file", "--segments",    "--dynamic",
+                        "--set",  "--binding-sid", "--drop-upon-invalid"};
+  if (std::ranges::none_of(options, [&](const char* option) { return arguments.has(option); }))
+    throw UsageError("give a path, with --segments or --dynamic");
   Client client(arguments, "/v1/policy/add");
   return post_edit(arguments, client.with("entry", file ? entry_in_file(arguments, *file)
                                                         : EntryBuilder(arguments).text()));
@@ -134,8 +156,10 @@ int add_policy_entry(const Arguments& arguments) {
 
 int change_policy(const Arguments& arguments, std::string route) {
   Client client(arguments, std::move(route));
-  return post_edit(arguments,
-                   with_policy_filter(client, arguments).with_if("path", arguments.text("--path")));
+  client.with_if("name", name_in(arguments));
+  for (const std::string_view option : {"--color", "--endpoint", "--path"})
+    client.with_if(option.substr(2), arguments.text(option));
+  return post_edit(arguments, client);
 }
 
 Command add_command() {
@@ -162,8 +186,8 @@ Command changing_command(std::string_view name, std::string_view summary, std::s
   return {.name = name,
           .summary = summary,
           .operands = {{"NAME", "The policy's name", Operand::Count::optional}},
-          .options = {{"--color", "N", "In place of a name: its color"},
-                      {"--endpoint", "NODE", "And its endpoint: a node or an address"},
+          .options = {{"--color", "N", "In place of a name: its color, or a range"},
+                      {"--endpoint", "NODE", "And its endpoint: a node, an address, or all"},
                       kNameOption,
                       {"--path", "NAME", "Only this candidate path"},
                       kJsonOption},

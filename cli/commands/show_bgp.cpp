@@ -76,8 +76,8 @@ int show_bgp(const Arguments& arguments) {
     print_bgp_peer(peer);
   }
   if (peers.empty()) {
-    print_line(
-        "No BGP peer is configured. Give one with --announce or --learn, or under `bgp-ls:`.");
+    print_line(wrapped(
+        "No BGP peer is configured. Give one with --announce or --learn, or under `bgp-ls:`.", 0));
   }
   return kDone;
 }

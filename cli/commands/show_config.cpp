@@ -16,7 +16,8 @@ Command show_config_command() {
   return {.name = "config",
           .summary = "The running config, with its options and live changes, as a file",
           .examples = {"headend show config > saved.yaml"},
-          .run = show_config};
+          .run = show_config,
+          .alias = "running-config"};
 }
 
 }  // namespace headend::cli

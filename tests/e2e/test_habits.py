@@ -42,7 +42,8 @@ def test_short_forms_mean_the_long_ones(agent):
         ("trace --name gold", "trace --color 100 --endpoint 192.0.2.4"),
         ("tr gold", "trace --color 100 --endpoint pe4"), ("trace pe4", "trace 192.0.2.4"),
         ("sh top gold", "show topology --color 100 --endpoint 192.0.2.4"),
-        ("help show", "show --help"), ("?", "--help"), ("sh pol ?", "show policy --help"),
+        ("sh run", "show config"), ("help show", "show --help"),
+        ("?", "--help"), ("sh pol ?", "show policy --help"),
     ]:
         said = {re.sub(r"\d+:\d+:[\d.]+", "", agent.cli(*line.split()).stdout)
                 for line in (short, full)}

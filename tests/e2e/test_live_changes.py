@@ -57,6 +57,26 @@ def test_each_change_and_its_undoing(lab):
     assert paths(agent) == ["GOLD-SPARE", "gold-idle"]
 
 
+def test_enable_undoes_the_last_shutdown_and_no_more(lab):
+    agent = start(lab)
+    for line in ("shutdown gold --path fast", "enable gold", "shutdown gold", "shutdown gold",
+                 "enable gold"):
+        change(agent, line)
+    assert paths(agent) == ["GOLD-FAST", "gold-idle", "gold-spare"]
+
+
+def test_a_range_is_one_change_and_joins_what_is_there(lab):
+    agent = start(lab)
+    assert "added 3000 policies" in change(
+        agent, "add --color 1-3000 --endpoint pe4 --path r --segments 16004")
+    assert len(agent.show("policy", "gold")[0]["candidate_paths"]) == 4
+    change(agent, "add --name gold --path s --segments 16004")
+    change(agent, "shutdown --color 2-2999 --endpoint all")
+    assert paths(agent) == ["C1-192.0.2.4-R", "C3000-192.0.2.4-R"]
+    change(agent, "delete --color 101-5000 --endpoint pe4")
+    assert [policy["color"] for policy in agent.show("policy")] == list(range(1, 101))
+
+
 def test_all_that_a_config_can_say(lab):
     agent = start(lab)
     change(agent, "add --color 7 --endpoint pe4 --dynamic delay --bound 5000 --exclude p3"
@@ -83,7 +103,8 @@ def test_a_bad_change_is_refused_as_in_a_file_and_changes_nothing(lab):
         ("add --color 7 --endpoint pe4 --segments 16004 --set colour=1", 2, "unknown key"),
         ("add --color 100 --endpoint pe4 --path fast --segments 16004", 2, "is there already"),
         ("add --color 100 --endpoint pe4 --name tin --segments 16004", 2, "is called gold"),
-        ("add --color 99-101 --endpoint pe4 --segments 16004", 2, "already"),
+        ("add --color 7 --endpoint pe1 --segments 16004", 2, "no policy to itself"),
+        ("add --color 7 --endpoint pe4", 2, "give a path"),
         ("delete", 2, "give the policy's name"), ("delete gold-fast", 1, "add --path"),
         ("shutdown gold --path slow", 1, 'no path "slow"'),
     ]:
@@ -115,6 +136,8 @@ def test_a_reload_that_a_change_no_longer_fits_is_refused(lab):
     change(agent, "add --color 7 --endpoint p3 --binding-sid 15007 --segments 16003")
     lab.write("file.yaml", FILE + "    binding-sid: 15007\n")
     assert "reload --discard" in agent.cli("reload", status=2).stderr
+    lab.write("file.yaml", FILE + "  - {color: 7, endpoint: p3, candidate-paths: {segments: [1]}}")
+    assert "c7-192.0.2.3-100 is there already" in agent.cli("reload", status=2).stderr
     assert len(agent.show("policy")) == 2
 
 
@@ -134,6 +157,7 @@ policies: {color: 1-3, endpoint: all, name: m, candidate-paths: {name: d, dynami
     change(agent, "add --color 2 --endpoint pe4 --path x --segments 16004")
     assert sorted(new[:2] for new in all_paths(agent) - before) == [
         ("p2", "m-c2-pe4-x"), ("p3", "m-c2-pe4-x"), ("pe1", "c2-192.0.2.4-x")]
+    assert "at pe1" in change(agent, "delete m", status=2)
     copy = lab.second_agent("-c", lab.write("copy.yaml", agent.cli("show", "config").stdout))
     assert {path[:2] for path in all_paths(copy)} == {path[:2] for path in all_paths(agent)}
 
