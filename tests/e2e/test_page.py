@@ -1,6 +1,7 @@
 """The page: who may have it, and what a user can do on it."""
 
 import http.client
+import json
 import re
 import subprocess
 import urllib.parse
@@ -11,7 +12,7 @@ from selenium.webdriver.common.keys import Keys
 import wire
 from browser import Browser
 from lab import BINARY, SIDS, eventually, headend
-from memory import large
+from memory import is_sanitized
 
 GOLD = """
 policies:
@@ -28,6 +29,8 @@ policies:
 
 @pytest.fixture
 def browser():
+    if is_sanitized():
+        pytest.skip("the browser is slow, and has run against the other build")
     opened = Browser()
     yield opened
     opened.driver.quit()
@@ -59,7 +62,15 @@ def test_nothing_is_read_or_changed_without_the_token_or_from_another_site(lab):
     assert {sid["state"] for sid in agent.show("sid")} == {"usable"}
     assert request(link, root + "v1/reload", "POST")[0] == 404
     assert request(link, root[:-1])[0] == 308
-    assert "gold" in request(link, root + "v1/policies", Host="localhost:8000")[1]
+
+    def get(route):
+        return json.loads(request(link, f"{root}v1/{route}", Host="localhost:8000")[1])
+
+    found = get("policies?search=BLIND+pe4&limit=1")["policies"]
+    assert [policy["name"] for policy in found] == ["blind"]
+    assert [node["name"] for node in get("map")["nodes"] if node["headend"]] == ["pe1"]
+    crossings = get("branches?name=gold")["lists"][0]["crossings"]
+    assert [crossing["to"] for crossing in crossings] == ["p2", "pe4"]
 
 
 def test_a_reload_gives_and_takes_the_page(lab):
@@ -159,7 +170,6 @@ def test_the_demo_keeps_a_fleet_and_a_pce_that_follows_the_clicks(lab, browser):
     assert demo.wait(30) == 0
 
 
-@large
 def test_a_thousand_nodes_and_a_hundred_thousand_policies(lab, browser):
     table = lab.write("sids.yaml", headend("generate", "network", "--nodes", 1000).stdout)
     first, last = (re.findall(r'name: "(\w+)', table.read_text())[i] for i in (0, -1))
