@@ -5,7 +5,7 @@
 namespace headend::pcep {
 
 std::string RouteElement::to_string() const {
-  const std::string address = prefix.is_host() ? prefix.address.to_string() : prefix.to_string();
+  std::string address = prefix.is_host() ? prefix.address.to_string() : prefix.to_string();
   switch (kind) {
     case Kind::prefix: return address;
     case Kind::unnumbered: return fmt::format("{}%{}", address, number);

@@ -77,7 +77,8 @@ TEST(PathRequest, IsSentOnceAndThenDelegated) {
       lab.pce()
           .opens(kStatelessPce)
           .gets("PCRpt flags=SA;" + kEndOfSync +
-                "; PCReq objects=RP!,END-POINTS!,LSP,LSPA!,BANDWIDTH!,METRIC!,METRIC!,ASSOCIATION rp=1 "
+                "; PCReq objects=RP!,END-POINTS!,LSP,LSPA!,BANDWIDTH!,METRIC!,METRIC!,ASSOCIATION "
+                "rp=1 "
                 "pst=1 "
                 "ends=192.0.2.1>192.0.2.4 plsp=1 color=100 metric=2/2/0|2/1/50 bandwidth=1000");
   pce.sends(reply(1, ero("16002,16004") + object(6, 1, hex("00000202 41200000")) + ero("16003")))

@@ -147,8 +147,11 @@ Plants session_faults() {
        alters_open(false, [](pcep::Open& ours) { ours.keepalive = 1; })},
       {"rfc5440/a/dead-timer", alters_open(false, [](pcep::Open& ours) { ours.dead_timer = 120; })},
       {"rfc5440/a/malformed-message", loses(close)},
-      {"rfc8408/3/lists-setup-types",
-       alters_open(true, [](pcep::Open& theirs) { theirs.lists_setup_types = false; theirs.top_level_sr_capability = true; })},
+      {"rfc8408/3/lists-setup-types", alters_open(true,
+                                                  [](pcep::Open& theirs) {
+                                                    theirs.lists_setup_types = false;
+                                                    theirs.top_level_sr_capability = true;
+                                                  })},
       {"rfc8408/3/well-formed", lists_setup_types("000000 01 00 000000")},
       {"rfc8664/4.1.2/sub-tlv", lists_setup_types("000000 01 01")},
       {"rfc9603/4.1.1/sub-tlv", lists_setup_types("000000 01 03")},

@@ -11,7 +11,8 @@ std::optional<pcep::Fault> PolicyRegister::enter(uint32_t plsp_id, const pcep::I
                        "a path has no SR Policy Association"};
   }
   const pcep::Association& association = item.associations.front();
-  const Identity identity({association.source, association.policy.value()}, association.path.value());
+  const Identity identity({association.source, association.policy.value()},
+                          association.path.value());
   if (known == by_plsp_id_.end()) {
     if (!taken_.insert(identity).second) {
       return pcep::Fault{pcep::error::kPathIdMismatch, pcep::rule::kCandidatePathIdentifier,
