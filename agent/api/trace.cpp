@@ -13,6 +13,16 @@ bool names_a_policy(const Call& call, const std::string& destination) {
          call.agent.network().ted().node_named(destination) == fib::kNoNode;
 }
 
+policy::PolicyKey policy_as_destination(const Driver& driver, const std::string& name) {
+  try {
+    return policy_called(driver, name);
+  } catch (const Refusal& refusal) {
+    if (refusal.status() != kNotFound) throw;
+    throw Refusal(kBadRequest,
+                  std::string("destination: it is no address and no node, and ") + refusal.what());
+  }
+}
+
 fib::Probe read_probe(const Call& call, const Driver& driver) {
   fib::Probe probe{.binding_sid = call.sid("binding_sid").value_or(fib::Sid()),
                    .service_sid = call.sid("service_sid").value_or(fib::Sid()),
@@ -25,7 +35,7 @@ fib::Probe read_probe(const Call& call, const Driver& driver) {
                   "give either color and endpoint, or name, or binding_sid, or destination");
   }
   if (destination && names_a_policy(call, *destination)) {
-    key = policy_called(driver, *destination);
+    key = policy_as_destination(driver, *destination);
   } else if (destination) {
     probe.destination = addresses_named(call, "destination").front();
   }

@@ -110,7 +110,7 @@ def test_a_mistake_is_refused_with_its_line_and_cause(lab, text, line, cause):
 
 def test_all_mistakes_of_both_files_come_at_once(lab):
     lab.write("sids.yaml", "nodes:\n- {nmae: a}")
-    config = lab.write("bad.yaml", "sid-table: sids.yaml\nverify: 1\n\npces: {address: x}")
+    config = lab.write("bad.yaml", "sid-table: sids.yaml\nverify: 1\n\npces: {address: 1.2.3}")
     done = headend("run", "-c", config, "--socket", lab.folder / "s", status=2)
     assert re.findall(r"(\w+)\.yaml:(\d+)", done.stderr) == [
         ("bad", "2"), ("bad", "4"), ("sids", "2"), ("sids", "2")]

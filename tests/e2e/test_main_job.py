@@ -135,7 +135,8 @@ def test_show_session_times_the_pces_reaction(lab):
 
 
 def test_the_demo_needs_no_files_and_tells_its_story(tmp_path):
-    output = headend("demo", cwd=tmp_path, env={"TMPDIR": str(tmp_path)}).stdout
+    output = headend("demo", cwd=tmp_path,
+                     env={"TMPDIR": str(tmp_path), "HEADEND_COLUMNS": "100"}).stdout
     story = ["up     gold-primary", "error=10", "label 16777 is not known at p2",
              "up, on gold-backup", "drop   gold-backup", "restored node p3",
              "fcbb:bb00:3:: (without the endpoint SID)"]

@@ -6,7 +6,7 @@ import subprocess
 import pytest
 
 import wire
-from lab import BINARY, Link, eventually, headend
+from lab import Link, eventually, headend
 
 STEPS = """
 steps:
@@ -68,18 +68,17 @@ def test_bad_certificates(lab, pki, theirs, ours, name, cause):
 
 @pytest.mark.parametrize("protection", ["tls", "md5"])
 def test_a_grade_is_protected_too(lab, pki, protection):
+    """A scenario ends with its first session, so the set-up is all that can succeed."""
     settings = (tls(pki, "good") if protection == "tls"
                 else f"md5-key-file: {lab.write('key', 'secret')}")
-    _, port = lab.lab_pce("--pccs", 50, lab.write("idle.yaml", settings + """
-open: {keepalive: 1}
-steps: {wait: forever}"""))
+    _, port = lab.lab_pce(lab.write("idle.yaml", settings + "\nsteps: {wait: forever}"))
     config = lab.write("pce.yaml", f"pces: {{address: 127.0.0.1, port: {port}, {settings},"
                                    " path-requests: never}\ncapabilities: {update: false}")
-    done = subprocess.run([BINARY, "grade", "-c", config, "rfc5440/6.2/open-first"],
-                          capture_output=True, text=True, timeout=120)
-    if "system refuses" in done.stdout + done.stderr:
+    done = headend("grade", "-c", config, "--wait", 0, "--timeout", 2, "rfc5440/6.2/open-first",
+                   status=1)
+    if "system refuses" in done.stderr:
         pytest.skip("this kernel has no TCP MD5")
-    assert "1 pass" in done.stdout
+    assert "Delegations: it did not advertise updates" in done.stdout
 
 
 def test_tls_with_another_implementation(lab, pki):
