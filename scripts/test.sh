@@ -8,11 +8,14 @@ source scripts/common.sh
 
 folder=build
 options=(-DHEADEND_TESTS=ON)
+unit_filter="*"
 case "${1:-}" in
   "") ;;
   --sanitize)
     folder=build-sanitize
     options+=("-DHEADEND_SANITIZE=address,undefined" -DCMAKE_BUILD_TYPE=Debug -DCMAKE_CXX_FLAGS_DEBUG=-g1)
+    # It creates and deletes one path 65,536 times, which takes a sanitizer minutes.
+    unit_filter=-Intent.NoTwoPathsShareTheirLspIdentifiers
     ;;
   *)
     echo "usage: scripts/test.sh [--sanitize]" >&2
@@ -26,7 +29,7 @@ fi
 install_packages "${BUILD_PACKAGES[@]}" "${TEST_PACKAGES[@]}"
 configure "$folder" "${options[@]}"
 cmake --build "$folder" --target headend unit_tests --parallel "$(nproc)"
-"$folder/tests/unit_tests" --gtest_brief=1
+"$folder/tests/unit_tests" --gtest_brief=1 --gtest_filter="$unit_filter"
 
 # Debian's pytest belongs to Debian's Python, which need not be the first on the PATH.
 python=/usr/bin/python3
