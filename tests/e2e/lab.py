@@ -18,7 +18,7 @@ PATIENCE = 30
 
 def headend(*words, status=0, **options):
     done = subprocess.run([BINARY, *map(str, words)], capture_output=True, text=True,
-                          timeout=2 * PATIENCE, **options)
+                          **{"timeout": 2 * PATIENCE, **options})
     assert done.returncode == status, done.stdout + done.stderr
     return done
 

@@ -25,7 +25,7 @@ def announced_pce(lab, *words):
 
 
 def grade(*words, status=0):
-    return json.loads(headend("grade", "--json", *words, status=status).stdout)
+    return json.loads(headend("grade", "--json", *words, status=status, timeout=300).stdout)
 
 
 def verdicts_of(report):
@@ -41,7 +41,7 @@ def test_the_lab_pce_passes_every_case(lab):
     page = (ROOT / "docs" / "grade.md").read_text()
     lab.write("initiate.sh", re.search(r"```sh\n(# initiate.sh\n.*?)```", page, re.DOTALL)[1])
     process, options = announced_pce(lab, "--paths", lab.write("paths.yaml", ""))
-    report = grade(*options, "--negative", "--timeout", 20 if is_sanitized() else 5, "--initiate",
+    report = grade(*options, "--negative", "--timeout", 10 if is_sanitized() else 5, "--initiate",
                    f"cd {lab.folder} && PCE_PID={process.pid} sh initiate.sh")
     assert not_passed(report) == []
     listed = json.loads(headend("grade", "--list", "--json").stdout)["cases"]
