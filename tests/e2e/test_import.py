@@ -535,6 +535,7 @@ def zoo_network(path):
                                     for one in root.iterfind(".//{*}edge")])
 
 
+@large
 @needs_samples
 @pytest.mark.parametrize("path", sorted([*NETWORKS.glob("*.json"), *NETWORKS.glob("*.graphml")])
                          or [NETWORKS], ids=lambda path: path.name)
