@@ -8,7 +8,7 @@ BUILD_PACKAGES=(g++ cmake ninja-build ccache libabsl-dev libboost-dev libcli11-d
 TEST_BUILD_PACKAGES=(libgtest-dev libgmock-dev librapidcheck-dev libbenchmark-dev)
 TEST_PACKAGES=("${TEST_BUILD_PACKAGES[@]}" python3-pytest python3-pytest-xdist python3-yaml
   python3-networkx gobgpd tshark graphviz openssl curl chromium chromium-driver
-  python3-selenium)
+  python3-selenium iproute2)
 
 is_installed() {
   # Debian's versions of Boost conflict, so any one of them will do.
