@@ -12,8 +12,6 @@ namespace {
 using runtime::EventLoop;
 using verify::Verdict;
 
-constexpr std::chrono::milliseconds kAuditTurn{5};
-
 // From the last change of the network or the config to the last path that a PCE has changed since.
 // Until the first session is up, the time is not the PCE's.
 std::optional<double> convergence_of(const Call& call) {

@@ -12,7 +12,7 @@ void AuditCensus::refresh() {
 }
 
 void AuditCensus::take_turn() {
-  const Time end = runtime::EventLoop::now() + std::chrono::milliseconds(5);
+  const Time end = runtime::EventLoop::now() + kAuditTurn;
   const auto count = [this](const Driver& /*driver*/, policy::PathId /*id*/,
                             verify::Judgement&& judgement) { so_far_.add(judgement); };
   try {

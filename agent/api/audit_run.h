@@ -8,6 +8,9 @@
 
 namespace headend::api {
 
+// How long an audit runs before the sessions get their turn.
+inline constexpr std::chrono::milliseconds kAuditTurn{5};
+
 // It is the same for as long as no verdict can have changed.
 using AuditRevision = std::pair<uint64_t, Time>;
 AuditRevision audit_revision(const runtime::Agent& agent);

@@ -56,10 +56,6 @@ std::optional<Duration> Call::seconds(std::string_view name) const {
   });
 }
 
-std::optional<fib::Address> Call::address(std::string_view name) const {
-  return parsed(*this, name, "an IPv4 or IPv6 address", fib::Address::parse);
-}
-
 std::optional<fib::Sid> Call::sid(std::string_view name) const {
   return parsed(*this, name, "an MPLS label or an SRv6 SID", fib::Sid::parse);
 }

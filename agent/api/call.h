@@ -42,7 +42,6 @@ class Call {
   bool flag(std::string_view name) const;
   std::optional<uint64_t> number(std::string_view name, uint64_t max) const;
   std::optional<Duration> seconds(std::string_view name) const;
-  std::optional<fib::Address> address(std::string_view name) const;
   std::optional<fib::Sid> sid(std::string_view name) const;
   std::optional<std::string> choice(std::string_view name,
                                     const std::vector<std::string_view>& choices) const;
