@@ -13,16 +13,16 @@ using pcep::MessageType;
 
 Channel::Channel(Trial& trial, size_t headend)
     : trial_(trial),
-      stage_(trial.stage()),
+      testbed_(trial.testbed()),
       headend_(headend),
       number_(trial.connection_count() + 1) {
-  const fib::Node& node = stage_.referee.ted().node(stage_.settings.headends.at(headend));
-  open = lsp::open_for(*stage_.settings.headend, stage_.settings.pce(),
+  const fib::Node& node = testbed_.referee.ted().node(testbed_.settings.headends.at(headend));
+  open = lsp::open_for(*testbed_.settings.headend, testbed_.settings.pce(),
                        {.speaker_id = node.name, .msd = node.msd});
-  open.session_id = stage_.sessions_made++;
-  if (stage_.survey.timers) std::tie(open.keepalive, open.dead_timer) = *stage_.survey.timers;
+  open.session_id = testbed_.sessions_made++;
+  if (testbed_.survey.timers) std::tie(open.keepalive, open.dead_timer) = *testbed_.survey.timers;
   // RFC 9862 section 4: once both sides list the type, each report must have the association.
-  if (!stage_.settings.sends_association()) {
+  if (!testbed_.settings.sends_association()) {
     open.capabilities.set(pcep::Capability::association, false);
     open.capabilities.drop_those_without_parent();
   }
@@ -30,11 +30,11 @@ Channel::Channel(Trial& trial, size_t headend)
 
 void Channel::connect() {
   if (link_) return;
-  link_ = stage_.host.connect(headend_);
+  link_ = testbed_.host.connect(headend_);
   if (!link_) {
     inconclusive(
         fmt::format("this machine lacks the router ID of {}, which a second headend connects from",
-                    stage_.referee.ted().name(stage_.settings.headends[headend_])));
+                    testbed_.referee.ted().name(testbed_.settings.headends[headend_])));
   }
   if (!trial_.wait_for([&] { return is_disconnected() || link_->is_ready; }))
     end("connecting timed out");
@@ -86,7 +86,7 @@ std::string Channel::why_ended() const {
 }
 
 std::string Channel::describe(const Heard& heard) const {
-  return summarize(heard.message, stage_.settings.codepoints());
+  return summarize(heard.message, testbed_.settings.codepoints());
 }
 
 void Channel::hang_up() { end("we closed the connection"); }
@@ -100,7 +100,7 @@ void Channel::end(std::string cause) {
 
 RawMessage Channel::encode(const pcep::Message& message) const {
   Bytes bytes;
-  pcep::encode(message, stage_.settings.codepoints(), bytes);
+  pcep::encode(message, testbed_.settings.codepoints(), bytes);
   return RawMessage::of(bytes);
 }
 
@@ -168,7 +168,7 @@ void Channel::advance_opening() {
   has_acknowledged_ = true;
   negotiated_ = session::negotiate(session::Role::pcc, open, *theirs->message.open);
   next_keepalive_ =
-      open.keepalive == 0 ? kNever : stage_.host.now() + std::chrono::seconds(open.keepalive);
+      open.keepalive == 0 ? kNever : testbed_.host.now() + std::chrono::seconds(open.keepalive);
   send_bytes(RawMessage().bytes());
 }
 
@@ -177,11 +177,11 @@ void Channel::take(ByteView bytes) {
   trial_.note({.connection = number_, .bytes = {bytes.begin(), bytes.end()}});
   trial_.count_input(bytes.size());
   pcep::Message message;
-  pcep::decode(bytes, stage_.settings.codepoints(), message);
+  pcep::decode(bytes, testbed_.settings.codepoints(), message);
   if (message.type == MessageType::open && !message.open)
     throw pcep::Malformed(0, "an Open has no OPEN object");
   const Heard& heard =
-      heard_.emplace_back(Heard{std::move(message), RawMessage::of(bytes), stage_.host.now()});
+      heard_.emplace_back(Heard{std::move(message), RawMessage::of(bytes), testbed_.host.now()});
   is_acknowledged_ |= heard.is(MessageType::keepalive);
   advance_opening();
   if (is_up()) on_message(heard);
@@ -203,8 +203,8 @@ void Channel::serve() {
   }
   link_->input.assign(rest.begin(), rest.end());
   if (link_->end) return end(*link_->end);
-  if (deadline() > stage_.host.now()) return;
-  next_keepalive_ = stage_.host.now() + std::chrono::seconds(open.keepalive);
+  if (deadline() > testbed_.host.now()) return;
+  next_keepalive_ = testbed_.host.now() + std::chrono::seconds(open.keepalive);
   send({});
 }
 

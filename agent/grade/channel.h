@@ -6,7 +6,7 @@
 #include <deque>
 
 #include "agent/grade/raw_message.h"
-#include "agent/grade/stage.h"
+#include "agent/grade/testbed.h"
 
 namespace headend::grade {
 
@@ -83,7 +83,7 @@ class Channel {
   virtual void on_message(const Heard& heard) = 0;
 
   Trial& trial_;
-  Stage& stage_;
+  Testbed& testbed_;
   const size_t headend_;
 
  private:

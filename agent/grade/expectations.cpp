@@ -92,7 +92,7 @@ Said Pcc::delegate(Lsp& lsp) {
     return lsp.updates.size() > before || has_ended() || find(MessageType::error, from) != nullptr;
   });
   if (lsp.updates.size() > before) {
-    if (!lsp.updates[before].is_acknowledgement() || !stage_.survey.may_acknowledge_first)
+    if (!lsp.updates[before].is_acknowledgement() || !testbed_.survey.may_acknowledge_first)
       return lsp.updates[before];
     trial_.wait_for([&] { return lsp.updates.size() > before + 1 || has_ended(); });
     return lsp.updates[std::min(before + 1, lsp.updates.size() - 1)];
@@ -115,8 +115,8 @@ Said Pcc::obtain(Lsp& lsp) {
 }
 
 Said Pcc::obtain_anything(Lsp& lsp) {
-  const lsp::Dialect& dialect = stage_.settings.dialect();
-  const bool by_request = stage_.survey.replies_with_paths;
+  const lsp::Dialect& dialect = testbed_.settings.dialect();
+  const bool by_request = testbed_.survey.replies_with_paths;
   const auto is_held_back = [&](lsp::RouteObject form) {
     return by_request ? form == lsp::RouteObject::omit : form != lsp::RouteObject::send;
   };
@@ -135,14 +135,14 @@ void Pcc::expect_calm(size_t from) const {
   if (has_ended()) fail(why_ended());
   const Heard* error = find(MessageType::error, from);
   if (error == nullptr) return;
-  const bool is_our_form = !stage_.settings.sends_association() &&
+  const bool is_our_form = !testbed_.settings.sends_association() &&
                            std::ranges::any_of(error->message.errors, is_about_our_association);
   if (is_our_form) inconclusive("the PCE refuses our dialect, with " + describe(*error));
   fail("the PCE sent " + describe(*error));
 }
 
 std::optional<Pcc::Probe> Pcc::new_probe() {
-  const Survey& survey = stage_.survey;
+  const Survey& survey = testbed_.survey;
   const bool forbids_requests =
       has(pcep::Capability::sr_policy) && !has(pcep::Capability::stateless);
   if (survey.why_no_replies.empty() && !forbids_requests) {
@@ -167,7 +167,7 @@ void Pcc::stays_up() {
     trial_.wait_for([&] { return probe->is_answered() || has_ended(); });
     expect_calm(heard_when_up_);
     has_read_all = probe->is_answered();
-  } else if (!stage_.survey.ignores_close) {
+  } else if (!testbed_.survey.ignores_close) {
     leave();
     has_read_all = trial_.wait_for([&] { return is_disconnected(); });
   }

@@ -13,7 +13,7 @@ using namespace std::chrono_literals;
 
 constexpr size_t kLongestText = 2000;
 
-Stage::Stage(Host& world, const fib::Network& network, Settings given)
+Testbed::Testbed(Host& world, const fib::Network& network, Settings given)
     : host(world), settings(std::move(given)), referee(network) {
   const fib::NodeId from = settings.headends.front();
   const policy::LocalRules rules =
@@ -35,7 +35,7 @@ void Grader::tell(std::string sentence) {
 }
 
 std::string Grader::attempt(absl::FunctionRef<void(Trial&)> dialogue) {
-  Trial trial(stage_);
+  Trial trial(testbed_);
   std::string trouble;
   try {
     dialogue(trial);
@@ -47,20 +47,20 @@ std::string Grader::attempt(absl::FunctionRef<void(Trial&)> dialogue) {
 }
 
 void Grader::await_announcement() {
-  if (!stage_.settings.topology_delay) return;
-  Trial idle(stage_);
-  const auto has_left = [&] { return stage_.host.why_not_announced().empty(); };
+  if (!testbed_.settings.topology_delay) return;
+  Trial idle(testbed_);
+  const auto has_left = [&] { return testbed_.host.why_not_announced().empty(); };
   if (!idle.wait_for(has_left, 2s))
-    progress_.on_set_up("Waiting for BGP-LS: " + stage_.host.why_not_announced());
-  if (!idle.wait_for(has_left, ready_by_ - stage_.host.now())) {
-    throw Stopped{"the network could not be announced: " + stage_.host.why_not_announced()};
+    progress_.on_set_up("Waiting for BGP-LS: " + testbed_.host.why_not_announced());
+  if (!idle.wait_for(has_left, ready_by_ - testbed_.host.now())) {
+    throw Stopped{"the network could not be announced: " + testbed_.host.why_not_announced()};
   }
-  idle.pause(*stage_.settings.topology_delay);
+  idle.pause(*testbed_.settings.topology_delay);
   tell("The network is announced by BGP-LS.");
 }
 
 bool Grader::await_session() {
-  const Time deadline = stage_.host.now() + stage_.settings.ready_wait;
+  const Time deadline = testbed_.host.now() + testbed_.settings.ready_wait;
   std::string last_cause;
   for (Duration delay = 100ms;; delay = std::min<Duration>(2 * delay, 2s)) {
     std::string cause;
@@ -68,35 +68,35 @@ bool Grader::await_session() {
       cause = attempt([&](Trial& trial) {
         Pcc& pcc = trial.pcc();
         pcc.establish();
-        stage_.survey.open = pcc.pce_open().message.open.value();
-        stage_.survey.negotiated =
-            session::negotiate(session::Role::pcc, pcc.open, stage_.survey.open);
-        stage_.survey.is_echo = session::is_echo(pcc.open, stage_.survey.open);
-        stage_.survey.timers = {pcc.open.keepalive, pcc.open.dead_timer};
+        testbed_.survey.open = pcc.pce_open().message.open.value();
+        testbed_.survey.negotiated =
+            session::negotiate(session::Role::pcc, pcc.open, testbed_.survey.open);
+        testbed_.survey.is_echo = session::is_echo(pcc.open, testbed_.survey.open);
+        testbed_.survey.timers = {pcc.open.keepalive, pcc.open.dead_timer};
       });
     } catch (const NoSession& failure) {
       cause = failure.cause;
     }
     if (cause.empty()) return !last_cause.empty();
-    if (stage_.host.now() >= deadline) {
+    if (testbed_.host.now() >= deadline) {
       throw Stopped{fmt::format("the PCE gave no session for {:g} s: {}",
-                                in_seconds(stage_.settings.ready_wait), cause)};
+                                in_seconds(testbed_.settings.ready_wait), cause)};
     }
     if (std::exchange(last_cause, cause) != cause)
       progress_.on_set_up("Waiting for a session with the PCE: " + cause);
-    Trial(stage_).pause(delay);
+    Trial(testbed_).pause(delay);
   }
 }
 
 // A PCE may give paths in reply to requests, or in updates of delegated paths, or in both ways.
 void Grader::try_computing() {
-  Survey& survey = stage_.survey;
+  Survey& survey = testbed_.survey;
   const auto try_one = [&](bool& gives_paths, auto obtain) {
     await_session();
     try {
       return attempt([&](Trial& trial) {
         Pcc& pcc = trial.session();
-        const Time start = stage_.host.now();
+        const Time start = testbed_.host.now();
         const Said answer = obtain(pcc, pcc.add(trial.usual().question));
         survey.slowest_answer = std::max(survey.slowest_answer, answer.heard.at - start);
         const auto& eros = answer.item.eros;
@@ -108,11 +108,11 @@ void Grader::try_computing() {
       return failure.cause;
     }
   };
-  if (stage_.settings.dialect().path_requests() == lsp::When::never) {
+  if (testbed_.settings.dialect().path_requests() == lsp::When::never) {
     survey.why_no_replies = "the dialect sent no PCReq";
   } else if (survey.forbids_requests()) {
     survey.why_no_replies = "its SRPOLICY-CAPABILITY had no L flag";
-  } else if (survey.is_echo && stage_.settings.dialect().path_requests() != lsp::When::always) {
+  } else if (survey.is_echo && testbed_.settings.dialect().path_requests() != lsp::When::always) {
     // Its L flag is then ours, and such a PCE may crash on a PCReq.
     survey.why_no_replies =
         "its Open echoed ours, so it got no PCReq; `path-requests: always` sends them";
@@ -142,7 +142,7 @@ void Grader::try_closing() {
     attempt([&](Trial& trial) {
       Pcc& pcc = trial.session();
       pcc.send_close();
-      stage_.survey.ignores_close = !trial.wait_for([&] { return pcc.is_disconnected(); });
+      testbed_.survey.ignores_close = !trial.wait_for([&] { return pcc.is_disconnected(); });
     });
   } catch (const NoSession&) {
     await_session();
@@ -150,20 +150,20 @@ void Grader::try_closing() {
 }
 
 void Grader::set_up() {
-  Survey& survey = stage_.survey;
-  ready_by_ = stage_.host.now() + stage_.settings.ready_wait;
+  Survey& survey = testbed_.survey;
+  ready_by_ = testbed_.host.now() + testbed_.settings.ready_wait;
   await_announcement();
   await_session();
   // A PCE may need a while to take in the network, and may keep the one with which a session began.
-  ready_by_ = stage_.host.now() + stage_.settings.ready_wait;
+  ready_by_ = testbed_.host.now() + testbed_.settings.ready_wait;
   for (bool is_first = true;; is_first = false) {
     try_computing();
     const bool gives_paths = survey.replies_with_paths || survey.updates_with_paths;
     // One way may have come too early, if the other has only just begun to work.
     if (gives_paths && !is_first) try_computing();
-    if (gives_paths || !stage_.settings.topology_delay || stage_.host.now() >= ready_by_) break;
+    if (gives_paths || !testbed_.settings.topology_delay || testbed_.host.now() >= ready_by_) break;
     if (is_first) progress_.on_set_up("Waiting for the PCE to compute on the network.");
-    Trial(stage_).pause(2s);
+    Trial(testbed_).pause(2s);
   }
   const auto finding = [](std::string_view subject, bool gives_paths, const std::string& why_not) {
     return fmt::format("{}: {}.", subject,
@@ -192,8 +192,8 @@ void Grader::set_up() {
 }
 
 Result Grader::run_once(const Case& one) {
-  const Time start = stage_.host.now();
-  Trial trial(stage_);
+  const Time start = testbed_.host.now();
+  Trial trial(testbed_);
   Result result{&one, Verdict::pass};
   try {
     for (const pcep::Capability capability : one.capabilities) trial.require(capability);
@@ -210,7 +210,7 @@ Result Grader::run_once(const Case& one) {
   if (result.verdict == Verdict::fail || result.verdict == Verdict::inconclusive)
     result.dialogue = trial.take_dialogue();
   trial.clean_up();
-  result.duration = stage_.host.now() - start;
+  result.duration = testbed_.host.now() - start;
   return result;
 }
 

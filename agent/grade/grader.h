@@ -35,7 +35,7 @@ struct Progress {
 
 class Grader {
  public:
-  Grader(Stage& stage, Progress progress) : stage_(stage), progress_(std::move(progress)) {}
+  Grader(Testbed& testbed, Progress progress) : testbed_(testbed), progress_(std::move(progress)) {}
 
   Report run(std::span<const Case* const> cases);
   // Its two parts. Both throw Stopped.
@@ -54,7 +54,7 @@ class Grader {
   void tell(std::string sentence);
   Result run_once(const Case& one);
 
-  Stage& stage_;
+  Testbed& testbed_;
   Progress progress_;
   Report report_;
   Time ready_by_;

@@ -28,10 +28,10 @@ bool Said::is_acknowledgement() const {
 }
 
 Lsp& Pcc::add(const Question& question) {
-  const uint32_t number = ++stage_.paths_made;
+  const uint32_t number = ++testbed_.paths_made;
   const auto plsp_id = static_cast<uint32_t>(lsps_.size() + 1);
   const fib::Address source =
-      stage_.referee.ted().node(question.from).router_id(question.destination.family());
+      testbed_.referee.ted().node(question.from).router_id(question.destination.family());
   return lsps_.emplace_back(
       Lsp{.question = question,
           .object = {.plsp_id = plsp_id,
@@ -58,7 +58,7 @@ Lsp& Pcc::last_lsp() {
 
 void Pcc::add_policy(const Lsp& lsp, pcep::Item& item) const {
   using Form = lsp::AssociationForm;
-  const lsp::Dialect& dialect = stage_.settings.dialect();
+  const lsp::Dialect& dialect = testbed_.settings.dialect();
   if (!lsp.association.policy) return;
   const Form form = dialect.association();
   const bool is_listed = form == Form::always
@@ -73,7 +73,7 @@ void Pcc::add_policy(const Lsp& lsp, pcep::Item& item) const {
 }
 
 pcep::Item Pcc::state_of(const Lsp& lsp) const {
-  const lsp::Dialect& dialect = stage_.settings.dialect();
+  const lsp::Dialect& dialect = testbed_.settings.dialect();
   pcep::Item item;
   item.srp = pcep::Srp{.setup_type = pcep::setup_type_of(lsp.question.plane)};
   pcep::LspObject& object = item.lsp.emplace(lsp.object);
@@ -103,7 +103,7 @@ pcep::Item Pcc::state_of(const Lsp& lsp) const {
 }
 
 RawMessage Pcc::report_of(Lsp& lsp) {
-  const lsp::Dialect& dialect = stage_.settings.dialect();
+  const lsp::Dialect& dialect = testbed_.settings.dialect();
   if (is_synchronized_ && dialect.unsolicited_reports() == lsp::Unsolicited::withhold) {
     inconclusive("the dialect withholds reports that nobody asked for");
   }
@@ -117,7 +117,7 @@ RawMessage Pcc::report_of(Lsp& lsp) {
 void Pcc::remove(Lsp& lsp) {
   lsp.object.remove = true;
   pcep::Item state = state_of(lsp);
-  if (stage_.settings.dialect().numbers_removals()) {
+  if (testbed_.settings.dialect().numbers_removals()) {
     state.srp.value().id = kSrpIdOfRemovals;
     state.lsp.value().sync = false;
   }
@@ -133,8 +133,9 @@ pcep::Item Pcc::request_item(const Lsp& lsp) {
       .plsp_id = lsp.object.plsp_id, .administrative = true, .name = lsp.object.name};
   add_policy(lsp, item);
   // RFC 9862 section 5.3: a PCE without SRPOLICY-CAPABILITY gets no request for an SR Policy.
-  if (!stage_.survey.open.capabilities.has(pcep::Capability::sr_policy)) item.associations.clear();
-  if (!has(pcep::Capability::stateful) || !stage_.survey.takes_lsp_in_requests) item.lsp.reset();
+  if (!testbed_.survey.open.capabilities.has(pcep::Capability::sr_policy))
+    item.associations.clear();
+  if (!has(pcep::Capability::stateful) || !testbed_.survey.takes_lsp_in_requests) item.lsp.reset();
   item.constraints = lsp.question.constraints;
   // RFC 5440 section 7.2: only with the P flag do they bind the PCE.
   item.constraints_are_mandatory = true;
@@ -165,7 +166,7 @@ Pcc& Pcc::synchronize() {
 void Pcc::leave() {
   if (!is_up()) return;
   const bool may_report =
-      stage_.settings.dialect().unsolicited_reports() != lsp::Unsolicited::withhold;
+      testbed_.settings.dialect().unsolicited_reports() != lsp::Unsolicited::withhold;
   for (Lsp& lsp : lsps_) {
     if (may_report && is_synchronized_ && lsp.is_reported && !lsp.object.remove) remove(lsp);
   }
@@ -187,7 +188,7 @@ Lsp* Pcc::lsp_named_in(const pcep::Item& item) {
 void Pcc::refuse(const pcep::Item& request, pcep::ErrorCode code) {
   our_refusal_ = code;
   pcep::Message message{.type = pcep::MessageType::error, .errors = {code}};
-  if (!stage_.settings.dialect().omits_srp_in_errors())
+  if (!testbed_.settings.dialect().omits_srp_in_errors())
     message.items.emplace_back().srp = request.srp;
   send(encode(message));
 }
@@ -251,7 +252,7 @@ void Pcc::take_initiation(const Said& initiation) {
     return refuse(item, pcep::error::kUnacceptableParameters);
   }
   const bool is_srv6 = item.srp && item.srp->setup_type == pcep::SetupType::srv6;
-  Lsp& lsp = add(Question{stage_.settings.headends[headend_], destination,
+  Lsp& lsp = add(Question{testbed_.settings.headends[headend_], destination,
                           is_srv6 ? fib::Plane::srv6 : fib::Plane::mpls});
   lsp.object.name = item.lsp->name;
   lsp.object.create = lsp.object.delegate = true;

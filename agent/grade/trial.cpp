@@ -59,13 +59,13 @@ void Trial::require_paths() const {
 
 fib::Plane Trial::plane() const {
   const bool has_mpls = survey().has(Capability::sr_mpls) &&
-                        !stage_.routes[static_cast<size_t>(fib::Plane::mpls)].empty();
+                        !testbed_.routes[static_cast<size_t>(fib::Plane::mpls)].empty();
   return has_mpls || !survey().has(Capability::srv6) ? fib::Plane::mpls : fib::Plane::srv6;
 }
 
 const std::vector<Route>& Trial::routes(std::optional<fib::Plane> in_plane) const {
   const fib::Plane chosen = in_plane.value_or(plane());
-  const std::vector<Route>& all = stage_.routes[static_cast<size_t>(chosen)];
+  const std::vector<Route>& all = testbed_.routes[static_cast<size_t>(chosen)];
   if (all.empty())
     inconclusive(fmt::format("the network has no {} route from the headend",
                              chosen == fib::Plane::mpls ? "SR-MPLS" : "SRv6"));
@@ -80,7 +80,7 @@ const Route& Trial::usual(std::optional<fib::Plane> in_plane) const {
 }
 
 bool Trial::wait_for(absl::FunctionRef<bool()> condition, Duration patience) {
-  const Time deadline = stage_.host.now() + patience;
+  const Time deadline = testbed_.host.now() + patience;
   for (;;) {
     Time next = deadline;
     for (Pcc& one : pccs_) {
@@ -88,24 +88,24 @@ bool Trial::wait_for(absl::FunctionRef<bool()> condition, Duration patience) {
       next = std::min(next, one.deadline());
     }
     if (condition()) return true;
-    if (stage_.host.now() >= deadline) return false;
-    stage_.host.wait(next);
+    if (testbed_.host.now() >= deadline) return false;
+    testbed_.host.wait(next);
   }
 }
 
 Duration Trial::quiet_time() const {
-  const Duration timeout = stage_.settings.timeout;
+  const Duration timeout = testbed_.settings.timeout;
   const bool has_answered = survey().why_no_replies.empty() || survey().why_no_updates.empty();
   const Duration wanted = has_answered ? 4 * survey().slowest_answer : timeout / 5;
   return std::clamp(wanted, timeout / 25, timeout);
 }
 
 Duration Trial::long_quiet_time() const {
-  return std::max(quiet_time(), stage_.settings.timeout / 5);
+  return std::max(quiet_time(), testbed_.settings.timeout / 5);
 }
 
 std::string Trial::timeout_text() const {
-  return fmt::format("{:g} s", in_seconds(stage_.settings.timeout));
+  return fmt::format("{:g} s", in_seconds(testbed_.settings.timeout));
 }
 
 void Trial::withdraw(fib::Port port) {
@@ -114,15 +114,15 @@ void Trial::withdraw(fib::Port port) {
                            ted.name(ted.node_at({port.link, port.end == 0 ? 1U : 0U})),
                            ted.end(port).identifier()};
   has_changed_network_ = true;
-  stage_.host.set_overrides({.failed_links = {link}});
+  testbed_.host.set_overrides({.failed_links = {link}});
   note({.remark = fmt::format("BGP-LS withdraws the link between {} and {}", link.near, link.far)});
-  pause(stage_.settings.topology_delay.value());
+  pause(testbed_.settings.topology_delay.value());
 }
 
 Order Trial::order_for(const Pcc& pcc, const Route& route) {
   constexpr uint32_t kFirstOrderedColor = 800'000;
   const fib::Node& node = referee().ted().node(route.question.from);
-  const uint32_t number = ++stage_.paths_made;
+  const uint32_t number = ++testbed_.paths_made;
   return {.headend = node.name,
           .pcc = pcc.local_address(),
           .source = node.router_id(route.question.destination.family()),
@@ -137,19 +137,19 @@ Said Trial::carry_out(Pcc& pcc, const Order& order) {
   const size_t updates_before = pcc.updates().size();
   note({.remark = fmt::format("the PCE is told to {} {}", order.deletes ? "delete" : "create",
                               order.name)});
-  stage_.host.give(order);
+  testbed_.host.give(order);
   const auto has_reacted = [&] {
     return pcc.initiations().size() > before || pcc.updates().size() > updates_before ||
            pcc.has_ended();
   };
-  const Time deadline = stage_.host.now() + stage_.settings.order_wait;
-  if (!wait_for([&] { return stage_.host.outcome_of_order().has_value(); },
-                stage_.settings.order_wait)) {
+  const Time deadline = testbed_.host.now() + testbed_.settings.order_wait;
+  if (!wait_for([&] { return testbed_.host.outcome_of_order().has_value(); },
+                testbed_.settings.order_wait)) {
     inconclusive("the command that makes the PCE initiate a path did not end in time");
   }
-  if (const std::string failure = stage_.host.outcome_of_order().value(); !failure.empty())
+  if (const std::string failure = testbed_.host.outcome_of_order().value(); !failure.empty())
     inconclusive(failure);
-  wait_for(has_reacted, deadline - stage_.host.now());
+  wait_for(has_reacted, deadline - testbed_.host.now());
   if (pcc.initiations().size() > before) return pcc.initiations()[before];
   if (pcc.updates().size() > updates_before)
     inconclusive("the PCE sent a PCUpd, and no PCInitiate");
@@ -172,7 +172,7 @@ Said Trial::delete_last_order(Pcc& pcc) {
 }
 
 void Trial::note(Utterance utterance) {
-  utterance.since_start = stage_.host.now() - start_;
+  utterance.since_start = testbed_.host.now() - start_;
   if (dialogue_.size() < kLongestDialogue) dialogue_.push_back(std::move(utterance));
 }
 
@@ -198,11 +198,11 @@ void Trial::clean_up() {
       Pcc& pcc = *orders_.back().first;
       orders_.pop_back();
       order.deletes = true;
-      stage_.host.give(order);
+      testbed_.host.give(order);
       const size_t before = pcc.initiations().size();
-      wait_for([&] { return stage_.host.outcome_of_order().has_value(); },
-               stage_.settings.order_wait);
-      if (stage_.host.outcome_of_order() != "") return;
+      wait_for([&] { return testbed_.host.outcome_of_order().has_value(); },
+               testbed_.settings.order_wait);
+      if (testbed_.host.outcome_of_order() != "") return;
       wait_for([&] { return pcc.initiations().size() > before || pcc.has_ended(); });
     });
   }
@@ -214,8 +214,8 @@ void Trial::clean_up() {
   });
   pccs_.clear();
   if (!std::exchange(has_changed_network_, false)) return;
-  stage_.host.set_overrides({});
-  pause(stage_.settings.topology_delay.value());
+  testbed_.host.set_overrides({});
+  pause(testbed_.settings.topology_delay.value());
 }
 
 }  // namespace headend::grade

@@ -20,7 +20,7 @@ struct Utterance {
 
 class Trial {
  public:
-  explicit Trial(Stage& stage) : stage_(stage), start_(stage.host.now()) {}
+  explicit Trial(Testbed& testbed) : testbed_(testbed), start_(testbed.host.now()) {}
 
   // Each ends the case, as unsupported or inconclusive, unless the set-up has shown that the PCE
   // does that.
@@ -47,7 +47,7 @@ class Trial {
   // Each serves every session meanwhile. The first two return whether the condition came to hold.
   bool wait_for(absl::FunctionRef<bool()> condition, Duration patience);
   bool wait_for(absl::FunctionRef<bool()> condition) {
-    return wait_for(condition, stage_.settings.timeout);
+    return wait_for(condition, testbed_.settings.timeout);
   }
   void pause(Duration duration) {
     wait_for([] { return false; }, duration);
@@ -69,10 +69,10 @@ class Trial {
   // What a pass says, in place of what was expected.
   std::string remark;
 
-  Stage& stage() const { return stage_; }
-  Referee& referee() const { return stage_.referee; }
-  const Survey& survey() const { return stage_.survey; }
-  const pcep::Codepoints& codepoints() const { return stage_.settings.codepoints(); }
+  Testbed& testbed() const { return testbed_; }
+  Referee& referee() const { return testbed_.referee; }
+  const Survey& survey() const { return testbed_.survey; }
+  const pcep::Codepoints& codepoints() const { return testbed_.settings.codepoints(); }
 
   // For the channels.
   size_t connection_count() const { return pccs_.size(); }
@@ -87,7 +87,7 @@ class Trial {
  private:
   Said carry_out(Pcc& pcc, const Order& order);
 
-  Stage& stage_;
+  Testbed& testbed_;
   Time start_;
   std::deque<Pcc> pccs_;
   std::vector<Utterance> dialogue_;

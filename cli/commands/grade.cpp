@@ -248,10 +248,11 @@ int run_grade(const Arguments& arguments) {
                     "address, run `ip address add {0} dev lo`.",
                     router_id.to_string()));
   }
-  grade::Stage stage(host, host.network(), settings);
+  grade::Testbed testbed(host, host.network(), settings);
   const grade::Report report =
-      grade::Grader(stage, {[&](const std::string& sentence) { narrator.say(printable(sentence)); },
-                            [&](const grade::Result& result) { narrator.tell_of(result); }})
+      grade::Grader(testbed,
+                    {[&](const std::string& sentence) { narrator.say(printable(sentence)); },
+                     [&](const grade::Result& result) { narrator.tell_of(result); }})
           .run(cases);
   host.stop();
   loop.finish();

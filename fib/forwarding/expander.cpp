@@ -43,32 +43,32 @@ const BranchGraph& Expander::expand(NodeId headend, std::span<const SidList> lis
 
 // The readers that have come least far go first, so that branches meet before they go on.
 Expander::Places Expander::follow(const SidList& list, const Places& starts, bool has_sequel) {
-  Walk walk{list, has_sequel};
-  hand_on(walk, Cursor::at(list, 0), starts);
-  while (!walk.readers.empty() && has_room(walk.readers.front().place)) {
-    const Cursor cursor = std::ranges::min_element(walk.readers, {}, [](const Reader& one) {
+  ListProgress progress{list, has_sequel};
+  hand_on(progress, Cursor::at(list, 0), starts);
+  while (!progress.readers.empty() && has_room(progress.readers.front().place)) {
+    const Cursor cursor = std::ranges::min_element(progress.readers, {}, [](const Reader& one) {
                             return std::pair(one.cursor.position, one.cursor.passed_bits);
                           })->cursor;
-    read(walk, cursor, take_readers(walk, cursor));
+    read(progress, cursor, take_readers(progress, cursor));
   }
-  return walk.ends;
+  return progress.ends;
 }
 
-void Expander::hand_on(Walk& walk, const Cursor& next, const Places& places) {
+void Expander::hand_on(ListProgress& progress, const Cursor& next, const Places& places) {
   for (const Place place : places) {
-    next.active ? walk.readers.push_back({next, place}) : walk.ends.push_back(place);
+    next.active ? progress.readers.push_back({next, place}) : progress.ends.push_back(place);
   }
 }
 
 // Those that are at one node become one.
-Expander::Places Expander::take_readers(Walk& walk, const Cursor& cursor) {
+Expander::Places Expander::take_readers(ListProgress& progress, const Cursor& cursor) {
   Places taken;
   const auto take = [&](const Reader& reader) {
     if (reader.cursor == cursor) taken.push_back(reader.place);
     return reader.cursor == cursor;
   };
-  walk.readers.erase(std::remove_if(walk.readers.begin(), walk.readers.end(), take),
-                     walk.readers.end());
+  progress.readers.erase(std::remove_if(progress.readers.begin(), progress.readers.end(), take),
+                         progress.readers.end());
   readings_made_ += taken.size();
   if (taken.size() == 1) return taken;
   std::ranges::stable_sort(taken, {}, [&](Place place) { return graph_.nodes[place]; });
@@ -81,7 +81,7 @@ Expander::Places Expander::take_readers(Walk& walk, const Cursor& cursor) {
   return merged;
 }
 
-void Expander::read(Walk& walk, const Cursor& cursor, const Places& places) {
+void Expander::read(ListProgress& progress, const Cursor& cursor, const Places& places) {
   const Sid sid = cursor.sid();
   // Nodes that route toward the same destination share one part of the graph.
   absl::InlinedVector<std::pair<Step, Places>, 1> routes;
@@ -91,11 +91,11 @@ void Expander::read(Walk& walk, const Cursor& cursor, const Places& places) {
     const bool may_be_ours =
         policies_ != nullptr && node == graph_.nodes.front() && step.yields_to_binding(sid);
     if (const auto policy = may_be_ours ? policies_->bound_to(sid) : std::nullopt) {
-      enter_own_policy(walk, cursor, *policy, place);
+      enter_own_policy(progress, cursor, *policy, place);
     } else if (step.obstacle) {
       lose(place, why_blocked(network_.ted(), step.obstacle, step, sid));
     } else if (step.kind != Step::Kind::route) {
-      carry_out(walk, cursor, step, place);
+      carry_out(progress, cursor, step, place);
     } else {
       if (step.entry() != nullptr) graph_.readings.push_back({place, step.entry()});
       if (routes.empty() || routes.back().first.destination != step.destination) {
@@ -106,24 +106,26 @@ void Expander::read(Walk& walk, const Cursor& cursor, const Places& places) {
   }
   // A label ends where its route does. An SRv6 SID is read again there, by its owner.
   for (const auto& [step, starts] : routes) {
-    hand_on(walk, sid.is_label() ? after(walk, cursor, step) : cursor, route(starts, step, sid));
+    hand_on(progress, sid.is_label() ? after(progress, cursor, step) : cursor,
+            route(starts, step, sid));
   }
 }
 
-Cursor Expander::after(const Walk& walk, Cursor cursor, const Step& done) const {
-  advance(cursor, walk.list, done, [&](size_t position) {
-    const Sid sid = walk.list[position];
+Cursor Expander::after(const ListProgress& progress, Cursor cursor, const Step& done) const {
+  advance(cursor, progress.list, done, [&](size_t position) {
+    const Sid sid = progress.list[position];
     return (policies_ != nullptr && policies_->bound_to(sid)) || is_listed(network_.ted(), sid);
   });
   return cursor;
 }
 
-void Expander::carry_out(Walk& walk, const Cursor& cursor, const Step& step, Place place) {
+void Expander::carry_out(ListProgress& progress, const Cursor& cursor, const Step& step,
+                         Place place) {
   using enum Step::Kind;
   if (step.kind == unknown) return lose(place, why_unknown(network_.ted(), cursor.sid()));
   if (step.kind == untold) return give_up(place, why_untold(*step.entry()));
-  const Cursor next = after(walk, cursor, step);
-  const bool is_last = !next.active && !walk.has_sequel;
+  const Cursor next = after(progress, cursor, step);
+  const bool is_last = !next.active && !progress.has_sequel;
   if (step.kind == serve && !is_last) {
     return lose(place, fmt::format("the service SID {} is not the last segment",
                                    step.entry()->sid.to_string()));
@@ -142,17 +144,17 @@ void Expander::carry_out(Walk& walk, const Cursor& cursor, const Step& step, Pla
   } else {
     ends = follow_binding(step.entry()->sid, step.binding->segments, place, !is_last);
   }
-  hand_on(walk, next, ends);
+  hand_on(progress, next, ends);
 }
 
-void Expander::enter_own_policy(Walk& walk, Cursor cursor, const InstalledPolicy& policy,
-                                Place place) {
+void Expander::enter_own_policy(ListProgress& progress, Cursor cursor,
+                                const InstalledPolicy& policy, Place place) {
   const Sid sid = cursor.sid();
   if (policy.entry->action != Action::forward) {
     return lose(place, fmt::format("the policy of binding SID {} is invalid and drops its traffic",
                                    sid.to_string()));
   }
-  take_next_entry(cursor, walk.list);
+  take_next_entry(cursor, progress.list);
   for (size_t list = 0; list < policy.entry->lists.size(); ++list) {
     const auto sids = sids_behind_binding(network_, *policies_, policy, list, cursor.active);
     if (!sids) {
@@ -160,7 +162,8 @@ void Expander::enter_own_policy(Walk& walk, Cursor cursor, const InstalledPolicy
                                      "exceed the MSD",
                                      sid.to_string()));
     }
-    hand_on(walk, cursor, follow_binding(sid, *sids, place, cursor.active || walk.has_sequel));
+    hand_on(progress, cursor,
+            follow_binding(sid, *sids, place, cursor.active || progress.has_sequel));
   }
 }
 

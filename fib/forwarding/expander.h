@@ -27,8 +27,9 @@ class Expander {
     Cursor cursor;
     Place place;
   };
-  // One list on its way through the network.
-  struct Walk {
+  // How far the packets of one list have come: those with SIDs left to read, and those that are
+  // done.
+  struct ListProgress {
     const SidList& list;
     bool has_sequel;  // it stands for a binding SID that is not the last segment
     absl::InlinedVector<Reader, 4> readers;
@@ -36,12 +37,13 @@ class Expander {
   };
 
   Places follow(const SidList& list, const Places& starts, bool has_sequel);
-  Places take_readers(Walk& walk, const Cursor& cursor);
-  void read(Walk& walk, const Cursor& cursor, const Places& places);
-  void carry_out(Walk& walk, const Cursor& cursor, const Step& step, Place place);
-  void hand_on(Walk& walk, const Cursor& next, const Places& places);
-  Cursor after(const Walk& walk, Cursor cursor, const Step& done) const;
-  void enter_own_policy(Walk& walk, Cursor cursor, const InstalledPolicy& policy, Place place);
+  Places take_readers(ListProgress& progress, const Cursor& cursor);
+  void read(ListProgress& progress, const Cursor& cursor, const Places& places);
+  void carry_out(ListProgress& progress, const Cursor& cursor, const Step& step, Place place);
+  void hand_on(ListProgress& progress, const Cursor& next, const Places& places);
+  Cursor after(const ListProgress& progress, Cursor cursor, const Step& done) const;
+  void enter_own_policy(ListProgress& progress, Cursor cursor, const InstalledPolicy& policy,
+                        Place place);
   Places follow_binding(const Sid& sid, const SidList& list, Place place, bool has_sequel);
 
   Places route(const Places& starts, const Step& step, const Sid& sid);

@@ -18,7 +18,7 @@ Report grade_of(Simulation& simulation, std::initializer_list<std::string_view> 
                             [&](std::string_view prefix) { return one.is_named_by(prefix); }))
       cases.push_back(&one);
   }
-  return Grader(simulation.stage(), {}).run(cases);
+  return Grader(simulation.testbed(), {}).run(cases);
 }
 
 void expect_all(const Report& report, Verdict verdict) {

@@ -466,7 +466,7 @@ TEST(Grade, EveryCaseFailsAgainstAPlantedFault) {
        {session_faults(), state_faults(), computation_faults(), policy_faults(), draft_faults()})
     plants.merge(some);
   Simulation simulation;
-  Grader grader(simulation.stage(), {});
+  Grader grader(simulation.testbed(), {});
   grader.set_up();
   for (const Case& one : all_cases()) {
     const auto plant = plants.extract(one.id());

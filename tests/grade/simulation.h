@@ -50,14 +50,14 @@ class Simulation : public Host {
                                    .sid_table = HEADEND_SOURCE_DIR "/examples/grade-network.yaml"});
     network_.load(config_.topology.get());
     const fib::Ted& ted = network_.ted();
-    stage_.emplace(*this, network_,
-                   Settings{.headend = config_.settings,
-                            .headends = {ted.node_named("pe1"), ted.node_named("pe2")},
-                            .topology_delay = std::chrono::seconds(1)});
+    testbed_.emplace(*this, network_,
+                     Settings{.headend = config_.settings,
+                              .headends = {ted.node_named("pe1"), ted.node_named("pe2")},
+                              .topology_delay = std::chrono::seconds(1)});
     restart({});
   }
 
-  Stage& stage() { return stage_.value(); }
+  Testbed& testbed() { return testbed_.value(); }
   // With a new PCE.
   void restart(Sabotage sabotage) {
     sabotage_ = std::move(sabotage);
@@ -197,7 +197,7 @@ class Simulation : public Host {
   std::optional<pce::ComputingPce> pce_;
   pce::WantedPaths wanted_;
   std::list<Wire> wires_;
-  std::optional<Stage> stage_;
+  std::optional<Testbed> testbed_;
 };
 
 }  // namespace headend::grade

@@ -106,7 +106,7 @@ Question in_undefined_algorithm(Trial& trial, bool is_strict) {
 void keeps_apart(Trial& trial, pcep::Disjointness flags, size_t second_headend) {
   trial.require_paths();
   trial.require_reports();
-  const std::vector<fib::NodeId>& headends = trial.stage().settings.headends;
+  const std::vector<fib::NodeId>& headends = trial.testbed().settings.headends;
   if (second_headend >= headends.size()) nothing_to_ask();
   Pcc& first_pcc = trial.session();
   Pcc& second_pcc = second_headend == 0 ? first_pcc : trial.pcc(second_headend).synchronize();
@@ -351,7 +351,7 @@ void add_change_cases(const Cases& cases) {
         // BGP-LS may take a while to reach the part of the PCE that computes.
         for (int tries = 0; tries < 10 && !t.referee().judge(question, ask().segments()).empty();
              ++tries)
-          t.pause(t.stage().settings.timeout / 10);
+          t.pause(t.testbed().settings.timeout / 10);
         hold_to(t, question, ask(), {Check::delivery, Check::optimal});
       });
 

@@ -226,7 +226,7 @@ void add_transit_cases(const Cases& cases) {
               "The binding SID of a policy without T is a segment of no other path.", [](Trial& t) {
                 t.require_paths();
                 t.require_reports();
-                if (t.stage().settings.dialect().binding() != lsp::BindingForm::as_received)
+                if (t.testbed().settings.dialect().binding() != lsp::BindingForm::as_received)
                   inconclusive("the dialect has another form of binding SID");
                 // With a SID depth of 1, that SID is the only way to the best route.
                 Route shortcut = detour(t);

@@ -103,7 +103,7 @@ void add_synchronization_cases(const Cases& cases) {
 void add_report_cases(const Cases& cases) {
   cases.must(rule::kReportMessage, "unsolicited-report",
              "A report that answers no request is taken.", [](Trial& t) {
-               if (t.stage().settings.dialect().unsolicited_reports() != lsp::Unsolicited::send)
+               if (t.testbed().settings.dialect().unsolicited_reports() != lsp::Unsolicited::send)
                  inconclusive("the dialect sends no such report");
                Pcc& pcc = t.session();
                pcc.report(pcc.add(t.usual()));
@@ -143,7 +143,7 @@ void add_report_cases(const Cases& cases) {
 
   cases.should(rule::kLspObject, "removal",
                "A path that is reported as removed gets no further update.", [](Trial& t) {
-                 if (t.stage().settings.dialect().numbers_removals())
+                 if (t.testbed().settings.dialect().numbers_removals())
                    inconclusive("the dialect reports a removal in its own way");
                  const Delegator d(t);
                  d.update();

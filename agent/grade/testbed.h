@@ -1,6 +1,7 @@
 #pragma once
 
-// What all cases of one grade share.
+// What all cases of one grade share: the settings, the network, and what the set-up has found out
+// about the PCE.
 
 #include "agent/grade/host.h"
 #include "agent/grade/referee.h"
@@ -51,8 +52,8 @@ struct Survey {
   }
 };
 
-struct Stage {
-  Stage(Host& world, const fib::Network& network, Settings given);
+struct Testbed {
+  Testbed(Host& world, const fib::Network& network, Settings given);
 
   Host& host;
   const Settings settings;
