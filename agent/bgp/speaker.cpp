@@ -15,7 +15,7 @@ constexpr Duration kLongestWaitForPause = 10s;
 
 bool is_same_source(const PeerSettings& one, const PeerSettings& other) {
   return one.direction == Direction::learn && other.direction == Direction::learn &&
-         (one.name == other.name || one.address == other.address);
+         (one.name == other.name || (one.address == other.address && one.host == other.host));
 }
 
 // The peer that `wanted` takes the place of: itself as it was, or else one that was named by an
@@ -27,8 +27,8 @@ auto find_forerunner(std::vector<std::shared_ptr<Peer>>& leaving, const PeerSett
   if (same != leaving.end() || wanted.direction != Direction::learn) return same;
   return std::ranges::find_if(leaving, [&](const auto& peer) {
     const PeerSettings& old = peer->settings();
-    const bool is_named_by_address =
-        old.name.find(old.address.address.to_string()) != std::string::npos;
+    const std::string address = old.host.empty() ? old.address.address.to_string() : old.host;
+    const bool is_named_by_address = old.name.find(address) != std::string::npos;
     return peer->learns() && is_named_by_address &&
            std::ranges::none_of(settings.peers, [&](const PeerSettings& other) {
              return is_same_source(old, other);

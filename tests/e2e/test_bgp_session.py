@@ -237,6 +237,18 @@ def test_a_reload_ends_only_the_sessions_that_it_changes(lab):
     assert sessions[0].notification()[:2] == (6, 2)
 
 
+def test_another_peer_does_not_take_over_the_routes_of_one_with_a_host_name(lab):
+    old, new = lab.pce(), lab.pce()
+    agent = lab.agent(config=peers_config(
+        f"name: old, address: 'localhost:{old.port}', direction: learn"))
+    bgp.accept(old).establish().send(bgp.node(1, "r1") + END_OF_RIB)
+    agent.cli("wait", "bgp")
+    lab.write("headend.yaml",
+              peers_config(f"name: new, address: '{new.address}', direction: learn"))
+    agent.cli("reload")
+    eventually(lambda: not labels(agent))
+
+
 def test_watch_wait_and_the_metrics_follow_a_session(lab):
     agent, listener = dialer(lab, "--metrics", "127.0.0.1:0")
     with socket.socket(socket.AF_UNIX) as events:

@@ -25,7 +25,10 @@ class LearningLab : private bgp::Observer {
   explicit LearningLab(bool has_table) : table_(has_table ? &lab_topology() : nullptr) {
     settings_.limits = {40, 80, 120, 1};
     for (const char* name : {"first", "second"}) {
-      settings_.peers.push_back({.name = name, .direction = bgp::Direction::learn});
+      bgp::PeerSettings& peer = settings_.peers.emplace_back();
+      peer.name = name;
+      peer.direction = bgp::Direction::learn;
+      peer.address = {fib::Address::from_number(fib::Family::v4, settings_.peers.size()), 1};
     }
     speaker_.configure(settings_, table_, {});
   }
