@@ -140,7 +140,7 @@ Server::Server(runtime::Agent& agent, const std::string& socket_path)
       }) {
   follow_metrics_address();
   follow_web_address();
-  agent.after_reload([this] { return follow_reload(); });
+  agent.after_reload([this](runtime::ReloadChanges& changes) { return follow_reload(changes); });
 }
 
 Server::~Server() { agent_.after_reload(nullptr); }
@@ -159,7 +159,9 @@ void Server::follow_web_address() {
 }
 
 // Returns a warning for each address that cannot be used.
-std::string Server::follow_reload() {
+std::string Server::follow_reload(runtime::ReloadChanges& changes) {
+  const auto metrics_before = metrics_.address();
+  const auto web_before = web_.address();
   std::string warning;
   try {
     follow_metrics_address();
@@ -174,6 +176,8 @@ std::string Server::follow_reload() {
     warning += fmt::format("{}web: {}{}", warning.empty() ? "" : "; ", error.what(),
                            web_.address() ? "; the page stays where it was" : "");
   }
+  changes.metrics_address = metrics_.address() != metrics_before;
+  changes.web_address = web_.address() != web_before;
   return warning;
 }
 

@@ -23,7 +23,7 @@ class Server {
  private:
   void follow_metrics_address();
   void follow_web_address();
-  std::string follow_reload();
+  std::string follow_reload(runtime::ReloadChanges& changes);
 
   runtime::Agent& agent_;
   std::unique_ptr<AuditCensus> census_;

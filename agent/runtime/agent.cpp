@@ -166,8 +166,8 @@ void Agent::collect_files() {
 void Agent::log_reload(ReloadResult& result) {
   if (result.outcome == Outcome::applied) {
     publisher().announce("reloaded");
+    if (after_reload_) result.warning = after_reload_(result.changes);
     publisher().announce(result.changes.to_string());
-    if (after_reload_) result.warning = after_reload_();
     if (const std::string& error = bgp_->listen_error(); !error.empty()) {
       result.warning += (result.warning.empty() ? "" : "; ") + error;
     }

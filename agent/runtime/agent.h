@@ -35,6 +35,8 @@ struct ReloadResult {
 
 class Agent {
  public:
+  // It may correct the changes, and returns a warning or nothing.
+  using ReloadHook = std::function<std::string(ReloadChanges&)>;
   using ReloadHandler = std::function<void(const ReloadResult&)>;
 
   // Nothing connects before the loop runs. Throws config::BadFile or std::runtime_error.
@@ -52,7 +54,7 @@ class Agent {
   // The running config as a file. Another thread writes it.
   std::shared_future<std::string> config_text();
   // The hook returns a warning, or an empty string.
-  void after_reload(std::function<std::string()> hook) { after_reload_ = std::move(hook); }
+  void after_reload(ReloadHook hook) { after_reload_ = std::move(hook); }
   // While this holds, some headends have the new config and some the old. Commands that change the
   // network or a session must wait, with when_applied().
   bool is_applying() const { return rollout_ != nullptr; }
@@ -112,7 +114,7 @@ class Agent {
   std::vector<std::shared_ptr<Driver>> drivers_;  // one for each of the config's members
   TlsContexts tls_;
   std::unique_ptr<BgpDriver> bgp_;
-  std::function<std::string()> after_reload_;
+  ReloadHook after_reload_;
   std::vector<std::string> last_warnings_;
   std::string last_progress_;
   Timer progress_timer_;

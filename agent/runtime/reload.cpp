@@ -123,9 +123,7 @@ ReloadChanges compare(const Config& before, const Config& after) {
               [](const bgp::PeerSettings& peer) { return peer.name; },
               [&](size_t i, size_t j) { return before.bgp.peers[i] == after.bgp.peers[j]; }),
           .settings = settings_of(before) != settings_of(after),
-          .routes = routes_of(before) != routes_of(after),
-          .metrics_address = before.metrics != after.metrics,
-          .web_address = before.web != after.web};
+          .routes = routes_of(before) != routes_of(after)};
 }
 
 struct Footprint {

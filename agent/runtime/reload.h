@@ -20,6 +20,7 @@ struct ReloadChanges {
   ChangeCounts bgp_peers;
   bool settings = false;  // timers, limits, capabilities or code points, of PCEP or BGP
   bool routes = false;
+  // Set by the server, which alone knows whether it could move.
   bool metrics_address = false;
   bool web_address = false;
   // Of the SID table: added, removed or changed.

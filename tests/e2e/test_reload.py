@@ -96,6 +96,23 @@ def test_sessions_and_commands_are_served_while_the_files_are_read(lab):
 
 
 @large
+def test_keepalives_flow_during_a_reload_of_many_policies(lab):
+    pce = lab.pce()
+    head = f"pces: {{address: '{pce.address}', keepalive: 1}}\n"
+    agent = lab.agent(config=head)
+    link = pce.accept()
+    file = SlowFile(lab.folder / "headend.yaml")
+    reload = lab.spawn("--socket", agent.socket, "reload")
+    try:
+        file.await_reader(agent)
+        assert [link.receive(keepalives=True).kind for _ in range(3)] == [wire.KEEPALIVE] * 3
+    finally:
+        file.finish(head + policies(range(1, 100001)))
+    assert len({link.receive().plsp_id for _ in range(100000)}) == 100000
+    assert reload.wait() == 0
+
+
+@large
 def test_a_fleet_is_reloaded_among_other_commands(lab):
     def config(name, count, colors):
         return (f"sid-table: {SIDS}\nheadend: {{name: {name}}}\nfleet: {{count: {count}}}\n"

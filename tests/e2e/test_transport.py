@@ -228,9 +228,9 @@ def test_a_reload_to_a_busy_metrics_address_keeps_the_old_one(lab, same_port):
         lab.write("headend.yaml", f"metrics: '{wanted}'")
         said = agent.cli("reload").stdout
         assert "headend_headends 1" in metrics_at(old)
-        assert "warning: metrics: " in said
+        assert "warning: metrics: " in said and "metrics address changed" not in said
         eventually(lambda: f"they stay on http://127.0.0.1:{old}/" in agent.log())
-    agent.cli("reload")
+    assert "metrics address changed" in agent.cli("reload").stdout
     eventually(lambda: f"metrics on http://{wanted}/" in agent.log())
     with pytest.raises(OSError):
         metrics_at(old)
