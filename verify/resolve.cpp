@@ -176,6 +176,15 @@ Resolution resolve(std::span<const Segment> segments, const Origin& origin, cons
   return result;
 }
 
+Resolution sids_as_given(std::span<const fib::Segment> segments, const Origin& origin) {
+  Resolution given;
+  for (const fib::Segment& hop : segments) {
+    if (!hop.sid) return resolve(segments, origin, {});
+    given.installed.sids.push_back(hop.sid);
+  }
+  return given;
+}
+
 std::vector<std::string> describe_hops(std::span<const Segment> segments, const Origin& origin) {
   const Rules rules;
   Resolution unused;

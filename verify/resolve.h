@@ -61,6 +61,10 @@ struct Resolution {
 Resolution resolve(std::span<const fib::Segment> segments, const Origin& origin,
                    const Rules& rules);
 
+// For judging another's path: the SIDs as they are given, valid or not. Only a list with a hop that
+// has no SID is resolved, and can have a reason.
+Resolution sids_as_given(std::span<const fib::Segment> segments, const Origin& origin);
+
 // What each segment is: "prefix SID of p2". Empty for one that is not known.
 std::vector<std::string> describe_hops(std::span<const fib::Segment> segments,
                                        const Origin& origin);

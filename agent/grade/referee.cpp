@@ -98,10 +98,8 @@ verify::Subject Referee::subject_of(const Question& question, const fib::Segment
                           .names_objective = asked.names_objective};
   if (segments.empty()) {
     subject.why_absent = "it says that there is none";
-  } else if (std::ranges::all_of(
-                 segments, [](const fib::Segment& hop) { return static_cast<bool>(hop.sid); })) {
-    subject.lists.push_back(fib::ComputedPath{segments}.sids());
-  } else if (verify::Resolution resolved = verify::resolve(segments, {network_, question.from}, {});
+  } else if (verify::Resolution resolved =
+                 verify::sids_as_given(segments, {network_, question.from});
              resolved.reason) {
     subject.why_unused = explain(resolved.reason, ted(), segments);
   } else {

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "verify/resolve.h"
+
 namespace headend::pce {
 
 fib::NodeId Computer::headend_of(const PathRequest& request) const {
@@ -54,11 +56,10 @@ PathAnswer Computer::compute(const PathRequest& request) {
 fib::Footprint Computer::footprint(const PathRequest& request, const fib::Segments& segments,
                                    fib::Diversity diversity) {
   const fib::NodeId headend = headend_of(request);
-  const auto has_sid = [](const fib::Segment& hop) { return static_cast<bool>(hop.sid); };
-  if (headend == fib::kNoNode || segments.empty() || !std::ranges::all_of(segments, has_sid))
-    return {};
-  const fib::SidList sids = fib::ComputedPath{segments}.sids();
-  return footprint_of(expander_.expand(headend, {&sids, 1}), ted_, diversity);
+  if (headend == fib::kNoNode || segments.empty()) return {};
+  const verify::Resolution given = verify::sids_as_given(segments, {network_, headend});
+  if (given.reason) return {};
+  return footprint_of(expander_.expand(headend, {&given.installed.sids, 1}), ted_, diversity);
 }
 
 std::vector<PathAnswer> Computer::compute_group(std::span<const GroupEntry> entries) {

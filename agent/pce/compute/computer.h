@@ -43,7 +43,11 @@ struct GroupEntry {
 class Computer {
  public:
   Computer(const fib::Network& network, Faults faults)
-      : ted_(network.ted()), faults_(faults), finder_(network), expander_(network) {}
+      : network_(network),
+        ted_(network.ted()),
+        faults_(faults),
+        finder_(network),
+        expander_(network) {}
 
   const Faults& faults() const { return faults_; }
   PathAnswer compute(const PathRequest& request);
@@ -60,6 +64,7 @@ class Computer {
   fib::Footprint footprint(const PathRequest& request, const fib::Segments& segments,
                            fib::Diversity diversity);
 
+  const fib::Network& network_;
   const fib::Ted& ted_;
   Faults faults_;
   fib::PathFinder finder_;
