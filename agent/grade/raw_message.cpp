@@ -73,6 +73,16 @@ std::optional<Bytes> RawMessage::tlv(Class object_class, uint16_t tlv_type) cons
   return Bytes(value.begin(), value.end());
 }
 
+Bytes RawMessage::padding_of_tlv(Class object_class, uint16_t tlv_type) const {
+  const Object* object = find(object_class);
+  const auto found = object == nullptr ? std::nullopt : find_tlv(*object, tlv_type);
+  if (!found) return {};
+  const size_t length = found->second.value.remaining();
+  const ByteView rest = ByteView(object->body).subspan(found->first + pcep::kHeaderSize + length);
+  const ByteView padding = rest.first(std::min(rest.size(), -length % 4));
+  return {padding.begin(), padding.end()};
+}
+
 RawMessage RawMessage::with_flags(Class object_class, uint8_t object_flags) const {
   RawMessage changed = *this;
   first_object(changed, object_class).flags = object_flags;

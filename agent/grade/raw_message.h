@@ -27,6 +27,8 @@ struct RawMessage {
   // Each is about the first object of that class.
   const Object* find(Class object_class) const;
   std::optional<Bytes> tlv(Class object_class, uint16_t tlv_type) const;
+  // What follows its value, up to the next multiple of 4 bytes. Empty without the TLV.
+  Bytes padding_of_tlv(Class object_class, uint16_t tlv_type) const;
   RawMessage with_flags(Class object_class, uint8_t object_flags) const;
   RawMessage with_tlv(Class object_class, uint16_t tlv_type, const Bytes& value) const;
   RawMessage without_tlv(Class object_class, uint16_t tlv_type) const;

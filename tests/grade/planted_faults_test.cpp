@@ -97,6 +97,30 @@ Sabotage repeats_association(const std::function<void(pcep::Association&)>& chan
   }};
 }
 
+// It updates a path that it has created once that is down, with a changed association.
+Sabotage updates_its_own_path(const std::function<void(pcep::Association&)>& change) {
+  return {[=](Passage& p) {
+    if (!p.goes(report)) return;
+    Item item = p.message.items.front();
+    if (!item.lsp->create || item.lsp->remove || item.srp->id != 0) return;
+    item.srp->id = 99;
+    change(item.associations.front());
+    Passage answer{.message = {.type = update, .items = {item}}};
+    answer.rewrite();
+    p.to_pcc = {answer.raw};
+  }};
+}
+
+// It sends a PCErr about such a report, and takes the report all the same, without V flags.
+Sabotage objects_in_vain(pcep::ErrorCode code, const std::function<bool(const Item&)>& condition) {
+  return {[=](Passage& p) {
+    if (!p.goes(report) || !condition(p.message.items.front())) return;
+    p.to_pcc = {{error, {{Class::error, {0, 0, code.type, code.value}}}}};
+    for (fib::Segment& hop : p.message.items.front().eros.front().segments) hop.verify = false;
+    p.rewrite();
+  }};
+}
+
 Sabotage ignores_objective(pcep::MetricType in_place) {
   return alters(request, [=](Item& item) { item.constraints.metrics.front().type = in_place; });
 }
@@ -324,6 +348,19 @@ Plants policy_faults() {
                                               for (pcep::Association& one : item.associations)
                                                 one.path_name += '\0';
                                             })},
+      // The last byte of the association is the padding of a name.
+      {"rfc9862/4.5.1/update-names",
+       {[repeats = repeats_association([](pcep::Association&) {})](Passage& p) {
+         repeats.on_message(p);
+         if (!p.comes(update)) return;
+         p.raw = p.raw.with_only_tlv(Class::association, 58, {'a'});
+         std::ranges::find(p.raw.objects, Class::association, &RawMessage::Object::object_class)
+             ->body.back() = ' ';
+       }}},
+      {"rfc9862/4.2/create-is-constant",
+       updates_its_own_path([](pcep::Association& one) { ++one.path->discriminator; })},
+      {"rfc9862/4/binding-conflict",
+       objects_in_vain({32, 1}, [](const Item& item) { return item.lsp->plsp_id == 2; })},
       {"rfc9862/4.5.2/create-origin", alters(initiate,
                                              [](Item& item) {
                                                for (pcep::Association& one : item.associations)
@@ -392,7 +429,23 @@ Plants draft_faults() {
   const auto is_verified = [](const auto& paths) {
     return !paths.empty() && paths.front().segments.front().verify;
   };
+  const Sabotage takes_stray_v = objects_in_vain(
+      {19, 255}, [=](const Item& item) { return !is_down(item) && is_verified(item.eros); });
+  const Sabotage sets_x_and_t = alters(update, [](Item& item) {
+    item.lsp->extended_flags = {true, true};
+  });
   return {
+      {"sid-verification/3.1/reply-only-if-negotiated",
+       alters(reply, [](Item& item) { first_hop(item).verify = true; })},
+      {"sid-verification/3.1/refused-is-not-created", takes_stray_v},
+      {"sid-verification/3.1/refused-is-not-modified", takes_stray_v},
+      {"sid-list-optimization/5/create-flag-is-constant",
+       updates_its_own_path([](pcep::Association& one) {
+         one.include_endpoint_sid = !one.include_endpoint_sid.value_or(false);
+       })},
+      {"state-reporting/4.1/last-reported", sets_x_and_t},
+      {"state-reporting/4.1/stray-flag-is-ignored", sets_x_and_t},
+      {"state-reporting/4.2/stray-flag-is-ignored", sets_x_and_t},
       {"sid-verification/2.1/v-in-report",
        chokes_on([=](const Item& item) { return is_verified(item.eros); })},
       // The decoder ignores the flag there, so this looks at the byte that has it.

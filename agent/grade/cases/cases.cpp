@@ -1,5 +1,7 @@
 #include "agent/grade/cases/cases.h"
 
+#include "agent/base/text.h"
+
 namespace headend::grade {
 namespace {
 
@@ -98,6 +100,20 @@ void expect_zero_in_reserved_fields(Trial& trial, const Said& said) {
             fmt::format("TLV {} is 0x{}", tlv, to_hex(*value)));
   }
   if (!has_any) trial.remark = "The message has none of those TLVs.";
+}
+
+bool expect_well_formed_names(const Said& said) {
+  const pcep::Association* association = policy_association_in(said.item);
+  if (association == nullptr) return false;
+  fail_if(said.heard.departs(pcep::departure::kEmptyName), "a name TLV is empty");
+  for (const std::string& name : {association->policy_name, association->path_name})
+    fail_if(!is_printable_ascii(name), fmt::format("one is \"{}\"", name));
+  for (const uint16_t tlv : {kTlvNumber<"SRPOLICY-POL-NAME">, kTlvNumber<"SRPOLICY-CPATH-NAME">}) {
+    const Bytes padding = said.heard.raw.padding_of_tlv(Class::association, tlv);
+    fail_if(padding != Bytes(padding.size()),
+            fmt::format("TLV {} is padded with 0x{}", tlv, to_hex(padding)));
+  }
+  return !association->policy_name.empty() || !association->path_name.empty();
 }
 
 const pcep::Association* policy_association_in(const pcep::Item& item) {

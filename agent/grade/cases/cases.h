@@ -105,6 +105,8 @@ void hold_to(Trial& trial, const Question& question, const Said& answer,
              std::initializer_list<verify::Check> checks, const Rival* rival = nullptr);
 // In the TLVs of RFC 9862 and of the draft on SID lists, as far as the message has them.
 void expect_zero_in_reserved_fields(Trial& trial, const Said& said);
+// RFC 9862 sections 4.5.1 and 4.5.3. Returns whether the message has a name TLV at all.
+bool expect_well_formed_names(const Said& said);
 // Its SR Policy Association, or null.
 const pcep::Association* policy_association_in(const pcep::Item& item);
 pcep::DisjointGroup strict_group(const Lsp& first, pcep::Disjointness flags);

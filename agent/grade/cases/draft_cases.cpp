@@ -32,7 +32,47 @@ Route detour(Trial& trial) {
   inconclusive("the network has no detour that a PCE would want to shorten");
 }
 
+// Delegates a path that is down, with flags that were not negotiated. Returns the flags of the
+// update that comes in spite of the PCErr.
+pcep::ExtendedFlags flags_after_stray(Trial& trial, Capability lacking, pcep::ExtendedFlags stray) {
+  const Delegator d(trial, {lacking});
+  d.lsp.object.extended_flags = stray;
+  d.lsp.object.delegate = true;
+  d.pcc.report(d.lsp);
+  trial.wait_for([&] { return !d.lsp.updates.empty() || d.pcc.has_ended(); });
+  if (d.lsp.updates.empty()) inconclusive("no update came that would show what the PCE has kept");
+  return flags_in(d.lsp.updates.front());
+}
+
+// Delegates a detour with V flags that were not negotiated. A PCE that took the report would think
+// the path its own, and shorten it.
+void expect_no_delegation_by_stray_v(Trial& trial, bool is_known_already) {
+  const Delegator d(trial, {Capability::sid_verification}, kMpls);
+  Lsp& stray = d.pcc.add(detour(trial));
+  if (is_known_already) d.pcc.report(stray);
+  mark_as_verified(stray.segments);
+  stray.object.delegate = true;
+  const size_t from = d.pcc.heard().size();
+  d.pcc.report(stray);
+  if (!trial.wait_for([&] { return d.pcc.find(MessageType::error, from) != nullptr; }))
+    inconclusive("the PCE did not refuse the report");
+  // This update shows that the session is alive, and that the PCE has got past that report.
+  d.update();
+  trial.pause(trial.quiet_time());
+  fail_if(!stray.updates.empty(), "after its PCErr, the PCE updated that path");
+}
+
 void add_verification_cases(const Cases& cases) {
+  cases.must(rule::kVerificationFlag, "reply-only-if-negotiated",
+             "A PCC without the V capability gets no V flag in a reply.", [](Trial& t) {
+               t.require_replies();
+               Pcc& pcc = session_without(t, {Capability::sid_verification});
+               const fib::Segments path =
+                   pcc.ask(pcc.request_for(pcc.add(t.usual(kMpls).question))).segments();
+               if (path.empty()) inconclusive("the PCE's reply has no path");
+               for (const fib::Segment& hop : path) fail_if(hop.verify, "a hop has it");
+             });
+
   cases.must(
       rule::kVerificationFlag, "only-if-negotiated",
       "A PCC without the V capability gets no V flag in an update.", [](Trial& t) {
@@ -80,6 +120,14 @@ void add_verification_cases(const Cases& cases) {
                           mark_as_verified(r.lsp.segments);
                           r.pcc.refuses(r.report(), {t.codepoints().verify_not_negotiated()});
                         });
+
+  cases.negative().must(rule::kVerificationFlag, "refused-is-not-created",
+                        "A report that is refused for its V flag creates no path.",
+                        [](Trial& t) { expect_no_delegation_by_stray_v(t, false); });
+
+  cases.negative().must(rule::kVerificationFlag, "refused-is-not-modified",
+                        "A report that is refused for its V flag changes no path.",
+                        [](Trial& t) { expect_no_delegation_by_stray_v(t, true); });
 }
 
 void add_optimization_cases(const Cases& cases) {
@@ -154,6 +202,18 @@ void add_explicit_cases(const Cases& cases) {
                  t.remark = "The update has X=0 as reported. The explicit path got no update.";
              });
 
+  cases.must(rule::kExplicitFlag, "last-reported",
+             "After a report changes the X flag, an update has the new value.", [](Trial& t) {
+               t.require_reports();
+               const Delegator d(t);
+               Lsp& lsp = d.pcc.add(t.usual());
+               lsp.object.extended_flags = {.explicit_path = true};
+               d.pcc.report(lsp);
+               lsp.object.extended_flags = {.explicit_path = false};
+               lsp.segments.clear();
+               fail_if(flags_in(d.pcc.delegate(lsp)).explicit_path, "the update still has X=1");
+             });
+
   cases.with(Capability::instantiation)
       .should(rule::kExplicitFlag, "no-recomputation",
               "An explicit path that another PCE initiated is not recomputed.", [](Trial& t) {
@@ -185,6 +245,14 @@ void add_explicit_cases(const Cases& cases) {
                           r.lsp.object.extended_flags = {.explicit_path = true};
                           r.pcc.refuses(r.report(), {t.codepoints().explicit_not_negotiated()});
                         });
+
+  cases.negative().must(
+      rule::kExplicitFlag, "stray-flag-is-ignored",
+      "The X flag from a PCC without the capability is ignored.", [](Trial& t) {
+        fail_if(
+            flags_after_stray(t, Capability::explicit_path, {.explicit_path = true}).explicit_path,
+            "the update repeats it");
+      });
 }
 
 void add_transit_cases(const Cases& cases) {
@@ -249,6 +317,14 @@ void add_transit_cases(const Cases& cases) {
                           r.lsp.object.extended_flags = {.transit_eligible = true};
                           r.pcc.refuses(r.report(), {t.codepoints().transit_not_negotiated()});
                         });
+
+  cases.negative().must(
+      rule::kTransitFlag, "stray-flag-is-ignored",
+      "The T flag from a PCC without the capability is ignored.", [](Trial& t) {
+        fail_if(flags_after_stray(t, Capability::transit_eligible, {.transit_eligible = true})
+                    .transit_eligible,
+                "the update repeats it");
+      });
 }
 
 }  // namespace

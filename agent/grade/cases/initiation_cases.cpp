@@ -1,6 +1,5 @@
 // Paths that the PCE creates, once the user has told it to (RFC 8281, RFC 9862).
 
-#include "agent/base/text.h"
 #include "agent/grade/cases/cases.h"
 
 namespace headend::grade {
@@ -23,6 +22,25 @@ struct Initiation {
     return *found;
   }
   pcep::LspObject lsp() const { return said.item.lsp.value_or(pcep::LspObject()); }
+
+  // Reports the path as down, and returns the associations in the updates that this draws. If there
+  // are none, the session has been shown to be alive.
+  std::vector<const pcep::Association*> associations_after_a_failure(Trial& trial) const {
+    trial.require_reports();
+    Lsp& path = pcc.last_lsp();
+    path.segments.clear();
+    pcc.report(path);
+    trial.wait_for([&] { return !path.updates.empty(); }, trial.long_quiet_time());
+    std::vector<const pcep::Association*> found;
+    for (const Said& update : path.updates) {
+      if (const pcep::Association* one = policy_association_in(update.item)) found.push_back(one);
+    }
+    if (found.empty()) {
+      pcc.stays_up();
+      trial.remark = "After the path failed, no update with an association came.";
+    }
+    return found;
+  }
 
   Pcc& pcc;
   Order order;
@@ -124,15 +142,23 @@ void add_created_policy_cases(const Cases& cases) {
              [](Trial& t) { expect_zero_in_reserved_fields(t, Initiation(t).said); });
 
   cases.must(rule::kPolicyNameTlv, "create-names",
-             "The names in its association are printable ASCII, and not empty.", [](Trial& t) {
-               const Initiation created(t);
-               const pcep::Association& association = created.association();
-               fail_if(created.said.heard.departs(pcep::departure::kEmptyName),
-                       "a name TLV is empty");
-               if (association.policy_name.empty() && association.path_name.empty())
+             "The names in its association are printable ASCII, not empty, and padded with zeros.",
+             [](Trial& t) {
+               if (!expect_well_formed_names(Initiation(t).said))
                  inconclusive("it has no name TLV, as the RFC allows");
-               for (const std::string& name : {association.policy_name, association.path_name})
-                 fail_if(!is_printable_ascii(name), fmt::format("one is \"{}\"", name));
+             });
+
+  cases.must(rule::kCandidatePathIdentifier, "create-is-constant",
+             "An update of a path that it created changes neither of the path's identifiers.",
+             [](Trial& t) {
+               const Initiation created(t);
+               const pcep::Association& first = created.association();
+               for (const pcep::Association* later : created.associations_after_a_failure(t)) {
+                 fail_if(later->source != first.source || later->policy != first.policy,
+                         "the update names another policy");
+                 fail_if(later->path != first.path,
+                         "the update has another origin, originator or discriminator");
+               }
              });
 
   cases.must(rule::kCandidatePathIdentifier, "create-distinct",
@@ -179,6 +205,19 @@ void add_created_draft_cases(const Cases& cases) {
                               .association()
                               .include_endpoint_sid == true,
                       "it has it");
+            });
+
+  cases.with(Capability::endpoint_sid)
+      .with(Capability::association)
+      .must(rule::kEndpointSidUse, "create-flag-is-constant",
+            "An update does not change the I flag of a path that it created.", [](Trial& t) {
+              const Initiation created(t, {}, fib::Plane::srv6);
+              const bool first = created.association().include_endpoint_sid.value_or(false);
+              for (const pcep::Association* later : created.associations_after_a_failure(t)) {
+                fail_if(
+                    later->include_endpoint_sid == !first,
+                    fmt::format("the PCInitiate has I={:d}, and the update I={:d}", first, !first));
+              }
             });
 
   cases.with(Capability::explicit_path)

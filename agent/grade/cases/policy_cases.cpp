@@ -66,6 +66,15 @@ void add_association_cases(const Cases& cases) {
                r.is_accepted();
              });
 
+  cases.must(rule::kPolicyNameTlv, "update-names",
+             "The names in an update are printable ASCII, not empty, and padded with zeros.",
+             [](Trial& t) {
+               const Delegator d(t);
+               d.lsp.association.policy_name = "bronze";
+               d.lsp.association.path_name = "first";
+               if (!expect_well_formed_names(d.update())) t.remark = "The update has no name TLV.";
+             });
+
   cases.must(rule::kPreferenceTlv, "no-preference", "The preference TLV may be left out.",
              [](Trial& t) {
                const Reporter r(t);
@@ -255,6 +264,29 @@ void add_wrong_associations(const Cases& cases) {
                ++state.associations.emplace_back(r.lsp.association).policy.value().color;
                r.pcc.refuses(r.pcc.report_of(state), {error::kCannotJoin});
              });
+
+  // The PCC has allocated both values, so a PCE may also see no allocation that could have failed.
+  cases.with(Capability::sr_mpls)
+      .must(rule::kPolicyAssociation, "binding-conflict",
+            "A binding SID that another policy holds is taken, or gets PCErr 32/2.", [](Trial& t) {
+              if (t.testbed().settings.dialect().binding() != lsp::BindingForm::as_received)
+                inconclusive("the dialect has another form of binding SID");
+              const Reporter r(t, {}, fib::Plane::mpls);
+              Lsp& second = r.pcc.add(t.usual(fib::Plane::mpls));
+              r.lsp.object.bindings = second.object.bindings = {{.sid = fib::Sid::mpls(999'002)}};
+              const auto refusal_of = [&](Lsp& lsp) {
+                const size_t from = r.pcc.heard().size();
+                r.pcc.report(lsp);
+                t.pause(t.quiet_time());
+                return r.pcc.find(MessageType::error, from);
+              };
+              if (refusal_of(r.lsp) != nullptr || r.pcc.has_ended())
+                inconclusive("the PCE does not take the first policy with its binding SID");
+              const Heard* refusal = refusal_of(second);
+              if (refusal == nullptr) return r.pcc.stays_up();
+              fail_if(std::ranges::count(refusal->message.errors, error::kBindingUnavailable) == 0,
+                      fmt::format("the PCE sent {}, not 32/2", r.pcc.describe(*refusal)));
+            });
 
   cases.must(rule::kPolicyIdentifier, "changed-color",
              "A path that changes its color gets PCErr 26/20.", [](Trial& t) {
