@@ -10,11 +10,13 @@
 
 namespace headend::cli {
 
+// Thrown when no agent can be reached on the control socket.
 class NoAgent : public std::runtime_error {
  public:
   using runtime_error::runtime_error;
 };
 
+// Builds one request to the control API, sends it, and reads the reply.
 class Client {
  public:
   // Takes --socket and --headend from the arguments.

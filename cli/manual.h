@@ -1,6 +1,7 @@
 #pragma once
 
-// The tree of commands in other forms, so that none of them can fall behind it.
+// The manual page and the shell completion. Both are generated from the tree of commands, so they
+// cannot go out of date.
 
 #include "cli/command.h"
 

@@ -4,7 +4,8 @@
 
 namespace headend::fib {
 
-// Segments at rest. A plain label takes one word, and four words need no allocation.
+// A segment list, packed for storage. A plain label takes one word, and up to four words need no
+// allocation.
 class PackedSegments {
  public:
   PackedSegments() = default;

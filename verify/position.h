@@ -14,8 +14,8 @@ namespace headend::verify {
 struct Place {
   fib::NodeId node = fib::kNoNode;  // kNoNode: anywhere
   fib::Cursor cursor;
-  // A certain place gets traffic, so a SID must pass at each. After a SID that is not known, places
-  // are only possible, and a SID must pass at one of those.
+  // True if traffic is sure to arrive here: the next SID must then work at every such place. After
+  // an unknown SID the places are only candidates, and it must work at one of them.
   bool is_certain = true;
   bool has_left = false;         // a SID has led away from the headend
   bool stands_for_many = false;  // the place after its SID is not known
@@ -23,7 +23,8 @@ struct Place {
   bool operator==(const Place&) const = default;
 };
 
-// Anycast SIDs, adjacency sets and weighted lists make it more than one.
+// All the places where a packet may be. Anycast SIDs, adjacency sets and weighted lists give
+// several.
 using Position = absl::InlinedVector<Place, 2>;
 
 // What a failure of a SID means for the list (RFC 9256 section 5.1).
@@ -33,7 +34,8 @@ enum class Scrutiny : uint8_t {
   verify,   // it must be lost on no branch
 };
 
-// Our own node SID leads nowhere, so the SID after it is still the first to need a next hop.
+// Whether a failure at this place makes the list invalid. Until the packet has left the headend it
+// always does, so the SID after the headend's own node SID is checked as a first SID.
 inline bool counts(Scrutiny scrutiny, const Place& place) {
   return scrutiny != Scrutiny::trust || !place.has_left;
 }

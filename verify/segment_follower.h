@@ -12,7 +12,7 @@ struct LastSegment {
   const fib::SidEntry* entry = nullptr;  // null if it is not in the table
   fib::NodeSet owners;                   // over all branches
   bool is_node_sid = true;               // on all branches
-  // Its entry of the list without it, as fib::entry_without_active() has it.
+  // What is left of the list's entry without this segment: see fib::entry_without_active().
   std::optional<fib::Sid> remainder = fib::Sid();
 };
 

@@ -16,7 +16,7 @@ class AuditCensus {
   // once.
   void refresh();
   bool is_counting() const { return run_.has_value(); }
-  // Of the last count that has ended.
+  // The result of the last finished count, if there is one.
   const std::optional<AuditCounts>& counts() const { return counts_; }
 
  private:

@@ -11,7 +11,7 @@ namespace headend::api {
 // How long an audit runs before the sessions get their turn.
 inline constexpr std::chrono::milliseconds kAuditTurn{5};
 
-// It is the same for as long as no verdict can have changed.
+// Identifies the state that an audit has judged. While it stays equal, no verdict has changed.
 using AuditRevision = std::pair<uint64_t, Time>;
 AuditRevision audit_revision(const runtime::Agent& agent);
 
@@ -51,9 +51,9 @@ class AuditRun {
   std::weak_ptr<const Driver> driver_;
   policy::PolicyId policy_ = policy::kNoPolicy;
   policy::PolicyKey key_;
-  std::vector<uint32_t> plsp_ids_;  // the next is the last
+  std::vector<uint32_t> plsp_ids_;  // still to be judged, taken from the back
 
-  // Disjoint groups span headends, so all are looked through when the first is met.
+  // A disjoint group can span headends, so the first group that is met makes us index them all.
   size_t drivers_indexed_ = 0;
   uint32_t revision_of_groups_ = 0;
   absl::flat_hash_map<pcep::GroupId, PendingGroup> groups_;

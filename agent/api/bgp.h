@@ -7,7 +7,8 @@ namespace headend::api {
 
 // The BGP peer that `name` gives by its name or address, or else all. Throws a Refusal.
 std::vector<const bgp::Peer*> chosen_bgp_peers(const Call& call);
-// Whether the peer has the whole network, or we have its network and every path has followed it.
+// For a peer that we announce to: whether it has the whole network. For one that we learn from:
+// whether we have its whole network, and have verified every path against it.
 bool is_synchronized(const runtime::Agent& agent, const bgp::Peer& peer);
 
 }  // namespace headend::api

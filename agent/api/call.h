@@ -38,7 +38,7 @@ class Call {
 
   std::optional<std::string> text(std::string_view name) const;
   std::vector<std::string> all(std::string_view name) const;
-  // Present, with no value or a true one.
+  // Whether the parameter is present, with no value or a true one.
   bool flag(std::string_view name) const;
   std::optional<uint64_t> number(std::string_view name, uint64_t max) const;
   std::optional<Duration> seconds(std::string_view name) const;
@@ -46,9 +46,10 @@ class Call {
   std::optional<std::string> choice(std::string_view name,
                                     const std::vector<std::string_view>& choices) const;
 
-  // The one that `headend` names, or else all.
+  // The driver of the headend that the `headend` parameter names, or all if it is not given.
   Drivers drivers() const;
-  // The one that `headend` names. Only a lone headend needs no naming.
+  // The driver of the headend that the `headend` parameter names. The parameter is optional only if
+  // there is one headend.
   std::shared_ptr<Driver> driver() const;
 
   // Throws a Refusal if the agent has no SID table.

@@ -14,11 +14,12 @@ std::vector<fib::Address> addresses_named(const Call& call, std::string_view par
 // it need not exist. None if they are not given. Throws a Refusal.
 std::optional<policy::PolicyKey> policy_named(const Call& call, const Driver& driver);
 
-// The call's headend. In a fleet it needs no naming if it alone has a policy of that name.
+// The call's headend. In a fleet, the `headend` parameter is optional if only one headend has a
+// policy of that name.
 std::shared_ptr<Driver> driver_with_policy(const Call& call,
                                            const std::optional<std::string>& name);
 
-// Of the only policy that has this name, or a path of this name. Throws a Refusal.
+// The key of the only policy that has this name, or a path of this name. Throws a Refusal.
 policy::PolicyKey policy_called(const Driver& driver, const std::string& name);
 
 }  // namespace headend::api

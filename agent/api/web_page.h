@@ -12,7 +12,7 @@ class WebPage {
   // `api` serves what is not one of the page's files.
   explicit WebPage(runtime::HttpServer::Handler api) : api_(std::move(api)) {}
 
-  // The first call draws the token.
+  // The page's URL. The first call generates the random token.
   std::string link(const fib::SocketAddress& listening);
   runtime::HttpResponse answer(runtime::HttpRequest request,
                                const fib::SocketAddress& listening) const;

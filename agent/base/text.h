@@ -21,8 +21,8 @@ std::string lower_case(std::string_view text);
 
 // `; did you mean "x"?`, or nothing if no candidate is close.
 std::string did_you_mean(std::string_view word, std::span<const std::string_view> candidates);
-// The same for a key or an option, where a wrong hint would be taken and do something else. It
-// offers only what the word could be a slip of the fingers for.
+// The same for a key or an option, but stricter, because a wrong hint there would be followed and
+// change another setting. It suggests a key only if the word is a likely typo of it.
 std::string did_you_mean_key(std::string_view word, std::span<const std::string_view> keys);
 // "a, b or c".
 std::string list_choices(std::span<const std::string_view> choices);

@@ -1,6 +1,6 @@
 #pragma once
 
-// Care for text that may hold any Unicode character, or bytes that are none.
+// Helpers for text that may hold any Unicode character, or invalid UTF-8.
 
 #include <string>
 #include <string_view>
@@ -19,7 +19,8 @@ bool is_free_of_controls(std::string_view text);
 
 inline constexpr size_t kLongestNodeName = 255;
 
-// Any text as a SID table can hold it in a name, and reads it back. It may come out empty.
+// Turns any text into a name that can be written to a SID table and read back unchanged. The result
+// may be empty.
 std::string as_name(std::string_view text, size_t most = kLongestNodeName);
 
 }  // namespace headend

@@ -10,7 +10,7 @@ namespace headend::bgp {
 struct Finding {
   std::string peer;
   const Rule* rule = nullptr;
-  std::string text;  // of the first occurrence, as is the message
+  std::string text;  // this and the message are from the first occurrence
   Bytes message;     // empty for a finding about the network
   uint64_t count = 0;
 };

@@ -10,7 +10,7 @@ namespace headend::bgp {
 struct PcepHold {
   Time until = Time::min();
   std::string reason;
-  bool is_time_limit = false;  // if `until` comes, the topology has not
+  bool is_time_limit = false;  // `until` is a timeout for a topology that is still missing
 };
 
 }  // namespace headend::bgp

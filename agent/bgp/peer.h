@@ -15,7 +15,7 @@ struct Statistics {
   uint64_t sessions = 0;
   uint64_t messages_received = 0;
   uint64_t messages_sent = 0;
-  std::optional<Duration> time_to_synchronize;  // of the last session that did
+  std::optional<Duration> time_to_synchronize;  // of the last session that synchronized
 };
 
 class Peer : private Session::Listener {
@@ -60,12 +60,12 @@ class Peer : private Session::Listener {
   std::optional<Time> synchronized_since() const { return synchronized_since_; }
   // When it was configured, or when its session last came up or went down.
   Time last_transition() const { return last_transition_; }
-  // Since when PCEP has waited, or last did, for the network to reach this peer.
+  // When PCEP last began to wait for the network to reach this peer.
   Time awaited_since() const { return awaited_since_; }
   // When the last route came, while the peer is still sending its table.
   std::optional<Time> last_news() const { return last_news_; }
   const std::string& last_error() const { return last_error_; }
-  // Of the routes that it has from us, or that we hold from it.
+  // Counts the routes that we have announced to this peer, or learned from it.
   NlriCounts counts() const;
   size_t stale_routes() const { return learns() ? context_.rib.stale_count(source_) : 0; }
   const Statistics& statistics() const { return statistics_; }

@@ -51,7 +51,7 @@ struct PeerSettings {
   bool operator==(const PeerSettings&) const = default;
 };
 
-// Of what one peer may have us hold.
+// The most that we store from one peer.
 struct Limits {
   uint32_t nodes = 200'000;
   uint32_t links = 2'000'000;     // each direction counts

@@ -20,7 +20,7 @@ struct Update {
   ByteView withdrawn;
   ByteView announced;
   ByteView link_state_attribute;
-  bool treat_as_withdraw = false;  // of those announced (RFC 7606 section 2)
+  bool treat_as_withdraw = false;  // applies to the announced routes (RFC 7606 section 2)
   bool is_end_of_rib = false;
 };
 

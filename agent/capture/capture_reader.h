@@ -20,11 +20,12 @@ struct Sighting {
   fib::SocketAddress destination;
 };
 
+// Receives the messages that are found in a capture, and word of what is missing from it.
 class CaptureListener {
  public:
   virtual ~CaptureListener() = default;
-  // The packet is that of the last byte. The message is cut short if the rest is missing, and is
-  // only a header if that is broken.
+  // `sighting` is the packet with the message's last byte. The message is cut short if the rest is
+  // missing, and is only a header if that header is invalid.
   virtual void on_message(const Sighting& sighting, ByteView message) = 0;
   // Says why some of the capture cannot be shown.
   virtual void on_gap(const std::string& cause) = 0;

@@ -19,8 +19,8 @@ struct Member {
   fib::Address source;  // in a fleet, in place of each PCE's source-address
   bool connects_from_router_id = false;
 
-  // Its source address toward that PCE; none if it has no such address of its own. Toward a host
-  // name, IPv4 comes first.
+  // Its source address toward that PCE, or none if it has no such address of its own. For a PCE
+  // that is given by host name, IPv4 is preferred.
   fib::Address source_toward(const fib::Address& pce) const;
 };
 
@@ -46,7 +46,7 @@ struct Config {
   std::optional<fib::SocketAddress> metrics;
   std::optional<fib::SocketAddress> web;
   bgp::Settings bgp;
-  // What `headend:` gives itself, and so does not take from its node.
+  // The MSDs that `headend:` sets. They take precedence over those of its node.
   fib::Msd msd;
   bool gives_addresses = false;
 

@@ -20,7 +20,7 @@ class EntrySplitter {
  public:
   using Names = std::vector<std::string>;  // of headends, in ascending order
 
-  // The config has its table and its members.
+  // The config's SID table and members must have been read already.
   EntrySplitter(const Config& config, const lsp::Limits& limits, YamlEditor& yaml);
 
   // Both throw BadFile.
@@ -32,8 +32,8 @@ class EntrySplitter {
     return entry.scope.headends ? *entry.scope.headends : everyone_;
   }
 
-  // Afterwards, the chosen entries are those that give those headends those policies. The keys are
-  // in ascending order.
+  // Splits the entries, and marks as chosen exactly those that put the given policies on the given
+  // headends. The keys must be in ascending order.
   void choose(std::vector<PolicyEntry>& entries, std::span<const policy::PolicyKey> keys,
               const Names& headends);
 

@@ -9,7 +9,7 @@
 
 namespace headend::config {
 
-// Each is applied anew on top of every file that is loaded.
+// The edits are limited, because all are applied again each time that the file is loaded.
 inline constexpr size_t kMostPolicyEdits = 2000;
 
 struct PolicyEdit {
@@ -21,7 +21,7 @@ struct PolicyEdit {
   std::vector<policy::PolicyKey> keys;
   std::string headend;  // empty for all
   std::string path;     // empty for the whole policy
-  bool is_new = true;   // once it is not, a file may have come to hold what it adds
+  bool is_new = true;   // false when applied again: the file may have its policies by then
 };
 
 // Drops the earlier edits that the new one makes pointless.

@@ -9,7 +9,7 @@ namespace headend::config {
 
 class PolicyEditor {
  public:
-  // The config has its table and its members, and the entries have no mistakes.
+  // The config's SID table and members must have been read already, and the entries must be valid.
   PolicyEditor(const Field& policies, const Config& config, const lsp::Limits& limits);
 
   // Returns whether it found something to change. Throws BadFile.

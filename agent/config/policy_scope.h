@@ -21,7 +21,8 @@ struct PolicyScope {
   absl::InlinedVector<std::pair<uint32_t, uint32_t>, 1> colors;  // first and last of each range
   absl::InlinedVector<Endpoint, 1> endpoints;
   HeadendNames headends;
-  // These go by how the entry is written, so that a list that shrinks to one renames nothing.
+  // Whether the entry is written as a list, even a list of one. Path names depend on this, so
+  // shortening a list renames no path.
   bool lists_colors = false;
   bool lists_endpoints = false;
 
@@ -35,7 +36,7 @@ struct PolicyScope {
 
 class ScopeReader {
  public:
-  // The config has its table and its members.
+  // The config's SID table and members must have been read already.
   explicit ScopeReader(const Config& config) : config_(config), table_(config.network->ted()) {}
 
   // It has at least one color and one endpoint. After a mistake they may be 0 and no address.
@@ -51,7 +52,8 @@ class ScopeReader {
   absl::flat_hash_set<std::string> members_;  // filled when first needed
 };
 
-// Remembers who has taken what, where each headend has its own.
+// Finds a key, such as a path's name, that is used twice on one headend. Different headends may use
+// the same key.
 template <typename Key, typename Value>
 class HeadendClaims {
  public:

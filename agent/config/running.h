@@ -13,8 +13,8 @@ Config edited(const Config& running, const Sources& sources, const PolicyEdit& e
 // them all. Throws BadFile if they no longer fit.
 void carry_edits_over(const Config& running, const Sources& sources, Config& loaded);
 
-// A file that gives the same config from any folder, with no options. Of keys it has only the
-// names of their files.
+// A file that gives the same config from any folder, with no options. Secret keys appear only as
+// the names of their files.
 std::string running_config_text(const Origin& origin, const Sources& sources);
 
 }  // namespace headend::config

@@ -18,10 +18,11 @@ void give_router_id(const lsp::Identity& headend, bgp::Settings& settings);
 // An `address`, which may bring its port along, and a `port`.
 Remote read_remote(const Field& address, const Field& port, uint16_t usual_port);
 
-// `headend:` and `fleet:`. The config has its table, its transports and its BGP peers.
+// `headend:` and `fleet:`. The config's SID table, transports and BGP peers must have been read
+// already.
 void read_members(const Field& root, const Sources& sources, bool table_is_good, Config& config);
 
-// The config has its table and its members.
+// The config's SID table and members must have been read already.
 void read_policies(const Field& field, const Config& config, lsp::Settings& settings);
 // A path's `dynamic`. Names are those of the table.
 pcep::Constraints read_constraints(const Field& field, const fib::Ted& table);

@@ -12,7 +12,7 @@ struct TlsFiles {
   std::string ca;
   std::string cert;
   std::string key;
-  std::string server_name;  // what the PCE's certificate must name; by default how we name it
+  std::string server_name;  // what the PCE's certificate must name; by default its host or address
 
   bool operator==(const TlsFiles&) const = default;
 };

@@ -32,7 +32,7 @@ struct Needs {
 };
 
 struct Case {
-  // It passes by returning.
+  // The body of a case. The case passes if this returns, and ends otherwise by a throw.
   using Dialogue = void (*)(Trial&);
 
   pcep::Rule rule;
@@ -49,7 +49,7 @@ struct Case {
   bool is_named_by(std::string_view prefix) const;
 };
 
-// These end a case.
+// Thrown to end a case with a verdict.
 struct Outcome {
   Verdict verdict;
   std::string text;

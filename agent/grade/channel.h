@@ -12,7 +12,7 @@ namespace headend::grade {
 
 class Trial;
 
-// The PCE gives no session. The case is tried again once it does.
+// Thrown if no session with the PCE comes up. The case is tried again once one does.
 struct NoSession {
   std::string cause;
 };
@@ -62,7 +62,7 @@ class Channel {
   void send_close();
 
   const std::deque<Heard>& heard() const { return heard_; }
-  // The first from that position on, or null.
+  // The first message of that type, at or after position `from` of heard(); null if there is none.
   const Heard* find(pcep::MessageType type, size_t from = 0) const;
   // Only once the session has come up.
   const Heard& pce_open() const { return *find(pcep::MessageType::open); }

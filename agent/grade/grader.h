@@ -24,7 +24,7 @@ struct Report {
     return std::ranges::count(results, verdict, &Result::verdict);
   }
   bool has_judged() const { return count(Verdict::pass) + count(Verdict::fail) > 0; }
-  // No MUST has failed, and that is not for lack of trying.
+  // Whether the run was complete, judged at least one case, and found no MUST broken.
   bool is_good() const;
 };
 
@@ -38,7 +38,7 @@ class Grader {
   Grader(Testbed& testbed, Progress progress) : testbed_(testbed), progress_(std::move(progress)) {}
 
   Report run(std::span<const Case* const> cases);
-  // Its two parts. Both throw Stopped.
+  // The two phases of a grade. Both can throw Stopped.
   void set_up();
   Result run(const Case& one);
 

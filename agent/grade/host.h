@@ -1,7 +1,7 @@
 #pragma once
 
-// All that a grade needs of the world. Its cases are plain dialogues that wait for the PCE, and
-// they wait through this, so they run alike on sockets and in simulated time.
+// The grader's interface to sockets, the clock and the user. Cases wait for the PCE only through
+// it, so they run the same on real sockets and in simulated time.
 
 #include <memory>
 

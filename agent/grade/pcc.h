@@ -34,7 +34,7 @@ class Pcc : public Channel {
 
   using Channel::Channel;
 
-  // Neither sends anything. The first has no segments, and so is down.
+  // Each adds an LSP without reporting it. The first adds one with no segments, which is down.
   Lsp& add(const Question& question);
   Lsp& add(const Route& route);
   // The case is inconclusive if there is none.
@@ -53,7 +53,7 @@ class Pcc : public Channel {
     return encode(pcep::MessageType::request, item);
   }
   RawMessage request_for(const Lsp& lsp) { return request_of(request_item(lsp)); }
-  // The caller is to send it, and later reports have no S flag.
+  // Builds the end-of-synchronization marker for the caller to send. Later reports have no S flag.
   RawMessage end_of_synchronization();
   // Establishes the session if need be, and reports the paths that have been added.
   Pcc& synchronize();
@@ -62,7 +62,7 @@ class Pcc : public Channel {
   Said ask(const RawMessage& request);
   // The case is inconclusive if no update comes, as a PCE need send none.
   Said delegate(Lsp& lsp);
-  // In the way in which this PCE gives paths, and by request if it has both.
+  // Gets a path for the LSP: by PCReq if this PCE answers those, and otherwise by delegation.
   Said obtain(Lsp& lsp);
   // The same, but a path of the wrong data plane does not make the case inconclusive.
   Said obtain_anything(Lsp& lsp);
@@ -83,7 +83,7 @@ class Pcc : public Channel {
   // That may end the session.
   void stays_up();
   void accepts(const RawMessage& message);
-  // With one of those errors. The value 0 stands for any.
+  // Sends the message, and expects a PCErr with one of those errors. The value 0 stands for any.
   const Heard& refuses(const RawMessage& message, std::initializer_list<pcep::ErrorCode> errors,
                        Then then = Then::either);
   void closes();

@@ -1,7 +1,7 @@
 #pragma once
 
-// Finds questions that tell a right PCE from a wrong one on any network, and judges the answers by
-// the audit.
+// Finds path requests (questions) that tell a correct PCE from a faulty one on any network, and
+// judges the PCE's answers with the audit.
 
 #include <functional>
 

@@ -26,7 +26,8 @@ class Trial {
   // does that.
   void require(pcep::Capability capability) const;
   void require_replies() const;
-  // For the cases that say why a PCE gives no reply.
+  // Like require_replies(), but goes on if the set-up sent a PCReq, even one that got no reply. It
+  // is for the cases that find out why a PCE does not reply.
   void require_leave_to_ask() const;
   void require_updates() const;
   void require_reports() const;
@@ -66,7 +67,7 @@ class Trial {
   Said initiate(Pcc& pcc, const Order& order);
   Said delete_last_order(Pcc& pcc);
 
-  // What a pass says, in place of what was expected.
+  // If set, the text of a pass. By default that is the case's expectation.
   std::string remark;
 
   Testbed& testbed() const { return testbed_; }

@@ -1,6 +1,6 @@
 #pragma once
 
-// Puts the paths of headends before the auditor. It changes nothing, and tells no PCE.
+// Audits the paths of headends with verify::Auditor. It changes nothing, and tells no PCE.
 
 #include "agent/lsp/database.h"
 #include "verify/audit/auditor.h"

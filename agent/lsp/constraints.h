@@ -6,7 +6,8 @@
 
 namespace headend::lsp {
 
-// Its author's, and for a path from the config what a PCE has added to them.
+// The constraints from the config or from the initiating PCE. For a path from the config, also
+// those that a PCE has added.
 pcep::Constraints constraints_of(const Database& database, PathId id);
 // The same, and also the bounds, affinities and exclusions that a PCE has given beside the
 // config's.

@@ -19,11 +19,12 @@ using policy::PathId;
 enum class NoPathAnswer : uint8_t { none, no_path, no_reply, refused, empty_ero };
 
 struct Lsp {
-  // What few paths have.
+  // Fields that most paths lack. They are allocated only when needed, to keep an Lsp small.
   struct Extras {
     pcep::Constraints constraints;  // its author's: the config's, or the initiating PCE's
     pcep::Constraints from_pce;     // what a PCE has added to a path from the config
-    // The config's before a reload, for as long as a PCE's updates may still echo them.
+    // The config's constraints before a reload. They are kept while a PCE's updates may still
+    // repeat them.
     std::shared_ptr<const pcep::Constraints> former;
     std::vector<pcep::Metric> computed;   // what that PCE says the present segments cost
     std::vector<pcep::Binding> bindings;  // as a PCE gave them
@@ -47,7 +48,7 @@ struct Lsp {
   bool dynamic = false;
   bool shut_down = false;  // by the config, which no PCE may overrule
   bool was_requested = false;
-  bool adoptable = false;  // no PCE has acted on it since its own was lost
+  bool adoptable = false;  // its PCE was lost, and no PCE has claimed it since
   fib::Address source;
   fib::Address destination;
   Time expires = kNever;           // the state timer
@@ -61,8 +62,8 @@ class Database : private policy::StoreListener {
   Database(const fib::Network& network, Observer& observer)
       : observer_(observer), store_(network, *this) {}
 
-  // All work on the database runs inside this. It sets the clock, and afterwards verifies the paths
-  // that `work` has changed and selects among them.
+  // Changes to paths run inside this. It sets the clock, and afterwards verifies the paths that
+  // `work` has changed and selects among them. Work outside it sees the time of the last call.
   template <typename Work>
   void at(Time now, Work work) {
     now_ = now;
@@ -100,7 +101,7 @@ class Database : private policy::StoreListener {
   PathId add(const policy::PolicyKey& key, policy::CandidatePath&& path, bool initiated);
   void change(PathId id, policy::CandidatePath&& path);
   void set_extras(PathId id, Lsp::Extras wanted);
-  // The caller has told the PCEs.
+  // Report the removal to the PCEs before calling this.
   void remove(PathId id);
   void set_rules(const policy::PolicyKey& key, std::shared_ptr<const policy::PolicyRules> rules) {
     store_.set_rules(key, std::move(rules));
@@ -142,7 +143,7 @@ class Database : private policy::StoreListener {
   }
   // Adds the peer, unless there is one of that name. `position` is its place in the config.
   void configure_peer(const PeerSettings& wanted, size_t position);
-  // The caller has taken its delegations away.
+  // Revoke the peer's delegations before calling this.
   void remove_peer(PeerId id) { peers_[id].reset(); }
 
  private:

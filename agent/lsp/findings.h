@@ -10,7 +10,7 @@ namespace headend::lsp {
 struct Finding {
   std::string pce;
   pcep::Rule rule;
-  std::string text;  // of the first occurrence, as is the message
+  std::string text;  // this and the message are from the first occurrence
   std::string action;
   uint64_t count = 0;
   Bytes message;

@@ -1,7 +1,8 @@
 #pragma once
 
 // What a PCE has set on a dynamic path outlives a reload, unless the reload changes that same
-// attribute. PCEs echo our reports, so otherwise the old setting would live on as theirs.
+// attribute. In that case the PCE's value is dropped. PCEs repeat what we report, so it may be just
+// the config's old value, which would hide the new one.
 
 #include "agent/lsp/database.h"
 

@@ -111,8 +111,8 @@ class Peer : public session::SessionListener {
   }
 
   void refuse(const pcep::Fault& fault, const pcep::Item* about = nullptr);
-  // Records the departure, or refuses it if this PCE is held to its error. Returns whether to go
-  // on.
+  // Records the departure as a finding, or sends its PCErr if this PCE is set to `strict`. Returns
+  // whether to go on with the request.
   bool tolerate(const pcep::Departure& departure, const pcep::Item& about);
   void notify(Notice::Kind kind, std::string_view text) const;
 

@@ -27,6 +27,8 @@ struct Plan {
   bool gives_explicit_flag = false;
 };
 
+// Checks one item of a PCInitiate, a PCUpd or a PCRep, and works out its Plan. It changes neither
+// the database nor the peer.
 class Planner {
  public:
   // `existing` is the LSP to change, or the one that a create takes the place of.
@@ -38,7 +40,8 @@ class Planner {
   // Each check returns false once it has set the plan's fault.
   bool refuse(pcep::ErrorCode code, pcep::Rule rule, std::string text, bool closes = false);
   void note(const pcep::Departure& departure) { plan_.departures.push_back(&departure); }
-  // Notes the departure, or refuses it with its PCErr if this PCE is held to that.
+  // Notes the departure, or refuses it with its PCErr. It refuses if the PCE is set to `strict`, or
+  // if the rule is RFC 9862's and the PCE has advertised SRPOLICY-CAPABILITY.
   bool tolerate(const pcep::Departure& departure);
   bool creating() const { return operation_ == Operation::create; }
   void start_from_existing();

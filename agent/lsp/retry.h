@@ -29,7 +29,8 @@ class Retry {
   void on_sent(Suspect kind, Time now);
   // A PCE that goes on to make a request has survived what we sent before.
   void on_request();
-  // `hung_up`: the PCE ended an established session. `ended_by_us`: we did, over a fault of its.
+  // `hung_up`: the PCE ended an established session. `ended_by_us`: we did, because the PCE broke a
+  // rule.
   void on_lost(bool hung_up, bool ended_by_us, Time now);
   // For when the cause has been found elsewhere.
   void forget_suspects() { common_ = 0; }
@@ -46,7 +47,7 @@ class Retry {
   using Suspects = uint16_t;  // a bit for each
 
   Suspects recent_ = 0;
-  Suspects common_ = 0;  // to the last `streak_` sessions
+  Suspects common_ = 0;  // the kinds that were sent in all of the last `streak_` sessions
   Time last_sent_;
   Time last_fault_;
   bool took_requests_ = false;

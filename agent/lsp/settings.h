@@ -87,7 +87,7 @@ struct Identity {
 };
 
 using ConfiguredPolicies = std::vector<const ConfiguredPolicy*>;
-// Those that one headend has.
+// The configured policies that apply to one headend.
 ConfiguredPolicies policies_of(const Settings& settings, const Identity& identity);
 
 inline policy::LocalRules rules_of(const Settings& settings, const Identity& identity) {

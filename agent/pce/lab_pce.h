@@ -32,7 +32,7 @@ class LabPce : public Pce {
   std::optional<CommandWords> take_command(ConnectionId id) override;
   void finish_command(ConnectionId id, const CommandResult& result, Time now) override;
 
-  // That is a failure unless the PCCs have all reached `wait: forever`.
+  // Stopping counts as a failure unless every PCC has reached `wait: forever`.
   void stop() override;
   // Whether the scenario has succeeded, failed or been stopped.
   bool is_done() const override { return done_; }

@@ -11,7 +11,7 @@
 
 namespace headend::pcep {
 
-// Of one XRO or IRO. It keeps every report within PCEP's 65535 bytes.
+// The most subobjects in one XRO or IRO. It keeps every report within PCEP's 65535 bytes.
 inline constexpr size_t kMostRouteElements = 256;
 
 // RFC 9933 section 4.4.

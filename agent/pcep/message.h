@@ -175,7 +175,7 @@ struct Item {
   absl::InlinedVector<Path, 1> eros;
   absl::InlinedVector<Path, 1> rros;
   Constraints constraints;
-  // In a report, they stand before the RRO (RFC 8231 section 6.1).
+  // The path's actual metrics. In a report they stand before the RRO (RFC 8231 section 6.1).
   std::vector<Metric> actual_metrics;
   std::optional<VendorPolicy> vendor;
   bool no_path = false;

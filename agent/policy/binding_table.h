@@ -20,7 +20,7 @@ class BindingTable {
   void hold(const fib::Sid& sid, PolicyId policy);
   // Returns the policy that gets the value now, if one was waiting.
   PolicyId release(const fib::Sid& sid, PolicyId policy);
-  // Another SID table may leave other values free.
+  // Call it when the SID table changes, since a range that was full may have free values now.
   void forget_table() { exhausted_ = {}; }
 
   // A free value of our own choosing, outside the SRLB; none if there is none.

@@ -69,7 +69,7 @@ class Dependencies {
   std::vector<Watch> watches_;
   std::vector<uint32_t> free_watches_;
   IdIndex by_lookup_;
-  size_t unreviewed_ = 0;  // the watches below this
+  size_t unreviewed_ = 0;  // the watches below this index have yet to be reviewed
   std::vector<PathId> outdated_;
 
   absl::flat_hash_map<fib::Sid, Links> by_binding_;

@@ -15,6 +15,7 @@
 
 namespace headend::policy {
 
+// Is told by the store of each change of a path's state, and of each event.
 class StoreListener {
  public:
   virtual ~StoreListener() = default;

@@ -74,7 +74,8 @@ class Agent {
   // Never empty.
   const std::vector<std::shared_ptr<Driver>>& drivers() const { return drivers_; }
   Totals totals() const;
-  // All who audit at one time share it. What it has worked out goes when the last of them is done.
+  // One auditor, shared by all audits that run at the same time. Its cache is freed when the last
+  // of them ends.
   std::shared_ptr<lsp::PathAudit> path_audit();
   // When the network or the config last changed.
   Time last_change() const { return last_change_; }
@@ -127,7 +128,7 @@ class Agent {
   bool stopped_ = false;
 
   std::deque<Request> requests_;
-  bool is_serving_ = false;  // the first of those
+  bool is_serving_ = false;  // the first of requests_ is being served
   std::vector<std::function<void()>> postponed_;
   std::unique_ptr<Rollout> rollout_;
   Timer reload_timer_;

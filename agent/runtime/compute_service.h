@@ -13,7 +13,8 @@ class ComputeService {
   struct Settings {
     pce::ComputingPce::Settings pce;
     fib::SocketAddress address;
-    // Either, or both: then the table supplements what is learned.
+    // The network comes from a SID table, from BGP-LS, or from both. With both, the table
+    // supplements what is learned.
     std::string sid_table;
     std::optional<fib::SocketAddress> learn_on;
     uint32_t asn = bgp::kDefaultAsn;

@@ -28,7 +28,7 @@ struct DriverContext {
   Duration connection_interval{};
   Time next_connection;
   bgp::PcepHold pcep_hold;
-  bool pcep_has_waited = false;  // for that hold
+  bool pcep_has_waited = false;  // a session has had to wait for pcep_hold
 };
 
 // By the PCE's position in the config; null for one without TLS.

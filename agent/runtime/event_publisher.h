@@ -12,6 +12,7 @@
 
 namespace headend::runtime {
 
+// A subscriber to the events, such as a client of `headend watch`.
 class Watcher {
  public:
   virtual ~Watcher() = default;

@@ -35,7 +35,7 @@ struct ReloadChanges {
 struct LoadedConfig {
   config::Config config;
   TlsContexts tls;
-  ReloadChanges changes;  // without those of the SID table, which the network works out
+  ReloadChanges changes;  // except the SID table's, which the network works out
 };
 
 // Throws config::BadFile.

@@ -52,7 +52,8 @@ class Session {
 
   void tick(Time now);
   Time deadline() const;
-  // Restarts the dead timer, for a caller that holds back input but knows that the peer lives.
+  // Restarts the dead timer. It is for a caller that has paused reading, but knows that the peer is
+  // alive.
   void peer_is_alive(Time now) { last_heard_ = now; }
 
   void send(const pcep::Message& message);

@@ -14,6 +14,7 @@ struct FoundMessage {
   ByteView bytes;                             // may be damaged
 };
 
+// Receives each message as it is found.
 class MessageSink {
  public:
   virtual ~MessageSink() = default;

@@ -81,8 +81,8 @@ struct Demand {
   bool operator==(const Demand&) const = default;
 };
 
-// Some constraints are only wishes. The first demand has them all, and the last none. A path should
-// meet the first that any path can meet.
+// Alternatives, from the strictest. The first demand has all the optional constraints, and the last
+// has none. A path should meet the first demand that any path can meet.
 using Demands = absl::InlinedVector<Demand, 1>;
 
 }  // namespace headend::fib

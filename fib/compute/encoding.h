@@ -16,7 +16,7 @@ struct ListSize {
   const SidEntry* last = nullptr;
 
   ListSize with(const Network& network, const SidEntry& next) const;
-  // Whether any SIDs that could follow the other list would make this one no longer.
+  // Whether this list stays no longer than the other, whatever SIDs are appended to both.
   bool is_within(const ListSize& other) const {
     return sids <= other.sids &&
            (entries < other.entries || (entries == other.entries && free_bits >= other.free_bits));

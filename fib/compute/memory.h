@@ -26,7 +26,7 @@ class PathFinder::Memory {
   // It adds the steps that it takes to `work`.
   Memory(const Network& network, uint64_t& work);
 
-  // Whether it should give way to a new one.
+  // Whether it must be replaced: the network has changed, or it has grown too large.
   bool is_spent() const;
   const PortTable& ports() const { return ports_; }
   Known& known_for(const Demand& demand);

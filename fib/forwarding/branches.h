@@ -9,7 +9,8 @@ namespace headend::fib {
 // What becomes of a packet over all of its equal-cost ways. Those can be exponentially many, so
 // they are counted where they meet again, and never listed.
 struct Branches {
-  // False if the survey was cut short, as it is on a very large graph. Then the rest is a part.
+  // False if the survey was cut short, as it is on a very large graph. The other fields then cover
+  // only some branches.
   bool is_complete = true;
   double count = 0;
   double lost = 0;         // or dropped

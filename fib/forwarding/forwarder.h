@@ -69,7 +69,7 @@ class Forwarder {
   // Whether it was lost only because its payload is of the wrong IP version for the last SID.
   bool has_wrong_payload() const { return has_wrong_payload_; }
 
-  // Packets that are equal have the same future.
+  // Equal packets are forwarded alike from here on, so their branches can be merged.
   bool operator==(const Forwarder& other) const {
     return at_ == other.at_ && packet_.headers == other.packet_.headers &&
            transit_ == other.transit_ && null_is_ours_ == other.null_is_ours_;

@@ -17,7 +17,7 @@ struct InstalledList {
   uint32_t weight = 1;
   bool ends_with_added_null = false;  // the last label is there because of ExplicitNull
   bool endpoint_sid_excluded = false;
-  bool endpoint_sid_was_compressed = false;  // it left a container that is still there
+  bool endpoint_sid_was_compressed = false;  // it was cut from a container that remains
   uint8_t endpoint_sid_algorithm = 0;
 
   bool operator==(const InstalledList&) const = default;

@@ -11,7 +11,8 @@ class Algorithm {
   Algorithm(const Ted& ted, uint8_t number);
 
   const Ted& ted() const { return ted_; }
-  // Algorithms 0 and 1 always are. Without a definition nobody takes part (RFC 9350 section 5.3).
+  // Algorithms 0 and 1 are always defined. No node takes part in a Flex-Algo that has no definition
+  // (RFC 9350 section 5.3).
   bool is_defined() const { return number_ < kFirstFlexAlgo || definition_ != nullptr; }
   bool includes(NodeId node) const {
     return ted_.is_up(node) && ted_.takes_part(node, number_) && is_defined();

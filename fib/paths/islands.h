@@ -10,9 +10,10 @@ class Islands {
  public:
   explicit Islands(const Algorithm& algorithm);
 
-  // If not, there is no path. If so, one-way pruning or an overloaded node may still block it.
+  // False means that there is no path. True is not certain: one-way pruning or an overloaded node
+  // may still block it.
   bool may_reach(NodeId from, NodeId to) const { return same(joined_, from, to); }
-  // If so, there is a path each way.
+  // True means that there is a path in each direction.
   bool surely_reaches(NodeId from, NodeId to) const { return same(two_way_, from, to); }
   // No node on a path from `node` lacks a label for an index below this.
   uint32_t smallest_transit_srgb(NodeId node) const { return smallest_srgb_[joined_[node]]; }

@@ -44,7 +44,7 @@ struct Overrides {
 // What it does not mention stays as it is.
 struct Change {
   std::optional<bool> has_table;
-  // If it holds, having no links does not stand for a full mesh.
+  // If true, a network without links has no connectivity. Otherwise it is taken as a full mesh.
   std::optional<bool> lists_every_link;
   std::optional<Domain> domain;
   std::vector<Node> nodes;  // each takes the place of the node of its name, if there is one

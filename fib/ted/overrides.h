@@ -12,7 +12,7 @@ void add_link_setting(Overrides& overrides, LinkSetting setting);
 enum class Restoring : uint8_t {
   nothing,  // the links had neither failed nor been set
   done,
-  ambiguous,  // other links that share an entry with them have no name of their own to stay under
+  ambiguous,  // the override also covers links that cannot be named separately
 };
 
 // Takes back the failures and settings of the links that the name covers, under whatever name they

@@ -1,8 +1,8 @@
 #pragma once
 
 // The traffic-engineering database: the network as it stands, with what has been failed or set by
-// hand. It changes only through apply(), at a cost that follows the size of the change.
-// It expects no conflicts (conflicts.h), and is safe with them.
+// hand. It changes only through apply(), at a cost that follows the size of the change. Callers
+// should remove conflicts first (conflicts.h), but any that remain do not corrupt it.
 
 #include "fib/ted/change.h"
 #include "fib/ted/sid_index.h"
@@ -31,7 +31,7 @@ class Ted {
   explicit Ted(const Topology& topology) { apply(change_to(&topology)); }
 
   Changes apply(Change change);
-  // What would make it this topology; with null, what would leave no table at all.
+  // The Change that turns the present network into `wanted`. With null, one that removes the table.
   Change change_to(const Topology* wanted) const;
   // With the values that were set by hand, and with the parts that have failed.
   Topology topology() const;
@@ -72,8 +72,8 @@ class Ted {
   const Link& link(LinkId id) const { return links_[id].link; }
   uint32_t end_count(LinkId id) const { return static_cast<uint32_t>(links_[id].ends.size()); }
   const LinkEnd& end(Port port) const { return link(port.link).ends[port.end]; }
-  // The one that is given, or else one that is the same in every run and far above people's
-  // numbers.
+  // The configured interface ID, or else a generated one. That is the same in every run, and too
+  // high to collide with IDs that are chosen by hand.
   uint32_t interface_id(Port port) const {
     constexpr uint32_t kFirstAssigned = 1U << 30;
     const uint32_t given = end(port).interface_id.value_or(0);
@@ -121,7 +121,7 @@ class Ted {
   bool takes_part(NodeId id, uint8_t algorithm) const {
     return algorithm < kFirstFlexAlgo || nodes_[id].algorithms[algorithm];
   }
-  // Those that it lists, or has a SID or a locator in.
+  // The algorithms that the node lists, or has a SID or a locator in.
   const std::bitset<256>& algorithms_of(NodeId id) const { return nodes_[id].algorithms; }
   // The winning definition among those of the domain and of the nodes that are up; null if none.
   const FlexAlgo* definition(uint8_t algorithm) const;

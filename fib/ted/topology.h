@@ -37,7 +37,8 @@ struct FlexAlgo {
   Affinity include_any;
   Affinity include_all;
   std::vector<uint32_t> exclude_srlg;
-  // A learned one may say more than this can. If it wins, the algorithm has no definition.
+  // False for a learned definition with parts that we do not support. If such a definition wins,
+  // the algorithm counts as undefined.
   bool is_understood = true;
 
   bool operator==(const FlexAlgo&) const = default;

@@ -10,7 +10,7 @@ namespace headend::verify {
 
 // The paths of one disjoint group, as they stand.
 struct Group {
-  // Beyond this size, nobody works out whether all members could have a path at once.
+  // In a larger group, the audit does not work out whether all members could have a path at once.
   static constexpr size_t kLargestToSolve = 8;
 
   uint16_t number = 0;
@@ -30,9 +30,9 @@ struct Subject {
   absl::InlinedVector<fib::SidList, 1> lists;
   size_t depth = 0;        // of the deepest, as it would be installed
   std::string why_absent;  // if the path has no lists
-  bool has_pce = true;     // which could have given it one
+  bool has_pce = true;     // there is a PCE that could have computed the path
   std::string why_unused;  // if the headend cannot use one of them
-  // What the PCE says that it costs. No measure stands for the SID depth.
+  // What the PCE says that it costs. An entry without a measure is the SID depth.
   std::vector<std::pair<std::optional<fib::Measure>, float>> claims;
 
   bool was_asked_for = false;    // by us, so that it must end at the destination

@@ -6,7 +6,7 @@
 namespace headend::bgp {
 
 struct Intake {
-  bool has_news = false;     // a route that this session had not sent before
+  bool has_news = false;     // it had a route that is new in this session
   std::string passed_limit;  // in words; the rest of the UPDATE has not been taken
 };
 

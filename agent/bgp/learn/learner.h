@@ -79,13 +79,13 @@ class Learner {
   Claims claims_;
   bool is_table_new_ = false;
 
-  // Of the round.
+  // The state of the current round.
   bool is_in_round_ = false;
   std::vector<VertexId> vertices_;
   size_t placed_ = 0;
   Queue<RouterId> marked_routers_;
   absl::flat_hash_set<Adjacency> marked_links_;
-  std::vector<Adjacency> links_to_build_;  // the next is the last
+  std::vector<Adjacency> links_to_build_;  // taken from the back
   Tally tally_;
   // A conflict may end when another router is built, so only what is left at the end is a finding.
   std::map<RouterId, Problems> problems_;

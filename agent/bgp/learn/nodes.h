@@ -10,7 +10,7 @@ namespace headend::bgp {
 
 struct LearnedNode {
   fib::Node node;         // named by its host name, which may be empty; `index` is not used
-  size_t router_ids = 0;  // how many of its first addresses are those
+  size_t router_ids = 0;  // how many of the node's first addresses are router IDs
   // Those of its prefixes and locators that it only passes on from another area, in ascending
   // order.
   std::vector<fib::Prefix> relayed;

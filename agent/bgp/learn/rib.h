@@ -60,15 +60,17 @@ class Rib {
   SourceId add_source();
   void name_source(SourceId source, std::string name, uint32_t asn);
   void remove_source(SourceId source);
-  // Makes its routes stale. If that leaves too many, those that the session added go.
+  // Marks the source's routes as stale. If that leaves too many, removes those that this session
+  // added.
   void end_session(SourceId id, bool has_passed_limit);
-  // For a source whose table is whole. Others' stale routes go too, where it knows better.
+  // Call it once the source has sent its whole table. Removes its stale routes, and also other
+  // sources' stale routes that this table shows to be withdrawn.
   void remove_stale(SourceId source);
 
   // `bytes` are those of the NLRI, with their TLVs in order. The attribute has `tlvs` TLVs.
   Outcome announce(SourceId source, const Nlri& nlri, ByteView bytes, ByteView attribute,
                    size_t tlvs);
-  // The stale copies of other sources go too, as this one knows better.
+  // Also removes other sources' stale copies of the route, since the withdrawal is newer.
   void withdraw(SourceId source, ByteView bytes);
 
   const NlriCounts& counts(SourceId source) const { return sources_[source].all.counts; }
@@ -84,8 +86,8 @@ class Rib {
 
   const Vertex& vertex(VertexId id) const { return vertices_[id].vertex; }
   bool has_routes(VertexId id) const;
-  // Of routes that several sources have, these give the best. With kNoVertex as `remote`, they are
-  // the vertex's own: its Node, Prefix and SRv6 SID routes.
+  // The routes from `local` to `remote`. Where several sources have a route, only the best copy is
+  // given. With kNoVertex as `remote`, gives the vertex's own Node, Prefix and SRv6 SID routes.
   Routes routes(VertexId local, VertexId remote) const;
   // The vertices to which it has Link routes, and those that have it as their BGP peer.
   std::vector<VertexId> neighbors(VertexId id) const;
@@ -138,8 +140,8 @@ class Rib {
   void touch(const StoredRoute& route);
 
   Limits limits_;
-  // For descriptors that have no AS, as FRR's: that of the first source to send one. It is the same
-  // for all sources, or one NLRI would be two nodes.
+  // The AS assumed for node descriptors that have none, such as FRR's. It is the AS of the first
+  // source that sent such a descriptor. All sources share it, so that one NLRI is always one node.
   std::optional<uint32_t> implied_asn_;
   Slab<Source> sources_;
   Slab<StoredRoute> routes_;

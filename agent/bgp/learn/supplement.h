@@ -11,9 +11,10 @@ namespace headend::bgp {
 const fib::Node* find_listed(const fib::Ted& table, const std::string& name,
                              std::span<const fib::Address> router_ids);
 
-// Service SIDs and binding SIDs, and the label blocks and MSDs that were not advertised.
+// Adds service SIDs, binding SIDs, and any label blocks and MSDs that were not advertised.
 void supplement(fib::Node& node, const fib::Node& listed);
-// Adjacency SIDs of a data plane of which none were advertised, and values that were not.
+// Adds the attributes that were not advertised, and the adjacency SIDs of each data plane for which
+// none were.
 void supplement(fib::Link& link, const fib::Ted& table, const fib::Ted& learned);
 
 }  // namespace headend::bgp

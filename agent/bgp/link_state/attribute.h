@@ -25,7 +25,7 @@ void for_each_sub_tlv(const Tlv& tlv, Visit visit) {
 // RFC 7308: the first word has the bits 0 to 31, and so on. Bits above 255 are dropped.
 fib::Affinity read_affinity(ByteView words);
 void write_affinity(Writer& out, const fib::Affinity& affinity);
-// The most that the model holds are taken.
+// Reads at most fib::kMostSrlgs values, and ignores the rest.
 std::vector<uint32_t> read_srlgs(ByteView words);
 
 // The SID Structure sub-TLV, or TLV.

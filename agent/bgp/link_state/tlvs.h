@@ -50,7 +50,7 @@ void for_each_tlv(ByteView list, Visit visit) {
   for (wire::Reader reader(list, "list of TLVs"); !reader.done();) visit(take_tlv(reader));
 }
 
-// Of up to eight bytes.
+// The value of up to eight bytes in network order.
 inline uint64_t number_in(ByteView bytes) {
   uint64_t number = 0;
   for (const uint8_t byte : bytes) number = number << 8 | byte;
@@ -305,7 +305,7 @@ wire::FieldReader<kTlv<name>> fields_of(const Tlv& tlv) {
 const TlvRow* find_tlv(uint16_t type);
 // Whether the value has a length that the row allows. Sub-TLVs are not looked at.
 bool fits(const TlvRow& row, ByteView value);
-// Of a value that fits; empty if the row has none.
+// The sub-TLVs in a value that fits its row; empty if the row has none.
 ByteView sub_tlvs_of(const TlvRow& row, ByteView value);
 ByteView sub_tlvs_of(const Tlv& tlv);
 

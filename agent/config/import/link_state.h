@@ -34,7 +34,8 @@ struct HalfLink {
 struct Router {
   // `addresses` has only router IDs, and `prefixes` all that the router advertises.
   fib::Node node;
-  // That of an End.X SID. It hints at the flavors of an End SID that has no behavior.
+  // The behavior of one of its End.X SIDs. It suggests the flavors of an End SID that was given
+  // without a behavior.
   fib::Behavior adjacency_behavior = kNoBehavior;
 };
 

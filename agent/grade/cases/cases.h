@@ -93,7 +93,7 @@ struct Delegator {
   Delegator(Trial& trial, const Question& question);
 
   Said update() const { return pcc.delegate(lsp); }
-  // The case is inconclusive if the update has none.
+  // The update's segments. The case is inconclusive if it has none.
   fib::Segments path() const;
 
   Pcc& pcc;

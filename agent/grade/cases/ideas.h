@@ -13,7 +13,7 @@ List exclude_any(Referee& referee, const Route& route);
 List include_any(Referee& referee, const Route& route);
 List include_all(Referee& referee, const Route& route);
 List bandwidth(Referee& referee, const Route& route);
-// The least that any route has, as a bound.
+// A bound equal to the least cost of any route.
 List te_bound(Referee& referee, const Route& route);
 List delay_bound(Referee& referee, const Route& route);
 List waypoint(Referee& referee, const Route& route);

@@ -12,7 +12,7 @@ fib::Plane plane_of(const pcep::Item& item);
 // UINT8_MAX if the PCC has no limit.
 size_t msd_of(const pcep::Open& pcc, fib::Plane plane);
 bool is_segment_routed(const pcep::Item& item);
-// The item has no fault.
+// The item must be free of faults.
 PathRequest request_of(const pcep::Item& item, const session::Session& session,
                        const fib::Address& pcc);
 // Adds the path or its absence, its cost, and the constraints that an answer repeats.

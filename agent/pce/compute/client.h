@@ -1,6 +1,7 @@
 #pragma once
 
-// One PCC of the computing PCE: its session, the paths that it has reported, and what it is owed.
+// One PCC of the computing PCE: its session, the paths that it has reported, and the replies and
+// updates that we have yet to send it.
 
 #include <absl/container/node_hash_map.h>
 
@@ -38,7 +39,7 @@ class ComputingPce::Client : private Connection::Handler {
     bool is_transit_eligible = false;
     bool is_to_compute = false;
     bool is_to_send = false;
-    bool has_just_joined = false;  // its group
+    bool has_just_joined = false;  // it has just joined its disjoint group
   };
   struct Question {
     pcep::Rp rp;

@@ -7,7 +7,7 @@
 namespace headend::pce {
 
 struct PathRequest {
-  // What may tell which node the headend is, from the surest.
+  // Clues to the headend's node, the most reliable first.
   fib::Address source;
   fib::Address pcc;
   std::string speaker_id;
@@ -36,7 +36,7 @@ struct PathAnswer {
 // A path of a disjoint group.
 struct GroupEntry {
   const PathRequest* request;
-  // If it is not ours to move, the segments that it has.
+  // Its present segments, if this PCE may not change them; otherwise null.
   const fib::Segments* fixed = nullptr;
 };
 

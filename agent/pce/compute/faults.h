@@ -35,7 +35,8 @@ class Faults {
   void add(Fault fault) { planted_.set(static_cast<size_t>(fault)); }
   bool has(Fault fault) const { return planted_[static_cast<size_t>(fault)]; }
 
-  // These three follow a computation from the request to the answer.
+  // These three inject the faults: into the request's constraints, into the search's demands, and
+  // into the answer.
   pcep::Constraints mishear(pcep::Constraints constraints) const;
   void mislead(fib::Demands& demands, fib::PathFinder& finder, fib::Expander& expander) const;
   void spoil(std::optional<fib::ComputedPath>& path) const;

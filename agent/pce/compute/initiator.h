@@ -11,7 +11,7 @@ namespace headend::pce {
 
 class Initiator {
  public:
-  // Of an LSP that the PCC reports with the C flag.
+  // Takes the report of an LSP that has the C flag.
   void take_report(const pcep::LspObject& lsp, const PathsByName& wanted);
   // Whether this PCE has created the LSP, and holds its delegation.
   bool owns(const pcep::LspObject& lsp) const;

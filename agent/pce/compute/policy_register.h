@@ -1,6 +1,7 @@
 #pragma once
 
-// Which candidate path of which SR Policy each LSP of one PCC is (RFC 9862 sections 4.1 and 4.2).
+// Records the SR Policy and the candidate path identifier of each LSP of one PCC, and checks later
+// reports against them (RFC 9862 sections 4.1 and 4.2).
 
 #include <map>
 #include <set>

@@ -83,7 +83,8 @@ inline constexpr SubobjectRow kSubobjects[] = {
     {40, "SRv6", kSrv6Hop, srv6_parts},
 };
 
-// RFC 5521 section 2.1.1. Its figures have other numbers than its table and IANA, whose these are.
+// RFC 5521 section 2.1.1. The type numbers are IANA's, which agree with the RFC's table but not
+// with its figures.
 inline constexpr wire::Field kExcluded = number("attribute", 8, name_excluded);
 inline constexpr SubobjectRow kExclusions[] = {
     {1, "IPv4 prefix", {{ipv4("address"), number("prefix length", 8), kExcluded}}},

@@ -77,11 +77,11 @@ EndPoints read_end_points(Object object);
 void write_end_points(Writer& out, const EndPoints& end_points, bool processing);
 // An LSPA, BANDWIDTH or METRIC object.
 void read_constraint(Object object, Decoding& decoding, Constraints& constraints);
-// Those three.
+// Writes the LSPA, BANDWIDTH and METRIC objects.
 void write_constraints(Writer& out, const Constraints& constraints, bool processing = false);
 // An IRO or an XRO. Only the first of each counts.
 void read_route(Object object, Decoding& decoding, std::vector<RouteElement>& elements);
-// Those two.
+// Writes the IRO and the XRO.
 void write_routes(Writer& out, const Constraints& constraints, bool processing = false);
 
 }  // namespace headend::pcep
