@@ -51,7 +51,7 @@ class Resolver {
       exclude_endpoint_sid(segments_, follower_.last_segment(), rules_.endpoint, ted_, result_);
       if (result_.installed.endpoint_sid_excluded && !result_.bindings.empty()) walk_as_installed();
     } else if (!may_meet_own_binding()) {
-      // What the last hops turn out to be changes nothing, so the path need not hear of it.
+      // The remaining hops cannot change the verdict, so the path does not depend on their lookups.
       result_.lookups.resize(judged_lookups_);
     }
     if (mpls) add_explicit_null();

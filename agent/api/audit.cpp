@@ -13,7 +13,7 @@ using runtime::EventLoop;
 using verify::Verdict;
 
 // From the last change of the network or the config to the last path that a PCE has changed since.
-// Until the first session is up, the time is not the PCE's.
+// Time before the first session came up is not counted.
 std::optional<double> convergence_of(const Call& call) {
   Time last;
   Time first_up = kNever;

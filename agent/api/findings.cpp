@@ -23,7 +23,8 @@ void write_finding(JsonWriter& json, const bgp::Finding& finding) {
   json.field("message", to_hex(finding.message)).end_object();
 }
 
-// With no session there is nothing to find. Where there is a PCE, it is what the user is testing.
+// Whether a session has existed that could have produced findings. If a PCE is configured, only
+// PCEP sessions count.
 bool has_had_session(const Call& call) {
   bool any = false;
   for (const auto& driver : call.drivers()) {

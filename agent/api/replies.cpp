@@ -7,7 +7,7 @@
 namespace headend::api {
 namespace {
 
-// A part ends at either, so that a long list starves nothing.
+// A part of a reply ends at either limit, so that a long list cannot hold up the sessions.
 constexpr size_t kBytesPerPart = 64 << 10;
 constexpr std::chrono::milliseconds kTimePerPart{10};
 

@@ -76,7 +76,7 @@ std::span<const Route> routes() {
   return table;
 }
 
-// The token gives no more than the page needs.
+// The routes that the page's token gives access to: only those that the page needs.
 std::span<const Route> routes_of_the_page() {
   static const std::vector<Route> table = [] {
     constexpr std::string_view kPaths[] = {

@@ -41,7 +41,7 @@ size_t edit_distance(std::string_view a, std::string_view b) {
 bool is_slip_for(const std::string& word, std::string_view key) {
   constexpr size_t kLongestKey = 64;
   constexpr size_t kLongPart = 8;
-  // Each is one letter from another, and means something of its own.
+  // Keys that are one letter from another valid key, and so are never taken for typos.
   constexpr std::string_view kFalseFriends[] = {"metric", "metrics", "headend", "headends", "srgb",
                                                 "srlb",   "srlg",    "ipv4",    "ipv6"};
   if (word.size() > kLongestKey || key.size() > kLongestKey) return false;

@@ -18,8 +18,8 @@ constexpr Duration kLastingSession = 10s;
 constexpr Duration kRetryAfterLimit = 30s;
 constexpr Duration kTimeForPcep = 10s;
 
-// Without an End-of-RIB, a table counts as whole after a silence. Where stale routes would go by
-// that, a mistake costs paths, so the silence must be longer.
+// Without an End-of-RIB, a table counts as whole after a silence. The silence must be longer if
+// stale routes would then be removed, because removing them too early takes paths down.
 constexpr Duration kSilence = 2s;
 constexpr Duration kSilenceWithCause = 5s;
 constexpr Duration kSilenceWithBothCauses = 60s;

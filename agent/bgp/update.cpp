@@ -51,7 +51,8 @@ class UpdateReader {
     }
     update_.is_end_of_rib &= !has(Attribute::mp_reach);
     if (cause_.empty()) return update_;
-    // RFC 7606 section 5.2: with no route in sight, the error may have hidden them.
+    // RFC 7606 section 5.2: if no routes were found, the error may have hidden them, so they cannot
+    // be treated as withdrawn.
     if (!has(Attribute::mp_reach) && !has_ipv4_routes_) {
       throw SessionError(rule::kUpdateFraming, {error::kMalformedAttributeList},
                          cause_ + ", and its routes cannot be found");

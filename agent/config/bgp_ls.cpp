@@ -148,7 +148,7 @@ bgp::Settings read_bgp_ls(const Field& field, const Sources& sources,
   if (std::ranges::any_of(pces,
                           [](const auto& pce) { return pce.dialect_name.starts_with("pola"); })) {
     settings.topology_delay = kPolaTopologyDelay;
-    // It would take a service SID for the node's End SID.
+    // Pola would mistake a service SID for the node's End SID.
     defaults.announcement.service_sids = false;
   }
   set_if_given(settings.topology_delay, field["topology-delay"].seconds());

@@ -16,7 +16,7 @@ using lsp::ConfiguredPolicy;
 
 // RFC 8231 section 7.3: a PLSP-ID has 20 bits, and 0 and 0xFFFFF are reserved.
 constexpr size_t kMostPaths = 0xffffe;
-// That lists and ranges may give all the headends of a fleet together.
+// The most paths that lists and ranges may expand to, over all headends of a fleet.
 constexpr uint64_t kMostListedPaths = 5'000'000;
 
 std::string place_of(int line) {

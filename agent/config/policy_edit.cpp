@@ -17,7 +17,7 @@ void append_edit(std::vector<PolicyEdit>& edits, const PolicyEdit& edit) {
       return std::ranges::binary_search(earlier.keys, key);
     });
   };
-  // To undo a shutdown leaves those paths down that were so before it.
+  // Undoing a shutdown must not enable paths that were already shut down before it.
   const auto last = std::find_if(edits.rbegin(), edits.rend(), overlaps);
   if (edit.kind == enable && last != edits.rend() && last->kind == shutdown &&
       std::tie(last->keys, last->headend, last->path) ==

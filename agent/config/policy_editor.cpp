@@ -24,7 +24,7 @@ std::vector<policy::PolicyKey> keys_of(const std::vector<lsp::ConfiguredPolicy>&
   return keys;
 }
 
-// So that no mistake names a line of it as one of the file.
+// Removes the line numbers, so that an error in an edit is not reported at a line of the file.
 YamlNode without_lines(const YamlNode& node, YamlEditor& yaml) {
   if (node.members().empty()) return node;
   std::vector<YamlMember> members;

@@ -11,7 +11,8 @@ namespace {
 
 using pcep::MessageType;
 
-// RFC 5440 section 7.15, and RFC 9933 section 5.2.1: the ways to say "not here".
+// RFC 5440 section 7.15, and RFC 9933 section 5.2.1: the errors by which a PCE says that it lacks a
+// feature.
 bool means_unsupported(pcep::ErrorCode code) {
   constexpr uint8_t kPolicyViolation = 5;
   return (code.type >= pcep::error::kNotSupported.type && code.type <= kPolicyViolation) ||

@@ -113,7 +113,7 @@ void Grader::try_computing() {
   } else if (survey.forbids_requests()) {
     survey.why_no_replies = "its SRPOLICY-CAPABILITY had no L flag";
   } else if (survey.is_echo && testbed_.settings.dialect().path_requests() != lsp::When::always) {
-    // Its L flag is then ours, and such a PCE may crash on a PCReq.
+    // An echoed L flag says nothing about the PCE, and such a PCE may crash on a PCReq.
     survey.why_no_replies =
         "its Open echoed ours, so it got no PCReq; `path-requests: always` sends them";
   } else {

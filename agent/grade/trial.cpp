@@ -8,7 +8,8 @@ namespace {
 using namespace std::chrono_literals;
 using pcep::Capability;
 
-// A case ends after this many bytes from the PCE, where a message counts for at least the second.
+// A case ends after kMostInput bytes from the PCE. Each message counts as at least kLeastWeight
+// bytes, so that a flood of small ones ends it too.
 constexpr size_t kMostInput = 1 << 20;
 constexpr size_t kLeastWeight = 1 << 10;
 constexpr size_t kLongestDialogue = 4000;

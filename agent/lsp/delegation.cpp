@@ -33,7 +33,8 @@ void forget_answer(Lsp& lsp) {
   lsp.was_requested = false;
 }
 
-// One PCE's answer says nothing of the next one's, so that PCE is asked too.
+// Leaves the LSP without a PCE. If it has no path, the last answer is forgotten, so that the next
+// PCE is asked too.
 void orphan(Database& database, PathId id) {
   Lsp& lsp = database.lsp(id);
   lsp.adoptable = lsp.initiated;

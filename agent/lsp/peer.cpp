@@ -7,7 +7,7 @@
 namespace headend::lsp {
 namespace {
 
-// A correct PCE can run into our limits, so these are no findings.
+// A correct PCE can run into our limits, so these errors are not recorded as findings.
 bool is_our_limit(pcep::ErrorCode code) {
   using namespace pcep::error;
   return code == kLimitReached || code == kAssociationFull || code == kNoBindingLeft ||

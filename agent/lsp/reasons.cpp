@@ -38,7 +38,7 @@ std::string what_it_waits_for(const Database& database, PathId id) {
   if (lsp.asked != kNoPeer) {
     return fmt::format("waiting for the reply of PCE {}", database.peer(lsp.asked).settings.name);
   }
-  // What a PCE once answered is no longer the obstacle when there is none to ask.
+  // If no PCE can be asked, give that as the reason, and not a PCE's earlier answer.
   if (lsp.owner != kNoPeer && !database.peer(lsp.owner).is_up()) {
     return fmt::format("the session with PCE {} is down", database.peer(lsp.owner).settings.name);
   }

@@ -262,7 +262,7 @@ class Request {
     }
   }
 
-  // RFC 8741 section 4. Of a request for all, only what is granted is answered.
+  // RFC 8741 section 4. A request for all LSPs gets a report only for each that is granted.
   void handle_control_request() {
     if (item_.lsp->plsp_id == 0) {
       scan([&](PathId id) {

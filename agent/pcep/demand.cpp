@@ -13,7 +13,8 @@ struct Named {
   std::vector<fib::Port> ports;
 };
 
-// Not those that merely advertise a prefix around it, as they do when its owner has gone.
+// The nodes that own the address. Nodes that only advertise a covering prefix are left out, even if
+// the owner has gone.
 fib::NodeSet owners_of(const fib::Address& address, const fib::Ted& ted) {
   fib::NodeSet owners = ted.nodes_with(address);
   if (!ted.ports_with(address).empty()) return owners;
@@ -164,7 +165,8 @@ class Interpreter {
         leave_out(fmt::format("the XRO has {}, which we do not understand", element.to_string()));
       }
     }
-    // A wish to avoid one of the path's own ends must not cost it the other wishes.
+    // An optional exclusion of the path's own ends can never be met. Drop it, so that the other
+    // optional exclusions still apply.
     std::erase_if(optional_.nodes, [&](fib::NodeId node) {
       return node == demand_.from || fib::contains(demand_.to, node);
     });
@@ -208,7 +210,7 @@ Interpretation interpret(const Constraints& constraints, const Ends& ends, const
   return Interpreter(ends, ted).run(constraints);
 }
 
-// The network has one delay for a link, which stands for its least too.
+// The network has one delay for each link, which also serves as its minimum delay.
 std::optional<fib::Measure> measure_of(MetricType type) {
   switch (type) {
     case MetricType::igp: return fib::Measure::igp;

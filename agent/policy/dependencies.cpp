@@ -28,7 +28,8 @@ void Dependencies::add(PathId path, const verify::Lookup& lookup) {
     by_lookup_.insert(hash, *id);
   }
   Watch& watch = watches_[*id];
-  // This path has seen the present answer. The network may change back before the review is here.
+  // Bring the lookup up to date now, since this path was verified against the present network.
+  // Otherwise a change that is undone before the review would go unnoticed.
   if (watch.generation != generation_) answer_again(watch);
   link(path, watch.links);
 }

@@ -8,7 +8,7 @@ namespace {
 
 // Each round carries a change one binding SID further, and real nesting ends before this. But
 // policies can make each other's paths valid and invalid by turns, with no stable state. So from
-// this round on an invalid list stays invalid, which must come to an end.
+// this round on an invalid list stays invalid, which guarantees that the rounds end.
 constexpr size_t kRoundsBeforeHoldDown = 64;
 
 Validity validity_of(const Path& path) {
@@ -43,7 +43,8 @@ void Store::settle(Time now) {
   }
 }
 
-// Whether a binding SID closes a loop depends on every policy behind it, so users of users follow.
+// Whether a binding SID closes a loop depends on every policy behind it. So paths that use it
+// indirectly, through another policy, are verified again too.
 void Store::queue_woken() {
   for (size_t next = 0; next < woken_.size(); ++next) {
     const PathId id = woken_[next];

@@ -312,7 +312,7 @@ config::Member Agent::member_at(const config::Config& config, size_t position,
 
 // A headend whose node has been learned takes its place, addresses and MSDs from it.
 void Agent::follow_learned_network() {
-  // A reload that began during the round ends with all of this.
+  // If a reload began during the round, leave this work to the end of that reload.
   if (is_applying()) return;
   size_t unplaced = 0;
   const Driver* first_unplaced = nullptr;

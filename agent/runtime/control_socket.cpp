@@ -70,7 +70,7 @@ std::string find_control_socket(const std::optional<std::string>& given) {
 int connect_to_control_socket(const std::string& path) {
   const NativeAddress address = unix_address(path);
   const int descriptor = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
-  // A listener whose queue is full would otherwise hold us for ever.
+  // Without a timeout, connect() would block for ever on a listener whose queue is full.
   const timeval patience{.tv_sec = 5};
   setsockopt(descriptor, SOL_SOCKET, SO_SNDTIMEO, &patience, sizeof patience);
   if (::connect(descriptor, reinterpret_cast<const sockaddr*>(&address.storage), address.size) ==

@@ -31,7 +31,7 @@ int run_agent(const Arguments& arguments) {
   loop.on_signal(SIGHUP, [&] { agent->reload(); });
   agent.emplace(loop, sources, log_level_of(arguments));
   const api::Server server(*agent, socket);
-  // Only now that no other agent runs here, whose capture this could be.
+  // Open the capture only after we hold the control socket, so as not to overwrite another agent's.
   if (const auto pcap = arguments.text("--pcap")) agent->capture_to(*pcap);
   agent->publisher().announce("running; the control socket is " + socket);
   loop.run();

@@ -58,7 +58,7 @@ void execute(const Network& network, Srv6Match match, Step& step) {
   execute(network, step);
 }
 
-// A packet that has come to the end of its route without meeting a SID is not known there.
+// If the route ends at this node and no SID has matched, the address is unknown here.
 void route(NodeId at, NodeSet owners, uint8_t algorithm, Step& step) {
   if (owners.empty() || contains(owners, at)) return step.entries.clear();
   step.kind = Kind::route;

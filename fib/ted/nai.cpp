@@ -3,7 +3,7 @@
 namespace headend::fib {
 namespace {
 
-// A link without interface IDs matches any, but only if no other link has the very ones.
+// A link without interface IDs matches any IDs, but only if no other link matches them exactly.
 NextHops adjacencies_named(const Ted& ted, const Nai& nai) {
   const NodeSet remote_nodes = nai.has_interfaces() ? ted.nodes_with(nai.remote) : NodeSet();
   const auto is_far_end = [&](Port port) {
@@ -53,7 +53,8 @@ const SidEntry* adjacency_sid(const Ted& ted, const Segment& hop, NodeId from) {
 
 }  // namespace
 
-// An address without a SID of its own stands for its node, and so for a SID that only it has.
+// An address without a SID of its own stands for its node. The result is then a SID of that node
+// that is not anycast.
 const SidEntry* node_sid(const Ted& ted, const Address& address, Plane plane, uint8_t algorithm) {
   if (plane == Plane::mpls) {
     for (const SidEntry* entry : prefix_sids_of(ted, address)) {

@@ -119,7 +119,7 @@ class Auditor::Trial {
     });
   }
 
-  // A wish counts only where some path could have met it.
+  // An optional constraint is checked only if some path could have met it.
   void check_links() {
     const Problems of_musts = find_breaches(*graph_, subject_.demands.back(), ted_);
     Problems found = of_musts;
@@ -213,7 +213,7 @@ class Auditor::Trial {
     result_.objective = objective;
     const std::optional<uint64_t> cost =
         arrives_ && result_.cost ? result_.cost->in(objective) : std::nullopt;
-    // A path that meets every constraint shows by itself that its cost can be had.
+    // A path that meets every constraint proves that its cost is achievable.
     const bool is_witness = cost && result_.problems.empty();
     if (is_witness && !(finder_.least_cost(demand_for_best()).value_or(UINT64_MAX) < cost)) {
       result_.best = cost;

@@ -156,7 +156,7 @@ class BreachFinder {
     }
   }
 
-  // RFC 5440 section 7.11. Many PCEs take the L flag for a wish, so it is only a warning.
+  // RFC 5440 section 7.11. Many PCEs treat the L flag as optional, so it is only a warning.
   void check_protection() {
     for (const auto& [place, entry] : graph_.readings) {
       if (entry->role != fib::SidRole::adjacency || entry->is_protected) continue;

@@ -86,7 +86,8 @@ class Claims::Maker {
   const LearnedNode& learned_;
 };
 
-// A claim that comes or goes matters to others only if it is alone in its rank, and not alone.
+// Adding or removing a claim affects other routers only if another router claims the same value,
+// and none does so with the same rank.
 void Claims::note_if_contested(absl::btree_set<Entry>::const_iterator entry) {
   const Claim& claim = entry->first;
   bool has_others = false;

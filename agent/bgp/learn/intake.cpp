@@ -5,7 +5,8 @@
 namespace headend::bgp {
 namespace {
 
-// Calls `visit` with each sound NLRI and its bytes in their one true order, until it returns false.
+// Calls `visit` with each sound NLRI and its bytes with the TLVs in ascending order, until it
+// returns false.
 template <typename Visit>
 void for_each_nlri(ByteView list, Report report, Visit visit) {
   for (wire::Reader reader(list, "list of NLRIs"); !reader.done();) {

@@ -20,7 +20,7 @@ std::string link_key(Adjacency adjacency, size_t ordinal) {
   return {reinterpret_cast<const char*>(parts.data()), sizeof parts};
 }
 
-// Takes out what the node cannot have whatever the others have, and what it says twice.
+// Removes the node's duplicates, and the values that are invalid regardless of other routers.
 void settle_own_conflicts(LearnedNode& learned) {
   fib::Node& node = learned.node;
   for (fib::NodePrefix& sid : node.prefixes) {

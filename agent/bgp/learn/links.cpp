@@ -11,7 +11,7 @@ namespace {
 using layout::kTlvType;
 using HalfLinks = absl::InlinedVector<HalfLink, 1>;
 
-// From one router to another. Matching them costs the square of this.
+// The most Link routes from one router to another. Matching them takes quadratic time.
 constexpr size_t kMostParallelRoutes = 1024;
 
 // How sure it is that two descriptors are of one interface, from the least.
@@ -29,7 +29,7 @@ Likeness likeness(const InterfaceDescriptor& one, const InterfaceDescriptor& oth
   return has_ipv4 || has_ipv6 || has_id ? Likeness::same : Likeness::unknown;
 }
 
-// Of a link, from that of its two ends. An end that is not known leaves it to the other.
+// Combines the results for a link's two ends. If one is unknown, the other decides.
 Likeness of_both(Likeness near, Likeness far) {
   if (near == Likeness::unknown) return far;
   return far == Likeness::unknown ? near : std::min(near, far);

@@ -29,7 +29,7 @@ bool has_bits(ByteView bytes) {
   return std::ranges::any_of(bytes, [](uint8_t byte) { return byte != 0; });
 }
 
-// One route's word on a prefix.
+// What one route advertises about a prefix.
 struct Reachability {
   fib::Prefix prefix;
   bool is_relayed = false;

@@ -88,8 +88,9 @@ void Rib::remove_stale(SourceId source) {
   remove_if(source, [&](const StoredRoute& route) { return is_stale(route); });
 }
 
-// A source whose table is whole knows that a route has gone if it used to have it. For a link it is
-// enough that it has the node in the same area. Other routes may only have been lost on their way.
+// Whether the source's complete table shows that another source's stale route is withdrawn. It does
+// if the source used to have the route or, for a link, if it has the local node in the same area.
+// Any other route may just never have reached this source.
 bool Rib::knows_better(SourceId source, const StoredRoute& route) const {
   const auto own = find(source, route.nlri(), hash_of(source, route.nlri()));
   if (own || route.remote == kNoVertex) return own && is_stale(routes_[*own]);
@@ -151,7 +152,8 @@ Rib::Outcome Rib::announce(SourceId source_id, const Nlri& nlri, ByteView bytes,
   const bool is_fresh = known && !is_stale(routes_[*known]);
   const size_t memory = kMemoryPerRoute + bytes.size() + attribute.size() + kMemoryPerTlv * tlvs;
 
-  // Stale routes do not count, or a peer could never replace them. They may take as much again.
+  // Stale routes do not count toward the limits, or a peer could never replace them. So a source
+  // can hold up to twice its limit.
   Load load = source.fresh;
   if (!is_fresh) ++load.counts.of(nlri.type);
   load.memory = load.memory + memory - (is_fresh ? routes_[*known].memory : 0);

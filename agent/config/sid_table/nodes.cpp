@@ -122,7 +122,7 @@ void TopologyReader::read_locator(const Field& field, fib::Node& node) {
   if (node.locators.size() == fib::kMostLocators) {
     return field.fail(fmt::format("a node can have at most {} locators", fib::kMostLocators));
   }
-  // A repeat here is more often a slip than anycast.
+  // A repeated value here is more likely a typo than anycast.
   if (field.key() == "locator") {
     const auto [first, is_new] = main_locators_.try_emplace(*prefix, node.name, field.line());
     if (!is_new) {

@@ -15,8 +15,8 @@ Trial& sending_updates(Trial& trial) {
   return trial;
 }
 
-// RFC 8231 section 5.8.2: a PCE may use the constraints in a report, and need not. These bind it
-// however it hears of them.
+// RFC 8231 section 5.8.2: a PCE may use the constraints in a report, and need not. Returns whether
+// the check applies even to constraints that came in a report.
 bool binds_an_update(verify::Check check) {
   using enum verify::Check;
   return check == delivery || check == destination || check == algorithm || check == disjoint;

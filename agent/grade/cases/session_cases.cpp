@@ -44,7 +44,8 @@ void add_opening_cases(const Cases& cases) {
                  fail_if(heard.raw.flags != 0, "they are not in " + pcc.describe(heard));
              });
 
-  // Ours count down, so that an echo shows. The PCE's may skip the sessions of other PCCs.
+  // Our session IDs count down, so a PCE that echoes them fails. The PCE's may skip numbers that it
+  // used for other PCCs.
   cases.must(
       rule::kOpenObject, "session-id", "The session ID goes up with each new session.",
       [](Trial& t) {

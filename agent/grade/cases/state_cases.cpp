@@ -15,7 +15,7 @@ void remark_on_idleness(Trial& trial) {
     trial.remark = "No update came, but this PCE has sent none in any case.";
 }
 
-// The update is the fault, and may also be why the session then ends.
+// An update is reported as the failure even if the session then ends, since it may be the cause.
 void expect_silence(Trial& trial, Pcc& pcc, size_t from, std::string_view when) {
   trial.pause(trial.long_quiet_time());
   expect_no_update(pcc, from, when);
@@ -121,7 +121,7 @@ void add_report_cases(const Cases& cases) {
              "A delegated path may be reported with an empty ERO.", [](Trial& t) {
                const Reporter r(t);
                r.lsp.segments.clear();
-               // RFC 8231 section 5.8.2 wants a request first, but for an SR Policy.
+               // RFC 8231 section 5.8.2 wants a PCReq first, except for an SR Policy.
                if (!r.pcc.has(Capability::association) && t.survey().why_no_replies.empty())
                  r.pcc.ask(r.pcc.request_for(r.lsp));
                r.lsp.object.delegate = r.pcc.has(Capability::update);

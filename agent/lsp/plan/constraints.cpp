@@ -23,8 +23,9 @@ void add_cost(std::vector<pcep::Metric>& costs, const pcep::Metric& metric) {
   }
 }
 
-// An update that has crossed our report of a reload still repeats the old constraints. They must
-// not come back as the PCE's own. Returns whether there were any.
+// An update that the PCE sent before it saw our report of a reload still repeats the old
+// constraints. This removes them, so that they are not kept as constraints that the PCE has added.
+// Returns whether there were any.
 bool forget_echo(pcep::Constraints& from_pce, const pcep::Constraints& former) {
   const pcep::Constraints before = from_pce;
   if (from_pce.lspa == former.lspa) from_pce.lspa.reset();

@@ -11,7 +11,7 @@ namespace {
 
 constexpr size_t kMostBytesHeld = size_t{4} << 30;
 constexpr size_t kMostMembers = 16;  // RFC 8800 section 5.1 lets a PCE limit a group
-// A turn ends at either.
+// A turn ends at either of these limits.
 constexpr size_t kAnswersPerTurn = 200;
 constexpr uint64_t kStepsPerTurn = 1'000'000;
 
@@ -126,7 +126,8 @@ void ComputingPce::Client::take_report(const pcep::Item& item, Time now) {
   const auto is_alike = [](const fib::Segment& one, const fib::Segment& other) {
     return one.sid == other.sid;
   };
-  // While a path is ours, a report may have crossed our update, so our own word counts.
+  // While we control a path, a report may have crossed our update, so keep the segments that we
+  // sent.
   const bool has_moved =
       (!was_ours || !lsp.is_ours) && !std::ranges::equal(reported, lsp.segments, is_alike);
   if (has_moved) {

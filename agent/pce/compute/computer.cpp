@@ -35,7 +35,7 @@ fib::Demands Computer::demands_of(const PathRequest& request, PathAnswer& answer
 void Computer::take(fib::Computation found, const fib::Demands& demands, PathAnswer& answer) const {
   answer.path = std::move(found.path);
   faults_.spoil(answer.path);
-  // A path in the algorithm that was only wished for has hops that say so.
+  // If the algorithm was optional, the path's hops show whether it was used.
   const bool is_in_algorithm =
       answer.path && std::ranges::any_of(answer.path->segments, [](const fib::Segment& hop) {
         return hop.algorithm.has_value();

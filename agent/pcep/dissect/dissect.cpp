@@ -11,7 +11,7 @@
 namespace headend::pcep::dissect {
 namespace {
 
-// Those that a message needs in any state of any session.
+// Checks only for the objects that the message needs regardless of the session's state.
 std::optional<Fault> find_missing_object(const Message& message, const Item& item) {
   using enum MessageType;
   const auto missing = [&](ErrorCode code, Rule rule, std::string_view object) {
