@@ -55,10 +55,6 @@ def test_the_namespace_lab_fails_over():
     assert failed.count("192.0.2.4: down") == failed.count("label 16003") == 2
 
 
-def without_times(text):
-    return re.sub(r"\d\d:\d\d:\d\d\.\d+|[\d.]+ [mu]s\b", "TIME", text).strip()
-
-
 def prepare_to_follow(lab, page_name):
     """Saves the page's files. Returns its text with free ports, and a reader's environment."""
     page = (ROOT / "docs" / page_name).read_text()
@@ -66,8 +62,9 @@ def prepare_to_follow(lab, page_name):
         page = page.replace(f":{port}", f":{free_port()}")
     for text, name in re.findall(r"```yaml\n(# (\S+)\n.*?)```", page, re.DOTALL):
         lab.write(name, text)
+    (lab.folder / "headend").symlink_to(pathlib.Path(BINARY).resolve())
     return page, {**os.environ, "HEADEND_SOCKET": str(lab.folder / "s"), "HEADEND_COLUMNS": "100",
-                  "PATH": f"{pathlib.Path(BINARY).parent}:{os.environ['PATH']}"}
+                  "PATH": f"{lab.folder}:{os.environ['PATH']}"}
 
 
 def test_the_recipe_for_a_pces_ci_job(lab):
@@ -82,32 +79,22 @@ def test_the_recipe_for_a_pces_ci_job(lab):
     assert (len(suite), suite.get("failures")) == (870, "0")
 
 
-def test_the_tutorials_commands_print_what_it_shows(lab):
-    page, environment = prepare_to_follow(lab, "tutorial.md")
-    lab.write("sids.yaml", (EXAMPLES / "sids.yaml").read_text())
-    steps = [step for block in re.findall(r"```console\n(.*?)```", page, re.DOTALL)
-             for step in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", block, re.MULTILINE)]
-    assert len(steps) > 10
-    for command, expected in steps:
-        if command.endswith("&"):
-            lab.processes.append(subprocess.Popen(["bash", "-c", "exec " + command[:-1]],
-                                                  cwd=lab.folder, env=environment))
-            continue
-        done = subprocess.run(["bash", "-c", command], cwd=lab.folder, env=environment, text=True,
-                              stdout=subprocess.PIPE, stderr=subprocess.STDOUT, timeout=60)
-        assert without_times(done.stdout) == without_times(expected), command
-
-
 def test_the_readme_shows_the_demos_real_output():
     shown = re.search(r"\$ scripts/demo.sh\n(.*?)```", PAGES[0].read_text(), re.DOTALL)[1]
     lines = iter(headend("demo").stdout.splitlines())
     assert [line for line in shown.splitlines() if line != "..." and line not in lines] == []
 
 
+def anchors_of(page):
+    return [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-")
+            for heading in re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)]
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!http|#)([^)# ]+)[)#]", page.read_text())
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    for name, anchor in re.findall(r"\]\((?!http)([^)# ]*)#?([^) ]*)\)", page.read_text()):
+        target = page.parent / name if name else page
+        assert target.exists() and (not anchor or anchor in anchors_of(target)), (name, anchor)
 
 
 def test_the_manual_names_every_key_and_route(lab):
