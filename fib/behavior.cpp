@@ -11,7 +11,8 @@ struct Row {
   std::string_view name;
   SidRole role;
   Compression compression;
-  std::vector<uint16_t> codes;  // the first is the one that the name stands for
+  std::vector<uint16_t> codes;         // the first is the one that the name stands for
+  Family only_payload = Family::none;  // of a service that takes one family
 };
 
 const std::vector<Row>& rows() {
@@ -36,18 +37,18 @@ const std::vector<Row>& rows() {
       {"uBM", SidRole::binding, kNext, {95}},
       {"End.B6.Replace", SidRole::binding, kReplace, {114, 127}},
       {"End.BM.Replace", SidRole::binding, kReplace, {115}},
-      {"End.DX6", SidRole::service, kPlain, {16, 116}},
-      {"End.DX4", SidRole::service, kPlain, {17, 117}},
-      {"End.DT6", SidRole::service, kPlain, {18, 118}},
-      {"End.DT4", SidRole::service, kPlain, {19, 119}},
+      {"End.DX6", SidRole::service, kPlain, {16, 116}, Family::v6},
+      {"End.DX4", SidRole::service, kPlain, {17, 117}, Family::v4},
+      {"End.DT6", SidRole::service, kPlain, {18, 118}, Family::v6},
+      {"End.DT4", SidRole::service, kPlain, {19, 119}, Family::v4},
       {"End.DT46", SidRole::service, kPlain, {20, 120}},
       {"End.DX2", SidRole::service, kPlain, {21, 22, 121, 122}},
       {"End.DT2U", SidRole::service, kPlain, {23, 123}},
       {"End.DT2M", SidRole::service, kPlain, {24, 124}},
-      {"uDX6", SidRole::service, kPlain, {60}},
-      {"uDX4", SidRole::service, kPlain, {61}},
-      {"uDT6", SidRole::service, kPlain, {62}},
-      {"uDT4", SidRole::service, kPlain, {63}},
+      {"uDX6", SidRole::service, kPlain, {60}, Family::v6},
+      {"uDX4", SidRole::service, kPlain, {61}, Family::v4},
+      {"uDT6", SidRole::service, kPlain, {62}, Family::v6},
+      {"uDT4", SidRole::service, kPlain, {63}, Family::v4},
       {"uDT46", SidRole::service, kPlain, {64}},
       {"uDX2", SidRole::service, kPlain, {65, 66}},
       {"uDT2U", SidRole::service, kPlain, {67}},
@@ -81,9 +82,12 @@ BehaviorTraits traits_of(Behavior behavior) {
 }
 
 bool decapsulates(Behavior behavior, Family payload) {
-  // End.DT4, uDX6, End.DT46, End.DX2: the name says it.
-  return name_of(behavior).find_first_of(payload == Family::v6 ? "62" : "42") != std::string::npos;
+  const Row* row = row_of(behavior);
+  return row != nullptr && row->role == SidRole::service &&
+         (row->only_payload == Family::none || row->only_payload == payload);
 }
+
+bool has_name(Behavior behavior) { return row_of(behavior) != nullptr; }
 
 std::string name_of(Behavior behavior) {
   const Row* row = row_of(behavior);

@@ -33,6 +33,7 @@ BehaviorTraits traits_of(Behavior behavior);
 // Whether a service SID takes an IP packet of that family. A layer 2 service takes a frame with
 // either.
 bool decapsulates(Behavior behavior, Family payload);
+bool has_name(Behavior behavior);
 // The name without its flavors ("uN", "End.DT4"), or the number.
 std::string name_of(Behavior behavior);
 // A name, in any letter case.

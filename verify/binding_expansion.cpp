@@ -69,7 +69,7 @@ Reason SegmentFollower::enter_binding(const Frame& frame, const Place& after, co
     for (const NodeId node : arrived.obstacle ? step.destination.owners : arrived.ends) {
       add(out, moved(end, node, headend_));
     }
-    if (!arrived.obstacle || !counts(frame.scrutiny, after)) return {};
+    if (!arrived.obstacle || !counts(frame.level, after)) return {};
     return {.cause = Cause::binding_down, .sid = sid};
   }
   const Expansion expansion = expand(frame, after, sid, after.node, {&step.binding->segments, 1});
@@ -87,17 +87,18 @@ SegmentFollower::Expansion SegmentFollower::expand(const Frame& frame, const Pla
                                                    const Sid& binding, NodeId binder,
                                                    std::span<const fib::SidList> lists) {
   const Sid next = after.cursor.active ? after.cursor.active : frame.next;
-  const Scrutiny scrutiny = frame.scrutiny == Scrutiny::verify ? Scrutiny::verify : Scrutiny::trust;
+  const CheckLevel level =
+      frame.level == CheckLevel::verify ? CheckLevel::verify : CheckLevel::trust;
   const auto endless = [&](Cause cause) {
     Expansion lost{{{kNoNode, {}, false, true}}};
-    if (counts(scrutiny, after)) lost.reason = {.cause = cause, .sid = binding, .node = binder};
+    if (counts(level, after)) lost.reason = {.cause = cause, .sid = binding, .node = binder};
     return lost;
   };
   for (const Frame* outer = &frame; outer != nullptr; outer = outer->outer) {
     if (outer->binding == binding && outer->binder == binder) return endless(Cause::binding_loop);
   }
   if (!expansions_) expansions_ = std::make_unique<decltype(expansions_)::element_type>();
-  const ExpansionKey key{binding, binder, next, scrutiny, after.has_left};
+  const ExpansionKey key{binding, binder, next, level, after.has_left};
   const auto known = expansions_->find(key);
   const size_t met_before = bindings_met_;
   bindings_met_ += known != expansions_->end() ? known->second.bindings_met : 1;
@@ -110,7 +111,7 @@ SegmentFollower::Expansion SegmentFollower::expand(const Frame& frame, const Pla
   for (const fib::SidList& list : lists) {
     bindings_met_ = met_before + 1;
     const Frame inner{
-        list, scrutiny, next, &frame, binding, binder, frame.in_own_policy || binder == kNoNode};
+        list, level, next, &frame, binding, binder, frame.in_own_policy || binder == kNoNode};
     Position position{
         {after.node, fib::Cursor::at(list, 0), after.node != kNoNode, after.has_left}};
     for (size_t entry = 0; entry < list.size(); ++entry) {

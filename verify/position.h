@@ -28,7 +28,7 @@ struct Place {
 using Position = absl::InlinedVector<Place, 2>;
 
 // What a failure of a SID means for the list (RFC 9256 section 5.1).
-enum class Scrutiny : uint8_t {
+enum class CheckLevel : uint8_t {
   trust,    // nothing, once the list has left the headend
   resolve,  // the SID must exist and work, and its first hop must take it
   verify,   // it must be lost on no branch
@@ -36,8 +36,8 @@ enum class Scrutiny : uint8_t {
 
 // Whether a failure at this place makes the list invalid. Until the packet has left the headend it
 // always does, so the SID after the headend's own node SID is checked as a first SID.
-inline bool counts(Scrutiny scrutiny, const Place& place) {
-  return scrutiny != Scrutiny::trust || !place.has_left;
+inline bool counts(CheckLevel level, const Place& place) {
+  return level != CheckLevel::trust || !place.has_left;
 }
 
 inline void add(Position& position, const Place& place) {

@@ -24,18 +24,18 @@ class Resolver {
         sids_(fill(result.installed.sids)),
         follower_(origin, sids_, result) {}
 
-  void take_hop(size_t hop, std::string* note = nullptr) {
+  void take_hop(size_t hop, HopNote* note = nullptr) {
     const Segment& segment = segments_[hop];
     const bool verifies = segment.verify || rules_.verify_all;
     // RFC 9256 section 5.1: the SIDs that we derive must always resolve.
-    const Scrutiny scrutiny = verifies      ? Scrutiny::verify
-                              : segment.sid ? Scrutiny::trust
-                                            : Scrutiny::resolve;
-    const bool is_judged = scrutiny != Scrutiny::trust || !follower_.has_left();
+    const CheckLevel level = verifies      ? CheckLevel::verify
+                             : segment.sid ? CheckLevel::trust
+                                           : CheckLevel::resolve;
+    const bool is_judged = level != CheckLevel::trust || !follower_.has_left();
     if (segment.sid || convert_hop(hop, verifies)) {
       const fib::Nai* nai = verifies && segment.nai ? &segment.nai : nullptr;
       if (nai != nullptr) record_nai(*nai, result_);
-      Reason reason = follower_.take_entry(scrutiny, nai, note);
+      Reason reason = follower_.take_entry(level, nai, note);
       if (reason && !segment.sid) restate_for_conversion(reason, segment);
       if (reason) fail(reason, hop, verifies);
     }
@@ -126,7 +126,7 @@ class Resolver {
     SegmentFollower follower(origin_, sids_, result_);
     for (size_t hop = 0; hop < std::min(sids_.size(), segments_.size()) && !result_.reason; ++hop) {
       const bool verifies = segments_[hop].verify || rules_.verify_all;
-      const Reason reason = follower.take_entry(verifies ? Scrutiny::verify : Scrutiny::trust);
+      const Reason reason = follower.take_entry(verifies ? CheckLevel::verify : CheckLevel::trust);
       if (reason) fail(reason, hop, verifies);
     }
   }
@@ -185,10 +185,10 @@ Resolution sids_as_given(std::span<const fib::Segment> segments, const Origin& o
   return given;
 }
 
-std::vector<std::string> describe_hops(std::span<const Segment> segments, const Origin& origin) {
+std::vector<HopNote> describe_hops(std::span<const Segment> segments, const Origin& origin) {
   const Rules rules;
   Resolution unused;
-  std::vector<std::string> notes(segments.size());
+  std::vector<HopNote> notes(segments.size());
   Resolver resolver(segments, origin, rules, unused);
   for (size_t hop = 0; hop < segments.size(); ++hop) resolver.take_hop(hop, &notes[hop]);
   return notes;

@@ -65,8 +65,10 @@ Resolution resolve(std::span<const fib::Segment> segments, const Origin& origin,
 // has no SID is resolved, and can have a reason.
 Resolution sids_as_given(std::span<const fib::Segment> segments, const Origin& origin);
 
-// What each segment is: "prefix SID of p2". Empty for one that is not known.
-std::vector<std::string> describe_hops(std::span<const fib::Segment> segments,
-                                       const Origin& origin);
+struct HopNote {
+  std::string meaning;  // such as "prefix SID of p2"; empty for a SID that is not known
+  bool is_down = false;
+};
+std::vector<HopNote> describe_hops(std::span<const fib::Segment> segments, const Origin& origin);
 
 }  // namespace headend::verify

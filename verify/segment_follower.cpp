@@ -11,8 +11,8 @@ using fib::Sid;
 using fib::Step;
 using Scope = Lookup::Scope;
 
-Scope scope_of(Scrutiny scrutiny, const Place& place) {
-  if (scrutiny == Scrutiny::verify) return Scope::whole_way;
+Scope scope_of(CheckLevel level, const Place& place) {
+  if (level == CheckLevel::verify) return Scope::whole_way;
   return place.has_left ? Scope::none : Scope::first_hop;
 }
 
@@ -47,13 +47,13 @@ void SegmentFollower::restart_entry(const fib::NodeSet& likely) {
   position_ = std::move(restarted);
 }
 
-Reason SegmentFollower::take_entry(Scrutiny scrutiny, const fib::Nai* nai, std::string* note) {
+Reason SegmentFollower::take_entry(CheckLevel level, const fib::Nai* nai, HopNote* note) {
   nai_ = nai;
   nai_matched_ = false;
   first_entry_ = nullptr;
   note_ = note;
   const size_t entry = entry_++;
-  Reason reason = take_entry({list_, scrutiny}, entry, position_);
+  Reason reason = take_entry({list_, level}, entry, position_);
   if (!reason && nai != nullptr && first_entry_ != nullptr && !nai_matched_) {
     reason = {.cause = Cause::nai_mismatch, .sid = list_[entry], .node = first_entry_->owner};
   }
@@ -110,7 +110,7 @@ Reason SegmentFollower::take_segment(const Frame& frame, const Place& place, Pos
     note(frame, is_null ? "explicit null" : "special label");
     add(out, {place.node, cursor_after(frame, place, {}), place.is_certain, place.has_left});
     if (!place.has_left) return {.cause = Cause::no_next_hop, .sid = sid};
-    if (is_null || frame.scrutiny != Scrutiny::verify) return {};
+    if (is_null || frame.level != CheckLevel::verify) return {};
     return {.cause = Cause::unknown_sid, .sid = sid, .node = place.node};
   }
   if (place.node == kNoNode) return start_anywhere(frame, place, out);
@@ -146,7 +146,7 @@ Reason SegmentFollower::start_anywhere(const Frame& frame, const Place& place, P
   } else if (!sid.is_label()) {
     result_.lookups.push_back(Lookup::of_sid(Lookup::Kind::routed_sid, sid, global));
   }
-  if (global.yields_to_binding(sid) && (!sid.is_label() || counts(frame.scrutiny, place)) &&
+  if (global.yields_to_binding(sid) && (!sid.is_label() || counts(frame.level, place)) &&
       is_own_binding(sid)) {
     return enter_own_policy(frame, place, out);
   }
@@ -198,14 +198,14 @@ fib::Arrival SegmentFollower::arrival(const Frame& frame, const Place& place,
                                       const Step& step) const {
   const fib::Destination& destination = step.destination;
   const bool needs_search =
-      destination.owners.size() > 1 || counts(frame.scrutiny, place) || note_ != nullptr;
+      destination.owners.size() > 1 || counts(frame.level, place) || note_ != nullptr;
   if (!needs_search ||
       (paths_.surely_connected(headend_, place.node) && paths_.is_open(headend_, destination))) {
     return {destination.owners};
   }
   const bool is_cut_off = headend_ != kNoNode && !paths_.connected(headend_, place.node);
   return paths_.arrive(is_cut_off ? headend_ : place.node, destination,
-                       note_ != nullptr ? Scope::whole_way : scope_of(frame.scrutiny, place));
+                       note_ != nullptr ? Scope::whole_way : scope_of(frame.level, place));
 }
 
 Reason SegmentFollower::route(const Frame& frame, const Place& place, const Step& step,
@@ -228,7 +228,7 @@ Reason SegmentFollower::route(const Frame& frame, const Place& place, const Step
       add(out, after);
     }
   }
-  if (!obstacle || !counts(frame.scrutiny, place)) return {};
+  if (!obstacle || !counts(frame.level, place)) return {};
   return reason_for(frame, place, step, obstacle);
 }
 
@@ -250,7 +250,7 @@ Reason SegmentFollower::carry_out(const Frame& frame, const Place& place, const 
                {.cause = Cause::service_not_last, .sid = step.entry()->sid, .node = place.node});
   }
   observe(frame, place, step, after, {place.node}, !reason);
-  if (!counts(frame.scrutiny, place)) reason = {};
+  if (!counts(frame.level, place)) reason = {};
 
   if (step.kind == bind) {
     keep_first(reason, enter_binding(frame, after, step, out));
@@ -274,8 +274,8 @@ Reason SegmentFollower::lose_track(const Frame& frame, const Place& place, Reaso
   }
   add(out, {kNoNode, fib::Cursor::at(frame.list, place.cursor.position + 1), false, true});
   // With no table, a SID is taken on trust unless verification was asked for.
-  const bool fails = reason.cause == Cause::no_table ? frame.scrutiny == Scrutiny::verify
-                                                     : counts(frame.scrutiny, place);
+  const bool fails = reason.cause == Cause::no_table ? frame.level == CheckLevel::verify
+                                                     : counts(frame.level, place);
   return fails ? reason : Reason();
 }
 
@@ -287,17 +287,17 @@ void SegmentFollower::record(const Frame& frame, const Place& place, const Step&
   bool is_shared = step.index || (!sid.is_label() && !step.is_local &&
                                   (is_routed || step.kind == Step::Kind::end));
   if (is_shared && is_routed) {
-    const bool is_unchecked = !counts(frame.scrutiny, place) && step.destination.owners.size() == 1;
+    const bool is_unchecked = !counts(frame.level, place) && step.destination.owners.size() == 1;
     is_shared = is_unchecked || (paths_.surely_connected(headend_, place.node) &&
                                  paths_.is_open(headend_, step.destination));
     // A node's short form of a SID would take an address that only a plain prefix holds.
     is_shared &= step.by_locator || !step.entries.empty();
   }
-  const Lookup lookup = !is_shared ? Lookup::of_sid(Lookup::Kind::step, sid, step, place.node,
-                                                    scope_of(frame.scrutiny, place))
-                        : step.index
-                            ? Lookup{.kind = Lookup::Kind::prefix_sid, .number = *step.index}
-                            : Lookup::of_sid(Lookup::Kind::routed_sid, sid, step);
+  const Lookup lookup =
+      !is_shared
+          ? Lookup::of_sid(Lookup::Kind::step, sid, step, place.node, scope_of(frame.level, place))
+      : step.index ? Lookup{.kind = Lookup::Kind::prefix_sid, .number = *step.index}
+                   : Lookup::of_sid(Lookup::Kind::routed_sid, sid, step);
   if (result_.lookups.empty() || result_.lookups.back() != lookup)
     result_.lookups.push_back(lookup);
   if (is_shared && !step.index && ted_.sids().has_local_srv6(sid.address())) {
@@ -328,8 +328,7 @@ void SegmentFollower::observe(const Frame& frame, const Place& place, const Step
   }
   if (note_ != nullptr) {
     const auto* here = std::ranges::find(step.entries, owners.front(), &fib::SidEntry::owner);
-    note(frame, ted_.describe(here != step.entries.end() ? **here : *step.entry()) +
-                    (works ? "" : ", down"));
+    note(frame, ted_.describe(here != step.entries.end() ? **here : *step.entry()), !works);
   }
   if (after.cursor.active || step.index) return;
   last_.entry = step.entry();
@@ -365,9 +364,10 @@ Reason SegmentFollower::reason_for(const Frame& frame, const Place& place, const
   return reason;
 }
 
-void SegmentFollower::note(const Frame& frame, const std::string& text) {
+void SegmentFollower::note(const Frame& frame, const std::string& text, bool is_down) {
   if (note_ == nullptr || frame.outer != nullptr || !std::exchange(may_note_, false)) return;
-  *note_ += (note_->empty() ? "" : ", then ") + text;
+  note_->meaning += (note_->meaning.empty() ? "" : ", then ") + text + (is_down ? ", down" : "");
+  note_->is_down |= is_down;
 }
 
 }  // namespace headend::verify

@@ -24,7 +24,7 @@ class SegmentFollower {
   // Takes the position through the next entry of the list, and returns the first failure that
   // counts. The position goes on as well as it can after a failure.
   // With `nai`, one of the entry's SIDs must be that NAI's. `note` gets what they are.
-  Reason take_entry(Scrutiny scrutiny, const fib::Nai* nai = nullptr, std::string* note = nullptr);
+  Reason take_entry(CheckLevel level, const fib::Nai* nai = nullptr, HopNote* note = nullptr);
   // Passes over an entry that has no SID.
   void skip_entry();
   // Reads the next entry anew, at these nodes if the place was not known.
@@ -38,7 +38,7 @@ class SegmentFollower {
   // A list that is being walked: the policy's own, or one that a binding SID stands for.
   struct Frame {
     const fib::SidList& list;
-    Scrutiny scrutiny;
+    CheckLevel level;
     fib::Sid next;  // the segment after the list, if there is one
     const Frame* outer = nullptr;
     // The binding SID, and its node; kNoNode for one of the headend's policies.
@@ -52,8 +52,8 @@ class SegmentFollower {
     Reason reason;
     size_t bindings_met = 0;  // on the longest way through it, itself included
   };
-  // The binding SID, its node, the segment after it, the scrutiny, and Place::has_left.
-  using ExpansionKey = std::tuple<fib::Sid, fib::NodeId, fib::Sid, Scrutiny, bool>;
+  // The binding SID, its node, the segment after it, the level, and Place::has_left.
+  using ExpansionKey = std::tuple<fib::Sid, fib::NodeId, fib::Sid, CheckLevel, bool>;
 
   Reason take_entry(const Frame& frame, size_t entry, Position& position);
   Reason take_segment(const Frame& frame, const Place& place, Position& out);
@@ -79,7 +79,7 @@ class SegmentFollower {
                const fib::NodeSet& owners, bool works);
   Reason reason_for(const Frame& frame, const Place& place, const fib::Step& step,
                     const fib::Obstacle& obstacle) const;
-  void note(const Frame& frame, const std::string& text);
+  void note(const Frame& frame, const std::string& text, bool is_down = false);
 
   const fib::Network& network_;
   const fib::Ted& ted_;
@@ -99,7 +99,7 @@ class SegmentFollower {
   const fib::Nai* nai_ = nullptr;
   bool nai_matched_ = false;
   const fib::SidEntry* first_entry_ = nullptr;
-  std::string* note_ = nullptr;
+  HopNote* note_ = nullptr;
   bool may_note_ = false;  // only one place of each step describes its SID
 };
 

@@ -30,6 +30,8 @@ void write_route(JsonWriter& json, const std::vector<RouteElement>& elements, bo
       json.text_or_null("attribute",
                         attribute < std::size(kAttributes) ? kAttributes[attribute] : "");
       json.field("optional", element.is_optional);
+      json.field("srlg", element.kind == RouteElement::Kind::srlg ? std::optional(element.number)
+                                                                  : std::nullopt);
     }
     json.end_object();
   }

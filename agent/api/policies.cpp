@@ -127,7 +127,7 @@ class PolicyWriter {
 
   void write_list(const policy::SegmentList& list, bool verify_all) {
     const fib::Segments segments = list.segments.unpack();
-    const std::vector<std::string> meanings = store_.describe_hops(segments);
+    const std::vector<verify::HopNote> notes = store_.describe_hops(segments);
     json_.begin_object().field("weight", list.weight).field("valid", !list.reason);
     json_.text_or_null("reason", explain(list.reason, store_.network().ted(), segments));
     json_.key("hops").begin_array();
@@ -138,7 +138,7 @@ class PolicyWriter {
       json_.field("verify", hop.verify || verify_all)
           .field("loose", hop.loose)
           .field("algorithm", hop.algorithm);
-      json_.text_or_null("meaning", meanings[i]).end_object();
+      json_.text_or_null("meaning", notes[i].meaning).field("down", notes[i].is_down).end_object();
     }
     json_.end_array().end_object();
   }

@@ -135,8 +135,8 @@ void Peer::on_update(const Update& update, ByteView message, Time now) {
   if (update.is_end_of_rib && counts().total() > stale_routes()) return synchronize("", now);
   // A reflector that has only just started ends an empty table, and sends the network later.
   if (update.is_end_of_rib) awaits_end_of_rib_ = false;
-  if (intake.has_news) last_news_ = now;
-  if (intake.has_news || update.is_end_of_rib) expect_silence_after(now);
+  if (intake.has_new_route) last_route_time_ = now;
+  if (intake.has_new_route || update.is_end_of_rib) expect_silence_after(now);
 }
 
 void Peer::expect_silence_after(Time now) {
@@ -152,7 +152,7 @@ void Peer::expect_silence_after(Time now) {
 void Peer::synchronize(std::string_view sign, Time now) {
   synchronized_since_ = now;
   table_is_whole_at_ = kNever;
-  last_news_.reset();
+  last_route_time_.reset();
   statistics_.time_to_synchronize = now - last_transition_;
   if (learns()) context_.rib.remove_stale(source_);
   tell(Notice::Kind::synchronized,
@@ -169,7 +169,7 @@ Duration Peer::disconnect(const std::string& cause, Time now) {
   announcer_.reset();
   session_.reset();
   synchronized_since_.reset();
-  last_news_.reset();
+  last_route_time_.reset();
   table_is_whole_at_ = kNever;
   const bool has_passed_limit = std::exchange(has_passed_limit_, false);
   if (const auto since = std::exchange(up_since_, {})) {

@@ -63,7 +63,7 @@ class Peer : private Session::Listener {
   // When PCEP last began to wait for the network to reach this peer.
   Time awaited_since() const { return awaited_since_; }
   // When the last route came, while the peer is still sending its table.
-  std::optional<Time> last_news() const { return last_news_; }
+  std::optional<Time> last_route_time() const { return last_route_time_; }
   const std::string& last_error() const { return last_error_; }
   // Counts the routes that we have announced to this peer, or learned from it.
   NlriCounts counts() const;
@@ -89,7 +89,7 @@ class Peer : private Session::Listener {
   std::optional<Announcer> announcer_;
   std::optional<Time> up_since_;
   std::optional<Time> synchronized_since_;
-  std::optional<Time> last_news_;
+  std::optional<Time> last_route_time_;
   Time last_transition_;
   Time awaited_since_;
   fib::Address local_address_;

@@ -41,7 +41,7 @@ class Session {
   const Open& local() const { return local_; }
   // These three hold once the peer's OPEN has come.
   const Open& peer() const { return peer_; }
-  const Terms& terms() const { return terms_; }
+  const SessionTerms& terms() const { return terms_; }
   uint16_t hold_time() const { return std::min(local_.hold_time, peer_.hold_time); }
 
  private:
@@ -57,7 +57,7 @@ class Session {
   uint32_t expected_asn_;
   Open local_;
   Open peer_;
-  Terms terms_;
+  SessionTerms terms_;
   State state_ = State::open_sent;
   std::string cause_;
   Bytes partial_;  // the start of a message whose end has not come

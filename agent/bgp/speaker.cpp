@@ -142,7 +142,7 @@ Time Speaker::learning_deadline() const {
   Time due = last_round_;
   if (is_in_round() || has_unapplied_table()) return due;
   for (const auto& peer : peers_) {
-    const std::optional<Time> news = peer->last_news();
+    const std::optional<Time> news = peer->last_route_time();
     if (!news) continue;
     const Time since = std::max(last_round_, peer->last_transition());
     due = std::max(due, std::min(*news + kPause, since + kLongestWaitForPause));

@@ -32,7 +32,7 @@ bool path_has_as(Reader path, size_t as_size, uint32_t asn) {
 
 class UpdateReader {
  public:
-  UpdateReader(ByteView message, const Terms& terms, Report report)
+  UpdateReader(ByteView message, const SessionTerms& terms, Report report)
       : message_(message), terms_(terms), report_(report) {}
 
   Update read() {
@@ -189,7 +189,7 @@ class UpdateReader {
   }
 
   ByteView message_;
-  const Terms& terms_;
+  const SessionTerms& terms_;
   Report report_;
   Update update_;
   std::bitset<256> seen_;
@@ -247,28 +247,30 @@ bool is_valid_as_path(Reader path, size_t as_size) {
   return path.done();
 }
 
-Update decode_update(ByteView message, const Terms& terms, Report report) {
+Update decode_update(ByteView message, const SessionTerms& terms, Report report) {
   return UpdateReader(message, terms, report).read();
 }
 
 Update decode_lone_update(ByteView message, Report report) {
-  Terms terms;
+  SessionTerms terms;
   decode_update(message, terms, [&](const Rule& rule, const std::string& /*text*/) {
     if (&rule == &rule::kPathAttribute) terms.four_octet_as = false;
   });
   return decode_update(message, terms, report);
 }
 
-void encode_announcement(ByteView nlri, ByteView attribute, const Terms& terms, Bytes& out) {
+void encode_announcement(ByteView nlri, ByteView attribute, const SessionTerms& terms, Bytes& out) {
+  constexpr uint8_t kReserved = 0;   // RFC 4760 section 3
+  constexpr uint8_t kOriginIgp = 0;  // RFC 4271 section 4.3
   Writer writer(out);
   write_update(writer, [&] {
     // RFC 7606 section 5.1: the routes come first.
     writer.attribute<Attribute::mp_reach, 2>([&] {
       write_family(writer);
       writer.counted<1>([&] { writer.address(terms.next_hop); });
-      writer.u8(0).bytes(nlri);
+      writer.u8(kReserved).bytes(nlri);
     });
-    writer.attribute<Attribute::origin>([&] { writer.u8(0); });
+    writer.attribute<Attribute::origin>([&] { writer.u8(kOriginIgp); });
     // RFC 4271 sections 5.1.2 and 5.1.5, and RFC 6793 section 4.2.2.
     writer.attribute<Attribute::as_path>([&] {
       if (!terms.is_internal) write_own_as(writer, terms.local_asn, terms.four_octet_as);

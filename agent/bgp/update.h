@@ -7,7 +7,7 @@
 namespace headend::bgp {
 
 // What the two sides of a session have settled, as far as it bears on UPDATEs.
-struct Terms {
+struct SessionTerms {
   uint32_t local_asn = 0;
   bool is_internal = true;
   bool four_octet_as = true;
@@ -25,7 +25,7 @@ struct Update {
 };
 
 // Routes of other families are ignored. Throws SessionError only where the NLRIs cannot be found.
-Update decode_update(ByteView message, const Terms& terms, Report report);
+Update decode_update(ByteView message, const SessionTerms& terms, Report report);
 
 // For a message without its session, as in a file. Its AS numbers have whichever size fits.
 Update decode_lone_update(ByteView message, Report report);
@@ -45,7 +45,7 @@ bool is_valid_as_path(wire::Reader path, size_t as_size);
 inline constexpr size_t kUpdateOverhead = 80;
 
 // Each appends one message. The caller keeps it within the largest that the peer takes.
-void encode_announcement(ByteView nlri, ByteView attribute, const Terms& terms, Bytes& out);
+void encode_announcement(ByteView nlri, ByteView attribute, const SessionTerms& terms, Bytes& out);
 // With no NLRIs, this is the End-of-RIB marker (RFC 4724 section 2).
 void encode_withdrawal(ByteView nlris, Bytes& out);
 

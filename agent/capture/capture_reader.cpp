@@ -47,26 +47,26 @@ bool skip_link_layer(Reader& frame, const LinkLayer& link) {
 }
 
 // `end` becomes the offset at which the packet ends, or 0 if offload left its length out.
-bool read_ipv4(Reader& packet, Sighting& sighting, size_t& end) {
+bool read_ipv4(Reader& packet, PacketInfo& packet_info, size_t& end) {
   const size_t start = packet.offset();
   const size_t header_size = (packet.u16() >> 8 & 0xf) * 4;
   const size_t length = packet.u16();
   end = length == 0 ? 0 : start + length;
   const bool is_fragment = (packet.u32() & 0x3fff) != 0;
   const uint8_t protocol = packet.u32() >> 16 & 0xff;
-  sighting.source.address = packet.address(fib::Family::v4);
-  sighting.destination.address = packet.address(fib::Family::v4);
+  packet_info.source.address = packet.address(fib::Family::v4);
+  packet_info.destination.address = packet.address(fib::Family::v4);
   if (header_size < 20) return false;
   packet.skip(header_size - 20);
   return protocol == IPPROTO_TCP && !is_fragment;
 }
 
-bool read_ipv6(Reader& packet, Sighting& sighting, size_t& end) {
+bool read_ipv6(Reader& packet, PacketInfo& packet_info, size_t& end) {
   packet.skip(4);
   const size_t length = packet.u16();
   uint8_t next = packet.u16() >> 8;
-  sighting.source.address = packet.address(fib::Family::v6);
-  sighting.destination.address = packet.address(fib::Family::v6);
+  packet_info.source.address = packet.address(fib::Family::v6);
+  packet_info.destination.address = packet.address(fib::Family::v6);
   end = length == 0 ? 0 : packet.offset() + length;
   while (next == IPPROTO_HOPOPTS || next == IPPROTO_ROUTING || next == IPPROTO_DSTOPTS) {
     next = packet.u8();
@@ -75,9 +75,9 @@ bool read_ipv6(Reader& packet, Sighting& sighting, size_t& end) {
   return next == IPPROTO_TCP;
 }
 
-std::optional<TcpSegment> read_tcp(Reader& packet, Sighting sighting, size_t end) {
-  sighting.source.port = packet.u16();
-  sighting.destination.port = packet.u16();
+std::optional<TcpSegment> read_tcp(Reader& packet, PacketInfo packet_info, size_t end) {
+  packet_info.source.port = packet.u16();
+  packet_info.destination.port = packet.u16();
   const uint32_t sequence = packet.u32();
   packet.skip(4);
   const size_t header_size = (packet.u8() >> 4) * 4;
@@ -86,19 +86,20 @@ std::optional<TcpSegment> read_tcp(Reader& packet, Sighting sighting, size_t end
   packet.skip(header_size - 14);
   if (end < packet.offset()) return std::nullopt;
   const size_t length = end - packet.offset();
-  return TcpSegment{sighting, sequence, (flags & TH_SYN) != 0,
+  return TcpSegment{packet_info, sequence, (flags & TH_SYN) != 0,
                     packet.take(std::min(length, packet.remaining())), length};
 }
 
-std::optional<TcpSegment> find_segment(ByteView bytes, const LinkLayer& link, Sighting sighting) {
+std::optional<TcpSegment> find_segment(ByteView bytes, const LinkLayer& link,
+                                       PacketInfo packet_info) {
   try {
     Reader frame(bytes, "frame");
     if (!skip_link_layer(frame, link)) return std::nullopt;
     const int version = Reader(frame).u8() >> 4;
     size_t end = 0;
-    const bool is_tcp = version == 4 ? read_ipv4(frame, sighting, end)
-                                     : version == 6 && read_ipv6(frame, sighting, end);
-    return is_tcp ? read_tcp(frame, sighting, end == 0 ? bytes.size() : end) : std::nullopt;
+    const bool is_tcp = version == 4 ? read_ipv4(frame, packet_info, end)
+                                     : version == 6 && read_ipv6(frame, packet_info, end);
+    return is_tcp ? read_tcp(frame, packet_info, end == 0 ? bytes.size() : end) : std::nullopt;
   } catch (const wire::Malformed&) {
     return std::nullopt;
   }
@@ -135,9 +136,9 @@ void read_capture(FILE* file, CaptureListener& listener) {
   uint64_t packets = 0;
   int status = 0;
   while ((status = pcap_next_ex(capture.get(), &header, &data)) == 1) {
-    const Sighting sighting{++packets, header->ts.tv_sec,
-                            static_cast<uint32_t>(header->ts.tv_usec) % 1000000};
-    if (const auto segment = find_segment({data, header->caplen}, link, sighting)) {
+    const PacketInfo packet_info{++packets, header->ts.tv_sec,
+                                 static_cast<uint32_t>(header->ts.tv_usec) % 1000000};
+    if (const auto segment = find_segment({data, header->caplen}, link, packet_info)) {
       streams.add(*segment);
     }
   }

@@ -12,7 +12,7 @@
 namespace headend::capture {
 
 // A packet in a capture.
-struct Sighting {
+struct PacketInfo {
   uint64_t packet = 0;  // from 1, as Wireshark counts
   int64_t seconds = 0;
   uint32_t microseconds = 0;
@@ -24,9 +24,9 @@ struct Sighting {
 class CaptureListener {
  public:
   virtual ~CaptureListener() = default;
-  // `sighting` is the packet with the message's last byte. The message is cut short if the rest is
-  // missing, and is only a header if that header is invalid.
-  virtual void on_message(const Sighting& sighting, ByteView message) = 0;
+  // `packet_info` is the packet with the message's last byte. The message is cut short if the rest
+  // is missing, and is only a header if that header is invalid.
+  virtual void on_message(const PacketInfo& packet_info, ByteView message) = 0;
   // Says why some of the capture cannot be shown.
   virtual void on_gap(const std::string& cause) = 0;
 };

@@ -32,7 +32,7 @@ Guess begins_bgp_message(ByteView bytes) {
 // Cuts one direction's bytes, which come in order, into messages.
 class Framer {
  public:
-  Framer(CaptureListener& listener, const Sighting& first, bool from_start)
+  Framer(CaptureListener& listener, const PacketInfo& first, bool from_start)
       : listener_(listener), last_(first) {
     const auto uses = [&](uint16_t port) {
       return first.source.port == port || first.destination.port == port;
@@ -43,8 +43,8 @@ class Framer {
     }
   }
 
-  void take(const Sighting& sighting, ByteView bytes) {
-    last_ = sighting;
+  void take(const PacketInfo& packet_info, ByteView bytes) {
+    last_ = packet_info;
     if (state_ == State::encrypted) return;
     buffer_.insert(buffer_.end(), bytes.begin(), bytes.end());
     ByteView rest = buffer_;
@@ -129,7 +129,7 @@ class Framer {
   }
 
   CaptureListener& listener_;
-  Sighting last_;
+  PacketInfo last_;
   State state_ = State::unknown;
   bool is_bgp_ = false;
   bool after_start_tls_ = false;
@@ -142,21 +142,21 @@ class Framer {
 class Reassembly::Stream {
  public:
   Stream(CaptureListener& listener, const TcpSegment& first)
-      : framer_(listener, first.sighting, first.syn), origin_(sequence_of_data(first)) {}
+      : framer_(listener, first.packet_info, first.syn), origin_(sequence_of_data(first)) {}
 
   bool is_replaced_by(const TcpSegment& segment) const {
     return segment.syn && sequence_of_data(segment) != origin_;
   }
 
   void add(const TcpSegment& segment) {
-    last_packet_ = segment.sighting.packet;
+    last_packet_ = segment.packet_info.packet;
     if (segment.length == 0) return;
     const auto ahead =
         static_cast<int32_t>(sequence_of_data(segment) - origin_ - static_cast<uint32_t>(next_));
     if (ahead <= 0) {
-      deliver(next_ + ahead, segment.sighting, segment.payload, segment.length);
+      deliver(next_ + ahead, segment.packet_info, segment.payload, segment.length);
     } else {
-      waiting_.emplace(next_ + ahead, Waiting{segment.sighting,
+      waiting_.emplace(next_ + ahead, Waiting{segment.packet_info,
                                               Bytes(segment.payload.begin(), segment.payload.end()),
                                               segment.length});
       waiting_memory_ += segment.payload.size() + kOverhead;
@@ -174,7 +174,7 @@ class Reassembly::Stream {
 
  private:
   struct Waiting {
-    Sighting sighting;
+    PacketInfo packet_info;
     Bytes payload;
     size_t length;
   };
@@ -189,10 +189,10 @@ class Reassembly::Stream {
     next_ = position;
   }
 
-  void deliver(int64_t position, const Sighting& sighting, ByteView payload, size_t length) {
+  void deliver(int64_t position, const PacketInfo& packet_info, ByteView payload, size_t length) {
     skip_to(position);
     if (const auto seen = static_cast<size_t>(next_ - position); seen < payload.size()) {
-      framer_.take(sighting, payload.subspan(seen));
+      framer_.take(packet_info, payload.subspan(seen));
       next_ = position + std::ssize(payload);
     }
     skip_to(position + static_cast<int64_t>(length));
@@ -204,7 +204,7 @@ class Reassembly::Stream {
       const auto entry = waiting_.extract(waiting_.begin());
       const Waiting& segment = entry.mapped();
       waiting_memory_ -= segment.payload.size() + kOverhead;
-      deliver(entry.key(), segment.sighting, segment.payload, segment.length);
+      deliver(entry.key(), segment.packet_info, segment.payload, segment.length);
     }
   }
 
@@ -222,7 +222,7 @@ Reassembly::~Reassembly() = default;
 void Reassembly::add(const TcpSegment& segment) {
   // A keep-alive probe's number is one too low to begin a stream with.
   if (!segment.syn && segment.length == 0) return;
-  const Sighting& seen = segment.sighting;
+  const PacketInfo& seen = segment.packet_info;
   auto& stream = streams_[{seen.source.address, seen.source.port, seen.destination.address,
                            seen.destination.port}];
   if (stream) memory_ -= stream->memory();

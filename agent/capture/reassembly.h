@@ -12,7 +12,7 @@
 namespace headend::capture {
 
 struct TcpSegment {
-  Sighting sighting;
+  PacketInfo packet_info;
   uint32_t sequence = 0;
   bool syn = false;
   ByteView payload;

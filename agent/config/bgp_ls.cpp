@@ -7,9 +7,6 @@
 namespace headend::config {
 namespace {
 
-// Pola takes a topology in only after 5 s without an update.
-constexpr std::chrono::seconds kPolaTopologyDelay{6};
-
 std::optional<uint32_t> read_asn(const Field& field) {
   const auto asn = field.number<uint32_t>(1);
   if (asn == bgp::kAsTrans) field.fail("AS 23456 only stands in for four-octet numbers");
@@ -145,11 +142,9 @@ bgp::Settings read_bgp_ls(const Field& field, const Sources& sources,
                "topology-delay"});
   bgp::Settings settings{.limits = read_bgp_limits(field["limits"])};
   bgp::PeerSettings defaults = read_bgp_defaults(field, sources);
-  if (std::ranges::any_of(pces,
-                          [](const auto& pce) { return pce.dialect_name.starts_with("pola"); })) {
-    settings.topology_delay = kPolaTopologyDelay;
-    // Pola would mistake a service SID for the node's End SID.
-    defaults.announcement.service_sids = false;
+  for (const lsp::PeerSettings& pce : pces) {
+    set_if_given(settings.topology_delay, pce.bgp.topology_delay);
+    if (!pce.bgp.takes_service_sids) defaults.announcement.service_sids = false;
   }
   set_if_given(settings.topology_delay, field["topology-delay"].seconds());
   set_if_given(settings.topology_wait, field["topology-wait"].seconds());

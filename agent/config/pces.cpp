@@ -65,7 +65,8 @@ lsp::PeerSettings read_peer(const Field& field) {
       lsp::named_dialects()[field["dialect"].position_among(lsp::dialect_names()).value_or(0)];
   lsp::PeerSettings peer{.name = read_name(field["name"], lsp::kLongestTitle).value_or(""),
                          .dialect_name = std::string(dialect.name),
-                         .dialect = dialect.switches()};
+                         .dialect = dialect.switches(),
+                         .bgp = dialect.bgp};
   for (size_t i = 0; i < lsp::kSwitchCount; ++i) {
     const lsp::SwitchInfo& info = info_of(static_cast<lsp::Switch>(i));
     keys.push_back(info.key);
@@ -86,6 +87,7 @@ lsp::PeerSettings peer_from(const Sources& sources) {
     if (dialect.name != sources.dialect) continue;
     peer.dialect_name = dialect.name;
     peer.dialect = dialect.switches();
+    peer.bgp = dialect.bgp;
   }
   return peer;
 }

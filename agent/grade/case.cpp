@@ -29,10 +29,9 @@ std::vector<Case> list_cases() {
   }
   // Those that change the network come last, so that a PCE which is slow to follow spoils no other.
   std::ranges::stable_sort(all, {}, [](const Case& one) {
-    const std::string_view section = one.rule.section.substr(one.rule.section.find(' ') + 1);
-    std::array<int, 4> numbers{std::isdigit(section.front()) != 0 ? 0 : UINT8_MAX};
+    std::array<int, 4> numbers{one.rule.is_appendix() ? UINT8_MAX : 0};
     size_t part = 0;
-    for (const char c : section) {
+    for (const char c : one.rule.section) {
       if (c == '.') ++part;
       if (std::isdigit(c) != 0) numbers.at(part) = 10 * numbers.at(part) + (c - '0');
     }
@@ -51,8 +50,7 @@ std::string_view name_of(Verdict verdict) {
 }
 
 std::string Case::id() const {
-  return fmt::format("{}/{}/{}", short_name_of(rule.document),
-                     lower_case(rule.section.substr(rule.section.find(' ') + 1)), name);
+  return fmt::format("{}/{}/{}", short_name_of(rule.document), lower_case(rule.section), name);
 }
 
 bool Case::is_named_by(std::string_view prefix) const {

@@ -53,7 +53,7 @@ void Channel::establish() {
   send(open_message());
   if (comes_up()) return;
   // RFC 5440 section 6.2: the PCE may propose other timers.
-  const Heard* refusal = find(MessageType::error);
+  const ReceivedMessage* refusal = find(MessageType::error);
   if (refusal != nullptr && refusal->message.open && !has_ended()) {
     open.keepalive = refusal->message.open->keepalive;
     open.dead_timer = refusal->message.open->dead_timer;
@@ -71,7 +71,7 @@ void Channel::accepts_open(const RawMessage& message) {
 
 std::string Channel::why_not_up() const {
   if (has_ended()) return why_ended();
-  if (const Heard* refusal = find(MessageType::error))
+  if (const ReceivedMessage* refusal = find(MessageType::error))
     return "the PCE answered our Open with " + describe(*refusal);
   return fmt::format("the PCE sent no {} within {}",
                      find(MessageType::open) == nullptr ? "Open" : "Keepalive",
@@ -79,13 +79,13 @@ std::string Channel::why_not_up() const {
 }
 
 std::string Channel::why_ended() const {
-  const Heard* close = find(MessageType::close);
-  const Heard* error = find(MessageType::error);
+  const ReceivedMessage* close = find(MessageType::close);
+  const ReceivedMessage* error = find(MessageType::error);
   const std::string how = close == nullptr ? end_ : "the PCE sent " + describe(*close);
   return error == nullptr ? how : fmt::format("{}, after {}", how, describe(*error));
 }
 
-std::string Channel::describe(const Heard& heard) const {
+std::string Channel::describe(const ReceivedMessage& heard) const {
   return summarize(heard.message, testbed_.settings.codepoints());
 }
 
@@ -155,7 +155,7 @@ void Channel::send_close() {
   send(encode({.type = MessageType::close, .close_reason = pcep::CloseReason::unexplained}));
 }
 
-const Heard* Channel::find(MessageType type, size_t from) const {
+const ReceivedMessage* Channel::find(MessageType type, size_t from) const {
   for (size_t i = from; i < heard_.size(); ++i) {
     if (heard_[i].is(type)) return &heard_[i];
   }
@@ -163,7 +163,8 @@ const Heard* Channel::find(MessageType type, size_t from) const {
 }
 
 void Channel::advance_opening() {
-  const Heard* theirs = has_acknowledged_ || !has_sent_open_ ? nullptr : find(MessageType::open);
+  const ReceivedMessage* theirs =
+      has_acknowledged_ || !has_sent_open_ ? nullptr : find(MessageType::open);
   if (theirs == nullptr || !theirs->message.open) return;
   has_acknowledged_ = true;
   negotiated_ = session::negotiate(session::Role::pcc, open, *theirs->message.open);
@@ -180,8 +181,8 @@ void Channel::take(ByteView bytes) {
   pcep::decode(bytes, testbed_.settings.codepoints(), message);
   if (message.type == MessageType::open && !message.open)
     throw pcep::Malformed(0, "an Open has no OPEN object");
-  const Heard& heard =
-      heard_.emplace_back(Heard{std::move(message), RawMessage::of(bytes), testbed_.host.now()});
+  const ReceivedMessage& heard = heard_.emplace_back(
+      ReceivedMessage{std::move(message), RawMessage::of(bytes), testbed_.host.now()});
   is_acknowledged_ |= heard.is(MessageType::keepalive);
   advance_opening();
   if (is_up()) on_message(heard);

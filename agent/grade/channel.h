@@ -18,7 +18,7 @@ struct NoSession {
 };
 
 // A message from the PCE.
-struct Heard {
+struct ReceivedMessage {
   pcep::Message message;
   RawMessage raw;
   Time at;
@@ -61,18 +61,18 @@ class Channel {
   void send_bytes(const Bytes& message);
   void send_close();
 
-  const std::deque<Heard>& heard() const { return heard_; }
+  const std::deque<ReceivedMessage>& heard() const { return heard_; }
   // The first message of that type, at or after position `from` of heard(); null if there is none.
-  const Heard* find(pcep::MessageType type, size_t from = 0) const;
+  const ReceivedMessage* find(pcep::MessageType type, size_t from = 0) const;
   // Only once the session has come up.
-  const Heard& pce_open() const { return *find(pcep::MessageType::open); }
+  const ReceivedMessage& pce_open() const { return *find(pcep::MessageType::open); }
   bool has(pcep::Capability capability) const { return negotiated_.has(capability); }
   bool is_up() const { return is_acknowledged_ && has_acknowledged_ && !has_ended(); }
   bool has_ended() const { return is_disconnected() || find(pcep::MessageType::close) != nullptr; }
   bool is_disconnected() const { return !end_.empty(); }
   // "the PCE closed the connection", with what it said before.
   std::string why_ended() const;
-  std::string describe(const Heard& heard) const;
+  std::string describe(const ReceivedMessage& heard) const;
   fib::Address local_address() const { return local_address_; }
 
   // For the trial, each time that it wakes.
@@ -80,7 +80,7 @@ class Channel {
   Time deadline() const { return is_up() && sends_keepalives ? next_keepalive_ : kNever; }
 
  protected:
-  virtual void on_message(const Heard& heard) = 0;
+  virtual void on_message(const ReceivedMessage& heard) = 0;
 
   Trial& trial_;
   Testbed& testbed_;
@@ -96,7 +96,7 @@ class Channel {
   const size_t number_;
   std::unique_ptr<Link> link_;
   fib::Address local_address_;
-  std::deque<Heard> heard_;
+  std::deque<ReceivedMessage> heard_;
   std::string end_;
   pcep::Capabilities negotiated_;
   Time next_keepalive_ = kNever;

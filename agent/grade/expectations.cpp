@@ -27,7 +27,7 @@ bool is_about_our_association(pcep::ErrorCode code) {
 }
 
 // RFC 8800 section 5.6: bit 10 of NO-PATH-VECTOR.
-bool declines_disjointness(const Heard& reply) {
+bool declines_disjointness(const ReceivedMessage& reply) {
   const auto vector = reply.raw.tlv(
       pcep::ObjectClass::no_path, static_cast<uint16_t>(pcep::layout::kTlvType<"NO-PATH-VECTOR">));
   return vector && vector->size() == 4 && ((*vector)[1] & 0x20) != 0;
@@ -38,7 +38,7 @@ bool has_reply_to(const Channel& channel, const RawMessage& request) {
   pcep::Reader rp(request.find(pcep::ObjectClass::rp)->body, "RP");
   rp.skip(4);
   const uint32_t id = rp.u32();
-  return std::ranges::any_of(channel.heard(), [&](const Heard& heard) {
+  return std::ranges::any_of(channel.heard(), [&](const ReceivedMessage& heard) {
     return heard.is(MessageType::reply) &&
            std::ranges::any_of(heard.message.items, [&](const pcep::Item& item) {
              return item.rp && item.rp->id == id;
@@ -48,11 +48,11 @@ bool has_reply_to(const Channel& channel, const RawMessage& request) {
 
 }  // namespace
 
-Said Pcc::ask(const RawMessage& request) {
+PceItem Pcc::ask(const RawMessage& request) {
   const size_t from = heard().size();
   send(request);
   const auto answer = [&] {
-    const Heard* reply = find(MessageType::reply, from);
+    const ReceivedMessage* reply = find(MessageType::reply, from);
     return reply != nullptr ? reply : find(MessageType::error, from);
   };
   trial_.wait_for([&] { return answer() != nullptr || has_ended(); });
@@ -60,7 +60,7 @@ Said Pcc::ask(const RawMessage& request) {
     fail(has_ended() ? "in place of a reply, " + why_ended()
                      : "the PCE did not answer a PCReq within " + trial_.timeout_text());
   }
-  const Heard& heard = *answer();
+  const ReceivedMessage& heard = *answer();
   if (heard.is(MessageType::error)) {
     const bool is_unsupported = std::ranges::any_of(heard.message.errors, means_unsupported);
     const bool is_excused = std::ranges::any_of(heard.message.errors, is_about_our_association);
@@ -84,7 +84,7 @@ void Pcc::answers(const RawMessage& request) {
   fail_if(!has_reply_to(*this, request), "the request was not answered");
 }
 
-Said Pcc::delegate(Lsp& lsp) {
+PceItem Pcc::delegate(Lsp& lsp) {
   const size_t from = heard().size();
   const size_t before = lsp.updates.size();
   lsp.object.delegate = true;
@@ -101,13 +101,13 @@ Said Pcc::delegate(Lsp& lsp) {
   if (find(MessageType::update, from) != nullptr)
     inconclusive("the PCE's update does not name the delegated path");
   if (has_ended()) inconclusive("after a delegation, " + why_ended());
-  if (const Heard* error = find(MessageType::error, from))
+  if (const ReceivedMessage* error = find(MessageType::error, from))
     inconclusive("the PCE answered a delegation with " + describe(*error));
   inconclusive("the PCE did not update a delegated path within " + trial_.timeout_text());
 }
 
-Said Pcc::obtain(Lsp& lsp) {
-  const Said answer = obtain_anything(lsp);
+PceItem Pcc::obtain(Lsp& lsp) {
+  const PceItem answer = obtain_anything(lsp);
   const auto& eros = answer.item.eros;
   if (!eros.empty() && !eros.front().segments.empty() &&
       eros.front().segments.front().plane != lsp.question.plane)
@@ -115,7 +115,7 @@ Said Pcc::obtain(Lsp& lsp) {
   return answer;
 }
 
-Said Pcc::obtain_anything(Lsp& lsp) {
+PceItem Pcc::obtain_anything(Lsp& lsp) {
   const lsp::Dialect& dialect = testbed_.settings.dialect();
   const bool by_request = testbed_.survey.replies_with_paths;
   const auto is_held_back = [&](lsp::RouteObject form) {
@@ -134,7 +134,7 @@ void Pcc::expect_calm(size_t from) const {
                              number_of(*our_refusal_), why_ended()));
   }
   if (has_ended()) fail(why_ended());
-  const Heard* error = find(MessageType::error, from);
+  const ReceivedMessage* error = find(MessageType::error, from);
   if (error == nullptr) return;
   const bool is_our_form = !testbed_.settings.sends_association() &&
                            std::ranges::any_of(error->message.errors, is_about_our_association);
@@ -181,8 +181,8 @@ void Pcc::accepts(const RawMessage& message) {
   stays_up();
 }
 
-const Heard& Pcc::refuses(const RawMessage& message, std::initializer_list<pcep::ErrorCode> errors,
-                          Then then) {
+const ReceivedMessage& Pcc::refuses(const RawMessage& message,
+                                    std::initializer_list<pcep::ErrorCode> errors, Then then) {
   connect();
   const size_t from = heard().size();
   send(message);
@@ -190,7 +190,7 @@ const Heard& Pcc::refuses(const RawMessage& message, std::initializer_list<pcep:
     return has_ended() || find(MessageType::error, from) != nullptr ||
            find(MessageType::reply, from) != nullptr;
   });
-  const Heard* error = find(MessageType::error, from);
+  const ReceivedMessage* error = find(MessageType::error, from);
   if (error == nullptr) {
     if (has_ended()) fail(why_ended() + ", with no PCErr");
     fail(find(MessageType::reply, from) != nullptr

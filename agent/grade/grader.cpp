@@ -97,7 +97,7 @@ void Grader::try_computing() {
       return attempt([&](Trial& trial) {
         Pcc& pcc = trial.session();
         const Time start = testbed_.host.now();
-        const Said answer = obtain(pcc, pcc.add(trial.usual().question));
+        const PceItem answer = obtain(pcc, pcc.add(trial.usual().question));
         survey.slowest_answer = std::max(survey.slowest_answer, answer.heard.at - start);
         const auto& eros = answer.item.eros;
         gives_paths =
@@ -130,7 +130,7 @@ void Grader::try_computing() {
                               ? "it did not advertise updates"
                               : try_one(survey.updates_with_paths, [&](Pcc& pcc, Lsp& lsp) {
                                   survey.may_acknowledge_first = true;
-                                  const Said update = pcc.delegate(lsp);
+                                  const PceItem update = pcc.delegate(lsp);
                                   survey.may_acknowledge_first =
                                       &update.heard != &lsp.updates.front().heard;
                                   return update;

@@ -11,7 +11,7 @@ struct Result {
   Verdict verdict = Verdict::inconclusive;
   std::string text;  // safe for a terminal
   Duration duration{};
-  std::vector<Utterance> dialogue;  // only of what has failed or is inconclusive
+  std::vector<DialogueLine> dialogue;  // only of what has failed or is inconclusive
 };
 
 struct Report {

@@ -10,19 +10,17 @@ namespace headend::grade {
 namespace {
 
 constexpr uint32_t kFirstColor = 900'000;
-// As in lsp/reports.cpp, for `removal-srp-id: nonzero`.
-constexpr uint32_t kSrpIdOfRemovals = 0xfffffffe;
 
 }  // namespace
 
-fib::Segments Said::segments() const {
+fib::Segments PceItem::segments() const {
   if (item.fault) inconclusive("the PCE's answer is wrong in another way: " + item.fault->text);
   if (item.eros.empty() || item.no_path) return {};
   if (item.eros.front().foreign_hops) inconclusive("the PCE's path is not made of SR hops");
   return item.eros.front().segments;
 }
 
-bool Said::is_acknowledgement() const {
+bool PceItem::is_acknowledgement() const {
   return item.lsp && item.lsp->delegate && !item.fault && !item.eros.empty() &&
          item.eros.front().segments.empty() && !item.eros.front().foreign_hops;
 }
@@ -118,7 +116,7 @@ void Pcc::remove(Lsp& lsp) {
   lsp.object.remove = true;
   pcep::Item state = state_of(lsp);
   if (testbed_.settings.dialect().numbers_removals()) {
-    state.srp.value().id = kSrpIdOfRemovals;
+    state.srp.value().id = pcep::kLastSrpId;
     state.lsp.value().sync = false;
   }
   send(report_of(state));
@@ -173,7 +171,7 @@ void Pcc::leave() {
   send_close();
 }
 
-void Pcc::on_message(const Heard& heard) {
+void Pcc::on_message(const ReceivedMessage& heard) {
   for (const pcep::Item& item : heard.message.items) {
     if (heard.is(pcep::MessageType::update)) take_update({heard, item});
     if (heard.is(pcep::MessageType::initiate)) take_initiation({heard, item});
@@ -202,7 +200,7 @@ void Pcc::answer(Lsp& lsp, const pcep::Item& request) {
   send(report_of(state));
 }
 
-void Pcc::take_update(const Said& update) {
+void Pcc::take_update(const PceItem& update) {
   const pcep::Item& item = update.item;
   updates_.push_back(update);
   Lsp* lsp = lsp_named_in(item);
@@ -222,7 +220,7 @@ void Pcc::take_update(const Said& update) {
   answer(*lsp, item);
 }
 
-void Pcc::take_initiation(const Said& initiation) {
+void Pcc::take_initiation(const PceItem& initiation) {
   const pcep::Item& item = initiation.item;
   initiations_.push_back(initiation);
   if (!sends_keepalives) return;

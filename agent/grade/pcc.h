@@ -8,8 +8,8 @@
 namespace headend::grade {
 
 // One item of a PCRep, a PCUpd or a PCInitiate.
-struct Said {
-  const Heard& heard;
+struct PceItem {
+  const ReceivedMessage& heard;
   const pcep::Item& item;
 
   // Empty for no path. The case is inconclusive if they cannot be read.
@@ -25,7 +25,7 @@ struct Lsp {
   fib::Segments segments;
   bool is_reported = false;
   bool is_standby = false;
-  std::vector<Said> updates;
+  std::vector<PceItem> updates;
 };
 
 class Pcc : public Channel {
@@ -59,13 +59,13 @@ class Pcc : public Channel {
   Pcc& synchronize();
 
   // Sends a request. The case fails if no reply comes, and is unsupported if the PCE says so.
-  Said ask(const RawMessage& request);
+  PceItem ask(const RawMessage& request);
   // The case is inconclusive if no update comes, as a PCE need send none.
-  Said delegate(Lsp& lsp);
+  PceItem delegate(Lsp& lsp);
   // Gets a path for the LSP: by PCReq if this PCE answers those, and otherwise by delegation.
-  Said obtain(Lsp& lsp);
+  PceItem obtain(Lsp& lsp);
   // The same, but a path of the wrong data plane does not make the case inconclusive.
-  Said obtain_anything(Lsp& lsp);
+  PceItem obtain_anything(Lsp& lsp);
   // Sends a request, which must get a reply of its own and no PCErr.
   void answers(const RawMessage& request);
 
@@ -76,24 +76,25 @@ class Pcc : public Channel {
   };
   std::optional<Probe> new_probe();
   // Every update that has come, whichever path it names.
-  const std::vector<Said>& updates() const { return updates_; }
-  const std::vector<Said>& initiations() const { return initiations_; }
+  const std::vector<PceItem>& updates() const { return updates_; }
+  const std::vector<PceItem>& initiations() const { return initiations_; }
 
   // The PCE stays quiet for a while, sends no PCErr, and then shows that the session is alive.
   // That may end the session.
   void stays_up();
   void accepts(const RawMessage& message);
   // Sends the message, and expects a PCErr with one of those errors. The value 0 stands for any.
-  const Heard& refuses(const RawMessage& message, std::initializer_list<pcep::ErrorCode> errors,
-                       Then then = Then::either);
+  const ReceivedMessage& refuses(const RawMessage& message,
+                                 std::initializer_list<pcep::ErrorCode> errors,
+                                 Then then = Then::either);
   void closes();
   // Removes the paths that the PCE has heard of, and closes the session in good order.
   void leave();
 
  private:
-  void on_message(const Heard& heard) override;
-  void take_update(const Said& update);
-  void take_initiation(const Said& initiation);
+  void on_message(const ReceivedMessage& heard) override;
+  void take_update(const PceItem& update);
+  void take_initiation(const PceItem& initiation);
   void answer(Lsp& lsp, const pcep::Item& request);
   void refuse(const pcep::Item& request, pcep::ErrorCode code);
   Lsp* lsp_named_in(const pcep::Item& item);
@@ -101,8 +102,8 @@ class Pcc : public Channel {
   void expect_calm(size_t from) const;
 
   std::deque<Lsp> lsps_;  // by PLSP-ID, from 1
-  std::vector<Said> updates_;
-  std::vector<Said> initiations_;
+  std::vector<PceItem> updates_;
+  std::vector<PceItem> initiations_;
   uint32_t last_request_id_ = 0;
   size_t heard_when_up_ = 0;
   bool is_synchronized_ = false;

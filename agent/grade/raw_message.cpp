@@ -79,7 +79,7 @@ Bytes RawMessage::padding_of_tlv(Class object_class, uint16_t tlv_type) const {
   if (!found) return {};
   const size_t length = found->second.value.remaining();
   const ByteView rest = ByteView(object->body).subspan(found->first + pcep::kHeaderSize + length);
-  const ByteView padding = rest.first(std::min(rest.size(), -length % 4));
+  const ByteView padding = rest.first(std::min(rest.size(), pcep::layout::padding_after(length)));
   return {padding.begin(), padding.end()};
 }
 
@@ -94,7 +94,7 @@ RawMessage RawMessage::with_tlv(Class object_class, uint16_t tlv_type, const Byt
   Bytes& body = first_object(changed, object_class).body;
   append_header(body, tlv_type, value.size());
   body.insert(body.end(), value.begin(), value.end());
-  body.resize(body.size() + -body.size() % 4);
+  body.resize(body.size() + pcep::layout::padding_after(body.size()));
   return changed;
 }
 
@@ -104,8 +104,8 @@ RawMessage RawMessage::without_tlv(Class object_class, uint16_t tlv_type) const 
   if (const auto found = find_tlv(object, tlv_type)) {
     const size_t length = found->second.value.remaining();
     const auto start = object.body.begin() + static_cast<ptrdiff_t>(found->first);
-    object.body.erase(start,
-                      start + static_cast<ptrdiff_t>(pcep::kHeaderSize + length + -length % 4));
+    object.body.erase(start, start + static_cast<ptrdiff_t>(pcep::kHeaderSize + length +
+                                                            pcep::layout::padding_after(length)));
   }
   return changed;
 }

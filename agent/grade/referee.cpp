@@ -6,7 +6,7 @@ namespace headend::grade {
 namespace {
 
 constexpr size_t kMostDestinations = 40;
-constexpr size_t kMostPuzzles = 4;
+constexpr size_t kMostQuestions = 4;
 
 }  // namespace
 
@@ -58,14 +58,14 @@ Route Referee::follow(const Question& question, const fib::Segments& segments) {
   return route;
 }
 
-// A PCE may rightly refuse to pass a node twice, so no puzzle needs that. The best puzzles cost
+// A PCE may rightly refuse to pass a node twice, so no question needs that. The best answers cost
 // more than any shortest route, so that no PCE solves them by its pick among equal costs.
-std::vector<Question> Referee::puzzles(std::span<const Route> usual, verify::Check check,
-                                       const Ideas& ideas) {
+std::vector<Question> Referee::telling_questions(std::span<const Route> usual, verify::Check check,
+                                                 const Ideas& ideas) {
   std::vector<Question> found;
   std::vector<Question> weak;
   for (const Route& route : usual) {
-    if (found.size() == kMostPuzzles) break;
+    if (found.size() == kMostQuestions) break;
     for (pcep::Constraints& idea : ideas(route)) {
       idea.metrics.insert(idea.metrics.begin(), least(pcep::MetricType::igp));
       Question question = route.question.with(std::move(idea));
@@ -73,7 +73,7 @@ std::vector<Question> Referee::puzzles(std::span<const Route> usual, verify::Che
       const auto answer = best(question);
       if (!answer || !answer->is_simple) continue;
       if (answer->cost.at_least(fib::Measure::igp) <= route.cost.at_least(fib::Measure::igp)) {
-        if (weak.size() < kMostPuzzles) weak.push_back(std::move(question));
+        if (weak.size() < kMostQuestions) weak.push_back(std::move(question));
         continue;
       }
       found.push_back(std::move(question));
@@ -81,7 +81,7 @@ std::vector<Question> Referee::puzzles(std::span<const Route> usual, verify::Che
     }
   }
   found.insert(found.end(), weak.begin(), weak.end());
-  found.resize(std::min(found.size(), kMostPuzzles));
+  found.resize(std::min(found.size(), kMostQuestions));
   return found;
 }
 
@@ -109,17 +109,18 @@ verify::Subject Referee::subject_of(const Question& question, const fib::Segment
 }
 
 verify::Problems Referee::judge(const Question& question, const fib::Segments& segments,
-                                std::span<const pcep::Metric> claims, const Rival* rival) {
+                                std::span<const pcep::Metric> claims, const GroupPeer* group_peer) {
   verify::Subject subject = subject_of(question, segments);
   for (const pcep::Metric& claim : claims) {
     if (const auto measure = pcep::measure_of(claim.type))
       subject.claims.emplace_back(measure, claim.value);
   }
   verify::Group group;
-  if (rival != nullptr) {
+  if (group_peer != nullptr) {
     const pcep::DisjointGroup& asked = question.constraints.groups.front();
-    group = {asked.id.number, pcep::diversity_of(asked.wanted.value()), true, {}, {rival->name}};
-    const verify::Subject other = subject_of(rival->question, rival->segments);
+    group = {
+        asked.id.number, pcep::diversity_of(asked.wanted.value()), true, {}, {group_peer->name}};
+    const verify::Subject other = subject_of(group_peer->question, group_peer->segments);
     group.use.add({0}, footprint_of(auditor_.branches_of(other), ted(), group.diversity));
     subject.group = &group;
     subject.member = {1};

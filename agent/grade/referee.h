@@ -33,7 +33,7 @@ struct Route {
 };
 
 // A path that is in the question's disjoint group.
-struct Rival {
+struct GroupPeer {
   Question question;
   fib::Segments segments;
   std::string name;
@@ -53,12 +53,13 @@ class Referee {
   std::optional<Route> best(const Question& question);
   Route follow(const Question& question, const fib::Segments& segments);
   // A few questions that have an answer, and for which the usual route would fail that check.
-  std::vector<Question> puzzles(std::span<const Route> usual, verify::Check check,
-                                const Ideas& ideas);
+  std::vector<Question> telling_questions(std::span<const Route> usual, verify::Check check,
+                                          const Ideas& ideas);
 
   // With no segments, the PCE has said that there is no path.
   verify::Problems judge(const Question& question, const fib::Segments& segments,
-                         std::span<const pcep::Metric> claims = {}, const Rival* rival = nullptr);
+                         std::span<const pcep::Metric> claims = {},
+                         const GroupPeer* group_peer = nullptr);
 
  private:
   verify::Subject subject_of(const Question& question, const fib::Segments& segments) const;

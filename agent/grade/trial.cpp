@@ -39,7 +39,7 @@ void Trial::require_replies() const {
   require_survey("answers requests", survey().why_no_replies);
 }
 
-void Trial::require_leave_to_ask() const {
+void Trial::require_requests_allowed() const {
   if (!survey().was_asked) require_replies();
 }
 
@@ -133,7 +133,7 @@ Order Trial::order_for(const Pcc& pcc, const Route& route) {
           .segments = route.segments};
 }
 
-Said Trial::carry_out(Pcc& pcc, const Order& order) {
+PceItem Trial::carry_out(Pcc& pcc, const Order& order) {
   const size_t before = pcc.initiations().size();
   const size_t updates_before = pcc.updates().size();
   note({.remark = fmt::format("the PCE is told to {} {}", order.deletes ? "delete" : "create",
@@ -157,14 +157,14 @@ Said Trial::carry_out(Pcc& pcc, const Order& order) {
   inconclusive(pcc.has_ended() ? pcc.why_ended() : "the PCE sent no PCInitiate");
 }
 
-Said Trial::initiate(Pcc& pcc, const Order& order) {
+PceItem Trial::initiate(Pcc& pcc, const Order& order) {
   // The PCE must have read our synchronization, and sent what it had for us from before.
   pause(quiet_time());
   orders_.emplace_back(&pcc, order);
   return carry_out(pcc, order);
 }
 
-Said Trial::delete_last_order(Pcc& pcc) {
+PceItem Trial::delete_last_order(Pcc& pcc) {
   Order order = std::move(orders_.back().second);
   orders_.pop_back();
   order.deletes = true;
@@ -172,9 +172,9 @@ Said Trial::delete_last_order(Pcc& pcc) {
   return carry_out(pcc, order);
 }
 
-void Trial::note(Utterance utterance) {
-  utterance.since_start = testbed_.host.now() - start_;
-  if (dialogue_.size() < kLongestDialogue) dialogue_.push_back(std::move(utterance));
+void Trial::note(DialogueLine line) {
+  line.since_start = testbed_.host.now() - start_;
+  if (dialogue_.size() < kLongestDialogue) dialogue_.push_back(std::move(line));
 }
 
 void Trial::count_input(size_t bytes) {

@@ -10,7 +10,7 @@
 namespace headend::grade {
 
 // A line of the dialogue: a message, or a remark.
-struct Utterance {
+struct DialogueLine {
   Duration since_start{};
   size_t connection = 0;  // from 1; 0 for what is on none
   wire::Direction direction = wire::Direction::received;
@@ -28,7 +28,7 @@ class Trial {
   void require_replies() const;
   // Like require_replies(), but goes on if the set-up sent a PCReq, even one that got no reply. It
   // is for the cases that find out why a PCE does not reply.
-  void require_leave_to_ask() const;
+  void require_requests_allowed() const;
   void require_updates() const;
   void require_reports() const;
   void require_paths() const;
@@ -64,8 +64,8 @@ class Trial {
   // An explicit path along the route, for initiate().
   Order order_for(const Pcc& pcc, const Route& route);
   // Has the user make the PCE create it. It is deleted when the case ends, if not before.
-  Said initiate(Pcc& pcc, const Order& order);
-  Said delete_last_order(Pcc& pcc);
+  PceItem initiate(Pcc& pcc, const Order& order);
+  PceItem delete_last_order(Pcc& pcc);
 
   // If set, the text of a pass. By default that is the case's expectation.
   std::string remark;
@@ -77,21 +77,21 @@ class Trial {
 
   // For the channels.
   size_t connection_count() const { return pccs_.size(); }
-  void note(Utterance utterance);
+  void note(DialogueLine line);
   // Ends a case whose PCE floods it.
   void count_input(size_t bytes);
 
   // For the grader. Leaves the PCE and the network as they were, as far as that can be done.
   void clean_up();
-  std::vector<Utterance> take_dialogue() { return std::exchange(dialogue_, {}); }
+  std::vector<DialogueLine> take_dialogue() { return std::exchange(dialogue_, {}); }
 
  private:
-  Said carry_out(Pcc& pcc, const Order& order);
+  PceItem carry_out(Pcc& pcc, const Order& order);
 
   Testbed& testbed_;
   Time start_;
   std::deque<Pcc> pccs_;
-  std::vector<Utterance> dialogue_;
+  std::vector<DialogueLine> dialogue_;
   std::vector<std::pair<Pcc*, Order>> orders_;
   size_t input_weight_ = 0;
   bool has_changed_network_ = false;

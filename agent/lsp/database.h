@@ -63,7 +63,7 @@ class Database : private policy::StoreListener {
       : observer_(observer), store_(network, *this) {}
 
   // Changes to paths run inside this. It sets the clock, and afterwards verifies the paths that
-  // `work` has changed and selects among them. Work outside it sees the time of the last call.
+  // `work` has changed and selects among them.
   template <typename Work>
   void at(Time now, Work work) {
     now_ = now;
@@ -119,6 +119,7 @@ class Database : private policy::StoreListener {
   Time last_rerouting() const { return last_rerouting_; }
 
   void start_state_timer(PathId id, std::optional<Duration> interval);
+  void stop_state_timer(PathId id) { lsps_[id].expires = kNever; }
   // No state timer ends before this.
   Time next_expiry() const { return next_expiry_; }
   // The paths whose state timer has ended. Their timers are stopped.

@@ -69,7 +69,7 @@ void delegate(Database& database, PathId id, Peer* peer) {
   Lsp& lsp = database.lsp(id);
   const PeerId former = std::exchange(lsp.owner, peer != nullptr ? peer->id : kNoPeer);
   if (peer != nullptr) {
-    lsp.expires = kNever;
+    database.stop_state_timer(id);
     lsp.asked = kNoPeer;
     lsp.declined &= ~peer->bit();
   }
@@ -130,7 +130,7 @@ void on_session_up(Database& database, Peer& peer) {
     Lsp& lsp = database.lsp(id);
     if (lsp.owner == peer.id && !can_control(database, peer, id)) return orphan(database, id);
     if (lsp.owner == peer.id) {
-      lsp.expires = kNever;
+      database.stop_state_timer(id);
       ask_again(database, id);
     } else if (should_be_asked(database, peer, id)) {
       orphan(database, id);

@@ -35,6 +35,8 @@ std::span<const NamedDialect> named_dialects() {
   using enum Switch;
   // Pola multiplies our keepalive by four into one byte.
   constexpr uint8_t kPolaKeepalive = 63;
+  // It takes a topology in only after 5 s without an update, and a service SID for the End SID.
+  constexpr BgpNeeds kPolaBgp{std::chrono::seconds(6), false};
   static const std::vector<NamedDialect> table = {
       {"standard"},
       // Without its TED, Pola closes on an unsolicited report, but stores any that has the S flag.
@@ -47,7 +49,8 @@ std::span<const NamedDialect> named_dialects() {
         {removal_srp_id, "nonzero"},
         {path_requests, "never"},
         {constraint_capabilities, "omit"}},
-       kPolaKeepalive},
+       kPolaKeepalive,
+       kPolaBgp},
       // With it, an unsolicited report is what makes Pola compute a path.
       {"pola-ted",
        {{association, "always"},
@@ -58,7 +61,8 @@ std::span<const NamedDialect> named_dialects() {
         {srp_in_errors, "omit"},
         {path_requests, "never"},
         {constraint_capabilities, "omit"}},
-       kPolaKeepalive},
+       kPolaKeepalive,
+       kPolaBgp},
       {"opendaylight",
        {{sr_capability, "also-top-level"},
         {association, "never"},

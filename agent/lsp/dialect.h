@@ -5,9 +5,12 @@
 
 #include <array>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <string_view>
 #include <vector>
+
+#include "agent/base/time.h"
 
 namespace headend::lsp {
 
@@ -86,10 +89,19 @@ class Dialect {
   std::array<uint8_t, kSwitchCount> values_{};
 };
 
+// What a PCE needs of the BGP-LS that we announce, unless the config says otherwise.
+struct BgpNeeds {
+  std::optional<Duration> topology_delay;
+  bool takes_service_sids = true;
+
+  bool operator==(const BgpNeeds&) const = default;
+};
+
 struct NamedDialect {
   std::string_view name;
   std::vector<std::pair<Switch, std::string_view>> settings;
   uint8_t longest_keepalive = UINT8_MAX;
+  BgpNeeds bgp;
 
   Dialect switches() const;
 };

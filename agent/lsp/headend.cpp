@@ -54,10 +54,11 @@ void Headend::configure(std::shared_ptr<const Settings> settings, Identity ident
     configure_peers();
     apply_policies(database_, *before, former_identity);
     retry_harmful_paths();
-  });
-  database_.store().paths().for_each_id([&](PathId id) {
-    if (reports_differ) database_.mark_stale(id);
-    if (database_.lsp(id).dynamic) place(database_, id);
+    database_.settle();
+    database_.store().paths().for_each_id([&](PathId id) {
+      if (reports_differ) database_.mark_stale(id);
+      if (database_.lsp(id).dynamic) place(database_, id);
+    });
   });
 }
 
@@ -139,9 +140,17 @@ void Headend::receive(PeerId peer, ByteView bytes) {
 
 void Headend::take_turn(PeerId peer_id, Time now) {
   Peer& peer = database_.peer(peer_id);
+  database_.at(now, [&] {
+    // Half of the turn is for reports, so that neither they nor a flood of requests can hog it.
+    pull_reports(database_, peer, kOutputPerTurn / 2);
+    handle_input(peer);
+    pull_reports(database_, peer, peer.session().output().size() + kOutputPerTurn / 2);
+    send_requests(database_, peer);
+  });
+}
+
+void Headend::handle_input(Peer& peer) {
   Connection& connection = *peer.connection;
-  // Half of the turn is for reports, so that neither they nor a flood of requests can hog it.
-  database_.at(now, [&] { pull_reports(database_, peer, kOutputPerTurn / 2); });
   size_t paths_touched = 0;
   // Through a binding SID, one request can concern any number of other paths.
   const uint64_t verified = database_.store().verifications();
@@ -149,13 +158,13 @@ void Headend::take_turn(PeerId peer_id, Time now) {
          paths_touched + (database_.store().verifications() - verified) < kPathsPerTurn &&
          connection.session.output().size() < kOutputPerTurn) {
     if (connection.next_item && peer.is_up()) {
-      database_.at(now, [&] { paths_touched += handle_next_item(peer); });
+      paths_touched += handle_next_item(peer);
+      // The next request is checked against the state that this one has led to.
+      database_.settle();
     } else {
       connection.has_input = begin_next_message(peer);
     }
   }
-  pull_reports(database_, peer, connection.session.output().size() + kOutputPerTurn / 2);
-  send_requests(database_, peer);
 }
 
 bool Headend::has_work(PeerId peer_id) const {

@@ -50,6 +50,7 @@ class Headend {
   void retry_harmful_paths();
   void end_connection(Peer& peer, const std::string& cause, bool by_peer);
   void on_established(Peer& peer);
+  void handle_input(Peer& peer);
   bool begin_next_message(Peer& peer);
   size_t handle_next_item(Peer& peer);
   void handle_error_or_notification(Peer& peer, const pcep::Message& message);

@@ -8,8 +8,6 @@ namespace headend::lsp {
 namespace {
 
 constexpr size_t kMostFailuresTimed = 4096;
-// The last that is not reserved (RFC 8231 section 7.2), so a PCE is unlikely to be waiting for it.
-constexpr uint32_t kUnusedSrpId = 0xfffffffe;
 
 pcep::LspIdentifiers no_identifiers() {
   const fib::Address zero = fib::Address::unspecified(fib::Family::v4);
@@ -132,7 +130,7 @@ void report_removal(Database& database, Peer& peer, PathId id, std::optional<uin
     item.srp->id = *srp_id;
     item.srp->remove = true;
   } else if (peer.settings.dialect.numbers_removals()) {
-    item.srp->id = kUnusedSrpId;
+    item.srp->id = pcep::kLastSrpId;
     lsp.sync = false;
   } else if (!prepare_unrequested(peer, item)) {
     return;

@@ -29,6 +29,7 @@ struct PeerSettings {
   bool strict = false;
   std::string dialect_name = "standard";
   Dialect dialect;
+  BgpNeeds bgp;
 
   bool operator==(const PeerSettings&) const = default;
 };

@@ -2,8 +2,10 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <bit>
 
+#include "agent/pcep/layout/subobjects.h"
 #include "agent/pcep/layout/tlvs.h"
 
 namespace headend::pcep {
@@ -12,20 +14,43 @@ namespace {
 using C = Codepoints;
 constexpr uint32_t kAnyBit = 0xffffffff;
 
+constexpr uint32_t assigned_flags(const layout::Layout& fields) {
+  uint32_t mask = 0;
+  for (const auto& entry : fields.entries) mask |= entry.mask;
+  return mask;
+}
+
+constexpr uint32_t last_assigned_tlv() {
+  constexpr uint16_t kFirstExperimental = 65504;  // RFC 8356
+  uint32_t last = 0;
+  for (const layout::TlvRow& row : layout::kTlvs) {
+    if (row.type < kFirstExperimental) last = std::max<uint32_t>(last, row.type);
+  }
+  return last;
+}
+
+constexpr uint32_t kStatefulFlags = assigned_flags(layout::kTlv<"STATEFUL-PCE-CAPABILITY">);
+constexpr uint32_t kGmplsFlags =
+    0xf0000000;  // assigned, but not in the row, as we do not read them
+constexpr uint32_t kExtendedFlags = kGmplsFlags | assigned_flags(layout::kTlv<"LSP-EXTENDED-FLAG">);
+
 constexpr CodepointField kFields[] = {
-    {"sr-verify-flag", &C::sr_verify_flag, "SR-ERO flags", true, 0xfff, 0x1f},
-    {"sr-verify-capability", &C::sr_verify_capability, "SR-PCE-CAPABILITY flags", true, 0xff, 0x7},
+    {"sr-verify-flag", &C::sr_verify_flag, "SR-ERO flags", true, 0xfff,
+     assigned_flags(layout::kSrHop)},
+    {"sr-verify-capability", &C::sr_verify_capability, "SR-PCE-CAPABILITY flags", true, 0xff,
+     assigned_flags(layout::kTlv<"SR-PCE-CAPABILITY">)},
     {"sr-verify-error", &C::sr_verify_error, "values of Error-Type 19", false, 255, 38},
-    {"policy-attribute-tlv", &C::policy_attribute_tlv, "TLV types", false, 65535, 76},
+    {"policy-attribute-tlv", &C::policy_attribute_tlv, "TLV types", false, 65535,
+     last_assigned_tlv()},
     {"endpoint-sid-flag", &C::endpoint_sid_flag, "SRPOLICY-POL-ATTRIBUTE flags", true, kAnyBit, 0},
     {"endpoint-sid-capability", &C::endpoint_sid_capability, "SRv6-PCE-CAPABILITY flags", true,
-     0xffff, 0x6},
+     0xffff, assigned_flags(layout::kTlv<"SRv6-PCE-CAPABILITY">)},
     {"transit-capability", &C::transit_capability, "STATEFUL-PCE-CAPABILITY flags", true, kAnyBit,
-     0x7fff},
+     kStatefulFlags},
     {"explicit-capability", &C::explicit_capability, "STATEFUL-PCE-CAPABILITY flags", true, kAnyBit,
-     0x7fff},
-    {"explicit-flag", &C::explicit_flag, "LSP-EXTENDED-FLAG flags", true, kAnyBit, 0xf8000000},
-    {"transit-flag", &C::transit_flag, "LSP-EXTENDED-FLAG flags", true, kAnyBit, 0xf8000000},
+     kStatefulFlags},
+    {"explicit-flag", &C::explicit_flag, "LSP-EXTENDED-FLAG flags", true, kAnyBit, kExtendedFlags},
+    {"transit-flag", &C::transit_flag, "LSP-EXTENDED-FLAG flags", true, kAnyBit, kExtendedFlags},
     {"explicit-error", &C::explicit_error, "values of Error-Type 10", false, 255, 45},
     {"transit-error", &C::transit_error, "values of Error-Type 10", false, 255, 45},
 };

@@ -206,11 +206,12 @@ void reset(Message& message) {
 
 std::optional<size_t> complete_message_size(ByteView stream) {
   if (stream.size() < kHeaderSize) return std::nullopt;
+  const MessageHeader header(stream);
   // RFC 5440 section 6.1.
-  if (const int version = stream[0] >> 5; version != kVersion) {
+  if (const uint32_t version = header.number("version"); version != kVersion) {
     throw Malformed(0, fmt::format("the header has PCEP version {}, not 1", version));
   }
-  const size_t size = stream[2] << 8 | stream[3];
+  const size_t size = header.number("length");
   if (size < kHeaderSize) {
     throw Malformed(2, fmt::format("the message's length is {}, less than its header", size));
   }
@@ -223,7 +224,7 @@ void decode(ByteView bytes, const Codepoints& codepoints, Message& message, bool
     throw Malformed(std::min<size_t>(bytes.size(), 2),
                     fmt::format("the header does not fit a message of {} bytes", bytes.size()));
   }
-  message.type = MessageType{bytes[1]};
+  message.type = MessageHeader(bytes).number<MessageType>("message type");
   // An unknown message need not consist of objects.
   if (!is_supported(message.type)) return;
 

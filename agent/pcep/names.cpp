@@ -128,6 +128,11 @@ std::string_view find(std::span<const Name> names, uint32_t number) {
 }
 
 template <typename Number>
+bool lists(std::span<const Name> names, Number value) {
+  return !find(names, static_cast<uint32_t>(value)).empty();
+}
+
+template <typename Number>
 std::string named(std::span<const Name> names, Number value, std::string_view noun) {
   const auto number = static_cast<uint32_t>(value);
   const std::string_view text = find(names, number);
@@ -149,9 +154,13 @@ bool is_supported(MessageType type) {
          (type >= MessageType::report && type <= MessageType::start_tls);
 }
 
-bool is_assigned(ObjectClass object_class) {
-  return !find(kClasses, static_cast<uint32_t>(object_class)).empty();
-}
+bool is_assigned(ObjectClass object_class) { return lists(kClasses, object_class); }
+bool has_name(MessageType type) { return lists(kMessages, type); }
+bool has_name(SetupType type) { return lists(kSetupTypes, type); }
+bool has_name(Operational state) { return lists(kStates, state); }
+bool has_name(MetricType type) { return lists(kMetrics, type); }
+bool has_name(LspError error) { return lists(kLspErrors, error); }
+bool has_name(CloseReason reason) { return lists(kCloseReasons, reason); }
 
 std::string name_of(MessageType type) { return named(kMessages, type, "message type"); }
 std::string name_of(ObjectClass object_class) { return named(kClasses, object_class, "class"); }

@@ -9,6 +9,12 @@ namespace headend::pcep {
 
 bool is_supported(MessageType type);
 bool is_assigned(ObjectClass object_class);
+bool has_name(MessageType type);
+bool has_name(SetupType type);
+bool has_name(Operational state);
+bool has_name(MetricType type);
+bool has_name(LspError error);
+bool has_name(CloseReason reason);
 
 std::string name_of(MessageType type);
 std::string name_of(ObjectClass object_class);

@@ -11,6 +11,8 @@ inline constexpr uint16_t kPort = 4189;
 inline constexpr uint8_t kVersion = 1;
 inline constexpr size_t kHeaderSize = 4;
 inline constexpr uint32_t kMaxPlspId = 0xffffe;  // RFC 8231 section 7.3
+// The last that is not reserved (RFC 8231 section 7.2), so a PCE is unlikely to be waiting for it.
+inline constexpr uint32_t kLastSrpId = 0xfffffffe;
 inline constexpr uint32_t kCiscoEnterprise = 9;
 
 enum class MessageType : uint8_t {
@@ -67,7 +69,12 @@ enum class MetricType : uint8_t {
   bandwidth = 24
 };
 inline constexpr uint8_t kFirstUserMetric = 128;  // RFC 9933 section 4.5.3
-enum class Srv6MsdType : uint8_t { segments_left = 41, encapsulation = 44 };
+enum class Srv6MsdType : uint8_t {
+  segments_left = 41,
+  end_pop = 42,
+  encapsulation = 44,
+  end_decapsulation = 45
+};
 
 enum class LspError : uint32_t {
   unacceptable_parameters = 4,
@@ -86,6 +93,7 @@ enum class CloseReason : uint8_t {
 // The flags that are used by their mask. The others are found by name in the rows of layout/.
 namespace flag {
 inline constexpr uint8_t kObjectProcessing = 0x02;
+inline constexpr uint8_t kObjectIgnored = 0x1;
 inline constexpr uint32_t kRpLoose = 0x20;
 inline constexpr uint8_t kLspaProtection = 0x01;
 }  // namespace flag

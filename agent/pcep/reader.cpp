@@ -2,43 +2,26 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
-
 #include "agent/pcep/names.h"
 
 namespace headend::pcep {
 
-Tlv take_tlv(Reader& reader) {
-  const size_t start = reader.offset();
-  const uint16_t type = reader.u16();
-  const size_t length = reader.u16();
-  if (length > reader.remaining()) {
-    throw Malformed(start, fmt::format("TLV {} claims {} bytes, but only {} are left", type, length,
-                                       reader.remaining()));
-  }
-  const Reader value = reader.part(length, "TLV");
-  // A last sub-TLV's padding lies outside its parent (RFC 8408 section 3).
-  reader.skip(std::min(-length % 4, reader.remaining()));
-  return {TlvType{type}, value};
+void throw_bad_length(TlvType type, size_t length, const Reader& reader) {
+  throw Malformed(reader.offset() - kHeaderSize,
+                  fmt::format("TLV {} claims {} bytes, but only {} are left",
+                              static_cast<int>(type), length, reader.remaining()));
 }
 
-Object take_object(Reader& reader) {
-  const size_t start = reader.offset();
-  const ObjectClass object_class{reader.u8()};
-  const uint8_t type_and_flags = reader.u8();
-  const size_t length = reader.u16();
-  // RFC 5440 section 7.2.
-  if (length < 4 || length % 4 != 0) {
+void throw_bad_length(ObjectClass object_class, size_t length, const Reader& reader) {
+  const size_t start = reader.offset() - kHeaderSize;
+  if (length < kHeaderSize || !layout::is_aligned(length)) {
     throw Malformed(start, fmt::format("the length of the {} object is {}, not a positive "
                                        "multiple of 4",
                                        name_of(object_class), length));
   }
-  if (length - 4 > reader.remaining()) {
-    throw Malformed(start, fmt::format("the {} object claims {} bytes, but only {} are left",
-                                       name_of(object_class), length, reader.remaining() + 4));
-  }
-  return {object_class, static_cast<uint8_t>(type_and_flags >> 4),
-          static_cast<uint8_t>(type_and_flags & 0xf), start, reader.part(length - 4, "object")};
+  throw Malformed(start,
+                  fmt::format("the {} object claims {} bytes, but only {} are left",
+                              name_of(object_class), length, reader.remaining() + kHeaderSize));
 }
 
 }  // namespace headend::pcep

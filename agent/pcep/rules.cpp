@@ -31,7 +31,9 @@ std::string_view name_of(Document document) {
 }
 
 std::string Rule::to_string() const {
-  return std::string(name_of(document)).append(" ").append(section);
+  return std::string(name_of(document))
+      .append(is_appendix() ? " appendix " : " section ")
+      .append(section);
 }
 
 }  // namespace headend::pcep

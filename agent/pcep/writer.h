@@ -16,7 +16,7 @@ class Writer : public wire::Writer {
   using wire::Writer::Writer;
 
   // Pads to a multiple of 4, counted from the message's start.
-  void pad() { grow(-(size() - message_start_) % 4); }
+  void pad() { grow(layout::padding_after(size() - message_start_)); }
 
   // Throws std::length_error, and takes the message back, if it is too long.
   template <typename Body>
@@ -38,8 +38,10 @@ class Writer : public wire::Writer {
     constexpr size_t kSize = layout::kObject<object_class, type>.size;
     const size_t start = size();
     uint8_t* header = grow(kHeaderSize + kSize);
-    header[0] = static_cast<uint8_t>(object_class);
-    header[1] = type << 4 | (processing ? flag::kObjectProcessing : 0);
+    wire::FieldWriter<layout::kObjectHeader>(header)
+        .set("class", object_class)
+        .set("type", type)
+        .set_flag("processing", processing);
     body(wire::FieldWriter<layout::kObject<object_class, type>>(header + kHeaderSize));
     set_length(start, size() - start);
   }
@@ -48,7 +50,7 @@ class Writer : public wire::Writer {
   template <wire::Name name>
   wire::FieldWriter<layout::kTlv<name>> tlv(TlvType type) {
     constexpr size_t kSize = layout::kTlv<name>.size;
-    static_assert(kSize % 4 == 0, "it needs no padding");
+    static_assert(layout::is_aligned(kSize), "it needs no padding");
     return wire::FieldWriter<layout::kTlv<name>>(tlv_header(type, kSize, kSize));
   }
   template <wire::Name name>
@@ -73,8 +75,8 @@ class Writer : public wire::Writer {
   // Writes nothing for an empty text.
   void text_tlv(TlvType type, std::string_view text) {
     if (text.empty()) return;
-    std::memcpy(tlv_header(type, text.size(), text.size() + -text.size() % 4), text.data(),
-                text.size());
+    std::memcpy(tlv_header(type, text.size(), text.size() + layout::padding_after(text.size())),
+                text.data(), text.size());
   }
 
   template <typename Body>
@@ -88,15 +90,13 @@ class Writer : public wire::Writer {
  private:
   // Appends the header and `room` zeros, and returns the first of those.
   [[gnu::always_inline]] uint8_t* tlv_header(TlvType type, size_t length, size_t room) {
-    constexpr auto kWord = wire::Position::of_bits(0, 32);
     uint8_t* header = grow(kHeaderSize + room);
-    wire::store(header, kWord, static_cast<uint32_t>(type) << 16 | static_cast<uint16_t>(length));
+    wire::FieldWriter<layout::kTlvHeader>(header).set("type", type).set("length", length);
     return header + kHeaderSize;
   }
   // A message, an object and a TLV all have their length in the header's second half.
   void set_length(size_t start, size_t length) {
-    constexpr auto kLength = wire::Position::of_bits(16, 16);
-    wire::store(at(start), kLength, static_cast<uint32_t>(length));
+    wire::FieldWriter<layout::kTlvHeader>(at(start)).set("length", length);
   }
 
   size_t message_start_ = 0;

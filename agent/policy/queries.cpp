@@ -193,7 +193,7 @@ std::string Store::why_not_active(PathId id) const {
   return fmt::format("no segment list is valid; list {}, {}", list - path.lists.data() + 1, why);
 }
 
-std::vector<std::string> Store::describe_hops(std::span<const fib::Segment> segments) const {
+std::vector<verify::HopNote> Store::describe_hops(std::span<const fib::Segment> segments) const {
   const BindingsSeenFrom bindings(*this, kNoPolicy);
   return verify::describe_hops(segments, {network_, self_, &bindings});
 }

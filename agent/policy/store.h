@@ -86,7 +86,7 @@ class Store : public fib::ForwardingTable {
   std::string name_of(PolicyId id) const;
   // One sentence on why a path is not the active one; empty if it is.
   std::string why_not_active(PathId id) const;
-  std::vector<std::string> describe_hops(std::span<const fib::Segment> segments) const;
+  std::vector<verify::HopNote> describe_hops(std::span<const fib::Segment> segments) const;
   // Oldest first.
   std::vector<const Event*> history_of(PolicyId id, size_t most) const;
 

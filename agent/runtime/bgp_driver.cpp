@@ -53,36 +53,37 @@ BgpDriver::Link* BgpDriver::link_of(const bgp::Peer& peer) const {
 std::string_view BgpDriver::state_of(const bgp::Peer& peer) const {
   if (peer.session() != nullptr) return peer.is_up() ? "up" : "opening";
   if (link_of(peer)->stream) return "connecting";
-  const auto is_open = [&](const Entrance& one) {
+  const auto is_open = [&](const ListenSocket& one) {
     return one.listener && one.address == peer.settings().listen;
   };
-  return std::ranges::any_of(entrances_, is_open) ? "listening" : "down";
+  return std::ranges::any_of(listen_sockets_, is_open) ? "listening" : "down";
 }
 
 // Peers with one `listen` share a listener. It stays open for as long as their keys stay the same.
 void BgpDriver::choose_entrances() {
-  std::vector<Entrance> former = std::exchange(entrances_, {});
+  std::vector<ListenSocket> former = std::exchange(listen_sockets_, {});
   for (const bgp::PeerSettings& peer : speaker_.settings().peers) {
     if (!peer.listen) continue;
-    auto entrance = std::ranges::find(entrances_, *peer.listen, &Entrance::address);
-    if (entrance == entrances_.end()) entrance = entrances_.insert(entrance, {*peer.listen});
-    if (!peer.md5_key.empty()) entrance->keys[peer.address.address] = peer.md5_key;
+    auto listen_socket = std::ranges::find(listen_sockets_, *peer.listen, &ListenSocket::address);
+    if (listen_socket == listen_sockets_.end())
+      listen_socket = listen_sockets_.insert(listen_socket, {*peer.listen});
+    if (!peer.md5_key.empty()) listen_socket->keys[peer.address.address] = peer.md5_key;
   }
-  for (Entrance& entrance : entrances_) {
-    const auto same = std::ranges::find(former, entrance.address, &Entrance::address);
-    if (same != former.end() && same->keys == entrance.keys)
-      entrance.listener = std::move(same->listener);
+  for (ListenSocket& listen_socket : listen_sockets_) {
+    const auto same = std::ranges::find(former, listen_socket.address, &ListenSocket::address);
+    if (same != former.end() && same->keys == listen_socket.keys)
+      listen_socket.listener = std::move(same->listener);
   }
 }
 
 void BgpDriver::listen() {
   listen_error_.clear();
-  for (Entrance& entrance : entrances_) {
-    if (entrance.listener) continue;
+  for (ListenSocket& listen_socket : listen_sockets_) {
+    if (listen_socket.listener) continue;
     try {
-      entrance.listener =
-          std::make_unique<Listener>(context_.loop, entrance.address, entrance.keys,
-                                     [this, address = entrance.address](StreamPtr stream) {
+      listen_socket.listener =
+          std::make_unique<Listener>(context_.loop, listen_socket.address, listen_socket.keys,
+                                     [this, address = listen_socket.address](StreamPtr stream) {
                                        accept(address, std::move(stream));
                                      });
     } catch (const std::runtime_error& error) {
@@ -92,17 +93,17 @@ void BgpDriver::listen() {
   listen_timer_.set(listen_error_.empty() ? kNever : EventLoop::now() + kListenRetry);
 }
 
-void BgpDriver::accept(const fib::SocketAddress& entrance, StreamPtr stream) {
+void BgpDriver::accept(const fib::SocketAddress& listen_socket, StreamPtr stream) {
   const fib::Address from = stream->remote().address;
   const auto link = std::ranges::find_if(links_, [&](const auto& one) {
     const bgp::PeerSettings& settings = one->peer->settings();
-    return settings.listen == entrance &&
+    return settings.listen == listen_socket &&
            (settings.takes_anyone || settings.address.address == from);
   });
   if (link == links_.end()) {
     return on_notice({bgp::Notice::Kind::alert, "",
                       fmt::format("refused a connection from {} to {}: no peer has that address",
-                                  from.to_string(), entrance.to_string())});
+                                  from.to_string(), listen_socket.to_string())});
   }
   // A peer that reconnects has often just closed, and that may still be unread.
   if ((*link)->ready) (*link)->stream->poll();
@@ -217,7 +218,7 @@ void BgpDriver::update_pcep_hold() {
 void BgpDriver::stop() {
   stopped_ = true;
   for (Timer* timer : {&timer_, &learn_timer_, &listen_timer_}) timer->set(kNever);
-  entrances_.clear();
+  listen_sockets_.clear();
   for (const auto& link : links_) {
     link->peer->close(bgp::error::kShutdown, "the headend is stopping");
     if (std::exchange(link->ready, false)) link->stream->send(link->peer->output());

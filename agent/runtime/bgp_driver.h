@@ -29,7 +29,7 @@ class BgpDriver : private bgp::Observer {
   const std::string& listen_error() const { return listen_error_; }
   // Where it listens, with the port that the system chose if 0 was asked for.
   fib::SocketAddress first_listening_address() const {
-    return entrances_.front().listener->address();
+    return listen_sockets_.front().listener->address();
   }
   void pump();
   void stop();
@@ -46,7 +46,7 @@ class BgpDriver : private bgp::Observer {
     Time connect_at = kNever;
     bool ready = false;
   };
-  struct Entrance {
+  struct ListenSocket {
     fib::SocketAddress address;
     Listener::Md5Keys keys;
     std::unique_ptr<Listener> listener;
@@ -55,7 +55,7 @@ class BgpDriver : private bgp::Observer {
   Link* link_of(const bgp::Peer& peer) const;
   void choose_entrances();
   void listen();
-  void accept(const fib::SocketAddress& entrance, StreamPtr stream);
+  void accept(const fib::SocketAddress& listen_socket, StreamPtr stream);
   void start(Link& link, StreamPtr stream);
   void drop(Link& link, const std::string& cause);
   void flush(Link& link);
@@ -70,7 +70,7 @@ class BgpDriver : private bgp::Observer {
   Hooks hooks_;
   bgp::Speaker speaker_;
   std::vector<std::unique_ptr<Link>> links_;
-  std::vector<Entrance> entrances_;
+  std::vector<ListenSocket> listen_sockets_;
   std::string listen_error_;
   Timer timer_;
   Timer learn_timer_;

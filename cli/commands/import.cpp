@@ -45,10 +45,10 @@ int run_import(const Arguments& arguments) {
 struct BgpLsSink : MessageSink {
   void on_message(const FoundMessage& message) override {
     if (!is_bgp(message.bytes)) {
-      skipped += message.sighting ? 0 : message.bytes.size();
+      skipped += message.packet_info ? 0 : message.bytes.size();
       return;
     }
-    const auto& seen = message.sighting;
+    const auto& seen = message.packet_info;
     importer.add(
         seen ? seen->source.address.to_string() + " " + seen->destination.address.to_string() : "",
         message.bytes);

@@ -85,10 +85,10 @@ std::string constraints_of(const Reply& path) {
   for (const Reply& element : path["exclude"].items()) {
     const std::string attribute = element["attribute"].text();
     const std::string value = element["value"].text();
-    const std::string what = attribute == "node"         ? element["node"].text(value)
-                             : attribute == "interface"  ? "interface " + value
-                             : value.starts_with("SRLG") ? value
-                                                         : "the SRLGs of " + value;
+    const std::string what = attribute == "node"        ? element["node"].text(value)
+                             : attribute == "interface" ? "interface " + value
+                             : element["srlg"]          ? value
+                                                        : "the SRLGs of " + value;
     append_item(text, "exclude " + what + (element["optional"] ? " if possible" : ""));
   }
   for (const Reply& element : path["via"].items()) {
@@ -140,16 +140,15 @@ void print_hops(const Reply& list) {
   int number = 0;
   for (const Reply& hop : hops) {
     std::string notes = hop["meaning"].text("not in the SID table");
-    const bool is_down = notes.find(", down") != std::string::npos;
     ++number;
     append_item(notes, hop["nai"].text());
     append_item(notes, hop["algorithm"] ? "algorithm " + hop["algorithm"].text() : "");
     append_item(notes, hop["loose"] ? "loose" : "");
     print_fact(4, fmt::format("hop {}", number),
                fmt::format("{:<{}}  {}{}", value_of(hop), width, notes,
-                           hop["verify"]           ? " [verify]"
-                           : is_down && number > 1 ? " [not verified]"
-                                                   : ""));
+                           hop["verify"]               ? " [verify]"
+                           : hop["down"] && number > 1 ? " [not verified]"
+                                                       : ""));
   }
 }
 

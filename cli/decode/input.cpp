@@ -30,10 +30,11 @@ class Splitter : public capture::CaptureListener {
  public:
   explicit Splitter(MessageSink& sink) : sink_(sink) {}
 
-  void on_message(const capture::Sighting& sighting, ByteView message) override {
-    if (packet_lines_.empty()) return sink_.on_message({.sighting = sighting, .bytes = message});
+  void on_message(const capture::PacketInfo& packet_info, ByteView message) override {
+    if (packet_lines_.empty())
+      return sink_.on_message({.packet_info = packet_info, .bytes = message});
     // A dump has no times, so the message is placed by its packet's line.
-    const size_t packet = std::clamp<size_t>(sighting.packet, 1, packet_lines_.size());
+    const size_t packet = std::clamp<size_t>(packet_info.packet, 1, packet_lines_.size());
     sink_.on_message({.line = packet_lines_[packet - 1], .bytes = message});
   }
 

@@ -9,9 +9,9 @@
 namespace headend::cli {
 
 struct FoundMessage {
-  std::optional<int> line;                    // in hex text
-  std::optional<capture::Sighting> sighting;  // in a capture
-  ByteView bytes;                             // may be damaged
+  std::optional<int> line;                         // in hex text
+  std::optional<capture::PacketInfo> packet_info;  // in a capture
+  ByteView bytes;                                  // may be damaged
 };
 
 // Receives each message as it is found.

@@ -26,12 +26,12 @@ std::string_view name_of(Problem::Kind kind) {
   return kNames[static_cast<int>(kind)];
 }
 
-std::string time_of(const capture::Sighting& sighting) {
-  const time_t seconds = sighting.seconds;
+std::string time_of(const capture::PacketInfo& packet_info) {
+  const time_t seconds = packet_info.seconds;
   tm utc{};
   char text[64] = "";
   if (gmtime_r(&seconds, &utc) != nullptr) std::strftime(text, sizeof text, "%FT%T", &utc);
-  return fmt::format("{}.{:06}Z", text, sighting.microseconds);
+  return fmt::format("{}.{:06}Z", text, packet_info.microseconds);
 }
 
 // In words of four bytes, which lets a long run wrap.
@@ -75,7 +75,7 @@ class TreePrinter : public MessagePrinter {
                             counted(message.bytes.size(), "byte", "bytes")),
                 Tone::strong));
     if (message.line) print(fmt::format(", line {}", *message.line));
-    if (const auto& seen = message.sighting) {
+    if (const auto& seen = message.packet_info) {
       print(fmt::format(", packet {}, {}\n{} > {}", seen->packet, time_of(*seen),
                         seen->source.to_string(), seen->destination.to_string()));
     }
@@ -110,7 +110,7 @@ class JsonPrinter : public MessagePrinter {
     json_.begin_object().field("number", message.number).text_or_null("type", dissection.type);
     json_.field("protocol", lower_case(dissection.protocol));
     if (message.line) json_.field("line", *message.line);
-    if (const auto& seen = message.sighting) {
+    if (const auto& seen = message.packet_info) {
       json_.field("packet", seen->packet).field("time", time_of(*seen));
       json_.field("source", seen->source.to_string());
       json_.field("destination", seen->destination.to_string());

@@ -47,8 +47,8 @@ void append_fields(const wire::Node& node, size_t depth, std::string& out) {
   for (const wire::Node& child : node.children) append_fields(child, depth + 1, out);
 }
 
-std::string html_of_utterance(const grade::Utterance& line, bool has_several_connections,
-                              const pcep::Codepoints& codepoints) {
+std::string html_of_line(const grade::DialogueLine& line, bool has_several_connections,
+                         const pcep::Codepoints& codepoints) {
   const std::string when = fmt::format(
       "{:6.3f} s{}", in_seconds(line.since_start),
       has_several_connections && line.connection != 0 ? fmt::format(" #{}", line.connection) : "");
@@ -68,9 +68,9 @@ std::string html_of_utterance(const grade::Utterance& line, bool has_several_con
 
 std::string html_of_evidence(const grade::Result& result, const pcep::Codepoints& codepoints) {
   const grade::Case& one = *result.of;
-  const std::vector<grade::Utterance>& lines = result.dialogue;
-  const bool has_several =
-      std::ranges::any_of(lines, [](const grade::Utterance& line) { return line.connection > 1; });
+  const std::vector<grade::DialogueLine>& lines = result.dialogue;
+  const bool has_several = std::ranges::any_of(
+      lines, [](const grade::DialogueLine& line) { return line.connection > 1; });
   std::string dialogue;
   for (size_t i = 0; i < lines.size(); ++i) {
     if (i == kMostLinesShown / 2 && lines.size() > kMostLinesShown) {
@@ -78,7 +78,7 @@ std::string html_of_evidence(const grade::Result& result, const pcep::Codepoints
           fmt::format("<div class=\"remark\">{} more</div>\n", lines.size() - kMostLinesShown);
       i += lines.size() - kMostLinesShown;
     }
-    dialogue += html_of_utterance(lines[i], has_several, codepoints);
+    dialogue += html_of_line(lines[i], has_several, codepoints);
   }
   return fmt::format(
       "<section id=\"{0}\"><h3><code>{0}</code> <span class=\"{1}\">{1}</span></h3>\n"

@@ -22,7 +22,7 @@ void write_case(JsonWriter& json, const grade::Case& one) {
 void write_dialogue(JsonWriter& json, const grade::Result& result,
                     const pcep::Codepoints& codepoints) {
   json.key("dialogue").begin_array();
-  for (const grade::Utterance& line : result.dialogue) {
+  for (const grade::DialogueLine& line : result.dialogue) {
     json.begin_object().field("seconds", in_seconds(line.since_start));
     json.field("connection", line.connection == 0 ? std::nullopt : std::optional(line.connection));
     json.text_or_null("from", line.bytes.empty()                        ? ""
@@ -46,7 +46,7 @@ std::string junit_case(const grade::Result& result, const pcep::Codepoints& code
     return fmt::format("{}><skipped message=\"{}: {}\"/></testcase>\n", head,
                        name_of(result.verdict), message);
   std::string evidence = fmt::format("{}: {}\n", one.rule.to_string(), one.expected);
-  for (const grade::Utterance& line : result.dialogue) {
+  for (const grade::DialogueLine& line : result.dialogue) {
     evidence += fmt::format("{:7.3f} {} {}\n", in_seconds(line.since_start),
                             line.bytes.empty()                        ? "  "
                             : line.direction == wire::Direction::sent ? "->"
@@ -79,9 +79,8 @@ std::string summary_of(const grade::Report& report) {
                      report.count(Verdict::inconclusive));
 }
 
-std::string summary_of(const grade::Utterance& utterance, const pcep::Codepoints& codepoints) {
-  return utterance.bytes.empty() ? printable(utterance.remark)
-                                 : summarize(utterance.bytes, codepoints);
+std::string summary_of(const grade::DialogueLine& line, const pcep::Codepoints& codepoints) {
+  return line.bytes.empty() ? printable(line.remark) : summarize(line.bytes, codepoints);
 }
 
 std::string grade_as_json(const grade::Report& report, const GradeSubject& subject) {

@@ -25,7 +25,7 @@ std::vector<Score> scores_of(const grade::Report& report);
 // "94 cases: 90 pass, 1 fail, 2 unsupported, 1 inconclusive".
 std::string summary_of(const grade::Report& report);
 // A line of a dialogue, without its time.
-std::string summary_of(const grade::Utterance& utterance, const pcep::Codepoints& codepoints);
+std::string summary_of(const grade::DialogueLine& line, const pcep::Codepoints& codepoints);
 
 std::string grade_as_json(const grade::Report& report, const GradeSubject& subject);
 std::string cases_as_json(std::span<const grade::Case* const> cases);

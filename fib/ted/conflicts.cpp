@@ -16,9 +16,9 @@ Fec fec_of(const NodePrefix& one) {
   return {one.prefix.address.family(), one.prefix.length, one.prefix.address, one.algorithm};
 }
 
-class Referee {
+class ConflictResolver {
  public:
-  explicit Referee(Topology& topology) : topology_(topology) {}
+  explicit ConflictResolver(Topology& topology) : topology_(topology) {}
 
   std::vector<Conflict> run() {
     for (Node& node : topology_.nodes) {
@@ -191,6 +191,8 @@ std::string Conflict::to_string() const {
   return fmt::format("{} {}{}{}", value, cause, holder.empty() ? "" : " at ", holder);
 }
 
-std::vector<Conflict> remove_conflicts(Topology& topology) { return Referee(topology).run(); }
+std::vector<Conflict> remove_conflicts(Topology& topology) {
+  return ConflictResolver(topology).run();
+}
 
 }  // namespace headend::fib

@@ -11,8 +11,8 @@ namespace {
 
 class Listener : public capture::CaptureListener {
  public:
-  void on_message(const capture::Sighting& sighting, ByteView message) override {
-    require(sighting.packet > 0 && sighting.source.address, "a message has a packet");
+  void on_message(const capture::PacketInfo& packet_info, ByteView message) override {
+    require(packet_info.packet > 0 && packet_info.source.address, "a message has a packet");
     require(!message.empty() && message.size() <= UINT16_MAX, "a message has a possible size");
     last_.assign(message.begin(), message.end());  // so that a sanitizer sees each byte
   }

@@ -12,9 +12,9 @@ namespace headend::verify {
 
 using fib::Measure;
 
-class Auditor::Trial {
+class Auditor::PathCheck {
  public:
-  Trial(Auditor& auditor, const Subject& subject)
+  PathCheck(Auditor& auditor, const Subject& subject)
       : auditor_(auditor),
         finder_(auditor.finder_),
         ted_(auditor.network_.ted()),
@@ -214,15 +214,15 @@ class Auditor::Trial {
     const std::optional<uint64_t> cost =
         arrives_ && result_.cost ? result_.cost->in(objective) : std::nullopt;
     // A path that meets every constraint proves that its cost is achievable.
-    const bool is_witness = cost && result_.problems.empty();
-    if (is_witness && !(finder_.least_cost(demand_for_best()).value_or(UINT64_MAX) < cost)) {
+    const bool meets_demand = cost && result_.problems.empty();
+    if (meets_demand && !(finder_.least_cost(demand_for_best()).value_or(UINT64_MAX) < cost)) {
       result_.best = cost;
       return;
     }
     const fib::Computation& found = best_path();
     const auto least = found.path ? found.path->cost.in(objective) : std::nullopt;
     const bool is_beaten = cost && least && least < cost;
-    if (!found.was_cut_short) result_.best = is_witness && !is_beaten ? cost : least;
+    if (!found.was_cut_short) result_.best = meets_demand && !is_beaten ? cost : least;
     if (is_beaten && is_best_in_te_metric()) {
       result_.objective = Measure::te;
       result_.best = result_.cost.value_or(fib::Cost()).in(Measure::te);
@@ -343,7 +343,7 @@ class Auditor::Trial {
   Judgement result_;
 };
 
-Judgement Auditor::judge(const Subject& subject) { return Trial(*this, subject).run(); }
+Judgement Auditor::judge(const Subject& subject) { return PathCheck(*this, subject).run(); }
 
 const fib::BranchGraph& Auditor::branches_of(const Subject& subject) {
   return expander_.expand(subject.demands.front().from, subject.lists, subject.policies);

@@ -53,7 +53,7 @@ class Auditor {
   const fib::BranchGraph& branches_of(const Subject& subject);
 
  private:
-  class Trial;
+  class PathCheck;
 
   const fib::Network& network_;
   fib::PathFinder finder_;

@@ -34,7 +34,8 @@ Bytes shortened(ByteView attribute, size_t room) {
 
 }  // namespace
 
-Announcer::Announcer(const fib::Ted& ted, const Announcement& announcement, const Terms& terms)
+Announcer::Announcer(const fib::Ted& ted, const Announcement& announcement,
+                     const SessionTerms& terms)
     : ted_(ted),
       terms_(terms),
       flex_algos_(FlexAlgos::of(ted)),

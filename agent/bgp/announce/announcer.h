@@ -17,7 +17,7 @@ namespace headend::bgp {
 class Announcer {
  public:
   // All three must outlive it.
-  Announcer(const fib::Ted& ted, const Announcement& announcement, const Terms& terms);
+  Announcer(const fib::Ted& ted, const Announcement& announcement, const SessionTerms& terms);
 
   // Must follow every change of the Ted.
   void follow(const fib::Changes& changes);
@@ -61,7 +61,7 @@ class Announcer {
   void withdraw_unused(Bytes& out);
 
   const fib::Ted& ted_;
-  const Terms& terms_;
+  const SessionTerms& terms_;
   FlexAlgos flex_algos_;
   RouteWriter writer_;
   SentRoutes sent_;

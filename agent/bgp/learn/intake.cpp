@@ -35,7 +35,7 @@ Intake take_update(const Update& update, SourceId source, Rib& rib, Report repor
   const size_t tlvs = check_attribute(update.link_state_attribute, attribute, report);
   for_each_nlri(update.announced, report, [&](const Nlri& nlri, ByteView bytes) {
     const Rib::Outcome outcome = rib.announce(source, nlri, bytes, attribute, tlvs);
-    intake.has_news |= outcome == Rib::Outcome::is_new_to_session;
+    intake.has_new_route |= outcome == Rib::Outcome::is_new_to_session;
     if (outcome == Rib::Outcome::over_limit)
       intake.passed_limit = rib.limit_in_words(source, nlri.type);
     return intake.passed_limit.empty();

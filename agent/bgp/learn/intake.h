@@ -6,8 +6,8 @@
 namespace headend::bgp {
 
 struct Intake {
-  bool has_news = false;     // it had a route that is new in this session
-  std::string passed_limit;  // in words; the rest of the UPDATE has not been taken
+  bool has_new_route = false;  // it had a route that is new in this session
+  std::string passed_limit;    // in words; the rest of the UPDATE has not been taken
 };
 
 // Checks the routes of an UPDATE, and puts those that are sound into the Rib.

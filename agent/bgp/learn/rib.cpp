@@ -83,7 +83,7 @@ void Rib::remove_stale(SourceId source) {
   // Others' routes go first, while the source's own still show what it used to have.
   routes_.for_each_id([&](RouteId id) {
     const StoredRoute& route = routes_[id];
-    if (route.source != source && is_stale(route) && knows_better(source, route)) remove(id);
+    if (route.source != source && is_stale(route) && shows_withdrawn(source, route)) remove(id);
   });
   remove_if(source, [&](const StoredRoute& route) { return is_stale(route); });
 }
@@ -91,7 +91,7 @@ void Rib::remove_stale(SourceId source) {
 // Whether the source's complete table shows that another source's stale route is withdrawn. It does
 // if the source used to have the route or, for a link, if it has the local node in the same area.
 // Any other route may just never have reached this source.
-bool Rib::knows_better(SourceId source, const StoredRoute& route) const {
+bool Rib::shows_withdrawn(SourceId source, const StoredRoute& route) const {
   const auto own = find(source, route.nlri(), hash_of(source, route.nlri()));
   if (own || route.remote == kNoVertex) return own && is_stale(routes_[*own]);
   const Bytes node = node_nlri_of(route.nlri());

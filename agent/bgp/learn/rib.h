@@ -132,7 +132,7 @@ class Rib {
   template <typename Predicate>
   void remove_if(SourceId source, Predicate predicate);
   bool is_stale(const StoredRoute& route) const;
-  bool knows_better(SourceId source, const StoredRoute& route) const;
+  bool shows_withdrawn(SourceId source, const StoredRoute& route) const;
   bool is_peering(const StoredRoute& route) const;
   void count(const StoredRoute& route, bool is_added);
   bool exceeds_limits(const Load& load) const;

@@ -7,7 +7,7 @@ namespace {
 
 // A PCReq on a new session, even if the set-up got no reply: these cases say why not.
 Pcc& session_for_requests(Trial& trial) {
-  trial.require_leave_to_ask();
+  trial.require_requests_allowed();
   return trial.session();
 }
 
@@ -19,7 +19,7 @@ void expect_setup_type(std::optional<pcep::SetupType> given, fib::Plane plane) {
 void expect_sound_ero(Trial& trial, fib::Plane plane) {
   trial.require_paths();
   Pcc& pcc = trial.session();
-  const Said answer = pcc.obtain_anything(pcc.add(trial.usual(plane).question));
+  const PceItem answer = pcc.obtain_anything(pcc.add(trial.usual(plane).question));
   if (answer.item.fault) fail(answer.item.fault->text);
   if (answer.item.eros.empty()) inconclusive("the PCE gave no path");
   const pcep::Path& ero = answer.item.eros.front();
@@ -59,7 +59,7 @@ void add_reply_cases(const Cases& cases) {
                pcc.ask(first.and_also(pcc.request_for(pcc.add(t.usual().question))));
                const auto has_answered_both = [&] {
                  std::set<uint32_t> answered;
-                 for (const Heard& heard : pcc.heard()) {
+                 for (const ReceivedMessage& heard : pcc.heard()) {
                    for (const pcep::Item& item : heard.message.items) {
                      if (item.rp && heard.is(MessageType::reply)) answered.insert(item.rp->id);
                    }
@@ -111,7 +111,7 @@ void add_update_cases(const Cases& cases) {
         lsp.object.delegate = true;
         pcc.report(lsp);
         t.wait_for([&] { return pcc.find(MessageType::update) != nullptr || pcc.has_ended(); });
-        const Heard* update = pcc.find(MessageType::update);
+        const ReceivedMessage* update = pcc.find(MessageType::update);
         if (update == nullptr) inconclusive("the PCE did not update a delegated path");
         std::vector<Class> order;
         for (const RawMessage::Object& object : update->raw.objects) {
@@ -164,7 +164,7 @@ void add_update_cases(const Cases& cases) {
   cases.must(rule::kSetupTypeUse, "setup-type-in-update",
              "An update's SRP object has the path's setup type.", [](Trial& t) {
                t.require(pcep::capability_of(t.plane()));
-               const Said update = Delegator(t).update();
+               const PceItem update = Delegator(t).update();
                if (!update.item.lsp.value().delegate)
                  inconclusive("the PCE declined the delegation");
                expect_setup_type(update.item.srp.value_or(pcep::Srp()).setup_type, t.plane());

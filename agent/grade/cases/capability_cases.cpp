@@ -8,7 +8,9 @@ namespace {
 
 namespace departure = pcep::departure;
 
-void forbid(const Heard& open, const pcep::Departure& one) { fail_if(open.departs(one), one.text); }
+void forbid(const ReceivedMessage& open, const pcep::Departure& one) {
+  fail_if(open.departs(one), one.text);
+}
 
 // Names the likely cause of a wrong field.
 std::string echo_hint(const Pcc& pcc) {
@@ -31,7 +33,7 @@ void add_capability_cases(const Cases& cases) {
 
   cases.must(rule::kSetupTypeCapability, "well-formed",
              "The parts of PATH-SETUP-TYPE-CAPABILITY add up to its length.", [](Trial& t) {
-               const Heard& open = t.session().pce_open();
+               const ReceivedMessage& open = t.session().pce_open();
                if (!open.message.open.value().lists_setup_types)
                  unsupported("the Open has no PATH-SETUP-TYPE-CAPABILITY");
                forbid(open, departure::kPaddingCounted);
@@ -42,7 +44,7 @@ void add_capability_cases(const Cases& cases) {
 
   cases.must(rule::kSrCapabilityTlv, "sub-tlv",
              "A PCE that lists SR-MPLS has SR-PCE-CAPABILITY inside that list.", [](Trial& t) {
-               const Heard& open = t.session().pce_open();
+               const ReceivedMessage& open = t.session().pce_open();
                forbid(open, departure::kSrCapabilityOutside);
                if (const auto& fault = open.message.open_fault;
                    fault && fault->code == error::kNoSrCapability)
@@ -66,7 +68,7 @@ void add_capability_cases(const Cases& cases) {
 
   cases.must(rule::kSrv6CapabilityTlv, "sub-tlv",
              "A PCE that lists SRv6 has SRv6-PCE-CAPABILITY inside that list.", [](Trial& t) {
-               const Heard& open = t.session().pce_open();
+               const ReceivedMessage& open = t.session().pce_open();
                forbid(open, departure::kSrv6CapabilityOutside);
                if (const auto& fault = open.message.open_fault;
                    fault && fault->code == error::kNoSrv6Capability)

@@ -49,12 +49,12 @@ fib::Segments Delegator::path() const {
   return segments;
 }
 
-void hold_to(Trial& trial, const Question& question, const Said& answer,
-             std::initializer_list<verify::Check> checks, const Rival* rival) {
+void hold_to(Trial& trial, const Question& question, const PceItem& answer,
+             std::initializer_list<verify::Check> checks, const GroupPeer* group_peer) {
   const bool is_reply = answer.heard.is(MessageType::reply);
   const fib::Ted& ted = trial.referee().ted();
-  const verify::Problems problems =
-      trial.referee().judge(question, answer.segments(), answer.item.constraints.metrics, rival);
+  const verify::Problems problems = trial.referee().judge(
+      question, answer.segments(), answer.item.constraints.metrics, group_peer);
   const auto text_of = [&](const verify::Problem& problem) {
     return fmt::format("from {} to {}: {}", ted.name(question.from),
                        question.destination.to_string(), problem.text);
@@ -78,7 +78,7 @@ void hold_to(Trial& trial, const Question& question, const Said& answer,
   }
 }
 
-void expect_zero_in_reserved_fields(Trial& trial, const Said& said) {
+void expect_zero_in_reserved_fields(Trial& trial, const PceItem& said) {
   struct Reserved {
     Class object;
     uint16_t tlv;
@@ -102,7 +102,7 @@ void expect_zero_in_reserved_fields(Trial& trial, const Said& said) {
   if (!has_any) trial.remark = "The message has none of those TLVs.";
 }
 
-bool expect_well_formed_names(const Said& said) {
+bool expect_well_formed_names(const PceItem& said) {
   const pcep::Association* association = policy_association_in(said.item);
   if (association == nullptr) return false;
   fail_if(said.heard.departs(pcep::departure::kEmptyName), "a name TLV is empty");

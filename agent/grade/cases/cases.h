@@ -92,7 +92,7 @@ struct Delegator {
                      std::optional<fib::Plane> plane = std::nullopt);
   Delegator(Trial& trial, const Question& question);
 
-  Said update() const { return pcc.delegate(lsp); }
+  PceItem update() const { return pcc.delegate(lsp); }
   // The update's segments. The case is inconclusive if it has none.
   fib::Segments path() const;
 
@@ -101,12 +101,12 @@ struct Delegator {
 };
 
 // Ends the case if the answer fails one of those checks of the audit, or is wrong in another way.
-void hold_to(Trial& trial, const Question& question, const Said& answer,
-             std::initializer_list<verify::Check> checks, const Rival* rival = nullptr);
+void hold_to(Trial& trial, const Question& question, const PceItem& answer,
+             std::initializer_list<verify::Check> checks, const GroupPeer* group_peer = nullptr);
 // In the TLVs of RFC 9862 and of the draft on SID lists, as far as the message has them.
-void expect_zero_in_reserved_fields(Trial& trial, const Said& said);
+void expect_zero_in_reserved_fields(Trial& trial, const PceItem& said);
 // RFC 9862 sections 4.5.1 and 4.5.3. Returns whether the message has a name TLV at all.
-bool expect_well_formed_names(const Said& said);
+bool expect_well_formed_names(const PceItem& said);
 // Its SR Policy Association, or null.
 const pcep::Association* policy_association_in(const pcep::Item& item);
 pcep::DisjointGroup strict_group(const Lsp& first, pcep::Disjointness flags);

@@ -34,9 +34,9 @@ std::vector<Question> for_the_least(Trial& trial, MetricType type,
   return questions;
 }
 
-std::vector<Question> puzzles_of(Trial& trial, Check check, ideas::Idea idea) {
-  return trial.referee().puzzles(trial.routes(), check,
-                                 std::bind_front(idea, std::ref(trial.referee())));
+std::vector<Question> telling_questions_of(Trial& trial, Check check, ideas::Idea idea) {
+  return trial.referee().telling_questions(trial.routes(), check,
+                                           std::bind_front(idea, std::ref(trial.referee())));
 }
 
 template <MetricType type>
@@ -46,7 +46,7 @@ void finds_the_least(Trial& trial) {
 
 template <Check check, ideas::Idea idea>
 void solves(Trial& trial) {
-  ask_each(trial, puzzles_of(trial, check, idea), {check});
+  ask_each(trial, telling_questions_of(trial, check, idea), {check});
 }
 
 // The route by the TE metric that needs the most SIDs.
@@ -61,7 +61,7 @@ Route deepest_route(Trial& trial, std::optional<fib::Plane> plane = std::nullopt
 }
 
 // NO-PATH is within any limit, as a PCE need not look for a worse path that fits.
-void expect_depth(Trial& trial, const Said& answer, size_t most) {
+void expect_depth(Trial& trial, const PceItem& answer, size_t most) {
   const size_t depth = answer.segments().size();
   fail_if(depth > most, fmt::format("the path has {} SIDs, and the limit is {}", depth, most));
   trial.remark = depth == 0 ? "The PCE gave no path rather than one that is too deep."
@@ -89,7 +89,7 @@ void expect_no_path(Trial& trial, const Question& question) {
   if (!trial.survey().replies_with_paths)
     inconclusive("the PCE has given NO-PATH to every request, so this one would show nothing");
   Pcc& pcc = trial.session();
-  const Said reply = pcc.ask(pcc.request_for(pcc.add(question)));
+  const PceItem reply = pcc.ask(pcc.request_for(pcc.add(question)));
   fail_if(!reply.item.no_path, "the PCE sent " + pcc.describe(reply.heard));
 }
 
@@ -118,16 +118,17 @@ void keeps_apart(Trial& trial, pcep::Disjointness flags, size_t second_headend) 
     if (!alone || route.transit.empty() || asked == 3) continue;
     Lsp& first = first_pcc.add(route);
     first.question.constraints.groups = second.constraints.groups = {strict_group(first, flags)};
-    const Rival rival{first.question, first.segments, first.object.name};
-    // It is a puzzle if the usual route meets the first, and another does not.
-    if (breach_of(trial.referee().judge(second, alone->segments, {}, &rival), Check::disjoint) ==
-            nullptr ||
-        breach_of(trial.referee().judge(second, {}, {}, &rival), Check::missing) == nullptr) {
+    const GroupPeer group_peer{first.question, first.segments, first.object.name};
+    // It would show a mistake if the usual route meets the first, and another does not.
+    if (breach_of(trial.referee().judge(second, alone->segments, {}, &group_peer),
+                  Check::disjoint) == nullptr ||
+        breach_of(trial.referee().judge(second, {}, {}, &group_peer), Check::missing) == nullptr) {
       continue;
     }
     first_pcc.report(first);
     if (second_headend != 0) trial.pause(trial.quiet_time());
-    hold_to(trial, second, second_pcc.obtain(second_pcc.add(second)), {Check::disjoint}, &rival);
+    hold_to(trial, second, second_pcc.obtain(second_pcc.add(second)), {Check::disjoint},
+            &group_peer);
     ++asked;
   }
   if (asked == 0) nothing_to_ask();
@@ -180,7 +181,7 @@ void add_metric_cases(const Cases& cases) {
                t.require_paths();
                Pcc& pcc = t.session();
                const Question& question = t.usual().question;
-               const Said reply = pcc.ask(pcc.request_for(pcc.add(question)));
+               const PceItem reply = pcc.ask(pcc.request_for(pcc.add(question)));
                if (reply.segments().empty()) inconclusive("the PCE gave no path");
                const auto is_cost = [](const pcep::Metric& metric) {
                  return metric.type == MetricType::igp && !metric.bound;
@@ -258,7 +259,7 @@ void add_algorithm_cases(const Cases& cases) {
   cases.must(rule::kFlexibleAlgorithms, "flex-algo",
              "A path in a Flex-Algo has its SIDs and links, and the least of its metric.",
              [](Trial& t) {
-               ask_each(t, puzzles_of(t, Check::algorithm, ideas::flex_algo),
+               ask_each(t, telling_questions_of(t, Check::algorithm, ideas::flex_algo),
                         {Check::algorithm, Check::optimal});
              });
 
@@ -266,7 +267,7 @@ void add_algorithm_cases(const Cases& cases) {
              "An algorithm that the network lacks gets no path, if it is strict.", [](Trial& t) {
                t.require_paths();
                Pcc& pcc = t.session();
-               const Said answer = pcc.obtain(pcc.add(in_undefined_algorithm(t, true)));
+               const PceItem answer = pcc.obtain(pcc.add(in_undefined_algorithm(t, true)));
                fail_if(!answer.segments().empty(), "the PCE sent " + pcc.describe(answer.heard));
              });
 
@@ -292,7 +293,7 @@ void add_algorithm_cases(const Cases& cases) {
       "A PCC without the S flag gets no algorithm.", [](Trial& t) {
         t.require_paths();
         Pcc& pcc = session_without(t, {Capability::sr_mpls_algorithm, Capability::srv6_algorithm});
-        const Said answer = pcc.obtain(pcc.add(t.usual().question));
+        const PceItem answer = pcc.obtain(pcc.add(t.usual().question));
         if (answer.segments().empty()) inconclusive("the PCE gave no path");
         for (const fib::Segment& hop : answer.segments())
           fail_if(hop.algorithm.has_value(), "a hop has the A flag");
@@ -328,7 +329,7 @@ void add_disjointness_cases(const Cases& cases) {
                Lsp& first = pcc.add(*route);
                first.question.constraints.groups = {strict_group(first, {.link = true})};
                pcc.report(first);
-               const Said reply = pcc.ask(pcc.request_for(pcc.add(first.question)));
+               const PceItem reply = pcc.ask(pcc.request_for(pcc.add(first.question)));
                fail_if(!reply.item.no_path, "the destination has one link, and the PCE sent " +
                                                 pcc.describe(reply.heard));
              });
@@ -343,7 +344,7 @@ void add_change_cases(const Cases& cases) {
         Pcc& pcc = t.session();
         const Question question = deepest_route(t).question;
         const auto ask = [&] { return pcc.ask(pcc.request_for(pcc.add(question))); };
-        const Said before = ask();
+        const PceItem before = ask();
         if (before.segments().empty() || !t.referee().judge(question, before.segments()).empty())
           inconclusive("the PCE's path was not right before the withdrawal");
         withdraw_link_under(t, question, before.segments());

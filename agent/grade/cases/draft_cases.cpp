@@ -12,11 +12,11 @@ void mark_as_verified(fib::Segments& segments) {
   for (fib::Segment& hop : segments) hop.verify = true;
 }
 
-pcep::ExtendedFlags flags_in(const Said& said) {
+pcep::ExtendedFlags flags_in(const PceItem& said) {
   return said.item.lsp.value().extended_flags.value_or(pcep::ExtendedFlags());
 }
 
-std::optional<bool> i_flag_in(const Said& said) {
+std::optional<bool> i_flag_in(const PceItem& said) {
   const pcep::Association* association = policy_association_in(said.item);
   return association == nullptr ? std::nullopt : association->include_endpoint_sid;
 }
@@ -196,7 +196,7 @@ void add_explicit_cases(const Cases& cases) {
                fail_if(flags_in(d.update()).explicit_path,
                        "the report has X=0, and the update X=1");
                t.pause(t.quiet_time());
-               for (const Said& update : fixed.updates)
+               for (const PceItem& update : fixed.updates)
                  fail_if(!flags_in(update).explicit_path, "the report has X=1, and the update X=0");
                if (fixed.updates.empty())
                  t.remark = "The update has X=0 as reported. The explicit path got no update.";
@@ -231,7 +231,7 @@ void add_explicit_cases(const Cases& cases) {
                 const auto sids = [](const fib::Segments& segments) {
                   return fib::ComputedPath{segments}.sids();
                 };
-                for (const Said& update : lsp.updates) {
+                for (const PceItem& update : lsp.updates) {
                   const fib::Segments given = update.segments();
                   fail_if(!given.empty() && sids(given) != sids(route.segments),
                           "the PCE gave it other segments");

@@ -1,6 +1,7 @@
 #pragma once
 
-// Constraints that might rule out a route, made from what the network has. See Referee::puzzles().
+// Constraints that might rule out a route, made from what the network has. See
+// Referee::telling_questions().
 
 #include "agent/grade/referee.h"
 

@@ -32,7 +32,7 @@ struct Initiation {
     pcc.report(path);
     trial.wait_for([&] { return !path.updates.empty(); }, trial.long_quiet_time());
     std::vector<const pcep::Association*> found;
-    for (const Said& update : path.updates) {
+    for (const PceItem& update : path.updates) {
       if (const pcep::Association* one = policy_association_in(update.item)) found.push_back(one);
     }
     if (found.empty()) {
@@ -44,7 +44,7 @@ struct Initiation {
 
   Pcc& pcc;
   Order order;
-  Said said;
+  PceItem said;
 };
 
 void add_lifecycle_cases(const Cases& cases) {

@@ -205,7 +205,7 @@ void add_signaling_cases(const Cases& cases) {
   cases.with(Capability::stateless)
       .must(rule::kStatelessOperation, "requests",
             "A PCE that sets the L flag answers a PCReq for an SR Policy.", [](Trial& t) {
-              t.require_leave_to_ask();
+              t.require_requests_allowed();
               Pcc& pcc = t.session();
               pcc.answers(pcc.request_for(pcc.add(t.usual().question)));
             });
@@ -282,7 +282,7 @@ void add_wrong_associations(const Cases& cases) {
               };
               if (refusal_of(r.lsp) != nullptr || r.pcc.has_ended())
                 inconclusive("the PCE does not take the first policy with its binding SID");
-              const Heard* refusal = refusal_of(second);
+              const ReceivedMessage* refusal = refusal_of(second);
               if (refusal == nullptr) return r.pcc.stays_up();
               fail_if(std::ranges::count(refusal->message.errors, error::kBindingUnavailable) == 0,
                       fmt::format("the PCE sent {}, not 32/2", r.pcc.describe(*refusal)));

@@ -29,7 +29,7 @@ void add_opening_cases(const Cases& cases) {
   cases.must(rule::kOpenMessage, "open-first",
              "The first message is an Open, with one OPEN object of version 1.", [](Trial& t) {
                const Pcc& pcc = t.session();
-               const Heard& first = pcc.heard().front();
+               const ReceivedMessage& first = pcc.heard().front();
                fail_if(!first.is(MessageType::open), "the first message is " + pcc.describe(first));
                fail_if(first.raw.objects.size() != 1, "the Open has more than its OPEN object");
                fail_if(first.message.open.value().version != pcep::kVersion,
@@ -40,7 +40,7 @@ void add_opening_cases(const Cases& cases) {
              [](Trial& t) {
                Pcc& pcc = t.session();
                pcc.stays_up();
-               for (const Heard& heard : pcc.heard())
+               for (const ReceivedMessage& heard : pcc.heard())
                  fail_if(heard.raw.flags != 0, "they are not in " + pcc.describe(heard));
              });
 

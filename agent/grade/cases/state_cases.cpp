@@ -21,7 +21,7 @@ void expect_silence(Trial& trial, Pcc& pcc, size_t from, std::string_view when) 
   expect_no_update(pcc, from, when);
   pcc.stays_up();
   remark_on_idleness(trial);
-  for (const Said& update : std::span(pcc.updates()).subspan(from)) {
+  for (const PceItem& update : std::span(pcc.updates()).subspan(from)) {
     if (update.item.lsp && update.item.lsp->plsp_id == 1)
       fail(fmt::format("{}, the PCE sent {}", when, pcc.describe(update.heard)));
   }
@@ -166,7 +166,7 @@ void add_delegation_cases(const Cases& cases) {
   cases.must(rule::kDelegating, "delegation",
              "An update with a path has the D flag, and so keeps the delegation.", [](Trial& t) {
                const Delegator d(t);
-               const Said update = d.update();
+               const PceItem update = d.update();
                const bool keeps = update.item.lsp.value().delegate;
                fail_if(!keeps && !update.segments().empty(), "the update has a path, and D=0");
                if (!keeps) t.remark = "The PCE declined the delegation with an empty update.";
@@ -190,7 +190,7 @@ void add_delegation_cases(const Cases& cases) {
                Pcc& pcc = session_without(t, {Capability::stateful});
                pcc.ask(pcc.request_for(pcc.add(t.usual().question)));
                pcc.stays_up();
-               for (const Heard& heard : pcc.heard()) {
+               for (const ReceivedMessage& heard : pcc.heard()) {
                  fail_if(
                      heard.raw.find(Class::lsp) != nullptr || heard.raw.find(Class::srp) != nullptr,
                      "the PCE sent " + pcc.describe(heard));

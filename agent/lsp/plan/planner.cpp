@@ -49,9 +49,9 @@ bool Planner::refuse(pcep::ErrorCode code, pcep::Rule rule, std::string text, bo
 
 // A PCE that sends SRPOLICY-CAPABILITY knows RFC 9862, and is held to that RFC's errors.
 bool Planner::tolerate(const pcep::Departure& departure) {
-  const bool knows_better = departure.rule.document == pcep::Document::rfc9862 &&
-                            peer_.session().peer()->capabilities.has(pcep::Capability::sr_policy);
-  if (peer_.settings.strict || knows_better) {
+  const bool knows_rfc9862 = departure.rule.document == pcep::Document::rfc9862 &&
+                             peer_.session().peer()->capabilities.has(pcep::Capability::sr_policy);
+  if (peer_.settings.strict || knows_rfc9862) {
     plan_.fault = departure.as_fault();
   } else {
     note(departure);

@@ -131,10 +131,10 @@ std::optional<pcep::Fault> find_fault_in_constraints(const pcep::Item& item,
 }  // namespace
 
 std::optional<pcep::Fault> find_fault(const pcep::Open& pcc) {
-  // The SRv6 types in IANA's registry of IGP MSD types.
-  static constexpr std::array kSrv6Types{41, 42, 44, 45};
+  using enum pcep::Srv6MsdType;
+  static constexpr std::array kSrv6Types{segments_left, end_pop, encapsulation, end_decapsulation};
   for (const auto& [type, depth] : pcc.srv6_msds) {
-    if (std::ranges::count(kSrv6Types, static_cast<int>(type)) > 0) continue;
+    if (std::ranges::count(kSrv6Types, type) > 0) continue;
     return pcep::Fault{error::kInvalidOpen, rule::kSrv6CapabilityExchange,
                        fmt::format("MSD type {} is not one of SRv6", static_cast<int>(type))};
   }

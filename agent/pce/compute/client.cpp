@@ -227,7 +227,7 @@ void ComputingPce::Client::initiate() {
 
 // RFC 8231 section 7.2: the IDs 0 and 0xffffffff are reserved.
 uint32_t ComputingPce::Client::next_srp_id() {
-  return last_srp_id_ = last_srp_id_ % (UINT32_MAX - 1) + 1;
+  return last_srp_id_ = last_srp_id_ % pcep::kLastSrpId + 1;
 }
 
 void ComputingPce::Client::on_turn(Time now) {
@@ -354,10 +354,10 @@ void ComputingPce::Client::take_answer(uint32_t plsp_id, PathAnswer answer) {
   KnownLsp& lsp = lsps_.at(plsp_id);
   if (lsp.answer == answer) return;
   tell_of(lsp.name, answer);
-  const bool is_news = answer.path || !lsp.segments.empty() || !lsp.answer;
+  const bool must_send = answer.path || !lsp.segments.empty() || !lsp.answer;
   lsp.segments = answer.path ? answer.path->segments : fib::Segments();
   lsp.answer = std::move(answer);
-  if (is_news && !std::exchange(lsp.is_to_send, true)) to_send_.push_back(plsp_id);
+  if (must_send && !std::exchange(lsp.is_to_send, true)) to_send_.push_back(plsp_id);
 }
 
 void ComputingPce::Client::send_update(uint32_t plsp_id) {

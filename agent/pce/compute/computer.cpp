@@ -21,20 +21,20 @@ fib::Demands Computer::demands_of(const PathRequest& request, PathAnswer& answer
     return {};
   }
   pcep::Interpretation asked =
-      pcep::interpret(faults_.mishear(request.constraints),
+      pcep::interpret(faults_.corrupt_constraints(request.constraints),
                       {headend, request.destination, request.plane, request.msd}, ted_);
   answer.why_none = asked.beyond_the_model;
   if (asked.demands.front().to.empty())
     answer.why_none = "no node has the address " + request.destination.to_string();
   if (ted_.is_mesh()) answer.why_none = "the SID table has no links";
   if (!answer.why_none.empty()) return {};
-  faults_.mislead(asked.demands, finder_, expander_);
+  faults_.corrupt_demands(asked.demands, finder_, expander_);
   return std::move(asked.demands);
 }
 
 void Computer::take(fib::Computation found, const fib::Demands& demands, PathAnswer& answer) const {
   answer.path = std::move(found.path);
-  faults_.spoil(answer.path);
+  faults_.corrupt_path(answer.path);
   // If the algorithm was optional, the path's hops show whether it was used.
   const bool is_in_algorithm =
       answer.path && std::ranges::any_of(answer.path->segments, [](const fib::Segment& hop) {

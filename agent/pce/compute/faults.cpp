@@ -45,7 +45,7 @@ std::span<const std::string_view> fault_names() {
   return kNames;
 }
 
-pcep::Constraints Faults::mishear(pcep::Constraints constraints) const {
+pcep::Constraints Faults::corrupt_constraints(pcep::Constraints constraints) const {
   if (has(Fault::bound)) std::erase_if(constraints.metrics, std::mem_fn(&pcep::Metric::bound));
   if (has(Fault::bandwidth)) constraints.bandwidth.reset();
   if (has(Fault::exclusion)) {
@@ -60,15 +60,15 @@ pcep::Constraints Faults::mishear(pcep::Constraints constraints) const {
   return constraints;
 }
 
-void Faults::mislead(fib::Demands& demands, fib::PathFinder& finder,
-                     fib::Expander& expander) const {
+void Faults::corrupt_demands(fib::Demands& demands, fib::PathFinder& finder,
+                             fib::Expander& expander) const {
   for (fib::Demand& demand : demands) {
     if (has(Fault::destination)) aim_beside(demand, finder.network().ted());
     if (has(Fault::optimal)) force_detour(demand, finder, expander);
   }
 }
 
-void Faults::spoil(std::optional<fib::ComputedPath>& path) const {
+void Faults::corrupt_path(std::optional<fib::ComputedPath>& path) const {
   if (has(Fault::missing)) path.reset();
   if (!path) return;
   if (has(Fault::metric)) path->cost = path->cost + path->cost;

@@ -37,9 +37,10 @@ class Faults {
 
   // These three inject the faults: into the request's constraints, into the search's demands, and
   // into the answer.
-  pcep::Constraints mishear(pcep::Constraints constraints) const;
-  void mislead(fib::Demands& demands, fib::PathFinder& finder, fib::Expander& expander) const;
-  void spoil(std::optional<fib::ComputedPath>& path) const;
+  pcep::Constraints corrupt_constraints(pcep::Constraints constraints) const;
+  void corrupt_demands(fib::Demands& demands, fib::PathFinder& finder,
+                       fib::Expander& expander) const;
+  void corrupt_path(std::optional<fib::ComputedPath>& path) const;
 
  private:
   std::bitset<kFaultCount> planted_;

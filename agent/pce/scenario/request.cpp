@@ -8,8 +8,6 @@ namespace {
 using config::set_if_given;
 using pcep::Capability;
 
-constexpr uint8_t kPcepOrigin = 10;  // RFC 9862 section 4.5.2
-
 fib::Address headend_for(const Request& request, const RequestContext& context) {
   const fib::Family family = request.association.endpoint.value_or(fib::Address()).family();
   const auto found = std::ranges::find(context.headend, family, &fib::Address::family);
@@ -30,7 +28,8 @@ pcep::Association base_association(const Request& request, const RequestContext&
   const fib::Address headend = headend_for(request, context);
   return {.source = headend,
           .policy = pcep::PolicyIdentifier{0, fib::Address::unspecified(headend.family())},
-          .path = pcep::PathIdentifier{kPcepOrigin, 0, context.pce.wide(), context.discriminator}};
+          .path = pcep::PathIdentifier{pcep::kOriginPcep, 0, context.pce.wide(),
+                                       context.discriminator}};
 }
 
 pcep::Association build_association(const Request& request, const RequestContext& context) {

@@ -7,6 +7,7 @@
 #include "agent/pcep/codec.h"
 #include "agent/pcep/dissect/tree.h"
 #include "agent/pcep/names.h"
+#include "agent/pcep/reader.h"
 
 namespace headend::pcep::dissect {
 namespace {
@@ -78,11 +79,12 @@ Dissection dissect(ByteView message, const Codepoints& codepoints) {
       throw Malformed(message.size(), "the bytes end inside a message's header");
     }
     const bool whole = complete_message_size(message).has_value();
-    result.type = name_of(MessageType{message[1]});
+    const MessageHeader header(message);
+    result.type = name_of(header.number<MessageType>("message type"));
     result.nodes = tree_of(message, codepoints);
     if (!whole) {
       throw Malformed(message.size(), fmt::format("the header claims {} bytes, but there are {}",
-                                                  message[2] << 8 | message[3], message.size()));
+                                                  header.number("length"), message.size()));
     }
     result.problems = find_problems(message, codepoints);
   } catch (const Malformed& malformed) {

@@ -4,14 +4,15 @@
 
 #include "agent/pcep/codec.h"
 #include "agent/pcep/names.h"
+#include "agent/pcep/reader.h"
 
 namespace headend::pcep::dissect {
 namespace {
 
-size_t length_in(ByteView header) { return header[2] << 8 | header[3]; }
+size_t length_in(ByteView header) { return MessageHeader(header).number("length"); }
 
 bool has_header(ByteView bytes) {
-  return bytes.size() >= kHeaderSize && bytes[0] >> 5 == kVersion &&
+  return bytes.size() >= kHeaderSize && MessageHeader(bytes).number("version") == kVersion &&
          length_in(bytes) >= kHeaderSize;
 }
 
@@ -45,22 +46,29 @@ size_t end_of_piece(ByteView bytes, size_t start, std::span<const size_t> line_s
 }  // namespace
 
 Guess begins_message(ByteView bytes) {
-  if (!bytes.empty() && bytes[0] != kVersion << 5) return Guess::no;
+  // Zeros stand in for the bytes of the header that have not come yet.
+  std::array<uint8_t, kHeaderSize> so_far{};
+  std::copy_n(bytes.begin(), std::min(bytes.size(), so_far.size()), so_far.begin());
+  const MessageHeader header(so_far);
+  if (!bytes.empty() && (header.number("version") != kVersion || header.number("flags") != 0))
+    return Guess::no;
   if (bytes.size() < kHeaderSize) return Guess::too_early;
-  const MessageType type{bytes[1]};
-  const size_t length = length_in(bytes);
+  const auto type = header.number<MessageType>("message type");
+  const size_t length = header.number("length");
   if (type == MessageType::keepalive || type == MessageType::start_tls) {
     return length == kHeaderSize ? Guess::yes : Guess::no;
   }
-  if (!is_supported(type) || length <= kHeaderSize || length % 4 != 0) return Guess::no;
+  if (!is_supported(type) || length <= kHeaderSize || !layout::is_aligned(length)) return Guess::no;
 
-  const ByteView object = bytes.subspan(kHeaderSize);
-  if (object.size() < kHeaderSize) return Guess::too_early;
-  const ObjectClass object_class{object[0]};
-  const size_t object_length = length_in(object);
-  const bool fits = object_length >= kHeaderSize && object_length % 4 == 0 &&
+  if (bytes.size() < kHeaderSize + layout::kObjectHeader.size) return Guess::too_early;
+  const wire::FieldReader<layout::kObjectHeader> object(bytes.subspan(kHeaderSize));
+  const auto object_class = object.number<ObjectClass>("class");
+  const size_t object_length = object.number("length");
+  const bool fits = object_length >= kHeaderSize && layout::is_aligned(object_length) &&
                     object_length <= length - kHeaderSize;
-  const bool is_usual = (object[1] & 0xfc) == 0x10 && is_assigned(object_class) &&
+  const uint32_t reserved =
+      object.number("flags") & ~(flag::kObjectProcessing | flag::kObjectIgnored);
+  const bool is_usual = object.number("type") == 1 && reserved == 0 && is_assigned(object_class) &&
                         (type != MessageType::open || object_class == ObjectClass::open);
   return fits && is_usual ? Guess::yes : Guess::no;
 }

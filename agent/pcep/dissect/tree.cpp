@@ -65,9 +65,8 @@ class MessageDissector {
               .offset = object.offset,
               .value = static_cast<uint64_t>(object.object_class),
               .object_type = object.type};
-    constexpr uint8_t kIgnoreFlag = 0x1;  // RFC 5440 section 7.2
     if (object.processing()) node.flags.emplace_back("processing");
-    if ((object.flags & kIgnoreFlag) != 0) node.flags.emplace_back("ignored");
+    if ((object.flags & flag::kObjectIgnored) != 0) node.flags.emplace_back("ignored");
     const layout::ObjectRow* row = layout::find_object(object.object_class, object.type);
     message.part(std::move(node), object.body, [&](Dissector& body) {
       if (row != nullptr) read_body(body, *row);
@@ -124,7 +123,7 @@ class MessageDissector {
       const size_t count =
           FieldReader<kTlv<"PATH-SETUP-TYPE-CAPABILITY">>(fixed).number("setup types");
       for (size_t i = 0; i < count; ++i) value.read(layout::kListedSetupType);
-      value.reader().skip(std::min(-count % 4, value.reader().remaining()));
+      value.reader().skip(std::min(layout::padding_after(count), value.reader().remaining()));
       read_tlvs(value, Place::setup_types);
     }
   }

@@ -14,8 +14,8 @@ std::string nth(uint32_t position, std::initializer_list<std::string_view> words
 // name_of() gives an unknown value as its number, which is no meaning.
 template <typename Number>
 std::string name_as(uint32_t value) {
-  const std::string name = name_of(static_cast<Number>(value));
-  return (" " + name).ends_with(" " + std::to_string(value)) ? "" : name;
+  const auto number = static_cast<Number>(value);
+  return has_name(number) ? name_of(number) : "";
 }
 
 }  // namespace

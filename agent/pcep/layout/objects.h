@@ -3,7 +3,7 @@
 // One row for each object's fixed fields: RFC 5440 section 7, unless another is named. Reading,
 // writing and `decode` all use these rows. Code finds a row as kObject<ObjectClass::lsp>.
 
-#include "agent/pcep/layout/common.h"
+#include "agent/pcep/layout/headers.h"
 
 namespace headend::pcep::layout {
 
@@ -19,11 +19,6 @@ struct ObjectRow {
 inline constexpr wire::Field kOperational = number("operational", 3, name_operational);
 
 // clang-format off
-
-// RFC 5440 section 6.1.
-inline constexpr Layout kMessageHeader{{
-    number("version", 3), flags(5), number("message type", 8, name_message_type),
-    number("length", 16)}};
 
 inline constexpr ObjectRow kObjects[] = {
     {ObjectClass::open, 1, {{

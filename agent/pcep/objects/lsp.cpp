@@ -34,7 +34,7 @@ void read_invalidation(Tlv& tlv, Decoding& decoding, LspObject& lsp) {
 // RFC 9357 section 3.2: bits beyond the first word are ignored.
 void read_extended_flags(Tlv tlv, Decoding& decoding, LspObject& lsp) {
   if (lsp.extended_flags) return;
-  if (tlv.value.done() || tlv.value.remaining() % 4 != 0) {
+  if (tlv.value.done() || !layout::is_aligned(tlv.value.remaining())) {
     decoding.refuse(tlv.offset(), error::kMalformedObject, rule::kExtendedFlags,
                     "the length of LSP-EXTENDED-FLAG is not a positive multiple of 4");
     return;

@@ -82,7 +82,7 @@ void read_setup_types(Tlv tlv, const TopLevel& top_level, Decoding& decoding, Op
   };
 
   size_t content_end = value.offset();
-  if (!value.done()) value.skip(-types.size() % 4);
+  if (!value.done()) value.skip(layout::padding_after(types.size()));
   while (!value.done()) {
     const Tlv sub = take_tlv(value);
     content_end = sub.value.offset() + sub.value.remaining();

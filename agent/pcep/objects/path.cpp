@@ -56,7 +56,8 @@ class PathReader {
     const auto first = header.number<uint8_t>("type");
     const size_t length = header.number("length");
     const size_t content_size = length - layout::kSubobjectHeader.size;
-    if (length < 4 || length % 4 != 0 || content_size > body.remaining()) {
+    if (length < layout::kAlignment || !layout::is_aligned(length) ||
+        content_size > body.remaining()) {
       return refuse(error::kMalformedObject, rule::kSrEroValidation,
                     fmt::format("has the impossible length {}", length));
     }
