@@ -4,7 +4,7 @@ project(headend VERSION 0.1.0 LANGUAGES CXX
 
 option(HEADEND_TESTS "Build the tests and benchmarks" OFF)
 option(HEADEND_WERROR "Treat compiler warnings as errors" OFF)
-option(HEADEND_UNITY "Compile each folder as one unit, which is faster from cold" ON)
+option(HEADEND_UNITY "Compile each layer as one unit, which is faster from cold" ON)
 set(HEADEND_SANITIZE "" CACHE STRING "The value of -fsanitize=, such as address,undefined")
 
 include(cmake/Toolchain.cmake)
@@ -46,8 +46,7 @@ headend_layer(cli USES api CLI11::CLI11 nlohmann_json::nlohmann_json)
 
 headend_embed_page(api)
 headend_embed_demo(cli)
-set_source_files_properties(cli/commands/root.cpp PROPERTIES
-  COMPILE_DEFINITIONS HEADEND_VERSION="${PROJECT_VERSION}")
+target_compile_definitions(cli PRIVATE HEADEND_VERSION="${PROJECT_VERSION}")
 
 add_executable(headend cli/main.cpp)
 target_link_libraries(headend PRIVATE cli)

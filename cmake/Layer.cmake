@@ -1,12 +1,9 @@
-# Compiles the target's sources of each folder as one unit, so that their headers are read once.
-function(headend_compile_folders_as_units target)
-  get_target_property(sources ${target} SOURCES)
-  foreach(source ${sources})
-    get_filename_component(folder ${source} DIRECTORY)
-    get_filename_component(folder ${folder} NAME)
-    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
-  endforeach()
-  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+# Compiles the target's sources as one unit. Most of a file's time goes into its headers and their
+# templates, which are then worked through once.
+function(headend_compile_as_unit target)
+  if(HEADEND_UNITY)
+    set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  endif()
 endfunction()
 
 # Makes a library of one folder. Its include root holds a link to that folder alone, so a header
@@ -28,8 +25,6 @@ function(headend_layer folder)
   endif()
   add_library(${name} STATIC ${sources})
   target_include_directories(${name} PUBLIC ${root})
-  if(HEADEND_UNITY)
-    headend_compile_folders_as_units(${name})
-  endif()
+  headend_compile_as_unit(${name})
   target_link_libraries(${name} PUBLIC ${LAYER_USES})
 endfunction()

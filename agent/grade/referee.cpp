@@ -6,7 +6,7 @@ namespace headend::grade {
 namespace {
 
 constexpr size_t kMostDestinations = 40;
-constexpr size_t kMostQuestions = 4;
+constexpr size_t kMostTellingQuestions = 4;
 
 }  // namespace
 
@@ -65,7 +65,7 @@ std::vector<Question> Referee::telling_questions(std::span<const Route> usual, v
   std::vector<Question> found;
   std::vector<Question> weak;
   for (const Route& route : usual) {
-    if (found.size() == kMostQuestions) break;
+    if (found.size() == kMostTellingQuestions) break;
     for (pcep::Constraints& idea : ideas(route)) {
       idea.metrics.insert(idea.metrics.begin(), least(pcep::MetricType::igp));
       Question question = route.question.with(std::move(idea));
@@ -73,7 +73,7 @@ std::vector<Question> Referee::telling_questions(std::span<const Route> usual, v
       const auto answer = best(question);
       if (!answer || !answer->is_simple) continue;
       if (answer->cost.at_least(fib::Measure::igp) <= route.cost.at_least(fib::Measure::igp)) {
-        if (weak.size() < kMostQuestions) weak.push_back(std::move(question));
+        if (weak.size() < kMostTellingQuestions) weak.push_back(std::move(question));
         continue;
       }
       found.push_back(std::move(question));
@@ -81,7 +81,7 @@ std::vector<Question> Referee::telling_questions(std::span<const Route> usual, v
     }
   }
   found.insert(found.end(), weak.begin(), weak.end());
-  found.resize(std::min(found.size(), kMostQuestions));
+  found.resize(std::min(found.size(), kMostTellingQuestions));
   return found;
 }
 

@@ -29,10 +29,11 @@ constexpr uint32_t last_assigned_tlv() {
   return last;
 }
 
-constexpr uint32_t kStatefulFlags = assigned_flags(layout::kTlv<"STATEFUL-PCE-CAPABILITY">);
+constexpr uint32_t kAssignedStatefulFlags = assigned_flags(layout::kTlv<"STATEFUL-PCE-CAPABILITY">);
 constexpr uint32_t kGmplsFlags =
     0xf0000000;  // assigned, but not in the row, as we do not read them
-constexpr uint32_t kExtendedFlags = kGmplsFlags | assigned_flags(layout::kTlv<"LSP-EXTENDED-FLAG">);
+constexpr uint32_t kAssignedExtendedFlags =
+    kGmplsFlags | assigned_flags(layout::kTlv<"LSP-EXTENDED-FLAG">);
 
 constexpr CodepointField kFields[] = {
     {"sr-verify-flag", &C::sr_verify_flag, "SR-ERO flags", true, 0xfff,
@@ -46,11 +47,13 @@ constexpr CodepointField kFields[] = {
     {"endpoint-sid-capability", &C::endpoint_sid_capability, "SRv6-PCE-CAPABILITY flags", true,
      0xffff, assigned_flags(layout::kTlv<"SRv6-PCE-CAPABILITY">)},
     {"transit-capability", &C::transit_capability, "STATEFUL-PCE-CAPABILITY flags", true, kAnyBit,
-     kStatefulFlags},
+     kAssignedStatefulFlags},
     {"explicit-capability", &C::explicit_capability, "STATEFUL-PCE-CAPABILITY flags", true, kAnyBit,
-     kStatefulFlags},
-    {"explicit-flag", &C::explicit_flag, "LSP-EXTENDED-FLAG flags", true, kAnyBit, kExtendedFlags},
-    {"transit-flag", &C::transit_flag, "LSP-EXTENDED-FLAG flags", true, kAnyBit, kExtendedFlags},
+     kAssignedStatefulFlags},
+    {"explicit-flag", &C::explicit_flag, "LSP-EXTENDED-FLAG flags", true, kAnyBit,
+     kAssignedExtendedFlags},
+    {"transit-flag", &C::transit_flag, "LSP-EXTENDED-FLAG flags", true, kAnyBit,
+     kAssignedExtendedFlags},
     {"explicit-error", &C::explicit_error, "values of Error-Type 10", false, 255, 45},
     {"transit-error", &C::transit_error, "values of Error-Type 10", false, 255, 45},
 };

@@ -7,7 +7,7 @@
 namespace headend::cli {
 namespace {
 
-std::string line_of(const Reply& event) {
+std::string event_line(const Reply& event) {
   std::string subject = event["headend"] ? event["headend"].text() + " " : "";
   if (event["endpoint"]) {
     subject += fmt::format(
@@ -26,7 +26,7 @@ std::string line_of(const Reply& event) {
 int watch(const Arguments& arguments) {
   const bool json = arguments.has("--json");
   Client(arguments, "/v1/events").without_timeout().for_each_line([&](std::string_view line) {
-    print_line(json ? std::string(line) : line_of(Reply::parse(line)));
+    print_line(json ? std::string(line) : event_line(Reply::parse(line)));
     flush_output();
   });
   return kDone;

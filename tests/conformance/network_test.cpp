@@ -333,7 +333,7 @@ links:
   paths.pce.gets("o=active; o=active; o=active");
 }
 
-class Listener : public policy::StoreListener {
+class QuietStoreListener : public policy::StoreListener {
  public:
   void on_path_state(policy::PathId /*path*/) override {}
   void on_event(const policy::Event& event) override {
@@ -350,7 +350,7 @@ TEST(Network, FollowsAChangeInBoundedTurnsWithNoStateInBetween) {
   config::Document document(kLabTable, "sids.yaml");
   fib::Network network(config::read_topology(document.root()));
   network.set_overrides({.failed_nodes = {"p3"}});
-  Listener listener;
+  QuietStoreListener listener;
   policy::Store store(network, listener);
   store.set_surroundings({}, network.ted().node_named("pe1"));
   for (const uint32_t label : {16002U, 16003U}) {

@@ -1,5 +1,6 @@
 # The property tests drive the engine with these, too.
 add_library(fuzz_support STATIC messages.cpp rig.cpp)
+headend_compile_as_unit(fuzz_support)
 target_include_directories(fuzz_support PUBLIC ${PROJECT_SOURCE_DIR})
 target_compile_definitions(fuzz_support PUBLIC HEADEND_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 target_link_libraries(fuzz_support PUBLIC config)

@@ -9,7 +9,6 @@ namespace headend::verify {
 namespace {
 
 using Edge = fib::BranchGraph::Edge;
-using Place = fib::BranchGraph::Place;
 
 class BreachFinder {
  public:
@@ -51,7 +50,7 @@ class BreachFinder {
         check, verdict, graph_.branch_through(edge),
         fmt::format("crosses {}, {}", hop_text(ted_, graph_.nodes[edge.from], edge.hop), which));
   }
-  bool add_passing(Check check, Place place, std::string_view which) {
+  bool add_passing(Check check, fib::BranchGraph::Place place, std::string_view which) {
     return add(check, Verdict::fail, graph_.branch_through(place),
                fmt::format("passes {}, {}", ted_.name(graph_.nodes[place]), which));
   }
@@ -101,7 +100,7 @@ class BreachFinder {
                              number));
     }
     const fib::Algorithm algorithm(ted_, number);
-    for (Place place = 0; place < graph_.nodes.size(); ++place) {
+    for (fib::BranchGraph::Place place = 0; place < graph_.nodes.size(); ++place) {
       if (algorithm.includes(graph_.nodes[place])) continue;
       return add_passing(Check::algorithm, place,
                          algorithm.is_defined()
@@ -116,7 +115,7 @@ class BreachFinder {
 
   bool check_exclusions() {
     const fib::Exclusions& excluded = rules_.excluded;
-    for (Place place = 0; place < graph_.nodes.size(); ++place) {
+    for (fib::BranchGraph::Place place = 0; place < graph_.nodes.size(); ++place) {
       if (excluded.has(graph_.nodes[place]))
         return add_passing(Check::exclusion, place, "which is excluded");
     }
@@ -146,7 +145,7 @@ class BreachFinder {
       passed[edge.to] = then;
       chosen[edge.to] = &edge;
     }
-    for (const Place end : graph_.ends) {
+    for (const fib::BranchGraph::Place end : graph_.ends) {
       const uint32_t next = passed[end];
       if (next == demand_.via.size()) continue;
       add(Check::exclusion, Verdict::fail, graph_.branch_along(chosen, end),

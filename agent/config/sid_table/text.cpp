@@ -15,7 +15,7 @@ namespace {
 using Parts = std::vector<std::string>;
 
 // A JSON string is a YAML string, whatever it holds.
-std::string in_quotes(std::string_view text) {
+std::string as_quoted_scalar(std::string_view text) {
   std::string out = "\"";
   while (!text.empty()) {
     const std::string_view rest = text;
@@ -49,7 +49,7 @@ std::string numbers_text(const std::vector<Number>& numbers) {
 }
 
 std::string sid_text(const fib::Sid& sid) {
-  return sid.is_label() ? sid.to_string() : in_quotes(sid.to_string());
+  return sid.is_label() ? sid.to_string() : as_quoted_scalar(sid.to_string());
 }
 
 std::string block_text(const fib::LabelBlock& block) {
@@ -58,7 +58,7 @@ std::string block_text(const fib::LabelBlock& block) {
 
 std::string affinity_text(const fib::Affinity& affinity, const fib::Domain& domain) {
   return list_of(texts_of(domain.names_of(affinity), [](const std::string& name) {
-    return name.starts_with("0x") ? name : in_quotes(name);
+    return name.starts_with("0x") ? name : as_quoted_scalar(name);
   }));
 }
 
@@ -94,7 +94,7 @@ std::string definition_text(const fib::FlexAlgo& one, const fib::Domain& domain)
 }
 
 std::string prefix_text(const fib::NodePrefix& one) {
-  Parts pairs{"prefix: " + in_quotes(one.prefix.to_string())};
+  Parts pairs{"prefix: " + as_quoted_scalar(one.prefix.to_string())};
   if (!one.index) return mapping_of(pairs);
   pairs.push_back(fmt::format("index: {}", *one.index));
   if (one.algorithm != 0) pairs.push_back(fmt::format("algorithm: {}", one.algorithm));
@@ -106,13 +106,13 @@ std::string prefix_text(const fib::NodePrefix& one) {
 }
 
 std::string locator_text(const fib::Locator& one) {
-  Parts pairs{"prefix: " + in_quotes(one.prefix.to_string())};
+  Parts pairs{"prefix: " + as_quoted_scalar(one.prefix.to_string())};
   if (one.algorithm != 0) pairs.push_back(fmt::format("algorithm: {}", one.algorithm));
   return mapping_of(pairs);
 }
 
 std::string node_sid_text(const fib::Srv6Sid& one) {
-  Parts pairs{"sid: " + in_quotes(one.sid.to_string())};
+  Parts pairs{"sid: " + as_quoted_scalar(one.sid.to_string())};
   add_srv6_details(one.behavior, one.structure, one.algorithm, pairs);
   return mapping_of(pairs);
 }
@@ -122,14 +122,14 @@ std::string binding_text(const fib::BindingSid& one) {
   if (!one.segments.empty()) {
     pairs.push_back("segments: " + list_of(texts_of(one.segments.to_vector(), sid_text)));
   }
-  if (one.endpoint) pairs.push_back("endpoint: " + in_quotes(one.endpoint.to_string()));
+  if (one.endpoint) pairs.push_back("endpoint: " + as_quoted_scalar(one.endpoint.to_string()));
   return mapping_of(pairs);
 }
 
 std::string adjacency_text(const fib::AdjacencySid& one) {
   Parts pairs{(one.sid.is_label() ? "label: " : "sid: ") + sid_text(one.sid)};
   if (!one.sid.is_label()) add_srv6_details(one.behavior, one.structure, one.algorithm, pairs);
-  if (!one.neighbor.empty()) pairs.push_back("neighbor: " + in_quotes(one.neighbor));
+  if (!one.neighbor.empty()) pairs.push_back("neighbor: " + as_quoted_scalar(one.neighbor));
   if (one.is_protected) pairs.emplace_back("protected: true");
   return pairs.size() == 1 ? sid_text(one.sid) : mapping_of(pairs);
 }
@@ -146,12 +146,13 @@ std::array<std::string, 6> attribute_pairs(const fib::LinkAttributes& way,
 }
 
 Parts end_pairs(const fib::LinkEnd& end) {
-  Parts pairs{"node: " + in_quotes(end.node)};
-  if (!end.interface.empty()) pairs.push_back("interface: " + in_quotes(end.interface));
+  Parts pairs{"node: " + as_quoted_scalar(end.node)};
+  if (!end.interface.empty()) pairs.push_back("interface: " + as_quoted_scalar(end.interface));
   if (end.interface_id) pairs.push_back(fmt::format("interface-id: {}", *end.interface_id));
   if (!end.addresses.empty()) {
     pairs.push_back("address: " + list_of(texts_of(end.addresses, [](const fib::Prefix& one) {
-                      return in_quotes(one.is_host() ? one.address.to_string() : one.to_string());
+                      return as_quoted_scalar(one.is_host() ? one.address.to_string()
+                                                            : one.to_string());
                     })));
   }
   for (const fib::Plane plane : {fib::Plane::mpls, fib::Plane::srv6}) {
@@ -212,7 +213,7 @@ void SidTableWriter::write_domain(std::string& out) const {
   if (!domain.affinities.empty()) {
     out +=
         fmt::format("affinities: {}\n", mapping_of(texts_of(domain.affinities, [](const auto& one) {
-                      return fmt::format("{}: {}", in_quotes(one.first), one.second);
+                      return fmt::format("{}: {}", as_quoted_scalar(one.first), one.second);
                     })));
   }
   write_lines(
@@ -227,13 +228,13 @@ void SidTableWriter::write_node(const fib::Node& node, std::string& out) const {
   const auto write = [&](std::string_view key, const auto& value) {
     out += fmt::format("{}{}: {}\n", kIndent, key, value);
   };
-  out += fmt::format("  - name: {}\n", in_quotes(node.name));
+  out += fmt::format("  - name: {}\n", as_quoted_scalar(node.name));
   if (!node.addresses.empty()) {
     write("addresses", list_of(texts_of(node.addresses, [](const fib::Address& address) {
-            return in_quotes(address.to_string());
+            return as_quoted_scalar(address.to_string());
           })));
   }
-  if (node.system_id) write("system-id", in_quotes(fib::system_id_text(*node.system_id)));
+  if (node.system_id) write("system-id", as_quoted_scalar(fib::system_id_text(*node.system_id)));
   if (node.srgb != topology_.domain.srgb) write("srgb", block_text(node.srgb));
   if (node.srlb != topology_.domain.srlb) write("srlb", block_text(node.srlb));
   if (node.index) write("index", *node.index);
@@ -242,7 +243,7 @@ void SidTableWriter::write_node(const fib::Node& node, std::string& out) const {
   std::span<const fib::Locator> locators = node.locators;
   if (!locators.empty() && locators[0].algorithm == 0 &&
       !anycast_locators_.contains(locators[0].prefix)) {
-    write("locator", in_quotes(locators[0].prefix.to_string()));
+    write("locator", as_quoted_scalar(locators[0].prefix.to_string()));
     locators = locators.subspan(1);
   }
   write_lines(kIndent, "locators", texts_of(locators, locator_text), out);
