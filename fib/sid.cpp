@@ -23,28 +23,11 @@ std::string Sid::to_string() const {
   return is_label() ? std::to_string(label()) : address().to_string();
 }
 
-Sid SidList::operator[](size_t position) const {
-  if (plane_ == Plane::mpls) return Sid::mpls(words_[position]);
-  Address::Wide bytes;
-  std::memcpy(bytes.data(), &words_[position * 4], bytes.size());
-  return Sid::srv6(Address::from_bytes(bytes));
-}
-
 std::vector<Sid> SidList::to_vector() const {
   std::vector<Sid> sids;
   sids.reserve(size());
   for (size_t i = 0; i < size(); ++i) sids.push_back((*this)[i]);
   return sids;
-}
-
-void SidList::push_back(const Sid& sid) {
-  plane_ = sid.plane();
-  if (sid.is_label()) {
-    words_.push_back(sid.label());
-    return;
-  }
-  words_.resize(words_.size() + 4);
-  set(size() - 1, sid);
 }
 
 void SidList::set(size_t position, const Sid& sid) {

@@ -66,7 +66,7 @@ class Sid {
 class SidList {
  public:
   Plane plane() const { return plane_; }
-  size_t size() const { return words_.size() / words_per_sid(); }
+  size_t size() const { return plane_ == Plane::mpls ? words_.size() : words_.size() / 4; }
   bool empty() const { return words_.empty(); }
   Sid operator[](size_t position) const;
   Sid back() const { return (*this)[size() - 1]; }
@@ -86,6 +86,20 @@ class SidList {
   absl::InlinedVector<uint32_t, 4> words_;
   Plane plane_ = Plane::mpls;
 };
+
+inline Sid SidList::operator[](size_t position) const {
+  if (plane_ == Plane::mpls) return Sid::mpls(words_[position]);
+  Address::Wide bytes;
+  std::memcpy(bytes.data(), &words_[position * 4], bytes.size());
+  return Sid::srv6(Address::from_bytes(bytes));
+}
+
+inline void SidList::push_back(const Sid& sid) {
+  plane_ = sid.plane();
+  if (sid.is_label()) return words_.push_back(sid.label());
+  words_.resize(words_.size() + 4);
+  set(size() - 1, sid);
+}
 
 // Lengths in bits (RFC 8986 section 3.1).
 struct SidStructure {

@@ -59,6 +59,7 @@ class SegmentFollower {
   Reason take_segment(const Frame& frame, const Place& place, Position& out);
   Reason start_anywhere(const Frame& frame, const Place& place, Position& out);
   bool is_plain(const Place& place, const fib::Step& step) const;
+  bool take_plain_label();
   Reason take_plain(const Frame& frame, const Place& place, const fib::Step& step, Position& out);
   Reason route(const Frame& frame, const Place& place, const fib::Step& step, Position& out);
   fib::Arrival arrival(const Frame& frame, const Place& place, const fib::Step& step) const;

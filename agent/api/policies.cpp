@@ -103,7 +103,7 @@ class PolicyWriter {
                                                                       : "include");
     const bool expires = lsp.expires != kNever && (lsp.initiated || path.has_segments());
     json_.text_or_null("expires_at", expires ? timestamp(lsp.expires) : "");
-    write_sids(json_.key("binding_sids"), path.bindings);
+    write_sids(json_.key("binding_sids"), *path.bindings);
     const lsp::Lsp::Extras none;
     const lsp::Lsp::Extras& extras = lsp.extras ? *lsp.extras : none;
     write_constraints(json_, extras.constraints, store_.network().ted());
@@ -129,7 +129,7 @@ class PolicyWriter {
     const fib::Segments segments = list.segments.unpack();
     const std::vector<verify::HopNote> notes = store_.describe_hops(segments);
     json_.begin_object().field("weight", list.weight).field("valid", !list.reason);
-    json_.text_or_null("reason", explain(list.reason, store_.network().ted(), segments));
+    json_.text_or_null("reason", explain(*list.reason, store_.network().ted(), segments));
     json_.key("hops").begin_array();
     for (size_t i = 0; i < segments.size(); ++i) {
       const fib::Segment& hop = segments[i];

@@ -25,7 +25,7 @@ bool PolicyFilter::matches(const policy::Store& store, policy::PolicyId id) cons
   if (!name || (policy.rules && policy.rules->name == name)) return true;
   for (auto next = policy.first; next != policy::kNoPath; next = store.path(next).next) {
     const policy::Path& path = store.path(next);
-    if (name == path.name || name == path.title || name == path.policy_name) return true;
+    if (name == path.name || name == path.title() || name == path.policy_name()) return true;
   }
   return false;
 }

@@ -71,7 +71,7 @@ Targets find_targets(const Call& call) {
     if (!path_name && store.policy(id).rules) targets.keys.insert(store.policy(id).key);
     for (const policy::PathId one : store.ranked_paths(id)) {
       const policy::Path& path = store.path(one);
-      if (path_name && path_name != path.name && path_name != path.title) continue;
+      if (path_name && path_name != path.name && path_name != path.title()) continue;
       if (driver.database().lsp(one).initiated) {
         ++targets.paths_of_pces;
       } else {

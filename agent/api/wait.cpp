@@ -199,7 +199,7 @@ std::optional<std::string> first_path_astray(const Call& call, const Drivers& dr
   const PolicyCursor::Visit judge = [&](const Driver& driver, policy::PolicyId policy) {
     const policy::Store& store = driver.database().store();
     for (const policy::PathId id : store.ranked_paths(policy)) {
-      if (obstacle || (store.path(id).name != name && store.path(id).title != name)) continue;
+      if (obstacle || (store.path(id).name != name && store.path(id).title() != name)) continue;
       any = true;
       obstacle = path_astray(driver.database(), id, wanted);
     }

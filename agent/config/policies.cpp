@@ -85,7 +85,7 @@ class PolicyReader {
     policy.paths.reserve(paths.size());
     for (const Field& path : paths) {
       policy.paths.push_back(read_path(path, *policy.rules));
-      check_binding_count(path, policy.paths.back().path.bindings, policy.rules->bindings);
+      check_binding_count(path, *policy.paths.back().path.bindings, policy.rules->bindings);
     }
     return policy;
   }
@@ -101,8 +101,9 @@ class PolicyReader {
     const std::string owner = name_for_paths(policy);
     for (size_t i = 0; i < paths.size(); ++i) {
       policy::CandidatePath& path = policy.paths[i].path;
-      path.name = owner + "-" +
-                  (path.title.empty() ? std::to_string(path.identity.discriminator) : path.title);
+      path.name =
+          owner + "-" +
+          (path.title().empty() ? std::to_string(path.identity.discriminator) : path.title());
       // RFC 8231 section 7.3.2.
       const int* line = names_.claim(path.name, scope_.headends, paths[i].line());
       if (line == nullptr || color == 0) continue;
@@ -227,7 +228,7 @@ class PolicyReader {
                  "priority", "shutdown"});
     ConfiguredPath configured{.dynamic = field["dynamic"].is_given()};
     policy::CandidatePath& path = configured.path;
-    path.title = read_name(field["name"], lsp::kLongestTitle).value_or("");
+    path.titles = policy::Titles{read_name(field["name"], lsp::kLongestTitle).value_or("")};
     set_if_given(path.preference, field["preference"].number<uint32_t>());
     path.bindings = read_bindings(field["binding-sid"]);
     path.verify_always = read_verify(field["verify"]);

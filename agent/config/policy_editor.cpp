@@ -12,8 +12,8 @@ constexpr std::string_view kPaths = "candidate-paths";
 [[noreturn]] void refuse_edit(std::string text) { throw BadFile("", 0, std::move(text)); }
 
 bool is_same_path(const policy::CandidatePath& one, const policy::CandidatePath& other) {
-  return one.title == other.title &&
-         (!one.title.empty() || one.identity.discriminator == other.identity.discriminator);
+  return one.title() == other.title() &&
+         (!one.title().empty() || one.identity.discriminator == other.identity.discriminator);
 }
 
 std::vector<policy::PolicyKey> keys_of(const std::vector<lsp::ConfiguredPolicy>& policies) {
@@ -136,7 +136,7 @@ bool PolicyEditor::change_paths(PolicyEntry& entry, const PolicyEdit& edit) {
   bool has_changed = false;
   for (size_t i = 0; YamlMember item : items_of(value_of(entry.place.value, kPaths))) {
     const policy::CandidatePath& path = present.front().paths[i++].path;
-    const bool is_named = edit.path.empty() || edit.path == path.name || edit.path == path.title;
+    const bool is_named = edit.path.empty() || edit.path == path.name || edit.path == path.title();
     if (is_named && (edit.kind == remove || path.administratively_up == (edit.kind == shutdown))) {
       has_changed = true;
       if (edit.kind == remove) continue;

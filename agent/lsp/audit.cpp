@@ -45,8 +45,9 @@ void add_lists(const policy::Store& store, const policy::Path& path, verify::Sub
                              ? store.resolve(segments, path, key, path.policy).installed.sids.size()
                              : segments.size();
     subject.depth = std::max(subject.depth, depth);
-    if (list.reason && list.reason.cause != verify::Cause::too_deep && subject.why_unused.empty()) {
-      subject.why_unused = explain(list.reason, store.network().ted(), segments);
+    if (list.reason && list.reason->cause != verify::Cause::too_deep &&
+        subject.why_unused.empty()) {
+      subject.why_unused = explain(*list.reason, store.network().ted(), segments);
     }
   }
 }
@@ -75,13 +76,13 @@ verify::Subject subject_of(const Database& database, PathId id) {
   const policy::Store& store = database.store();
   const policy::Path& path = store.path(id);
   const Lsp& lsp = database.lsp(id);
-  pcep::Interpretation asked = pcep::interpret(
-      constraints_to_meet(database, id),
-      {store.self(), lsp.destination, path.plane, store.local_rules().msd(path.plane)},
-      store.network().ted());
+  pcep::Interpretation asked = pcep::interpret(constraints_to_meet(database, id),
+                                               {store.self(), database.end_points(id).destination,
+                                                path.plane, store.local_rules().msd(path.plane)},
+                                               store.network().ted());
   verify::Subject subject{
       .policies = &store,
-      .destination = lsp.destination,
+      .destination = database.end_points(id).destination,
       .demands = std::move(asked.demands),
       .beyond_the_model = std::move(asked.beyond_the_model),
       .was_asked_for = lsp.dynamic,

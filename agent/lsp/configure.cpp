@@ -76,7 +76,7 @@ Predecessors remove_what_is_gone(Database& database, const Settings& before,
         withdraw(database, id);
       } else if (successor->second.path->path.bindings != path.path.bindings) {
         policy::CandidatePath unbound = database.store().path(id);
-        unbound.bindings.clear();
+        unbound.bindings = {};
         database.change(id, std::move(unbound));
       }
     }
@@ -133,9 +133,7 @@ void change_path(Database& database, PathId id, const ConfiguredPath& before,
   forget_overruled(extras.from_pce, before.constraints, wanted.constraints);
   if (before.constraints != wanted.constraints)
     extras.former = std::make_shared<pcep::Constraints>(before.constraints);
-  for (const pcep::Binding& binding : extras.bindings) {
-    if (std::ranges::count(path.bindings, binding.sid) == 0) path.bindings.push_back(binding.sid);
-  }
+  for (const pcep::Binding& binding : extras.bindings) path.add_binding(binding.sid);
   lsp.shut_down = !wanted.path.administratively_up;
   database.set_extras(id, std::move(extras));
   database.change(id, std::move(path));
@@ -147,11 +145,12 @@ void inherit(Database& database, PathId id, const Predecessor& predecessor,
              const ConfiguredPath& wanted) {
   policy::CandidatePath path = predecessor.path;
   // A PCE may have echoed the policy's old name.
-  if (std::exchange(path.name, wanted.path.name) != wanted.path.name) path.policy_name.clear();
+  if (std::exchange(path.name, wanted.path.name) != wanted.path.name)
+    path.titles = policy::Titles{path.title()};
   path.identity = wanted.path.identity;
   path.bindings = wanted.path.bindings;
   database.change(id, std::move(path));
-  database.set_extras(id, predecessor.extras);
+  database.set_extras(id, Lsp::Extras(predecessor.extras));
   change_path(database, id, *predecessor.configured, wanted);
   // Delegating it stops the timer.
   database.start_state_timer(id, predecessor.time_left);
@@ -208,7 +207,7 @@ void apply_policies(Database& database, const Settings& before, const Identity& 
     const std::vector<PathId> lookalikes = lookalikes_in(database, policy.key);
     for (const ConfiguredPath& path : policy.paths) {
       apply_path(database, policy.key, path, old_paths, lookalikes, predecessors);
-      check_bindings(database, policy.key, path.path.bindings);
+      check_bindings(database, policy.key, *path.path.bindings);
     }
   }
 }

@@ -15,18 +15,32 @@ const pcep::DisjointGroup* Lsp::Extras::group() const {
   return groups.empty() ? nullptr : &groups.front();
 }
 
-void Database::set_extras(PathId id, Lsp::Extras wanted) {
+void Database::set_extras(PathId id, Lsp::Extras&& wanted) {
   Lsp& lsp = lsps_[id];
   if (const pcep::DisjointGroup* left = lsp.group()) {
     const auto members = groups_.find(left->id);
     members->second.erase(id);
     if (members->second.empty()) groups_.erase(members);
   }
-  const bool none = wanted.constraints.empty() && wanted.from_pce.empty() &&
-                    wanted.computed.empty() && wanted.bindings.empty();
-  lsp.extras = none ? nullptr : std::make_unique<Lsp::Extras>(std::move(wanted));
+  lsp.extras = wanted.empty() ? nullptr : std::make_unique<Lsp::Extras>(std::move(wanted));
   if (const pcep::DisjointGroup* joined = lsp.group()) groups_[joined->id].insert(id);
   ++revision_;
+}
+
+EndPoints Database::end_points(PathId id) const {
+  const Lsp& lsp = lsps_[id];
+  if (lsp.unusual_end_points) return *lsp.unusual_end_points;
+  return {usual_sources_[static_cast<size_t>(lsp.usual_source)],
+          store_.policy(store_.path(id).policy).key.endpoint};
+}
+
+void Database::set_end_points(PathId id, const EndPoints& wanted) {
+  Lsp& lsp = lsps_[id];
+  lsp.usual_source = wanted.source.family();
+  fib::Address& usual = usual_sources_[static_cast<size_t>(lsp.usual_source)];
+  if (!usual) usual = wanted.source;
+  lsp.unusual_end_points = {};
+  if (end_points(id) != wanted) lsp.unusual_end_points = wanted;
 }
 
 size_t Database::catch_up(Time now, size_t most) {
@@ -49,10 +63,9 @@ std::string_view Database::name_of(uint32_t plsp_id) const {
 
 PathId Database::add(const policy::PolicyKey& key, policy::CandidatePath&& path, bool initiated) {
   const PathId id = store_.add(key, std::move(path));
-  if (id == lsps_.size()) lsps_.emplace_back();
+  if (id == lsps_.size()) lsps_.grow();
   lsps_[id].plsp_id = plsp_ids_.take(id);
   lsps_[id].initiated = initiated;
-  lsps_[id].destination = key.endpoint;
   if (initiated) ++initiated_count_;
   if (initiated) last_rerouting_ = now_;
   settle_endpoint_sid(id);

@@ -18,6 +18,13 @@ using policy::PathId;
 // What a PCE last said of a path that has no segments.
 enum class NoPathAnswer : uint8_t { none, no_path, no_reply, refused, empty_ero };
 
+struct EndPoints {
+  fib::Address source;  // none if no PCE has named one
+  fib::Address destination;
+
+  bool operator==(const EndPoints&) const = default;
+};
+
 struct Lsp {
   // Fields that most paths lack. They are allocated only when needed, to keep an Lsp small.
   struct Extras {
@@ -29,6 +36,9 @@ struct Lsp {
     std::vector<pcep::Metric> computed;   // what that PCE says the present segments cost
     std::vector<pcep::Binding> bindings;  // as a PCE gave them
 
+    bool empty() const {
+      return constraints.empty() && from_pce.empty() && computed.empty() && bindings.empty();
+    }
     // Its disjoint group, or null.
     const pcep::DisjointGroup* group() const;
   };
@@ -49,8 +59,9 @@ struct Lsp {
   bool shut_down = false;  // by the config, which no PCE may overrule
   bool was_requested = false;
   bool adoptable = false;  // its PCE was lost, and no PCE has claimed it since
-  fib::Address source;
-  fib::Address destination;
+  // See Database::end_points().
+  fib::Family usual_source = fib::Family::none;
+  Rare<EndPoints> unusual_end_points;
   Time expires = kNever;           // the state timer
   std::unique_ptr<Extras> extras;  // see Database::set_extras()
 
@@ -100,7 +111,9 @@ class Database : private policy::StoreListener {
 
   PathId add(const policy::PolicyKey& key, policy::CandidatePath&& path, bool initiated);
   void change(PathId id, policy::CandidatePath&& path);
-  void set_extras(PathId id, Lsp::Extras wanted);
+  void set_extras(PathId id, Lsp::Extras&& wanted);
+  EndPoints end_points(PathId id) const;
+  void set_end_points(PathId id, const EndPoints& wanted);
   // Report the removal to the PCEs before calling this.
   void remove(PathId id);
   void set_rules(const policy::PolicyKey& key, std::shared_ptr<const policy::PolicyRules> rules) {
@@ -159,7 +172,10 @@ class Database : private policy::StoreListener {
   policy::Store store_;
   Findings findings_;
   std::vector<std::unique_ptr<Peer>> peers_;  // by PeerId; a removed one leaves null
-  std::deque<Lsp> lsps_;                      // by PathId
+  StableVector<Lsp> lsps_;                    // by PathId
+  // By family, the first source that a PCE has named. Nearly all paths have it, and go to their
+  // policy's endpoint, so only the others keep addresses of their own.
+  std::array<fib::Address, 3> usual_sources_;
   PlspIds plsp_ids_;
   size_t initiated_count_ = 0;
   Groups groups_;

@@ -33,14 +33,16 @@ std::optional<pcep::AssociationType> association_for(const Peer& peer) {
 class Describer {
  public:
   Describer(const Database& database, const Peer& peer, PathId id)
-      : database_(database),
-        store_(database.store()),
+      : store_(database.store()),
         peer_(peer),
         id_(id),
         lsp_(database.lsp(id)),
         path_(store_.path(id)),
         policy_(store_.policy(path_.policy)),
-        rules_(store_.rules_for(path_, policy_.key, path_.policy)) {}
+        rules_(store_.rules_for(path_, policy_.key, path_.policy)),
+        end_points_(database.end_points(id)) {
+    if (!end_points_.source) end_points_.source = database.own_address(policy_.key.endpoint, peer);
+  }
 
   void describe_lsp(pcep::LspObject& object) const {
     object.plsp_id = lsp_.plsp_id;
@@ -56,7 +58,7 @@ class Describer {
     }
     // The LSP ID never changes, as PCEs read a new one as a second path. The tunnel ID has only 16
     // bits, so the LSP ID carries the rest of the PLSP-ID.
-    object.identifiers = pcep::LspIdentifiers{source(), lsp_.destination,
+    object.identifiers = pcep::LspIdentifiers{end_points_.source, end_points_.destination,
                                               static_cast<uint16_t>(1 + (lsp_.plsp_id >> 16)),
                                               static_cast<uint16_t>(lsp_.plsp_id)};
     describe_attributes(object);
@@ -102,10 +104,6 @@ class Describer {
   }
 
  private:
-  fib::Address source() const {
-    return lsp_.source ? lsp_.source : database_.own_address(policy_.key.endpoint, peer_);
-  }
-
   // RFC 9862 section 5.1: each TLV goes only to a PCE that advertised it.
   void describe_attributes(pcep::LspObject& object) const {
     if (peer_.has(Capability::priority)) object.priority = store_.priority_of(path_);
@@ -137,7 +135,7 @@ class Describer {
         }
       }
     };
-    add_configured(path_.bindings);
+    add_configured(*path_.bindings);
     if (policy_.rules) add_configured(policy_.rules->bindings);
     for (pcep::Binding& binding : bindings) {
       if (form == BindingForm::as_received || !binding.sid.is_label()) continue;
@@ -149,15 +147,15 @@ class Describer {
   void associate(pcep::Association& association, pcep::AssociationType type) const {
     const policy::PathIdentity& identity = path_.identity;
     association.type = type;
-    association.source = source();
+    association.source = end_points_.source;
     association.policy = pcep::PolicyIdentifier{policy_.key.color, policy_.key.endpoint};
     association.path = pcep::PathIdentifier{identity.origin, identity.originator.asn,
                                             identity.originator.address, identity.discriminator};
     association.preference = path_.preference;
     if (type != pcep::AssociationType::sr_policy) return;
-    association.path_name = path_.title;
+    association.path_name = path_.title();
     association.policy_name =
-        path_.policy_name.empty() && policy_.rules ? policy_.rules->name : path_.policy_name;
+        path_.policy_name().empty() && policy_.rules ? policy_.rules->name : path_.policy_name();
     if (path_.plane == fib::Plane::srv6 && peer_.has(Capability::endpoint_sid)) {
       association.include_endpoint_sid = lsp_.reported_endpoint_sid;
     }
@@ -217,7 +215,6 @@ class Describer {
     if (installed.endpoint_sid_was_compressed) rro.segments.back().nai = {};
   }
 
-  const Database& database_;
   const policy::Store& store_;
   const Peer& peer_;
   PathId id_;
@@ -225,6 +222,7 @@ class Describer {
   const policy::Path& path_;
   const policy::Policy& policy_;
   verify::Rules rules_;
+  EndPoints end_points_;
 };
 
 }  // namespace

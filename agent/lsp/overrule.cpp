@@ -19,9 +19,11 @@ policy::CandidatePath merged(policy::CandidatePath present, const policy::Candid
                                                : void()),
      ...);
   };
-  follow(&CandidatePath::title, &CandidatePath::preference, &CandidatePath::priority,
-         &CandidatePath::verify_always, &CandidatePath::administratively_up,
-         &CandidatePath::drop_upon_invalid, &CandidatePath::transit_eligible);
+  if (before.title() != wanted.title())
+    present.titles = policy::Titles{wanted.title(), present.policy_name()};
+  follow(&CandidatePath::preference, &CandidatePath::priority, &CandidatePath::verify_always,
+         &CandidatePath::administratively_up, &CandidatePath::drop_upon_invalid,
+         &CandidatePath::transit_eligible);
   present.bindings = wanted.bindings;
   return present;
 }
@@ -56,7 +58,7 @@ void forget_overruled(Database& database, PathId id, const policy::CandidatePath
   for (const fib::Sid& sid : before.of_policy.bindings) {
     if (!extras || std::ranges::count(wanted.of_policy.bindings, sid) > 0) continue;
     std::erase_if(extras->bindings, [&](const pcep::Binding& given) { return given.sid == sid; });
-    if (std::ranges::count(configured.bindings, sid) == 0) std::erase(path.bindings, sid);
+    if (std::ranges::count(*configured.bindings, sid) == 0) path.remove_binding(sid);
   }
   database.change(id, std::move(path));
 }

@@ -25,7 +25,8 @@ pcep::Item request_for(const Database& database, const Peer& peer, PathId id, ui
   const policy::Path& path = database.store().path(id);
   pcep::Item item;
   item.rp = pcep::Rp{request_id, pcep::flag::kRpLoose, true, pcep::setup_type_of(path.plane)};
-  item.end_points = pcep::EndPoints{database.own_address(lsp.destination, peer), lsp.destination};
+  const fib::Address destination = database.end_points(id).destination;
+  item.end_points = pcep::EndPoints{database.own_address(destination, peer), destination};
   item.lsp = pcep::LspObject{.plsp_id = lsp.plsp_id, .administrative = true, .name = path.name};
   item.constraints = constraints_for(database, peer, id, pcep::MessageType::request);
   // RFC 5440 section 7.2: without the P flag, a PCE is free to ignore them.

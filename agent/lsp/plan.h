@@ -15,8 +15,7 @@ struct Plan {
   std::optional<pcep::Fault> fault;  // if set, the rest is incomplete
   policy::PolicyKey key;
   policy::CandidatePath path;
-  fib::Address source;
-  fib::Address destination;
+  EndPoints end_points;
   Lsp::Extras extras;
 
   bool changes_endpoint_sid = false;       // if so, it gets an error code and changes nothing

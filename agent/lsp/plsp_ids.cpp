@@ -6,6 +6,7 @@ namespace headend::lsp {
 
 // An ID is reused as late as possible, so that a PCE's stale request cannot hit a new path.
 uint32_t PlspIds::next() const {
+  if (!has_wrapped_) return last_ + 1;
   if (used_ == pcep::kMaxPlspId) return 0;
   while (find(last_ % pcep::kMaxPlspId + 1) != policy::kNoPath)
     last_ = last_ % pcep::kMaxPlspId + 1;
@@ -14,6 +15,7 @@ uint32_t PlspIds::next() const {
 
 uint32_t PlspIds::take(policy::PathId path) {
   last_ = next();
+  has_wrapped_ |= last_ == pcep::kMaxPlspId;
   Page& page = pages_[last_ / kPageSize];
   page.paths[last_ % kPageSize] = path;
   ++page.used;

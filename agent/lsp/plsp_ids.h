@@ -28,6 +28,7 @@ class PlspIds {
   absl::flat_hash_map<uint32_t, Page> pages_;
   uint32_t used_ = 0;
   mutable uint32_t last_ = 0;  // the search goes on after it
+  bool has_wrapped_ = false;   // until then, every ID after `last_` is free
 };
 
 }  // namespace headend::lsp

@@ -22,7 +22,7 @@ void Predecessors::add(const Database& database, PathId id, const ConfiguredPath
     by_name_.try_emplace({key, path.name}, &all_.back());
   } else {
     by_discriminator_.try_emplace({key, path.identity.discriminator}, &all_.back());
-    by_title_.try_emplace({key, configured.path.title}, &all_.back());
+    by_title_.try_emplace({key, configured.path.title()}, &all_.back());
   }
 }
 
@@ -36,8 +36,8 @@ const Predecessor* Predecessors::find(const policy::PolicyKey& key,
                                                                            : nullptr;
   };
   if (const Predecessor* namesake = look_up(by_name_, path.name)) return namesake;
-  for (const Predecessor* one :
-       {look_up(by_discriminator_, path.identity.discriminator), look_up(by_title_, path.title)}) {
+  for (const Predecessor* one : {look_up(by_discriminator_, path.identity.discriminator),
+                                 look_up(by_title_, path.title())}) {
     if (one != nullptr && one->configured->constraints == wanted.constraints) return one;
   }
   return nullptr;

@@ -104,8 +104,7 @@ class Request {
 
   void finish(PathId id, Plan& plan) {
     Lsp& lsp = database_.lsp(id);
-    lsp.source = plan.source;
-    lsp.destination = plan.destination;
+    database_.set_end_points(id, plan.end_points);
     database_.set_extras(id, std::move(plan.extras));
     if (plan.gives_explicit_flag) lsp.explicit_by = peer_.id;
     lsp.answer = NoPathAnswer::empty_ero;

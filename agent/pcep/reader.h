@@ -32,11 +32,11 @@ struct Object {
 using MessageHeader = wire::FieldReader<layout::kMessageHeader>;
 
 // Each says what is wrong with the length in the header that the reader has just passed.
-[[noreturn]] void throw_bad_length(TlvType type, size_t length, const Reader& reader);
-[[noreturn]] void throw_bad_length(ObjectClass object_class, size_t length, const Reader& reader);
+[[noreturn]] void throw_bad_length(TlvType type, size_t length, Reader reader);
+[[noreturn]] void throw_bad_length(ObjectClass object_class, size_t length, Reader reader);
 
 // Takes the next one, with its padding, off the reader.
-inline Tlv take_tlv(Reader& reader) {
+[[gnu::always_inline]] inline Tlv take_tlv(Reader& reader) {
   const auto header = wire::FieldReader<layout::kTlvHeader>::take(reader);
   const auto type = header.number<TlvType>("type");
   const size_t length = header.number("length");
@@ -47,7 +47,7 @@ inline Tlv take_tlv(Reader& reader) {
   return {type, value};
 }
 
-inline Object take_object(Reader& reader) {
+[[gnu::always_inline]] inline Object take_object(Reader& reader) {
   const size_t start = reader.offset();
   const auto header = wire::FieldReader<layout::kObjectHeader>::take(reader);
   const auto object_class = header.number<ObjectClass>("class");

@@ -4,7 +4,7 @@ namespace headend::policy {
 
 void Dependencies::forget(PathId path) {
   constexpr size_t kStaleWorthIgnoring = 64;
-  if (path >= records_.size()) records_.resize(path + 1);
+  while (path >= records_.size()) records_.emplace_back();
   Record& record = records_[path];
   ++record.version;
   live_ -= record.links;

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 namespace headend::policy {
 
 std::string PolicyKey::to_string() const {
@@ -16,21 +18,30 @@ std::string Originator::to_string() const {
   return fmt::format("{}:{}", asn, shown.to_string());
 }
 
+void CandidatePath::add_binding(const fib::Sid& sid) {
+  if (std::ranges::count(*bindings, sid) > 0) return;
+  bindings.change([&](std::vector<fib::Sid>& sids) { sids.push_back(sid); });
+}
+
+void CandidatePath::remove_binding(const fib::Sid& sid) {
+  bindings.change([&](std::vector<fib::Sid>& sids) { std::erase(sids, sid); });
+}
+
 const SegmentList* Path::worst_list() const {
   for (const SegmentList& list : lists) {
-    if (list.reason.verification) return &list;
+    if (list.reason->verification) return &list;
   }
   return lists.empty() ? nullptr : &lists.front();
 }
 
 bool Path::has_unverified_list() const {
-  return !lists.empty() && worst_list()->reason.verification;
+  return !lists.empty() && worst_list()->reason->verification;
 }
 
 verify::Reason Path::reason() const {
   if (valid()) return {};
   if (!administratively_up) return {verify::Cause::administratively_down};
-  return lists.empty() ? verify::Reason{verify::Cause::no_path} : worst_list()->reason;
+  return lists.empty() ? verify::Reason{verify::Cause::no_path} : *worst_list()->reason;
 }
 
 std::string_view name_of(State state) {

@@ -1,10 +1,11 @@
 #pragma once
 
 // SR Policies and their candidate paths (RFC 9256 section 2). A million of these must fit in
-// memory, so they are flat, and short lists are inline.
+// memory, so they are flat: short lists are inline, and what few of them have is out of line.
 
 #include <memory>
 
+#include "agent/base/rare.h"
 #include "fib/forwarding/installed.h"
 #include "fib/packed_segments.h"
 #include "verify/reason.h"
@@ -58,20 +59,27 @@ struct SegmentList {
   fib::PackedSegments segments;
   uint32_t weight = 1;
   uint32_t id = 0;
-  verify::Reason reason;  // kept by the store
+  Rare<verify::Reason> reason;  // kept by the store
 
   bool operator==(const SegmentList& other) const {
     return segments == other.segments && weight == other.weight && id == other.id;
   }
 };
 
+// RFC 9256 sections 2.1 and 2.6. Each may be empty.
+struct Titles {
+  std::string path;    // a candidate path's name within its policy
+  std::string policy;  // as that path's author calls the policy
+
+  bool operator==(const Titles&) const = default;
+};
+
 // A candidate path as its author wants it.
 struct CandidatePath {
-  std::string name;         // unique in the headend
-  std::string title;        // its name within the policy, if it has one
-  std::string policy_name;  // as this path's author calls the policy
+  std::string name;  // unique in the headend
+  Rare<Titles> titles;
   absl::InlinedVector<SegmentList, 1> lists;
-  std::vector<fib::Sid> bindings;
+  Rare<std::vector<fib::Sid>> bindings;
   PathIdentity identity;
   uint32_t preference = kDefaultPreference;
   fib::Plane plane = fib::Plane::mpls;
@@ -84,7 +92,12 @@ struct CandidatePath {
   bool explicit_path = false;
   bool transit_eligible = false;
 
-  const std::string& shown_name() const { return title.empty() ? name : title; }
+  const std::string& title() const { return titles->path; }
+  const std::string& policy_name() const { return titles->policy; }
+  const std::string& shown_name() const { return title().empty() ? name : title(); }
+  // Does nothing if the path has it already.
+  void add_binding(const fib::Sid& sid);
+  void remove_binding(const fib::Sid& sid);
   bool has_segments() const { return !lists.empty(); }
   bool operator==(const CandidatePath&) const = default;
 };
@@ -156,14 +169,14 @@ struct Policy {
   PathId active = kNoPath;        // in the drop state, the path that holds it
   PathId last_carrier = kNoPath;  // the path that carries its traffic, or last did
   uint32_t path_count = 0;
+  uint64_t last_event = 0;
+  std::shared_ptr<const PolicyRules> rules;
+  [[no_unique_address]] fib::ForwardingEntry installed;  // the flags below fill its padding
   State state = State::down;
   bool queued = false;
   bool reinstall = false;  // the active path's SIDs may have changed
   bool has_bindings = false;
   bool wakes_users = false;  // paths that use its binding SIDs must be verified again
-  uint64_t last_event = 0;
-  std::shared_ptr<const PolicyRules> rules;
-  fib::ForwardingEntry installed;
 };
 
 }  // namespace headend::policy

@@ -7,6 +7,11 @@
 #include "fib/ted/nai.h"
 
 namespace headend::policy {
+namespace {
+
+const PolicyRules kNoRules;
+
+}  // namespace
 
 class Store::BindingsSeenFrom : public verify::OwnBindings {
  public:
@@ -77,9 +82,8 @@ PathId Store::find_path(PolicyId policy, const PathIdentity& identity) const {
 
 verify::Rules Store::rules_for(const CandidatePath& path, const PolicyKey& key,
                                PolicyId policy) const {
-  static const PolicyRules none;
-  const PolicyRules& own =
-      policy != kNoPolicy && policies_[policy].rules ? *policies_[policy].rules : none;
+  const PolicyRules* given = policy != kNoPolicy ? policies_[policy].rules.get() : nullptr;
+  const PolicyRules& own = given != nullptr ? *given : kNoRules;
   verify::Rules rules{key.endpoint, local_.msd(path.plane)};
   rules.verify_all = path.verify_always.value_or(own.verify_always.value_or(local_.verify_always));
   if (path.plane == fib::Plane::mpls) {
@@ -136,16 +140,16 @@ std::vector<fib::Sid> Store::bindings_of(PolicyId id) const {
       if (bindings_.holder(sid) == id && std::ranges::count(sids, sid) == 0) sids.push_back(sid);
     }
   };
-  if (policy.active != kNoPath) take(paths_[policy.active].bindings);
+  if (policy.active != kNoPath) take(*paths_[policy.active].bindings);
   if (policy.rules) take(policy.rules->bindings);
   if (const auto last = last_bound_.find(id); sids.empty() && last != last_bound_.end()) {
-    take(paths_[last->second].bindings);
+    take(*paths_[last->second].bindings);
   }
   if (!sids.empty()) return sids;
   const auto [kept, is_new] = kept_bindings_.try_emplace(id);
   if (!is_new) return kept->second;
   for (PathId path = policy.first; path != kNoPath && sids.empty(); path = paths_[path].next) {
-    if (paths_[path].was_valid) take(paths_[path].bindings);
+    if (paths_[path].was_valid) take(*paths_[path].bindings);
   }
   return kept->second = sids;
 }
@@ -173,7 +177,7 @@ std::string Store::name_of(PolicyId id) const {
   if (policy.rules && !policy.rules->name.empty()) return policy.rules->name;
   const std::vector<PathId> ranked = ranked_paths(id);
   for (const PathId path : ranked) {
-    if (!paths_[path].policy_name.empty()) return paths_[path].policy_name;
+    if (!paths_[path].policy_name().empty()) return paths_[path].policy_name();
   }
   return policy.rules || ranked.empty() ? "" : paths_[ranked.front()].name;
 }
@@ -188,7 +192,7 @@ std::string Store::why_not_active(PathId id) const {
   const SegmentList* list = path.worst_list();
   if (list == nullptr || !path.administratively_up)
     return verify::explain(path.reason(), network_.ted());
-  std::string why = verify::explain(list->reason, network_.ted(), list->segments.unpack());
+  std::string why = verify::explain(*list->reason, network_.ted(), list->segments.unpack());
   if (path.lists.size() == 1) return why;
   return fmt::format("no segment list is valid; list {}, {}", list - path.lists.data() + 1, why);
 }

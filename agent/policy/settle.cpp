@@ -19,7 +19,7 @@ Validity validity_of(const Path& path) {
   }
   const SegmentList* worst = path.worst_list();
   if (worst == nullptr) return Validity::no_path;
-  return worst->reason.verification ? Validity::unverified : Validity::unusable;
+  return worst->reason->verification ? Validity::unverified : Validity::unusable;
 }
 
 }  // namespace
@@ -72,7 +72,7 @@ void Store::wake_users_of(PolicyId id) {
   };
   if (policy.rules) wake(policy.rules->bindings);
   for (PathId path = policy.first; path != kNoPath; path = paths_[path].next) {
-    wake(paths_[path].bindings);
+    wake(*paths_[path].bindings);
   }
 }
 
@@ -90,7 +90,7 @@ void Store::verify_path(PathId id, Time now) {
     if (list.weight == 0 && !resolution.reason.verification) {
       resolution.reason = {verify::Cause::zero_weight};
     }
-    if (holding_down_ && list.reason && !resolution.reason) resolution.reason = list.reason;
+    if (holding_down_ && list.reason && !resolution.reason) resolution.reason = *list.reason;
     lists_changed |= static_cast<bool>(list.reason) != static_cast<bool>(resolution.reason);
     list.reason = resolution.reason;
     for (const verify::Lookup& lookup : resolution.lookups) dependencies_.add(id, lookup);
@@ -120,7 +120,7 @@ void Store::set_validity(Path& path, Validity validity) {
   if (!path.valid()) --census_.invalid_paths;
   path.validity = validity;
   if (!path.valid()) ++census_.invalid_paths;
-  if (!path.valid() || std::exchange(path.was_valid, true) || path.bindings.empty()) return;
+  if (!path.valid() || std::exchange(path.was_valid, true) || !path.bindings) return;
   kept_bindings_.erase(path.policy);
   policies_[path.policy].wakes_users = true;
 }
@@ -170,7 +170,7 @@ void Store::select(PolicyId id, Time now) {
   const PathId former = std::exchange(policy.active, chosen);
   const State former_state = std::exchange(policy.state, state);
   if (state == State::up) policy.last_carrier = chosen;
-  if (state == State::up && !paths_[chosen].bindings.empty()) last_bound_[id] = chosen;
+  if (state == State::up && paths_[chosen].bindings) last_bound_[id] = chosen;
   const bool switched = former != chosen || former_state != state;
   if (!std::exchange(policy.reinstall, false) && !switched) return;
   if (!install(id) && !switched) return;

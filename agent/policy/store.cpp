@@ -30,7 +30,7 @@ PathId Store::add(const PolicyKey& key, CandidatePath&& wanted) {
   ++policy.path_count;
   ++census_.invalid_paths;
   by_name_.insert(hash_of(path.name), id);
-  hold_bindings(path.bindings, policy_id);
+  hold_bindings(*path.bindings, policy_id);
   queue_path(id);
   return id;
 }
@@ -38,8 +38,8 @@ PathId Store::add(const PolicyKey& key, CandidatePath&& wanted) {
 void Store::change(PathId id, CandidatePath&& wanted) {
   Path& path = paths_[id];
   if (wanted == path) return;
-  hold_bindings(wanted.bindings, path.policy);
-  release_bindings(path.bindings, path.policy);
+  hold_bindings(*wanted.bindings, path.policy);
+  release_bindings(*path.bindings, path.policy);
   static_cast<CandidatePath&>(path) = std::move(wanted);
   if (path.pending_edit == Path::Edit::none) path.pending_edit = Path::Edit::changed;
   queue_path(id);
@@ -51,7 +51,7 @@ void Store::remove(PathId id, Time now) {
   record(Event::Kind::path_removed, path.policy, &path, now);
   (path.previous == kNoPath ? policy.first : paths_[path.previous].next) = path.next;
   if (path.next != kNoPath) paths_[path.next].previous = path.previous;
-  policy.wakes_users |= !path.bindings.empty();
+  policy.wakes_users |= !path.bindings->empty();
   --policy.path_count;
   if (policy.active == id) policy.active = kNoPath;
   if (policy.last_carrier == id) policy.last_carrier = kNoPath;
@@ -61,7 +61,7 @@ void Store::remove(PathId id, Time now) {
   }
   if (!path.valid()) --census_.invalid_paths;
   queue_policy(path.policy);
-  release_bindings(path.bindings, path.policy);
+  release_bindings(*path.bindings, path.policy);
   dependencies_.forget(id);
   by_name_.erase(hash_of(path.name), id);
   paths_.remove(id);

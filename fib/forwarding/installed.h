@@ -13,12 +13,12 @@ enum class Action : uint8_t { none, forward, drop };
 
 struct InstalledList {
   // As the headend reads them: the first label is in its own SRGB.
-  SidList sids;
-  uint32_t weight = 1;
-  bool ends_with_added_null = false;  // the last label is there because of ExplicitNull
-  bool endpoint_sid_excluded = false;
-  bool endpoint_sid_was_compressed = false;  // it was cut from a container that remains
+  [[no_unique_address]] SidList sids;     // the fields below fill its padding
+  bool ends_with_added_null : 1 = false;  // the last label is there because of ExplicitNull
+  bool endpoint_sid_excluded : 1 = false;
+  bool endpoint_sid_was_compressed : 1 = false;  // it was cut from a container that remains
   uint8_t endpoint_sid_algorithm = 0;
+  uint32_t weight = 1;
 
   bool operator==(const InstalledList&) const = default;
 };

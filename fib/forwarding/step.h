@@ -49,6 +49,14 @@ Step step(const Network& network, NodeId at, const Sid& sid);
 // The same for a prefix SID, whatever label the node has for it.
 Step step_for_index(const Network& network, NodeId at, uint32_t index);
 
+// The usual answer of step(), at a fraction of its cost: the prefix SID that `at` routes the label
+// to, if one other node owns it and nothing stops it at `at`. For null, ask step().
+inline const SidEntry* routed_prefix_sid(const Ted& ted, NodeId at, uint32_t label) {
+  const auto index = ted.srgb(at).index_of(label);
+  const SidEntry* entry = index ? ted.sids().only_prefix_sid(*index) : nullptr;
+  return entry != nullptr && entry->owner != at && !ted.has_failed(*entry) ? entry : nullptr;
+}
+
 // What the only owner of a routed SRv6 SID does with it, if no local SID matches there. This is
 // what step() gives at that node, without looking the SID up again.
 Step step_at_owner(const Network& network, const Step& routed);

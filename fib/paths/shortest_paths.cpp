@@ -42,14 +42,6 @@ bool ShortestPaths::reaches(NodeId from, NodeId to, uint8_t algorithm) const {
          search({algorithm, {from}, Direction::from_roots}).distance(to);
 }
 
-bool ShortestPaths::is_open(NodeId from, const Destination& destination) const {
-  if (destination.algorithm >= kFirstFlexAlgo || destination.owners.size() != 1 ||
-      !surely_connected(from, destination.owners.front())) {
-    return false;
-  }
-  return !destination.index || *destination.index < view(0).islands.smallest_transit_srgb(from);
-}
-
 // The owners that are not ruled out without a search.
 Arrival ShortestPaths::possible_ends(NodeId from, const Destination& destination) const {
   const View& seen = view(destination.algorithm);

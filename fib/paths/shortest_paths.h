@@ -60,7 +60,14 @@ class ShortestPaths {
     return from != kNoNode && view(0).islands.surely_reaches(from, to);
   }
   // Whether a packet arrives from every node that is surely_connected() to `from`.
-  bool is_open(NodeId from, const Destination& destination) const;
+  bool is_open(NodeId from, const Destination& destination) const {
+    return destination.owners.size() == 1 &&
+           is_open(from, destination.owners.front(), destination.algorithm, destination.index);
+  }
+  bool is_open(NodeId from, NodeId owner, uint8_t algorithm, std::optional<uint32_t> index) const {
+    return algorithm < kFirstFlexAlgo && surely_connected(from, owner) &&
+           (!index || *index < view(0).islands.smallest_transit_srgb(from));
+  }
   bool is_defined(uint8_t algorithm) const {
     return algorithm < kFirstFlexAlgo || view(algorithm).algorithm.is_defined();
   }

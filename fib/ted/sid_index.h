@@ -35,6 +35,12 @@ class SidIndex {
   size_t size() const { return size_; }
 
   SidEntries prefix_sid(uint32_t index) const;
+  // Null unless exactly one node has it.
+  const SidEntry* only_prefix_sid(uint32_t index) const {
+    const auto owners = by_index_.find(index);
+    return owners != by_index_.end() && owners->second.size() == 1 ? &at(owners->second.front())
+                                                                   : nullptr;
+  }
   size_t owner_count(uint32_t index) const;
   // An adjacency or binding label of that node.
   SidEntries local_label(uint32_t label, NodeId node) const;

@@ -153,7 +153,7 @@ void Rig::check_store() const {
     require(store().policy(path.policy).path_count > 100 ||
                 store().find_path(path.policy, path.identity) == id,
             "identities are unique in a policy");
-    for (const fib::Sid& sid : path.bindings) {
+    for (const fib::Sid& sid : *path.bindings) {
       require(store().binding_table().holder(sid) != policy::kNoPolicy, "a binding SID is held");
     }
   });

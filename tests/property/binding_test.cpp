@@ -50,7 +50,7 @@ class Nest : private policy::StoreListener {
                                .identity = {.discriminator = number},
                                .preference = choose.below(2),
                                .transit_eligible = !choose.sometimes()};
-    if (fickle_ && choose.maybe()) path.bindings = {contested_sid(choose)};
+    if (fickle_ && choose.maybe()) path.add_binding(contested_sid(choose));
     for (uint32_t left = choose.sometimes() ? 2 : 1; left > 0; --left) {
       fib::Sid sid = sid_of_policy(1 + choose.below(kNestedColors));
       if (fickle_ && choose.sometimes()) sid = contested_sid(choose);

@@ -33,10 +33,10 @@ void check_path_is_fresh(const RandomHeadend& headend, policy::PathId id, Tally&
     if (!list.reason && meets_binding_unawares(store, path, hops, fresh)) {
       return tally.count("exception: a hop on trust has come to lead into a binding SID");
     }
-    demand(list.reason == fresh.reason, [&] {
+    demand(*list.reason == fresh.reason, [&] {
       return fmt::format("{} has the reason \"{}\", not \"{}\"", describe(hops),
                          explain(fresh.reason, store.network().ted(), hops),
-                         explain(list.reason, store.network().ted(), hops));
+                         explain(*list.reason, store.network().ted(), hops));
     });
     tally.count("lists");
     tally.count("valid with own binding SID", !fresh.reason && !fresh.bindings.empty());

@@ -4,9 +4,9 @@
 
 namespace headend::wire {
 
-void Reader::throw_too_short(size_t wanted) const {
-  throw Malformed(offset_, fmt::format("the {} ends early: a field of {} bytes has only {}", what_,
-                                       wanted, remaining()));
+void Reader::throw_too_short(Reader reader, size_t wanted) {
+  throw Malformed(reader.offset(), fmt::format("the {} ends early: a field of {} bytes has only {}",
+                                               reader.what_, wanted, reader.remaining()));
 }
 
 }  // namespace headend::wire

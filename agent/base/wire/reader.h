@@ -22,25 +22,26 @@ class Malformed : public std::runtime_error {
 class Reader {
  public:
   // `what` names the part, and `offset` is where it stands in the message.
-  Reader(ByteView bytes, std::string_view what, size_t offset = 0)
-      : bytes_(bytes), what_(what), offset_(offset) {}
+  Reader(ByteView bytes, const char* what, size_t offset = 0)
+      : next_(bytes.data()),
+        end_(next_ + bytes.size()),
+        end_offset_(offset + bytes.size()),
+        what_(what) {}
 
-  size_t remaining() const { return bytes_.size(); }
-  bool done() const { return bytes_.empty(); }
-  size_t offset() const { return offset_; }
+  size_t remaining() const { return end_ - next_; }
+  bool done() const { return next_ == end_; }
+  size_t offset() const { return end_offset_ - remaining(); }
   // The bytes that are still unread.
-  ByteView rest() const { return bytes_; }
+  ByteView rest() const { return {next_, end_}; }
 
   ByteView take(size_t size) {
-    if (size > bytes_.size()) throw_too_short(size);
-    const ByteView taken = bytes_.first(size);
-    bytes_ = bytes_.subspan(size);
-    offset_ += size;
-    return taken;
+    if (size > remaining()) throw_too_short(*this, size);
+    next_ += size;
+    return {next_ - size, size};
   }
   void skip(size_t size) { take(size); }
-  Reader part(size_t size, std::string_view what) {
-    const size_t start = offset_;
+  Reader part(size_t size, const char* what) {
+    const size_t start = offset();
     return {take(size), what, start};
   }
 
@@ -60,11 +61,13 @@ class Reader {
   std::string_view rest_as_text() { return text_of(take(remaining())); }
 
  private:
-  [[noreturn]] void throw_too_short(size_t wanted) const;
+  // It takes a copy, so that the caller's reader can stay in registers.
+  [[noreturn]] static void throw_too_short(Reader reader, size_t wanted);
 
-  ByteView bytes_;
-  std::string_view what_;
-  size_t offset_;
+  const uint8_t* next_;
+  const uint8_t* end_;
+  size_t end_offset_;
+  const char* what_;
 };
 
 }  // namespace headend::wire

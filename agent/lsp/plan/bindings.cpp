@@ -38,7 +38,7 @@ bool Planner::take_bindings() {
   for (const Binding& binding : given) {
     if (!removes(binding) && !binding.sid && !choose_binding(binding)) return false;
   }
-  return plan_.path.bindings.size() <= kMostBindings ||
+  return plan_.path.bindings->size() <= kMostBindings ||
          refuse(error::kNoBindingLeft, pcep::rule::kBindingOperation,
                 fmt::format("a path cannot have more than {} binding SIDs", kMostBindings));
 }
@@ -70,7 +70,7 @@ bool Planner::check_binding(const Binding& binding) {
 bool Planner::remove_binding(const Binding& binding) {
   const auto is_it = [&](const Binding& held) { return held.sid == binding.sid; };
   if (std::erase_if(plan_.extras.bindings, is_it) > 0) {
-    std::erase(plan_.path.bindings, binding.sid);
+    plan_.path.remove_binding(binding.sid);
     return true;
   }
   return refuse(error::kCannotRemoveBinding, pcep::rule::kBindingOperation,
@@ -92,15 +92,15 @@ bool Planner::add_binding(const Binding& binding) {
         error::kBindingUnavailable, pcep::rule::kBindingOperation,
         fmt::format("binding SID {} is not available: {}", binding.sid.to_string(), obstacle));
   }
-  if (std::ranges::count(plan_.path.bindings, binding.sid) > 0) return true;
-  plan_.path.bindings.push_back(binding.sid);
+  if (std::ranges::count(*plan_.path.bindings, binding.sid) > 0) return true;
+  plan_.path.add_binding(binding.sid);
   plan_.extras.bindings.emplace_back(binding).remove = false;
   return true;
 }
 
 bool Planner::choose_binding(const Binding& request) {
   const auto is_of_plane = [&](const fib::Sid& sid) { return sid.plane() == request.plane(); };
-  if (std::ranges::any_of(plan_.path.bindings, is_of_plane)) return true;
+  if (std::ranges::any_of(*plan_.path.bindings, is_of_plane)) return true;
   // RFC 9256 section 6.1: the paths of a policy should share its binding SID.
   std::vector<fib::Sid> shared;
   if (policy_ != policy::kNoPolicy) shared = store_.bindings_of(policy_);

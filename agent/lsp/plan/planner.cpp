@@ -37,8 +37,7 @@ void Planner::start_from_existing() {
   policy_ = path.policy;
   plan_.key = store_.policy(policy_).key;
   plan_.path = static_cast<const policy::CandidatePath&>(path);
-  plan_.source = lsp.source;
-  plan_.destination = lsp.destination;
+  plan_.end_points = database_.end_points(existing_);
   if (lsp.extras) plan_.extras = *lsp.extras;
 }
 

@@ -111,12 +111,13 @@ bool Planner::take_association(const pcep::Association& association) {
   }
   if (creating()) {
     plan_.key = key;
-    plan_.source = association.source;
+    plan_.end_points.source = association.source;
     identity_is_given_ = identifies_path(association);
     if (identity_is_given_) path.identity = identity_of(*association.path);
     if (path.identity.origin != policy::kOriginPcep) note(pcep::departure::kWrongOrigin);
-  } else if (key != plan_.key || (database_.identity().addresses.empty() && plan_.source &&
-                                  plan_.source != association.source)) {
+  } else if (key != plan_.key ||
+             (database_.identity().addresses.empty() && plan_.end_points.source &&
+              plan_.end_points.source != association.source)) {
     return refuse(error::kPolicyIdMismatch, pcep::rule::kPolicyIdentifier,
                   fmt::format("a path of policy {} is moved to {} at {}", plan_.key.to_string(),
                               key.to_string(), association.source.to_string()));
@@ -134,8 +135,12 @@ bool Planner::take_association(const pcep::Association& association) {
     if (!is_printable_ascii(given)) note(pcep::departure::kUnprintableName);
     if (!given.empty()) kept = truncated(given, kLongestTitle);
   };
-  take_title(association.policy_name, path.policy_name);
-  take_title(association.path_name, path.title);
+  if (!association.policy_name.empty() || !association.path_name.empty()) {
+    path.titles.change([&](policy::Titles& titles) {
+      take_title(association.policy_name, titles.policy);
+      take_title(association.path_name, titles.path);
+    });
+  }
   take_endpoint_sid(association);
   return true;
 }
@@ -195,10 +200,10 @@ bool Planner::take_end_points() {
     return refuse(error::kNoEndPoints, pcep::rule::kAssociationParameters,
                   "a path is created with neither an association nor END-POINTS");
   }
-  plan_.destination = ends.destination;
+  plan_.end_points.destination = ends.destination;
   if (!plan_.key.endpoint) plan_.key.endpoint = ends.destination;
-  if (!plan_.source && !ends.source.is_unspecified() && is_our_address(ends.source)) {
-    plan_.source = ends.source;
+  if (!plan_.end_points.source && !ends.source.is_unspecified() && is_our_address(ends.source)) {
+    plan_.end_points.source = ends.source;
   }
   return true;
 }

@@ -78,8 +78,9 @@ class PathReader {
 
   // RFC 9933 section 4.2.1: a flag that we do not know may add the block, or make it longer.
   bool fits_extension_block(uint32_t flags, size_t size, size_t known_size) const {
+    if (size <= known_size) return size == known_size;
     for (const auto& entry : layout::kSrHop.entries) flags &= ~entry.mask_in(decoding_.codepoints);
-    return flags != 0 ? size >= known_size : size == known_size;
+    return flags != 0;
   }
 
   bool read_sr(Reader body, fib::Segment& segment) {
