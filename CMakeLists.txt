@@ -44,6 +44,11 @@ headend_layer(agent/runtime USES config capture grade pce Boost::headers OpenSSL
 headend_layer(agent/api USES runtime)
 headend_layer(cli USES api CLI11::CLI11 nlohmann_json::nlohmann_json)
 
+# A request passes through these, whose many small functions gain from more inlining.
+foreach(layer verify pcep policy lsp)
+  target_compile_options(${layer} PRIVATE $<$<CONFIG:Release>:-O3>)
+endforeach()
+
 headend_embed_page(api)
 headend_embed_demo(cli)
 target_compile_definitions(cli PRIVATE HEADEND_VERSION="${PROJECT_VERSION}")

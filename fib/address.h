@@ -32,7 +32,7 @@ class Address {
   explicit operator bool() const { return family_ != Family::none; }
   Family family() const { return family_; }
   bool is_v6() const { return family_ == Family::v6; }
-  bool is_unspecified() const { return wide_ == Wide{}; }
+  bool is_unspecified() const { return number() == 0; }
   bool is_loopback() const;
   bool is_link_local() const {
     return is_v6() ? (number() >> 118) == (0xfe80 >> 6) : (number() >> 16) == 0xa9fe;
@@ -46,7 +46,13 @@ class Address {
   Address masked(int length) const;
   std::string to_string() const;
 
-  bool operator==(const Address&) const = default;
+  // std::array's own comparison would be a call of memcmp.
+  bool operator==(const Address& other) const {
+    using Halves = std::array<uint64_t, 2>;
+    const auto ours = std::bit_cast<Halves>(wide_);
+    const auto theirs = std::bit_cast<Halves>(other.wide_);
+    return family_ == other.family_ && ours[0] == theirs[0] && ours[1] == theirs[1];
+  }
   std::strong_ordering operator<=>(const Address&) const = default;
 
   template <typename H>

@@ -1,5 +1,6 @@
 #include "fib/packed_segments.h"
 
+#include <algorithm>
 #include <bit>
 
 namespace headend::fib {
@@ -37,13 +38,17 @@ Address take_address(const uint32_t*& word, Family family) {
   return Address::from_bytes({bytes, size});
 }
 
+uint32_t flags_of(const Segment& segment) {
+  return flag_if(segment.loose, kLoose) | flag_if(segment.verify, kVerify);
+}
+
+uint32_t word_of_label(const Segment& segment) {
+  return kPlainLabel | flags_of(segment) | segment.sid.label();
+}
+
 void put(Words& words, const Segment& segment) {
-  const uint32_t flags = flag_if(segment.loose, kLoose) | flag_if(segment.verify, kVerify);
-  if (segment.sid.is_label() && !segment.nai && !segment.entry_bits && !segment.algorithm) {
-    words.push_back(kPlainLabel | flags | segment.sid.label());
-    return;
-  }
-  words.push_back(flags | flag_if(segment.plane == Plane::srv6, kSrv6) |
+  if (segment.is_plain_label()) return words.push_back(word_of_label(segment));
+  words.push_back(flags_of(segment) | flag_if(segment.plane == Plane::srv6, kSrv6) |
                   flag_if(static_cast<bool>(segment.sid), kHasSid) |
                   flag_if(segment.index.has_value(), kHasIndex) |
                   flag_if(segment.entry_bits.has_value(), kHasEntryBits) |
@@ -67,14 +72,9 @@ void put(Words& words, const Segment& segment) {
   if (nai.has_interfaces()) words.insert(words.end(), {nai.local_interface, nai.remote_interface});
 }
 
-void take(const uint32_t*& word, Segment& segment) {
-  const uint32_t head = *word++;
-  segment.loose = (head & kLoose) != 0;
-  segment.verify = (head & kVerify) != 0;
-  if ((head & kPlainLabel) != 0) {
-    segment.sid = Sid::mpls(head & kMaxLabel);
-    return;
-  }
+// Returns the word after them.
+[[gnu::noinline]] const uint32_t* take_parts(uint32_t head, const uint32_t* word,
+                                             Segment& segment) {
   segment.plane = (head & kSrv6) != 0 ? Plane::srv6 : Plane::mpls;
   segment.behavior = Behavior{static_cast<uint16_t>(head)};
   if ((head & kHasSid) != 0) {
@@ -94,11 +94,28 @@ void take(const uint32_t*& word, Segment& segment) {
     nai.local_interface = *word++;
     nai.remote_interface = *word++;
   }
+  return word;
+}
+
+void take(const uint32_t*& word, Segment& segment) {
+  const uint32_t head = *word++;
+  segment.loose = (head & kLoose) != 0;
+  segment.verify = (head & kVerify) != 0;
+  if ((head & kPlainLabel) != 0) {
+    segment.sid = Sid::mpls(head & kMaxLabel);
+  } else {
+    word = take_parts(head, word, segment);
+  }
 }
 
 }  // namespace
 
 PackedSegments::PackedSegments(std::span<const Segment> segments) {
+  if (std::ranges::all_of(segments, &Segment::is_plain_label)) {
+    words_.reserve(segments.size());
+    for (const Segment& segment : segments) words_.push_back(word_of_label(segment));
+    return;
+  }
   Words words;
   for (const Segment& segment : segments) put(words, segment);
   words_.assign(words.begin(), words.end());
@@ -112,7 +129,8 @@ Segments PackedSegments::unpack() const {
 
 void PackedSegments::unpack(Segments& segments) const {
   const uint32_t* word = words_.data();
-  while (word != words_.data() + words_.size()) take(word, segments.emplace_back());
+  const uint32_t* const end = word + words_.size();
+  while (word != end) take(word, segments.emplace_back());
 }
 
 }  // namespace headend::fib

@@ -49,6 +49,7 @@ struct Segment {
   Nai nai;
 
   static Segment of(const Sid& sid) { return {.plane = sid.plane(), .sid = sid}; }
+  bool is_plain_label() const { return sid.is_label() && !nai && !entry_bits && !algorithm; }
   std::string to_string() const;
   bool operator==(const Segment&) const = default;
 };

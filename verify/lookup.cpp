@@ -203,12 +203,6 @@ Lookup Lookup::of_adjacency(const fib::Nai& nai) {
           .number = nai.local_interface};
 }
 
-size_t Lookup::hash() const {
-  const size_t rest =
-      absl::HashOf(uint64_t{node} << 32 ^ uint64_t{number} << 4 ^ static_cast<uint64_t>(kind));
-  return address ? absl::HashOf(rest, address) : rest;
-}
-
 uint64_t answer_to(const Lookup& lookup, const fib::Network& network, NodeId headend) {
   return Digest(network, headend).of(lookup);
 }

@@ -38,7 +38,11 @@ struct Lookup {
   static Lookup of_adjacency(const fib::Nai& nai);
 
   bool operator==(const Lookup&) const = default;
-  size_t hash() const;
+  size_t hash() const {
+    const size_t rest =
+        absl::HashOf(uint64_t{node} << 32 ^ uint64_t{number} << 4 ^ static_cast<uint64_t>(kind));
+    return address ? absl::HashOf(rest, address) : rest;
+  }
 };
 
 // A digest of the answer as the network stands now.

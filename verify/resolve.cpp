@@ -24,6 +24,16 @@ class Resolver {
         sids_(fill(result.installed.sids)),
         follower_(origin, sids_, result) {}
 
+  // Returns how many hops it has taken.
+  size_t take_plain_labels() {
+    const size_t taken = follower_.take_plain_labels(segments_);
+    // Each has made one lookup. The first hop is always judged.
+    for (size_t hop = 0; hop < taken; ++hop) {
+      if (hop == 0 || segments_[hop].verify || rules_.verify_all) judged_lookups_ = hop + 1;
+    }
+    return taken;
+  }
+
   void take_hop(size_t hop, HopNote* note = nullptr) {
     const Segment& segment = segments_[hop];
     const bool verifies = segment.verify || rules_.verify_all;
@@ -171,7 +181,8 @@ Resolution resolve(std::span<const Segment> segments, const Origin& origin, cons
     return result;
   }
   Resolver resolver(segments, origin, rules, result);
-  for (size_t hop = 0; hop < segments.size(); ++hop) resolver.take_hop(hop);
+  for (size_t hop = resolver.take_plain_labels(); hop < segments.size(); ++hop)
+    resolver.take_hop(hop);
   resolver.finish();
   return result;
 }

@@ -48,7 +48,6 @@ void SegmentFollower::restart_entry(const fib::NodeSet& likely) {
 }
 
 Reason SegmentFollower::take_entry(CheckLevel level, const fib::Nai* nai, HopNote* note) {
-  if (nai == nullptr && note == nullptr && take_plain_label()) return {};
   nai_ = nai;
   nai_matched_ = false;
   first_entry_ = nullptr;
@@ -175,26 +174,25 @@ bool SegmentFollower::is_plain(const Place& place, const Step& step) const {
          (step.index || !ted_.sids().has_local_srv6(place.cursor.sid().address()));
 }
 
-// The same for a label of the policy's own list that is read at one known node, as nearly all are.
-// Returns false, having changed nothing, if the next entry is not such a label.
-bool SegmentFollower::take_plain_label() {
-  if (position_.size() != 1) return false;
+// Each is read at the headend, or at a node that is_open() has found to be connected to it.
+size_t SegmentFollower::take_plain_labels(std::span<const fib::Segment> hops) {
   Place& place = position_.front();
-  const Sid& sid = place.cursor.active;
-  if (!sid.is_label() || sid.label() < fib::kFirstUnreservedLabel || place.node == kNoNode ||
-      place.stands_for_many)
-    return false;
-  const fib::SidEntry* entry = fib::routed_prefix_sid(ted_, place.node, sid.label());
-  if (entry == nullptr || entry->role != fib::SidRole::node || entry->owner == headend_ ||
-      !paths_.surely_connected(headend_, place.node) ||
-      !paths_.is_open(headend_, entry->owner, entry->algorithm, entry->index)) {
-    return false;
+  for (const fib::Segment& hop : hops) {
+    if (!hop.sid.is_label() || hop.sid.label() < fib::kFirstUnreservedLabel) break;
+    const fib::SidEntry* entry = fib::routed_prefix_sid(ted_, place.node, hop.sid.label());
+    if (entry == nullptr || entry->role != fib::SidRole::node || entry->owner == headend_ ||
+        !paths_.is_open(headend_, entry->owner, entry->algorithm, entry->index) || hop.nai) {
+      break;
+    }
+    Lookup& lookup = result_.lookups.emplace_back();
+    lookup.kind = Lookup::Kind::prefix_sid;
+    lookup.number = entry->index.value();
+    place.node = entry->owner;
+    place.has_left = true;
+    ++entry_;
   }
-  result_.lookups.push_back({.kind = Lookup::Kind::prefix_sid, .number = entry->index.value()});
-  place.node = entry->owner;
-  place.has_left = true;
-  place.cursor = fib::Cursor::at(list_, ++entry_);
-  return true;
+  place.cursor = fib::Cursor::at(list_, entry_);
+  return entry_;
 }
 
 // What record(), route() and carry_out() come to for such a SID, in one go.

@@ -25,6 +25,9 @@ class SegmentFollower {
   // counts. The position goes on as well as it can after a failure.
   // With `nai`, one of the entry's SIDs must be that NAI's. `note` gets what they are.
   Reason take_entry(CheckLevel level, const fib::Nai* nai = nullptr, HopNote* note = nullptr);
+  // A quick start, before any take_entry(). It takes the leading hops that are node SIDs of other
+  // nodes and pass every check, as most lists have no others. Returns how many it took.
+  size_t take_plain_labels(std::span<const fib::Segment> hops);
   // Passes over an entry that has no SID.
   void skip_entry();
   // Reads the next entry anew, at these nodes if the place was not known.
@@ -59,7 +62,6 @@ class SegmentFollower {
   Reason take_segment(const Frame& frame, const Place& place, Position& out);
   Reason start_anywhere(const Frame& frame, const Place& place, Position& out);
   bool is_plain(const Place& place, const fib::Step& step) const;
-  bool take_plain_label();
   Reason take_plain(const Frame& frame, const Place& place, const fib::Step& step, Position& out);
   Reason route(const Frame& frame, const Place& place, const fib::Step& step, Position& out);
   fib::Arrival arrival(const Frame& frame, const Place& place, const fib::Step& step) const;

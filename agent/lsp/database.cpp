@@ -39,8 +39,9 @@ void Database::set_end_points(PathId id, const EndPoints& wanted) {
   lsp.usual_source = wanted.source.family();
   fib::Address& usual = usual_sources_[static_cast<size_t>(lsp.usual_source)];
   if (!usual) usual = wanted.source;
-  lsp.unusual_end_points = {};
-  if (end_points(id) != wanted) lsp.unusual_end_points = wanted;
+  const bool is_usual = wanted.source == usual &&
+                        wanted.destination == store_.policy(store_.path(id).policy).key.endpoint;
+  lsp.unusual_end_points = is_usual ? Rare<EndPoints>() : wanted;
 }
 
 size_t Database::catch_up(Time now, size_t most) {
@@ -109,8 +110,8 @@ void Database::mark_stale(PathId id) {
 }
 
 void Database::mark_stale(PathId id, Peer& peer) {
-  if (!peer.is_up()) return;
   Lsp& changed = lsps_[id];
+  if ((changed.stale & changed.queued & peer.bit()) != 0 || !peer.is_up()) return;
   changed.stale |= peer.bit();
   if ((changed.queued & peer.bit()) != 0) return;
   changed.queued |= peer.bit();

@@ -153,9 +153,11 @@ class Describer {
                                             identity.originator.address, identity.discriminator};
     association.preference = path_.preference;
     if (type != pcep::AssociationType::sr_policy) return;
-    association.path_name = path_.title();
-    association.policy_name =
-        path_.policy_name().empty() && policy_.rules ? policy_.rules->name : path_.policy_name();
+    if (path_.titles || policy_.rules) {
+      association.path_name = path_.title();
+      association.policy_name =
+          path_.policy_name().empty() && policy_.rules ? policy_.rules->name : path_.policy_name();
+    }
     if (path_.plane == fib::Plane::srv6 && peer_.has(Capability::endpoint_sid)) {
       association.include_endpoint_sid = lsp_.reported_endpoint_sid;
     }

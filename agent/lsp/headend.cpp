@@ -160,7 +160,7 @@ void Headend::handle_input(Peer& peer) {
     if (connection.next_item && peer.is_up()) {
       paths_touched += handle_next_item(peer);
       // The next request is checked against the state that this one has led to.
-      database_.settle();
+      if (database_.store().has_queued_changes()) database_.settle();
     } else {
       connection.has_input = begin_next_message(peer);
     }

@@ -108,7 +108,7 @@ void take_reply(Database& database, Peer& peer, const pcep::Item& item, PathId i
   lsp.answer = NoPathAnswer::empty_ero;
   // A timer from before the request must not flush its answer.
   if (plan.path.has_segments()) database.stop_state_timer(id);
-  database.set_extras(id, std::move(plan.extras));
+  if (plan.extras) database.set_extras(id, std::move(*plan.extras));
   database.change(id, std::move(plan.path));
   database.mark_stale(id);
 }

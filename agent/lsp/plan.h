@@ -16,7 +16,7 @@ struct Plan {
   policy::PolicyKey key;
   policy::CandidatePath path;
   EndPoints end_points;
-  Lsp::Extras extras;
+  std::unique_ptr<Lsp::Extras> extras;  // null while there are none
 
   bool changes_endpoint_sid = false;       // if so, it gets an error code and changes nothing
   std::vector<pcep::Fault> ignored_flags;  // each gets a PCErr, and the request goes ahead
@@ -44,6 +44,7 @@ class Planner {
   bool tolerate(const pcep::Departure& departure);
   bool creating() const { return operation_ == Operation::create; }
   void start_from_existing();
+  Lsp::Extras& extras();
 
   bool take_setup_type();
   bool take_lists();

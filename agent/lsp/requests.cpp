@@ -105,7 +105,11 @@ class Request {
   void finish(PathId id, Plan& plan) {
     Lsp& lsp = database_.lsp(id);
     database_.set_end_points(id, plan.end_points);
-    database_.set_extras(id, std::move(plan.extras));
+    if (plan.extras) {
+      database_.set_extras(id, std::move(*plan.extras));
+    } else if (lsp.extras) {
+      database_.set_extras(id, {});
+    }
     if (plan.gives_explicit_flag) lsp.explicit_by = peer_.id;
     lsp.answer = NoPathAnswer::empty_ero;
     claim(id);

@@ -41,9 +41,11 @@ class MessageReader {
   MessageReader(const Codepoints& codepoints, Message& message, bool strict)
       : codepoints_(codepoints), message_(message), strict_(strict) {}
 
-  void read(Object object) {
-    if (!is_supported(object.object_class) || object.type == 0 ||
-        object.type > types_of(object.object_class).supported) {
+  void read(const Object& object) {
+    // Each class that we support has type 1.
+    if (!is_supported(object.object_class) ||
+        (object.type != 1 &&
+         (object.type == 0 || object.type > types_of(object.object_class).supported))) {
       skip_unknown(object);
       return;
     }
@@ -63,9 +65,8 @@ class MessageReader {
 
   Item& item_for(ObjectClass object_class) {
     Item& item = current_item();
-    const bool has_body = item.lsp || !item.eros.empty();
     const bool is_head = object_class == ObjectClass::srp || object_class == ObjectClass::rp;
-    const bool begins_next = is_head ? has_body || item.srp || item.rp
+    const bool begins_next = is_head ? item.lsp || !item.eros.empty() || item.srp || item.rp
                                      : object_class == ObjectClass::lsp && item.lsp && !item.rp;
     if (!begins_next) return item;
     pending_attributes_.reset();

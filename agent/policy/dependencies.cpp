@@ -13,6 +13,14 @@ void Dependencies::forget(PathId path) {
   if (stale_ > live_ + kStaleWorthIgnoring) sweep();
 }
 
+inline void Dependencies::link(PathId path, Links& links) {
+  Record& record = records_[path];
+  if (!links.empty() && links.back().path == path && is_live(links.back())) return;
+  links.push_back({path, record.version});
+  ++record.links;
+  ++live_;
+}
+
 void Dependencies::add(PathId path, const verify::Lookup& lookup) {
   const size_t hash = lookup.hash();
   auto id = by_lookup_.find(hash, [&](uint32_t one) { return watches_[one].lookup == lookup; });
@@ -36,14 +44,6 @@ void Dependencies::add(PathId path, const verify::Lookup& lookup) {
 
 void Dependencies::add(PathId path, const fib::Sid& possible_binding) {
   link(path, by_binding_[possible_binding]);
-}
-
-void Dependencies::link(PathId path, Links& links) {
-  Record& record = records_[path];
-  if (!links.empty() && links.back().path == path && is_live(links.back())) return;
-  links.push_back({path, record.version});
-  ++record.links;
-  ++live_;
 }
 
 void Dependencies::collect_users(const fib::Sid& binding, std::vector<PathId>& paths) const {

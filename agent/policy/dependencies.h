@@ -43,7 +43,7 @@ class Dependencies {
     PathId path : 22;  // a headend has fewer paths than there are PLSP-IDs, 2^20
     uint32_t version : 10;
   };
-  using Links = absl::InlinedVector<Link, 4>;
+  using Links = std::vector<Link>;
   struct Record {
     uint32_t links : 22 = 0;
     uint32_t version : 10 = 0;

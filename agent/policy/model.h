@@ -33,7 +33,7 @@ struct PolicyKey {
   std::strong_ordering operator<=>(const PolicyKey&) const = default;
   template <typename H>
   friend H AbslHashValue(H state, const PolicyKey& key) {
-    return H::combine(std::move(state), key.color, key.endpoint);
+    return H::combine(std::move(state), key.color, key.endpoint.number());
   }
 };
 

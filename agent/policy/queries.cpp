@@ -64,9 +64,9 @@ class Store::BindingsSeenFrom : public verify::OwnBindings {
   PolicyId viewer_;
 };
 
-PolicyId Store::find(const PolicyKey& key) const {
+PolicyId Store::find(const PolicyKey& key, size_t hash) const {
   const auto has_key = [&](PolicyId id) { return policies_[id].key == key; };
-  return by_key_.find(hash_of(key), has_key).value_or(kNoPolicy);
+  return by_key_.find(hash, has_key).value_or(kNoPolicy);
 }
 
 PathId Store::find_path(std::string_view name) const {
@@ -87,10 +87,8 @@ verify::Rules Store::rules_for(const CandidatePath& path, const PolicyKey& key,
   verify::Rules rules{key.endpoint, local_.msd(path.plane)};
   rules.verify_all = path.verify_always.value_or(own.verify_always.value_or(local_.verify_always));
   if (path.plane == fib::Plane::mpls) {
-    const bool is_set = path.explicit_null != fib::ExplicitNull::unset;
-    rules.null_is_local = !is_set;
-    rules.explicit_null =
-        is_set ? path.explicit_null : own.explicit_null.value_or(local_.explicit_null);
+    rules.null_is_local = path.explicit_null == fib::ExplicitNull::unset;
+    rules.explicit_null = explicit_null_of(path, given);
     return rules;
   }
   const EndpointSid local = own.endpoint_sid.value_or(local_.endpoint_sid);

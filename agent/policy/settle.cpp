@@ -29,7 +29,7 @@ void Store::settle(Time now) {
   resolved_.path = kNoPath;
   for (size_t round = 0;; ++round) {
     holding_down_ = round >= kRoundsBeforeHoldDown;
-    queue_woken();
+    if (!woken_.empty()) queue_woken();
     if (queued_paths_.empty() && queued_policies_.empty()) return;
     for (const PathId id : queued_paths_) {
       if (paths_.contains(id) && paths_[id].queued) verify_path(id, now);
@@ -92,7 +92,7 @@ void Store::verify_path(PathId id, Time now) {
     }
     if (holding_down_ && list.reason && !resolution.reason) resolution.reason = *list.reason;
     lists_changed |= static_cast<bool>(list.reason) != static_cast<bool>(resolution.reason);
-    list.reason = resolution.reason;
+    if (list.reason || resolution.reason) list.reason = resolution.reason;
     for (const verify::Lookup& lookup : resolution.lookups) dependencies_.add(id, lookup);
     for (const fib::Sid& sid : resolution.possible_bindings) dependencies_.add(id, sid);
     path.uses_bindings |= !resolution.bindings.empty();
@@ -201,33 +201,39 @@ void Store::add_resolved(verify::Resolution&& resolution, uint32_t weight) {
 // Returns whether the forwarding entry changed.
 bool Store::install(PolicyId id) {
   Policy& policy = policies_[id];
-  fib::ForwardingEntry entry;
-  std::vector<PolicyId> targets;
-  if (policy.state == State::drop) entry.action = fib::Action::drop;
-  if (policy.active != kNoPath) entry.plane = paths_[policy.active].plane;
-  if (policy.state == State::up) {
-    const Path& path = paths_[policy.active];
-    entry.action = fib::Action::forward;
-    entry.explicit_null = rules_for(path, policy.key, id).explicit_null;
-    if (resolved_.path != policy.active) {
-      begin_resolved(policy.active);
-      for (const SegmentList& list : path.lists) {
-        if (list.reason) continue;
-        add_resolved(resolve(list.segments.unpack(), path, policy.key, id), list.weight);
-      }
+  fib::ForwardingEntry& entry = policy.installed;
+  const Path* path = policy.active != kNoPath ? &paths_[policy.active] : nullptr;
+  const bool forwards = policy.state == State::up;
+  if (!forwards || resolved_.path != policy.active) begin_resolved(kNoPath);
+  if (forwards && resolved_.path == kNoPath) {
+    for (const SegmentList& list : path->lists) {
+      if (list.reason) continue;
+      add_resolved(resolve(list.segments.unpack(), *path, policy.key, id), list.weight);
     }
-    entry.lists = std::move(resolved_.lists);
-    targets = std::move(resolved_.leads_into);
-    resolved_.path = kNoPath;
   }
-  if (!targets.empty()) {
-    policy.wakes_users |= std::exchange(leads_into_[id], targets) != targets;
+  resolved_.path = kNoPath;
+  if (!resolved_.leads_into.empty()) {
+    policy.wakes_users |=
+        std::exchange(leads_into_[id], resolved_.leads_into) != resolved_.leads_into;
   } else if (!leads_into_.empty()) {
     policy.wakes_users |= leads_into_.erase(id) > 0;
   }
-  if (entry == policy.installed) return false;
-  policy.installed = std::move(entry);
-  return true;
+
+  bool has_changed = entry.lists != resolved_.lists;
+  if (has_changed) {
+    entry.lists.clear();
+    for (fib::InstalledList& list : resolved_.lists) entry.lists.push_back(std::move(list));
+  }
+  const auto set = [&](auto& field, auto value) {
+    has_changed |= std::exchange(field, value) != value;
+  };
+  set(entry.action, forwards                      ? fib::Action::forward
+                    : policy.state == State::drop ? fib::Action::drop
+                                                  : fib::Action::none);
+  set(entry.plane, path != nullptr ? path->plane : fib::Plane::mpls);
+  set(entry.explicit_null,
+      forwards ? explicit_null_of(*path, policy.rules.get()) : fib::ExplicitNull::unset);
+  return has_changed;
 }
 
 void Store::discard(PolicyId id, Time now) {
@@ -247,9 +253,11 @@ void Store::record(Event::Kind kind, PolicyId id, const Path* path, Time now) {
   event.kind = kind;
   event.state = policy.state;
   event.key = policy.key;
-  event.path = path != nullptr ? std::string_view(path->shown_name()) : "";
-  event.reason =
-      path != nullptr && kind != Event::Kind::path_removed ? path->reason() : verify::Reason{};
+  event.path.clear();
+  if (path != nullptr) event.path += path->shown_name();
+  event.reason = {};
+  if (path != nullptr && !path->valid() && kind != Event::Kind::path_removed)
+    event.reason = path->reason();
   event.ted = &network_.ted();
   event.previous = std::exchange(policy.last_event, history_.last());
   listener_.on_event(event);

@@ -9,11 +9,12 @@ Store::Store(const fib::Network& network, StoreListener& listener)
     : network_(network), listener_(listener), dependencies_(network) {}
 
 PolicyId Store::find_or_add(const PolicyKey& key) {
-  if (const PolicyId known = find(key); known != kNoPolicy) return known;
+  const size_t hash = hash_of(key);
+  if (const PolicyId known = find(key, hash); known != kNoPolicy) return known;
   const PolicyId id = policies_.add();
   policies_[id].key = key;
   ++census_.by_state[static_cast<size_t>(State::down)];
-  if (key.color != 0) by_key_.insert(hash_of(key), id);
+  if (key.color != 0) by_key_.insert(hash, id);
   return id;
 }
 

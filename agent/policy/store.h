@@ -45,6 +45,9 @@ class Store : public fib::ForwardingTable {
   void set_rules(const PolicyKey& key, std::shared_ptr<const PolicyRules> rules);
   void set_surroundings(const LocalRules& rules, fib::NodeId self);
   void settle(Time now);
+  bool has_queued_changes() const {
+    return !queued_paths_.empty() || !queued_policies_.empty() || !woken_.empty();
+  }
   // Whether the network has changed, and catch_up() has yet to finish with that.
   bool is_behind() const;
   // Does about `most` lookups and verifications, and returns how many it did.
@@ -61,7 +64,7 @@ class Store : public fib::ForwardingTable {
   // How often a path has been verified: a measure of the work that changes have caused.
   uint64_t verifications() const { return verifications_; }
   fib::NodeId self() const { return self_; }
-  PolicyId find(const PolicyKey& key) const;
+  PolicyId find(const PolicyKey& key) const { return find(key, hash_of(key)); }
   PathId find_path(std::string_view name) const;
   PathId find_path(PolicyId policy, const PathIdentity& identity) const;
 
@@ -114,6 +117,13 @@ class Store : public fib::ForwardingTable {
     return absl::HashOf(absl::string_view(name.data(), name.size()));
   }
 
+  PolicyId find(const PolicyKey& key, size_t hash) const;
+  fib::ExplicitNull explicit_null_of(const CandidatePath& path, const PolicyRules* rules) const {
+    if (path.plane != fib::Plane::mpls) return fib::ExplicitNull::unset;
+    if (path.explicit_null != fib::ExplicitNull::unset) return path.explicit_null;
+    return rules != nullptr ? rules->explicit_null.value_or(local_.explicit_null)
+                            : local_.explicit_null;
+  }
   PolicyId find_or_add(const PolicyKey& key);
   void hold_bindings(const std::vector<fib::Sid>& sids, PolicyId id);
   void release_bindings(const std::vector<fib::Sid>& sids, PolicyId id);

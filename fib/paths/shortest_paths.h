@@ -65,8 +65,10 @@ class ShortestPaths {
            is_open(from, destination.owners.front(), destination.algorithm, destination.index);
   }
   bool is_open(NodeId from, NodeId owner, uint8_t algorithm, std::optional<uint32_t> index) const {
-    return algorithm < kFirstFlexAlgo && surely_connected(from, owner) &&
-           (!index || *index < view(0).islands.smallest_transit_srgb(from));
+    if (algorithm >= kFirstFlexAlgo || from == kNoNode) return false;
+    const Islands& islands = view(0).islands;
+    return islands.surely_reaches(from, owner) &&
+           (!index || *index < islands.smallest_transit_srgb(from));
   }
   bool is_defined(uint8_t algorithm) const {
     return algorithm < kFirstFlexAlgo || view(algorithm).algorithm.is_defined();

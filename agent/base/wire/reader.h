@@ -34,7 +34,7 @@ class Reader {
   // The bytes that are still unread.
   ByteView rest() const { return {next_, end_}; }
 
-  ByteView take(size_t size) {
+  [[gnu::always_inline]] ByteView take(size_t size) {
     if (size > remaining()) throw_too_short(*this, size);
     next_ += size;
     return {next_ - size, size};

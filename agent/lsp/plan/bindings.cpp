@@ -69,7 +69,7 @@ bool Planner::check_binding(const Binding& binding) {
 
 bool Planner::remove_binding(const Binding& binding) {
   const auto is_it = [&](const Binding& held) { return held.sid == binding.sid; };
-  if (std::erase_if(plan_.extras.bindings, is_it) > 0) {
+  if (std::erase_if(extras().bindings, is_it) > 0) {
     plan_.path.remove_binding(binding.sid);
     return true;
   }
@@ -94,7 +94,7 @@ bool Planner::add_binding(const Binding& binding) {
   }
   if (std::ranges::count(*plan_.path.bindings, binding.sid) > 0) return true;
   plan_.path.add_binding(binding.sid);
-  plan_.extras.bindings.emplace_back(binding).remove = false;
+  extras().bindings.emplace_back(binding).remove = false;
   return true;
 }
 

@@ -87,7 +87,7 @@ bool Planner::check_groups() {
 bool Planner::check_membership(const pcep::Constraints& kept) {
   if (kept.groups.empty()) return true;
   const pcep::DisjointGroup& group = kept.groups.front();
-  const pcep::DisjointGroup& own = *plan_.extras.group();
+  const pcep::DisjointGroup& own = *extras().group();
   if (kept.groups.size() > 1 || own.id != group.id) {
     return refuse(error::kCannotJoin, pcep::rule::kDisjointGroup,
                   "a path can be in only one disjoint group here");
@@ -105,9 +105,10 @@ bool Planner::check_membership(const pcep::Constraints& kept) {
 
 // What the config asks for is the user's intent, so a PCE's values are only kept beside it.
 bool Planner::take_constraints() {
+  if (!plan_.extras && item_.constraints.empty()) return true;
   if (!check_algorithm() || !check_groups()) return false;
   const pcep::Constraints& given = item_.constraints;
-  Lsp::Extras& extras = plan_.extras;
+  Lsp::Extras& extras = this->extras();
   const bool is_author = creating() || database_.lsp(existing_).initiated;
   pcep::Constraints& kept = is_author ? extras.constraints : extras.from_pce;
   // A cost lasts until the segments change or the PCE gives another.

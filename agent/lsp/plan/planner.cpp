@@ -38,7 +38,12 @@ void Planner::start_from_existing() {
   plan_.key = store_.policy(policy_).key;
   plan_.path = static_cast<const policy::CandidatePath&>(path);
   plan_.end_points = database_.end_points(existing_);
-  if (lsp.extras) plan_.extras = *lsp.extras;
+  if (lsp.extras) extras() = *lsp.extras;
+}
+
+Lsp::Extras& Planner::extras() {
+  if (!plan_.extras) plan_.extras = std::make_unique<Lsp::Extras>();
+  return *plan_.extras;
 }
 
 bool Planner::refuse(pcep::ErrorCode code, pcep::Rule rule, std::string text, bool closes) {

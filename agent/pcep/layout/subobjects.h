@@ -52,6 +52,9 @@ inline constexpr Layout kSrv6AlgorithmAndBehavior{{reserved(8), number("algorith
 inline constexpr Layout kSidStructureFlags{{reserved(24), flags(8, "structure flags")}};
 // clang-format on
 
+// Nearly every hop is a label and nothing else, so that form is read and written in one piece.
+inline constexpr size_t kPlainLabelHopSize = kSubobjectHeader.size + kSrHop.size + kSrLabel.size;
+
 constexpr const Layout& nai_of(uint32_t type) {
   return type < kNais.size() ? *kNais[type] : kNothing;
 }

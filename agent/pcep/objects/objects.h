@@ -64,7 +64,8 @@ void read_vendor(Object object, Decoding& decoding, std::optional<VendorPolicy>&
 void write_vendor(Writer& out, const VendorPolicy& vendor);
 
 // An ERO or an RRO.
-void read_path(Object object, std::optional<SetupType> setup_type, Decoding& decoding, Path& path);
+void read_path(const Object& object, std::optional<SetupType> setup_type, Decoding& decoding,
+               Path& path);
 void write_path(Writer& out, ObjectClass object_class, const Path& path,
                 const Codepoints& codepoints);
 PathAttributes read_path_attributes(Reader body, Decoding& decoding);

@@ -18,6 +18,24 @@ using fib::Plane;
 constexpr uint8_t kSr = layout::kSubobjectType<"SR">;
 constexpr uint8_t kSrv6 = layout::kSubobjectType<"SRv6">;
 
+constexpr size_t kHopOffset = layout::kSubobjectHeader.size;
+constexpr size_t kLabelOffset = kHopOffset + layout::kSrHop.size;
+using PlainHop = std::array<uint8_t, layout::kPlainLabelHopSize>;
+
+[[gnu::always_inline]] inline PlainHop plain_hop(uint8_t type, bool verify, uint32_t label,
+                                                 const Codepoints& codepoints) {
+  PlainHop hop{};
+  wire::FieldWriter<layout::kSubobjectHeader>(hop.data())
+      .set("type", type)
+      .set("length", hop.size());
+  wire::FieldWriter<layout::kSrHop>(hop.data() + kHopOffset)
+      .set_flag("no-nai", true)
+      .set_flag("label", true)
+      .set_flag("verify", verify, codepoints);
+  wire::FieldWriter<layout::kSrLabel>(hop.data() + kLabelOffset).set("label", label);
+  return hop;
+}
+
 class PathReader {
  public:
   PathReader(const Object& object, std::optional<SetupType> setup_type, Decoding& decoding,
@@ -30,6 +48,8 @@ class PathReader {
 
   void read(Reader body) {
     const size_t start = offset_;
+    while (read_plain_label(body)) ++hop_;
+    if (body.done()) return;
     while (!body.done()) {
       if (!read_subobject(body)) return;
     }
@@ -47,6 +67,23 @@ class PathReader {
                      hop_ == 0 ? fmt::format("the {} {}", object, text)
                                : fmt::format("{} hop {} {}", object, hop_, text));
     return false;
+  }
+
+  // Takes the next hop only if it is byte for byte what we would write for a strict, plain label.
+  bool read_plain_label(Reader& body) {
+    if (body.remaining() < layout::kPlainLabelHopSize) return false;
+    const ByteView hop = body.rest();
+    const bool verify =
+        FieldReader<layout::kSrHop>(hop.subspan(kHopOffset)).has("verify", decoding_.codepoints);
+    const uint32_t label = FieldReader<layout::kSrLabel>(hop.subspan(kLabelOffset)).number("label");
+    const PlainHop plain = plain_hop(kSr, verify, label, decoding_.codepoints);
+    if (std::memcmp(plain.data(), hop.data(), plain.size()) != 0 || label == fib::kImplicitNull)
+      return false;
+    body.skip(plain.size());
+    fib::Segment& segment = path_.segments.emplace_back();
+    segment.verify = verify && !recorded_;
+    segment.sid = fib::Sid::mpls(label);
+    return true;
   }
 
   bool read_subobject(Reader& body) {
@@ -240,7 +277,9 @@ void write_hops(Writer& out, const fib::Segments& segments, uint8_t sr_type,
                 const Codepoints& codepoints) {
   for (const fib::Segment& segment : segments) {
     const uint8_t loose = segment.loose ? layout::kLooseBit : 0;
-    if (segment.plane == Plane::srv6) {
+    if (segment.is_plain_label()) {
+      out.bytes(plain_hop(sr_type | loose, segment.verify, segment.sid.label(), codepoints));
+    } else if (segment.plane == Plane::srv6) {
       out.subobject(kSrv6 | loose, [&] { write_srv6(out, segment); });
     } else {
       out.subobject(sr_type | loose, [&] { write_sr(out, segment, codepoints); });
@@ -258,7 +297,8 @@ void write_path_attributes(Writer& out, const PathAttributes& attributes) {
 
 }  // namespace
 
-void read_path(Object object, std::optional<SetupType> setup_type, Decoding& decoding, Path& path) {
+void read_path(const Object& object, std::optional<SetupType> setup_type, Decoding& decoding,
+               Path& path) {
   PathReader(object, setup_type, decoding, path).read(object.body);
 }
 
