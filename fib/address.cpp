@@ -1,6 +1,7 @@
 #include "fib/address.h"
 
 #include <arpa/inet.h>
+#include <fmt/core.h>
 
 #include <charconv>
 
@@ -32,8 +33,10 @@ bool Address::is_loopback() const { return is_v6() ? number() == 1 : wide_[12] =
 
 std::string Address::to_string() const {
   if (!*this) return "";
+  // inet_ntop() takes several times as long for this.
+  if (!is_v6()) return fmt::format("{}.{}.{}.{}", bytes()[0], bytes()[1], bytes()[2], bytes()[3]);
   std::array<char, INET6_ADDRSTRLEN> text{};
-  inet_ntop(is_v6() ? AF_INET6 : AF_INET, bytes().data(), text.data(), text.size());
+  inet_ntop(AF_INET6, bytes().data(), text.data(), text.size());
   return text.data();
 }
 

@@ -46,14 +46,9 @@ void Document::finish() {
   throw BadFile(std::move(mistakes_));
 }
 
-// YAML reads a bare address that ends in "::" as a key with no value.
-bool Field::is_cut_address() const {
-  return *this && node_->kind() == Kind::map && node_->members().size() == 1 &&
-         node_->members()[0].key->ends_with(':');
-}
-
 bool Field::is_word(std::string_view word) const {
-  return *this && node_->kind() == Kind::scalar && lower_case(node_->text()) == word;
+  return *this && node_->kind() == Kind::scalar && node_->text().size() == word.size() &&
+         lower_case(node_->text()) == word;
 }
 
 void Field::fail(const std::string& text) const {
@@ -73,7 +68,7 @@ const Field& Field::allow(std::span<const std::string_view> keys) const {
     return *this;
   }
   for (const auto& member : node_->members()) {
-    if (std::ranges::count(keys, *member.key) > 0) continue;
+    if (std::ranges::find(keys, *member.key) != keys.end()) continue;
     std::string hint = did_you_mean_key(*member.key, keys);
     if (hint.empty()) hint = "; expected " + list_choices(keys);
     document_->add({document_->name(), member.line,
@@ -111,6 +106,7 @@ std::vector<Field> Field::items() const {
   if (!*this) return {};
   if (node_->kind() != Kind::list) return {*this};
   std::vector<Field> items;
+  items.reserve(node_->members().size());
   for (const auto& member : node_->members()) {
     const Field item(*document_, &member.value, key_, member.line);
     if (item) {

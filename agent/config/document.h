@@ -94,6 +94,7 @@ class Field {
 
   template <typename T>
   std::optional<T> choice(std::span<const Choice<T>> choices) const {
+    if (!*this) return std::nullopt;
     std::vector<std::string_view> names;
     names.reserve(choices.size());
     for (const Choice<T>& one : choices) names.push_back(one.name);
@@ -107,7 +108,11 @@ class Field {
   std::optional<size_t> position_among(std::span<const std::string_view> names) const;
 
  private:
-  bool is_cut_address() const;
+  // YAML reads a bare address that ends in "::" as a key with no value.
+  bool is_cut_address() const {
+    return *this && node_->kind() == YamlNode::Kind::map && node_->members().size() == 1 &&
+           node_->members()[0].key->ends_with(':');
+  }
   std::optional<uint64_t> whole_number(uint64_t min, uint64_t max) const;
   std::nullopt_t is_not(std::string_view wanted) const;
 

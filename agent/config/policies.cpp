@@ -285,7 +285,8 @@ class PolicyReader {
 
   fib::PackedSegments read_segments(const Field& field) {
     fib::Segments segments;
-    for (const Field& item : field.items()) {
+    const std::vector<Field> items = field.items();
+    for (const Field& item : items) {
       const fib::Segment segment = read_segment(item, plane_.value_or(default_plane()));
       if (!segment.sid && !segment.index && !segment.nai) continue;
       // RFC 9256 section 5.1.
@@ -298,7 +299,7 @@ class PolicyReader {
       }
       segments.push_back(segment);
     }
-    if (field && field.items().empty()) field.fail("the list is empty");
+    if (field && items.empty()) field.fail("the list is empty");
     hops_ += segments.size();
     return fib::PackedSegments(segments);
   }

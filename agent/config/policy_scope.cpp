@@ -26,8 +26,9 @@ PolicyScope ScopeReader::read(const Field& entry) {
 
 void ScopeReader::read_colors(const Field& field, PolicyScope& scope) {
   scope.lists_colors = field && !field.is_single_value();
-  if (field && field.items().empty()) field.fail("the list is empty");
-  for (const Field& item : field.items()) {
+  const std::vector<Field> items = field.items();
+  if (field && items.empty()) field.fail("the list is empty");
+  for (const Field& item : items) {
     const std::string text = item.is_single_value() ? item.text().value_or("") : "";
     const size_t dash = text.find('-', 1);
     if (dash == std::string::npos) {
@@ -59,8 +60,9 @@ void ScopeReader::read_endpoints(const Field& field, PolicyScope& scope) const {
     if (scope.endpoints.empty()) field.fail("`all` needs a SID table whose nodes have addresses");
     return;
   }
-  if (field && field.items().empty()) field.fail("the list is empty");
-  for (const Field& item : field.items()) {
+  const std::vector<Field> items = field.items();
+  if (field && items.empty()) field.fail("the list is empty");
+  for (const Field& item : items) {
     const bool is_name = item.is_single_value() && !fib::Prefix::parse(item.text().value_or(""));
     if (const fib::Node* node = is_name ? read_node_name(item, table_) : nullptr) {
       scope.endpoints.push_back({node->main_prefix().address, node});

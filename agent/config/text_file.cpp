@@ -1,5 +1,7 @@
 #include "agent/config/text_file.h"
 
+#include <absl/strings/ascii.h>
+#include <absl/strings/str_replace.h>
 #include <fcntl.h>
 #include <fmt/core.h>
 #include <iconv.h>
@@ -24,10 +26,12 @@ std::string join_lines(const std::vector<Mistake>& mistakes) {
 }
 
 bool is_utf8(std::string_view text) {
-  while (!text.empty()) {
+  const auto is_ascii = [](char byte) { return absl::ascii_isascii(byte); };
+  for (;;) {
+    text.remove_prefix(std::find_if_not(text.begin(), text.end(), is_ascii) - text.begin());
+    if (text.empty()) return true;
     if (!take_code_point(text)) return false;
   }
-  return true;
 }
 
 // Without a byte-order mark, a zero byte in the first character means UTF-16.
@@ -104,17 +108,9 @@ std::string decode_text(std::string_view bytes, const std::string& name) {
   while (rest.starts_with("\xef\xbb\xbf")) rest.remove_prefix(3);
   if (rest.ends_with('\x1a')) rest.remove_suffix(1);  // the end-of-file mark of DOS
 
-  std::string text;
-  text.reserve(rest.size());
-  for (size_t i = 0; i < rest.size(); ++i) {
-    if (rest.substr(i).starts_with("\xc2\xa0")) {  // a no-break space, as pasted from a web page
-      text += ' ';
-      ++i;
-    } else if (!rest.substr(i).starts_with("\r\n")) {
-      text += rest[i] == '\r' ? '\n' : rest[i];
-    }
-  }
-  return text;
+  constexpr const char* kNoBreakSpace = "\xc2\xa0";  // as pasted from a web page
+  return absl::StrReplaceAll({rest.data(), rest.size()},
+                             {{"\r\n", "\n"}, {"\r", "\n"}, {kNoBreakSpace, " "}});
 }
 
 }  // namespace headend::config

@@ -1,5 +1,6 @@
 #include "agent/config/yaml_mask.h"
 
+#include <absl/strings/ascii.h>
 #include <fmt/core.h>
 
 #include <charconv>
@@ -62,11 +63,15 @@ YamlMask::YamlMask(std::string& text) {
   char last_visible = '\n';
   bool in_anchor = false;
   for (size_t at = 0, size = 1; at < text.size(); at += size) {
+    const char c = text[at];
+    size = 1;
+    if (absl::ascii_isalnum(c)) {
+      last_visible = c;
+      continue;
+    }
     std::string_view rest = std::string_view(text).substr(at);
-    const char c = rest[0];
     const char previous = at == 0 ? '\n' : text[at - 1];
     const char next = rest.size() == 1 ? '\n' : rest[1];
-    size = 1;
     in_anchor = in_anchor && !is_among(c, " \n[]{},\"'\\");
     if (c == '\\' && next == '\\') {
       size = 2;
@@ -91,7 +96,8 @@ YamlMask::YamlMask(std::string& text) {
     }
     if (c != ' ' && c != '\n') last_visible = c;
   }
-  if (copied != 0) text = std::move(masked.append(text, copied));
+  is_empty_ = copied == 0;
+  if (!is_empty_) text = std::move(masked.append(text, copied));
 }
 
 std::string YamlMask::word_for(char32_t code_point) const {

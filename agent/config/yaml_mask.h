@@ -19,6 +19,8 @@ class YamlMask {
   // Masks the text, which is valid UTF-8 without tabs.
   explicit YamlMask(std::string& text);
 
+  // Whether nothing had to be masked, as in most files.
+  bool is_empty() const { return is_empty_; }
   // In double quotes, a surrogate pair becomes its character.
   std::string unmask(std::string_view scalar, bool is_double_quoted) const;
   // Takes a masked colon off the end, and returns whether there was one.
@@ -28,6 +30,7 @@ class YamlMask {
   std::string word_for(char32_t code_point) const;
 
   std::string marker_;  // starts each word, and is nowhere in the original text
+  bool is_empty_ = true;
 };
 
 }  // namespace headend::config

@@ -1,6 +1,7 @@
 #include "agent/config/yaml_tree.h"
 
 #include <absl/container/flat_hash_map.h>
+#include <absl/container/inlined_vector.h>
 #include <fmt/core.h>
 #include <yaml.h>
 
@@ -33,6 +34,7 @@ namespace {
 using Kind = YamlNode::Kind;
 
 constexpr size_t kMostTreeMistakes = 1000;
+constexpr size_t kFewMembers = 8;
 constexpr size_t kBytesPerValue = 32;  // a long scalar counts as several values
 constexpr std::string_view kQuoteTheAddress = "an address that ends in \"::\" needs quotes";
 
@@ -43,9 +45,10 @@ std::string_view chars(const yaml_char_t* text) {
 }
 
 std::string_view trimmed(std::string_view text) {
-  const size_t first = text.find_first_not_of(" \t\n");
-  if (first == std::string_view::npos) return {};
-  return text.substr(first, text.find_last_not_of(" \t\n") - first + 1);
+  const auto is_blank = [](char c) { return c == ' ' || c == '\t' || c == '\n'; };
+  while (!text.empty() && is_blank(text.front())) text.remove_prefix(1);
+  while (!text.empty() && is_blank(text.back())) text.remove_suffix(1);
+  return text;
 }
 
 // Gives the lines of a text by number. It is fast if the numbers do not go down.
@@ -105,21 +108,26 @@ class TreeBuilder {
       throw BadFile(name_, line, fmt::format("nested more than {} levels deep", kDeepestNesting));
     }
     if (!anchor.empty()) anchors_[std::string(anchor)].reset();
-    open_.push_back({kind, line, std::string(anchor)});
+    Frame& frame = open_.emplace_back();
+    frame.kind = kind;
+    frame.line = line;
+    if (!anchor.empty()) frame.anchor = anchor;
   }
 
   void end() {
-    Frame frame = std::move(open_.back());
-    open_.pop_back();
-    if (frame.merged && frame.merged->kind() == Kind::list) {
-      for (const YamlMember& item : frame.merged->members()) merge(item.value, frame);
+    Frame& frame = open_.back();
+    if (frame.merged && frame.merged->value.kind() == Kind::list) {
+      for (const YamlMember& item : frame.merged->value.members()) merge(item.value, frame);
     } else if (frame.merged) {
-      merge(*frame.merged, frame);
+      merge(frame.merged->value, frame);
     }
     const YamlNode node(frame.kind, storage_.copy<YamlMember>(frame.members), frame.members.size());
     // If the anchor was given again inside, that later one holds.
     const bool is_superseded = !frame.anchor.empty() && anchors_[frame.anchor];
-    finish({node, frame.line, frame.weight}, is_superseded ? "" : frame.anchor);
+    const Value value{node, frame.line, frame.weight};
+    if (!frame.anchor.empty() && !is_superseded) anchors_[frame.anchor] = value;
+    open_.pop_back();
+    attach(value);
   }
 
  private:
@@ -131,15 +139,35 @@ class TreeBuilder {
 
   // A list or a map that is still open.
   struct Frame {
-    Kind kind;
-    int line;
+    Kind kind = Kind::list;
+    int line = 0;
     std::string anchor;
     size_t weight = 1;
-    std::vector<YamlMember> members;
-    std::optional<YamlMember> key;  // whose value comes next
-    absl::flat_hash_map<const std::string*, int> key_lines;
-    std::optional<YamlNode> merged;  // the value of "<<"
+    absl::InlinedVector<YamlMember, kFewMembers> members;
+    std::optional<YamlMember> key;                           // whose value comes next
+    absl::flat_hash_map<const std::string*, int> key_lines;  // of the members after the first few
+    std::optional<YamlMember> merged;                        // "<<"
+
+    std::optional<int> line_of_key(const std::string* wanted) const {
+      if (merged && merged->key == wanted) return merged->line;
+      for (size_t i = 0; i < std::min(members.size(), kFewMembers); ++i) {
+        if (members[i].key == wanted) return members[i].line;
+      }
+      const auto found = key_lines.empty() ? key_lines.end() : key_lines.find(wanted);
+      return found == key_lines.end() ? std::nullopt : std::optional(found->second);
+    }
+    void add_to_map(const YamlMember& member) {
+      if (members.size() >= kFewMembers) key_lines.emplace(member.key, member.line);
+      members.push_back(member);
+    }
   };
+
+  const std::string* key_for(std::string_view spelling) {
+    const std::string*& key =
+        keys_by_spelling_[absl::string_view(spelling.data(), spelling.size())];
+    if (key == nullptr) key = &*storage_.keys.insert(as_key(spelling)).first;
+    return key;
+  }
 
   void add_mistake(int line, std::string text) {
     if (mistakes_.size() < kMostTreeMistakes) mistakes_.push_back({name_, line, std::move(text)});
@@ -148,7 +176,7 @@ class TreeBuilder {
   void merge(const YamlNode& defaults, Frame& frame) {
     if (defaults.kind() != Kind::map) return add_mistake(frame.line, "\"<<\" merges only mappings");
     for (const YamlMember& member : defaults.members()) {
-      if (frame.key_lines.emplace(member.key, member.line).second) frame.members.push_back(member);
+      if (!frame.line_of_key(member.key)) frame.add_to_map(member);
     }
   }
 
@@ -171,7 +199,7 @@ class TreeBuilder {
     if (frame.kind == Kind::list) {
       frame.members.push_back({nullptr, value.node, value.line});
     } else if (!frame.key) {
-      frame.key = {&*storage_.keys.insert(as_key(value.node.text())).first, {}, value.line};
+      frame.key = {key_for(value.node.text()), {}, value.line};
     } else {
       add_member(frame, {frame.key->key, value.node, frame.key->line});
       frame.key.reset();
@@ -179,14 +207,13 @@ class TreeBuilder {
   }
 
   void add_member(Frame& frame, const YamlMember& member) {
-    const auto [earlier, is_new] = frame.key_lines.emplace(member.key, member.line);
-    if (!is_new) {
+    if (const auto earlier = frame.line_of_key(member.key)) {
       add_mistake(member.line, fmt::format("duplicate key \"{}\" (first on line {})",
-                                           truncated(*member.key, 80), earlier->second));
+                                           truncated(*member.key, 80), *earlier));
     } else if (*member.key == "<<") {
-      frame.merged = member.value;
+      frame.merged = member;
     } else {
-      frame.members.push_back(member);
+      frame.add_to_map(member);
     }
   }
 
@@ -195,6 +222,7 @@ class TreeBuilder {
   std::vector<Mistake>& mistakes_;
   std::vector<Frame> open_;
   absl::flat_hash_map<std::string, std::optional<Value>> anchors_;  // empty while still open
+  absl::flat_hash_map<std::string, const std::string*> keys_by_spelling_;
   size_t aliased_ = 0;
   YamlMember root_;
 };
@@ -266,6 +294,7 @@ class EventReader {
          masked == "NULL")) {
       return builder_.null(line, anchor);
     }
+    if (mask_.is_empty()) return builder_.scalar(masked, line, anchor);
     builder_.scalar(mask_.unmask(masked, is_double_quoted), line, anchor);
   }
 
@@ -370,7 +399,7 @@ void join_colons_to_keys(std::string& text) {
 
 // A tab has no agreed width, so it cannot indent YAML. JSON does not depend on indentation.
 void refuse_tabs(std::string_view text, const std::string& name) {
-  if (starts_as_json(text)) return;
+  if (starts_as_json(text) || text.find('\t') == std::string_view::npos) return;
   std::vector<Mistake> mistakes;
   for (int number = 1; !text.empty() && mistakes.size() < 20; ++number) {
     const std::string_view line = text.substr(0, text.find('\n'));
@@ -385,20 +414,10 @@ void refuse_tabs(std::string_view text, const std::string& name) {
 
 }  // namespace
 
-std::string_view YamlNode::text() const {
-  if (kind_ != Kind::scalar) return {};
-  return {static_cast<const char*>(content_), size_};
-}
-
-std::span<const YamlMember> YamlNode::members() const {
-  if (kind_ == Kind::scalar) return {};
-  return {static_cast<const YamlMember*>(content_), size_};
-}
-
 YamlTree::YamlTree(std::string text, const std::string& name, std::vector<Mistake>& mistakes)
     : storage_(std::make_unique<Storage>()) {
   refuse_tabs(text, name);
-  std::ranges::replace(text, '\t', ' ');
+  for (size_t at = 0; (at = text.find('\t', at)) != std::string::npos;) text[at] = ' ';
   lower_minor_version(text);
   join_colons_to_keys(text);
   const YamlMask mask(text);

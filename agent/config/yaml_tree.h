@@ -42,6 +42,16 @@ struct YamlMember {
   int line = 0;
 };
 
+inline std::string_view YamlNode::text() const {
+  if (kind_ != Kind::scalar) return {};
+  return {static_cast<const char*>(content_), size_};
+}
+
+inline std::span<const YamlMember> YamlNode::members() const {
+  if (kind_ == Kind::scalar) return {};
+  return {static_cast<const YamlMember*>(content_), size_};
+}
+
 class YamlTree {
  public:
   struct Storage;

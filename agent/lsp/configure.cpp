@@ -194,8 +194,10 @@ void apply_policies(Database& database, const Settings& before, const Identity& 
   const ConfiguredPolicies policies = policies_of(database.settings(), database.identity());
   const PathsByName old_paths = paths_of(old_policies);
   const RulesByKey old_rules = rules_by_key(old_policies);
-  const Predecessors predecessors = remove_what_is_gone(database, before, old_policies,
-                                                        paths_of(policies), rules_by_key(policies));
+  const Predecessors predecessors =
+      old_policies.empty() ? Predecessors()
+                           : remove_what_is_gone(database, before, old_policies, paths_of(policies),
+                                                 rules_by_key(policies));
   for (const ConfiguredPolicy* wanted : policies) {
     const ConfiguredPolicy& policy = *wanted;
     const auto old = old_rules.find(policy.key);
