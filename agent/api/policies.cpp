@@ -32,12 +32,7 @@ class PolicyWriter {
 
   void write(PolicyId id, bool in_fleet) {
     const policy::Policy& policy = store_.policy(id);
-    json_.begin_object();
-    if (in_fleet) json_.field("headend", database_.identity().name);
-    json_.field("color", policy.key.color == 0 ? std::nullopt : std::optional(policy.key.color));
-    json_.field("endpoint", policy.key.endpoint.to_string());
-    json_.text_or_null("name", store_.name_of(id));
-    json_.field("state", name_of(policy.state));
+    begin_policy(id, in_fleet);
     const std::vector<fib::Sid> bindings = store_.bindings_of(id);
     write_sid(json_.key("binding_sid"), bindings.empty() ? fib::Sid() : bindings.front());
     write_sids(json_.key("binding_sids"), bindings);
@@ -50,7 +45,29 @@ class PolicyWriter {
     json_.end_object();
   }
 
+  // Only what a row of `show policy` has.
+  void write_brief(PolicyId id, bool in_fleet) {
+    begin_policy(id, in_fleet);
+    write_installed(store_.policy(id).installed);
+    json_.text_or_null("loss", audit_.loss_of(database_, id));
+    const PathId path = store_.leading_path(id);
+    const bool has_path = path != policy::kNoPath;
+    json_.text_or_null("path", has_path ? std::string_view(store_.path(path).shown_name()) : "");
+    json_.text_or_null("reason", has_path ? lsp::why_not_active(database_, path) : "");
+    json_.end_object();
+  }
+
  private:
+  void begin_policy(PolicyId id, bool in_fleet) {
+    const policy::Policy& policy = store_.policy(id);
+    json_.begin_object();
+    if (in_fleet) json_.field("headend", database_.identity().name);
+    json_.field("color", policy.key.color == 0 ? std::nullopt : std::optional(policy.key.color));
+    json_.field("endpoint", policy.key.endpoint.to_string());
+    json_.text_or_null("name", store_.name_of(id));
+    json_.field("state", name_of(policy.state));
+  }
+
   void write_installed(const fib::ForwardingEntry& entry) {
     bool excluded = false;
     json_.key("installed").begin_array();
@@ -175,13 +192,17 @@ std::string searched_text(const Driver& driver, PolicyId id) {
 
 HttpResponse get_policies(const Call& call) {
   const bool in_fleet = call.agent.config().is_fleet;
+  const bool is_brief = call.flag("brief");
+  if (is_brief && call.flag("detail"))
+    throw Refusal(kBadRequest, "give only one of brief and detail");
   PolicyFilter filter(call);
   filter.state = call.choice("state", {"up", "down", "drop"});
   PolicyCursor cursor(call.drivers(), std::move(filter));
-  const auto write = [in_fleet, audit = call.agent.path_audit()](JsonWriter& json,
-                                                                 const Driver& driver, PolicyId id,
-                                                                 const Judgements* judgements) {
-    PolicyWriter(json, driver, *audit, judgements).write(id, in_fleet);
+  const auto write = [in_fleet, is_brief, audit = call.agent.path_audit()](
+                         JsonWriter& json, const Driver& driver, PolicyId id,
+                         const Judgements* judgements) {
+    PolicyWriter writer(json, driver, *audit, judgements);
+    is_brief ? writer.write_brief(id, in_fleet) : writer.write(id, in_fleet);
   };
   NextItem next;
   if (call.flag("detail")) {

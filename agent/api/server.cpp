@@ -34,7 +34,7 @@ std::span<const Route> routes() {
       {"GET",
        "/v1/policies",
        get_policies,
-       {"color", "endpoint", "name", "state", "detail", "search", "limit"}},
+       {"color", "endpoint", "name", "state", "detail", "brief", "search", "limit"}},
       {"GET", "/v1/audit", get_audit, {"color", "endpoint", "name", "problems"}},
       {"GET", "/v1/sids", get_sids, {"sid", "node"}},
       {"GET", "/v1/sid-table", get_sid_table},

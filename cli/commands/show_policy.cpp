@@ -20,28 +20,15 @@ std::string installed_and_loss(const Reply& policy) {
   return installed_lists(policy) + (policy["loss"] ? ", but " + policy["loss"].text() : "");
 }
 
-// The path that explains the policy's state: the one that carries its traffic or last did, else the
-// one that holds the drop state, else the best.
-Reply leading_path(const Reply& policy) {
-  const std::vector<Reply> paths = policy["candidate_paths"].items();
-  for (const std::string_view role : {"last_active", "dropping"}) {
-    for (const Reply& path : paths) {
-      if (path[role]) return path;
-    }
-  }
-  return paths.empty() ? Reply() : paths.front();
-}
-
 std::vector<Cell> row_of(const Reply& policy) {
   const std::string state = policy["state"].text();
-  const Reply path = leading_path(policy);
-  std::vector<Cell> row = {
-      policy["color"].text("-"),
-      policy["endpoint"].text(),
-      policy["name"].text("-"),
-      {state, tone_of_state(state)},
-      path["name"].text("-"),
-      state == "up" ? installed_and_loss(policy) : path["reason"].text("it has no candidate path")};
+  std::vector<Cell> row = {policy["color"].text("-"),
+                           policy["endpoint"].text(),
+                           policy["name"].text("-"),
+                           {state, tone_of_state(state)},
+                           policy["path"].text("-"),
+                           state == "up" ? installed_and_loss(policy)
+                                         : policy["reason"].text("it has no candidate path")};
   if (policy["headend"]) row.insert(row.begin(), policy["headend"].text());
   return row;
 }
@@ -229,6 +216,7 @@ int show_policy(const Arguments& typed) {
   }
   const bool filtered = has_policy_filter(arguments) || arguments.has("--state");
   if (!filtered && !detail && print_fleet_summary(arguments)) return kDone;
+  if (!detail) client.with("brief");
 
   std::optional<Table> table;
   size_t shown = 0;
