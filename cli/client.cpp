@@ -17,6 +17,7 @@
 
 #include "agent/base/text.h"
 #include "agent/runtime/control_socket.h"
+#include "cli/progress.h"
 #include "cli/terminal.h"
 
 namespace headend::cli {
@@ -158,7 +159,14 @@ Client& Client::without_timeout() {
   return *this;
 }
 
+Client& Client::endless() {
+  is_endless_ = true;
+  return without_timeout();
+}
+
 void Client::exchange(std::string_view method, const std::function<void(std::string_view)>& take) {
+  std::optional<Progress> progress;
+  if (!is_endless_) progress.emplace("Waiting for the agent");
   Connection connection(socket_, patient_);
   const unsigned status = connection.ask(http::string_to_verb(std::string(method)), target_);
   while (!output_is_closed()) {

@@ -29,6 +29,8 @@ class Client {
   Client& with_if(std::string_view name, const std::optional<fib::Address>& value);
   // For a reply that comes only when something happens.
   Client& without_timeout();
+  // For a reply that never ends, which therefore shows no progress.
+  Client& endless();
 
   std::string get();
   std::string post();
@@ -49,6 +51,7 @@ class Client {
   std::string socket_;
   std::string target_;
   bool patient_ = false;
+  bool is_endless_ = false;
 };
 
 }  // namespace headend::cli

@@ -11,6 +11,7 @@
 #include <stdexcept>
 
 #include "agent/base/text.h"
+#include "cli/progress.h"
 
 namespace headend::cli {
 namespace {
@@ -49,6 +50,7 @@ bool output_is_closed() { return std::ferror(stdout) != 0; }
 
 void print(std::string_view text) {
   if (output_is_closed()) return;
+  Progress::before_output(text.size());
   std::fwrite(text.data(), 1, text.size(), stdout);
   check_output();
 }

@@ -5,12 +5,14 @@
 #include <thread>
 
 #include "agent/base/time.h"
+#include "cli/progress.h"
 
 namespace headend::cli {
 
 Reply wait_for_reply(const Client& condition, double seconds) {
   using Clock = std::chrono::steady_clock;
   const Time deadline = Clock::now() + from_seconds(seconds);
+  const Progress progress("Waiting");
   while (true) {
     const double left = std::max(in_seconds(deadline - Clock::now()), 0.0);
     try {

@@ -6,6 +6,7 @@
 #include "agent/pce/scenario/scenario.h"
 #include "agent/runtime/agent.h"
 #include "cli/commands/commands.h"
+#include "cli/progress.h"
 #include "cli/terminal.h"
 
 namespace headend::cli {
@@ -54,6 +55,7 @@ std::string check_config(config::Document& document, bool is_announced) {
 int check_file(const Arguments& arguments) {
   const std::string path = *arguments.text("FILE");
   const std::string bytes = config::read_file(path);
+  const Progress progress("Checking");
   config::Document document(bytes, path);
   const bool is_announced = arguments.has("--announce");
   std::string verdict;

@@ -5,6 +5,7 @@
 #include "agent/config/sid_table/text.h"
 #include "cli/commands/commands.h"
 #include "cli/manual.h"
+#include "cli/progress.h"
 #include "cli/terminal.h"
 
 namespace headend::cli {
@@ -16,6 +17,7 @@ int print_network(const Arguments& arguments) {
   const std::vector<std::string_view> shapes = config::network_shapes();
   const std::string shape = arguments.choice("--shape", shapes).value_or(std::string(shapes[0]));
   const uint64_t seed = arguments.number("--seed", 0, UINT64_MAX).value_or(1);
+  const Progress progress("Generating");
   auto [topology, notes] = config::generate_network(shape, *nodes, seed);
 
   config::SidTableWriter writer(std::move(topology));

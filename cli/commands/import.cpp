@@ -7,6 +7,7 @@
 #include "agent/config/sid_table/text.h"
 #include "cli/commands/commands.h"
 #include "cli/decode/input.h"
+#include "cli/progress.h"
 #include "cli/terminal.h"
 
 namespace headend::cli {
@@ -38,7 +39,9 @@ template <config::ImportedTopology (*read)(std::string_view, const std::string&)
 int run_import(const Arguments& arguments) {
   std::string file = arguments.text("FILE").value_or("");
   if (file == "-") file = "/dev/stdin";
-  return print_table(read(config::read_file(file), file), file);
+  const std::string bytes = config::read_file(file);
+  const Progress progress("Importing");
+  return print_table(read(bytes, file), file);
 }
 
 // In a capture, each pair of addresses is a speaker of its own.
@@ -70,6 +73,7 @@ int import_bgp_ls(const Arguments& arguments) {
     throw config::BadFile(file, 0,
                           "it holds no BGP-LS route; `headend decode` shows what it does hold");
   }
+  const Progress progress("Importing");
   config::ImportedTopology imported = sink.importer.finish();
   if (sink.skipped > 0)
     imported.notes.add("left out {} bytes that are no BGP message", sink.skipped);

@@ -2,6 +2,7 @@
 
 #include "agent/api/server.h"
 #include "cli/commands/commands.h"
+#include "cli/progress.h"
 #include "cli/sources.h"
 
 namespace headend::cli {
@@ -29,7 +30,10 @@ int run_agent(const Arguments& arguments) {
     });
   }
   loop.on_signal(SIGHUP, [&] { agent->reload(); });
-  agent.emplace(loop, sources, log_level_of(arguments));
+  {
+    const Progress progress("Starting");
+    agent.emplace(loop, sources, log_level_of(arguments));
+  }
   const api::Server server(*agent, socket);
   // Open the capture only after we hold the control socket, so as not to overwrite another agent's.
   if (const auto pcap = arguments.text("--pcap")) agent->capture_to(*pcap);

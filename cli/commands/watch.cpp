@@ -25,7 +25,7 @@ std::string event_line(const Reply& event) {
 
 int watch(const Arguments& arguments) {
   const bool json = arguments.has("--json");
-  Client(arguments, "/v1/events").without_timeout().for_each_line([&](std::string_view line) {
+  Client(arguments, "/v1/events").endless().for_each_line([&](std::string_view line) {
     print_line(json ? std::string(line) : event_line(Reply::parse(line)));
     flush_output();
   });

@@ -12,6 +12,7 @@
 #include "agent/pcep/dissect/framing.h"
 #include "cli/command.h"
 #include "cli/decode/hex_dump.h"
+#include "cli/progress.h"
 #include "cli/terminal.h"
 
 namespace headend::cli {
@@ -122,6 +123,9 @@ bool is_bgp(ByteView bytes) { return bytes.size() >= bgp::kMarkerSize && bgp::ha
 void read_messages_in_file(const std::string& path, MessageSink& sink) {
   File file(path == "-" ? stdin : std::fopen(path.c_str(), "rb"), &std::fclose);
   if (!file) throw unreadable(path);
+  // A pipe or a keyboard takes as long as its writer does.
+  std::optional<Progress> progress;
+  if (path != "-") progress.emplace("Reading");
   Splitter splitter(sink);
   read_open_file(std::move(file), path == "-" ? "standard input" : path, splitter);
 }

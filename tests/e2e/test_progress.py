@@ -1,0 +1,37 @@
+"""What takes more than two seconds shows progress on a terminal, and nowhere else."""
+
+import os
+import pty
+import select
+import subprocess
+
+import wire
+from lab import BINARY, PATIENCE, headend
+
+
+def read_until(terminal, wanted):
+    shown = b""
+    while wanted not in shown:
+        assert select.select([terminal], [], [], PATIENCE)[0], shown
+        shown += os.read(terminal, 4096)
+    return shown
+
+
+def test_a_wait_shows_one_line_and_erases_it(lab):
+    agent, pce = lab.session()
+    terminal, inner = pty.openpty()
+    wait = subprocess.Popen([BINARY, "--socket", agent.socket, "wait", "policy", "--color", "100"],
+                            stdout=inner, stderr=inner, env={**os.environ, "TERM": "xterm"})
+    lab.processes.append(wait)
+    assert b"\n" not in read_until(terminal, b" s\x1b[K\r")
+    pce.ask(wire.initiate(1, "gold"))
+    assert wait.wait(PATIENCE) == 0
+    read_until(terminal, b"\r\x1b[K\r")
+    os.close(inner)
+    os.close(terminal)
+
+
+def test_a_log_gets_no_progress(lab):
+    agent = lab.agent(config="verify: always")
+    done = headend("--socket", agent.socket, "wait", "policy", "--timeout", 2.6, status=1)
+    assert "Waiting" not in done.stderr and "\x1b" not in done.stderr
