@@ -34,6 +34,7 @@ struct Announcement {
 // A change of any of this ends the peer's session.
 struct PeerSettings {
   std::string name;
+  bool is_named_by_address = false;  // the config gives it no name
   Direction direction = Direction::announce;
   fib::SocketAddress address;
   std::string host;                          // if not empty, `address` has only a port

@@ -27,9 +27,7 @@ auto find_forerunner(std::vector<std::shared_ptr<Peer>>& leaving, const PeerSett
   if (same != leaving.end() || wanted.direction != Direction::learn) return same;
   return std::ranges::find_if(leaving, [&](const auto& peer) {
     const PeerSettings& old = peer->settings();
-    const std::string address = old.host.empty() ? old.address.address.to_string() : old.host;
-    const bool is_named_by_address = old.name.find(address) != std::string::npos;
-    return peer->learns() && is_named_by_address &&
+    return peer->learns() && old.is_named_by_address &&
            std::ranges::none_of(settings.peers, [&](const PeerSettings& other) {
              return is_same_source(old, other);
            });

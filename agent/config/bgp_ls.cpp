@@ -113,6 +113,7 @@ void name_and_check(std::vector<std::pair<bgp::PeerSettings, Field>>& peers) {
       return other.first.address.address == address && other.first.host == peer.host;
     };
     if (peer.name.empty()) {
+      peer.is_named_by_address = true;
       peer.name = std::ranges::count_if(peers, has_address) == 1 ? remote.without_port()
                                                                  : remote.to_string();
       const auto is_opposite = [&](const auto& other) {

@@ -240,7 +240,7 @@ def test_a_reload_ends_only_the_sessions_that_it_changes(lab):
 def test_another_peer_does_not_take_over_the_routes_of_one_with_a_host_name(lab):
     old, new = lab.pce(), lab.pce()
     agent = lab.agent(config=peers_config(
-        f"name: old, address: 'localhost:{old.port}', direction: learn"))
+        f"name: localhost-old, address: 'localhost:{old.port}', direction: learn"))
     bgp.accept(old).establish().send(bgp.node(1, "r1") + END_OF_RIB)
     agent.cli("wait", "bgp")
     lab.write("headend.yaml",
