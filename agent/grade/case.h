@@ -42,6 +42,8 @@ struct Case {
   Dialogue run;
   Needs needs;
   std::vector<pcep::Capability> capabilities;  // without which it is `unsupported`
+  // A PCE without them can still fail it, as by using a flag that it has not advertised.
+  bool binds_any_pce = false;
 
   // Such as "rfc5440/6.8/close".
   std::string id() const;

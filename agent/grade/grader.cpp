@@ -191,13 +191,30 @@ void Grader::set_up() {
   await_session();
 }
 
+namespace {
+
+void play(const Case& one, Trial& trial) {
+  const auto require_capabilities = [&] {
+    for (const pcep::Capability capability : one.capabilities) trial.require(capability);
+  };
+  if (!one.binds_any_pce) require_capabilities();
+  try {
+    one.run(trial);
+  } catch (const Outcome& outcome) {
+    if (outcome.verdict != Verdict::fail) require_capabilities();
+    throw;
+  }
+  require_capabilities();
+}
+
+}  // namespace
+
 Result Grader::run_once(const Case& one) {
   const Time start = testbed_.host.now();
   Trial trial(testbed_);
   Result result{&one, Verdict::pass};
   try {
-    for (const pcep::Capability capability : one.capabilities) trial.require(capability);
-    one.run(trial);
+    play(one, trial);
     result.text = trial.remark.empty() ? one.expected : trial.remark;
   } catch (const Outcome& outcome) {
     result.verdict = outcome.verdict;

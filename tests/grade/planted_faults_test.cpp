@@ -97,18 +97,27 @@ Sabotage repeats_association(const std::function<void(pcep::Association&)>& chan
   }};
 }
 
-// It updates a path that it has created once that is down, with a changed association.
-Sabotage updates_its_own_path(const std::function<void(pcep::Association&)>& change) {
+// It changes each association of those messages.
+Sabotage alters_association(pcep::MessageType type,
+                            const std::function<void(pcep::Association&)>& change) {
+  return alters(type, [=](Item& item) {
+    for (pcep::Association& one : item.associations) change(one);
+  });
+}
+
+// It has both faults.
+Sabotage both(const Sabotage& first, const Sabotage& second) {
   return {[=](Passage& p) {
-    if (!p.goes(report)) return;
-    Item item = p.message.items.front();
-    if (!item.lsp->create || item.lsp->remove || item.srp->id != 0) return;
-    item.srp->id = 99;
-    change(item.associations.front());
-    Passage answer{.message = {.type = update, .items = {item}}};
-    answer.rewrite();
-    p.to_pcc = {answer.raw};
+    first.on_message(p);
+    second.on_message(p);
   }};
+}
+
+Sabotage adds_tlv(pcep::MessageType type, Class object_class, uint16_t tlv,
+                  std::string_view value) {
+  return garbles(type, [=](RawMessage& raw) {
+    if (raw.find(object_class) != nullptr) raw = raw.with_tlv(object_class, tlv, hex(value));
+  });
 }
 
 // It sends a PCErr about such a report, and takes the report all the same, without V flags.
@@ -138,6 +147,15 @@ bool is_down(const Item& item) { return item.eros.front().segments.empty(); }
 bool has_repeated_tlv(const Passage& p, Class object_class, uint16_t type) {
   return p.goes(report) && p.raw.find(object_class) != nullptr &&
          p.raw.without_tlv(object_class, type).tlv(object_class, type);
+}
+
+// A case that expects a PCErr has these two.
+std::vector<Sabotage> faults_in_errors() {
+  return {loses(error), {[](Passage& p) {
+            if (!p.comes(error)) return;
+            p.message.errors = {{99, 1}};
+            p.rewrite();
+          }}};
 }
 
 // The fault for each case.
@@ -358,9 +376,17 @@ Plants policy_faults() {
              ->body.back() = ' ';
        }}},
       {"rfc9862/4.2/create-is-constant",
-       updates_its_own_path([](pcep::Association& one) { ++one.path->discriminator; })},
-      {"rfc9862/4/binding-conflict",
-       objects_in_vain({32, 1}, [](const Item& item) { return item.lsp->plsp_id == 2; })},
+       alters_association(update, [](pcep::Association& one) { ++one.path->discriminator; })},
+      {"rfc9862/4/binding-conflict", faults_in_errors().back()},
+      {"rfc9862/4.4/update-parameters",
+       repeats_association([](pcep::Association& one) { one.id = 2; })},
+      {"rfc9862/5/update-tlvs-once", both(adds_tlv(update, Class::lsp, 68, "01000000"),
+                                          adds_tlv(update, Class::lsp, 68, "02000000"))},
+      {"rfc9862/4.5/create-tlvs-once", adds_tlv(initiate, Class::association, 59, "00000001")},
+      {"rfc9862/4.5.1/create-name-length",
+       alters_association(initiate,
+                          [](pcep::Association& one) { one.path_name.resize(256, 'a'); })},
+      {"rfc9862/5.3/no-reply-without-tlv", presumes()},
       {"rfc9862/4.5.2/create-origin", alters(initiate,
                                              [](Item& item) {
                                                for (pcep::Association& one : item.associations)
@@ -440,9 +466,17 @@ Plants draft_faults() {
       {"sid-verification/3.1/refused-is-not-created", takes_stray_v},
       {"sid-verification/3.1/refused-is-not-modified", takes_stray_v},
       {"sid-list-optimization/5/create-flag-is-constant",
-       updates_its_own_path([](pcep::Association& one) {
-         one.include_endpoint_sid = !one.include_endpoint_sid.value_or(false);
-       })},
+       both(alters_association(initiate,
+                               [](pcep::Association& one) { one.include_endpoint_sid = false; }),
+            alters_association(update,
+                               [](pcep::Association& one) { one.include_endpoint_sid = true; }))},
+      {"sid-list-optimization/4.1/flags-are-zero",
+       both(repeats_association([](pcep::Association& one) { one.include_endpoint_sid.reset(); }),
+            adds_tlv(update, Class::association, 65520, "00ff0000"))},
+      {"sid-list-optimization/4.1/create-flags-are-zero",
+       adds_tlv(initiate, Class::association, 65520, "00ff0000")},
+      {"state-reporting/4.1/create-explicit",
+       alters(initiate, [](Item& item) { item.lsp->extended_flags.reset(); })},
       {"state-reporting/4.1/last-reported", sets_x_and_t},
       {"state-reporting/4.1/stray-flag-is-ignored", sets_x_and_t},
       {"state-reporting/4.2/stray-flag-is-ignored", sets_x_and_t},
@@ -504,15 +538,6 @@ Plants draft_faults() {
   };
 }
 
-// A case that expects a PCErr has these two.
-std::vector<Sabotage> faults_in_errors() {
-  return {loses(error), {[](Passage& p) {
-            if (!p.comes(error)) return;
-            p.message.errors = {{99, 1}};
-            p.rewrite();
-          }}};
-}
-
 TEST(Grade, EveryCaseFailsAgainstAPlantedFault) {
   Plants plants;
   for (Plants some :
@@ -533,6 +558,24 @@ TEST(Grade, EveryCaseFailsAgainstAPlantedFault) {
     }
   }
   for (const auto& [id, sabotage] : plants) ADD_FAILURE() << id << " is no case";
+}
+
+TEST(Grade, AFlagThatWasNotAdvertisedFailsAndItsAbsenceIsUnsupported) {
+  const Sabotage lacks_x = alters_open(
+      true, [](pcep::Open& theirs) { theirs.capabilities.set(Capability::explicit_path, false); });
+  const Sabotage sets_x = alters(update, [](Item& item) {
+    item.lsp->extended_flags = {true, false};
+  });
+  const Case& one =
+      *std::ranges::find(all_cases(), "state-reporting/4.1/only-if-negotiated", &Case::id);
+  for (const auto& [sabotage, verdict] :
+       {std::pair(lacks_x, "unsupported"), {both(lacks_x, sets_x), "fail"}}) {
+    Simulation simulation;
+    simulation.restart(sabotage);
+    Grader grader(simulation.testbed(), {});
+    grader.set_up();
+    EXPECT_EQ(name_of(grader.run(one).verdict), verdict);
+  }
 }
 
 }  // namespace

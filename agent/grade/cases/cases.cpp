@@ -92,12 +92,32 @@ void expect_zero_in_reserved_fields(Trial& trial, const PceItem& said) {
                  ~static_cast<uint32_t>(codepoints.endpoint_sid_flag)},
         Reserved{Class::lsp, kTlvNumber<"COMPUTATION-PRIORITY">, 0x00ffffff},
         Reserved{Class::lsp, kTlvNumber<"EXPLICIT-NULL-LABEL-POLICY">, 0x00ffffff},
-        Reserved{Class::lsp, kTlvNumber<"INVALIDATION">, 0xfefeffff}}) {
+        Reserved{Class::lsp, kTlvNumber<"INVALIDATION">, 0xfffeffff}}) {
     const auto value = said.heard.raw.tlv(object, tlv);
     if (!value || value->size() < 4) continue;
     has_any = true;
     fail_if((pcep::Reader(*value, "TLV").u32() & bits) != 0,
             fmt::format("TLV {} is 0x{}", tlv, to_hex(*value)));
+  }
+  if (!has_any) trial.remark = "The message has none of those TLVs.";
+}
+
+void expect_no_repeated_tlvs(Trial& trial, const PceItem& said) {
+  using Place = std::pair<Class, uint16_t>;
+  bool has_any = false;
+  for (const auto& [object, tlv] :
+       {Place{Class::association, kTlvNumber<"Extended Association ID">},
+        Place{Class::association, kTlvNumber<"SRPOLICY-POL-NAME">},
+        Place{Class::association, kTlvNumber<"SRPOLICY-CPATH-ID">},
+        Place{Class::association, kTlvNumber<"SRPOLICY-CPATH-NAME">},
+        Place{Class::association, kTlvNumber<"SRPOLICY-CPATH-PREFERENCE">},
+        Place{Class::lsp, kTlvNumber<"COMPUTATION-PRIORITY">},
+        Place{Class::lsp, kTlvNumber<"EXPLICIT-NULL-LABEL-POLICY">},
+        Place{Class::lsp, kTlvNumber<"INVALIDATION">}}) {
+    if (!said.heard.raw.tlv(object, tlv)) continue;
+    has_any = true;
+    fail_if(said.heard.raw.without_tlv(object, tlv).tlv(object, tlv).has_value(),
+            fmt::format("TLV {} is there twice", tlv));
   }
   if (!has_any) trial.remark = "The message has none of those TLVs.";
 }

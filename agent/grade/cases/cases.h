@@ -27,17 +27,24 @@ class Cases {
     more.capabilities_.push_back(capability);
     return more;
   }
+  Cases binding_any_pce() const {
+    Cases more = *this;
+    more.binds_any_pce_ = true;
+    return more;
+  }
   Cases negative() const { return needing(&Needs::negative); }
   Cases by_order() const { return needing(&Needs::orders).with(Capability::instantiation); }
   Cases announcing() const { return needing(&Needs::announcing); }
 
   void must(pcep::Rule rule, std::string_view name, std::string_view expected,
             Case::Dialogue run) const {
-    all_->push_back({rule, name, Level::must, expected, run, needs_, capabilities_});
+    all_->push_back(
+        {rule, name, Level::must, expected, run, needs_, capabilities_, binds_any_pce_});
   }
   void should(pcep::Rule rule, std::string_view name, std::string_view expected,
               Case::Dialogue run) const {
-    all_->push_back({rule, name, Level::should, expected, run, needs_, capabilities_});
+    all_->push_back(
+        {rule, name, Level::should, expected, run, needs_, capabilities_, binds_any_pce_});
   }
 
  private:
@@ -50,6 +57,7 @@ class Cases {
   std::vector<Case>* all_;
   Needs needs_;
   std::vector<Capability> capabilities_;
+  bool binds_any_pce_ = false;
 };
 
 // Each is in the file of its name.
@@ -105,6 +113,8 @@ void hold_to(Trial& trial, const Question& question, const PceItem& answer,
              std::initializer_list<verify::Check> checks, const GroupPeer* group_peer = nullptr);
 // In the TLVs of RFC 9862 and of the draft on SID lists, as far as the message has them.
 void expect_zero_in_reserved_fields(Trial& trial, const PceItem& said);
+// RFC 9862 sections 4.5 and 5.
+void expect_no_repeated_tlvs(Trial& trial, const PceItem& said);
 // RFC 9862 sections 4.5.1 and 4.5.3. Returns whether the message has a name TLV at all.
 bool expect_well_formed_names(const PceItem& said);
 // Its SR Policy Association, or null.

@@ -56,10 +56,13 @@ void expect_no_delegation_by_stray_v(Trial& trial, bool is_known_already) {
   d.pcc.report(stray);
   if (!trial.wait_for([&] { return d.pcc.find(MessageType::error, from) != nullptr; }))
     inconclusive("the PCE did not refuse the report");
-  // This update shows that the session is alive, and that the PCE has got past that report.
-  d.update();
+  // The same without the flags shows that the PCE would update it, and has got past that report.
+  if (d.pcc.delegate(d.pcc.add(detour(trial))).segments().empty())
+    inconclusive("the PCE does not shorten a detour, so nothing would show what it has kept");
   trial.pause(trial.quiet_time());
-  fail_if(!stray.updates.empty(), "after its PCErr, the PCE updated that path");
+  // RFC 8231 section 5.7.1: an update without the D flag only declines the delegation.
+  for (const PceItem& update : stray.updates)
+    fail_if(update.item.lsp.value().delegate, "after its PCErr, the PCE updated that path");
 }
 
 void add_verification_cases(const Cases& cases) {
@@ -73,7 +76,7 @@ void add_verification_cases(const Cases& cases) {
                for (const fib::Segment& hop : path) fail_if(hop.verify, "a hop has it");
              });
 
-  cases.must(
+  cases.binding_any_pce().must(
       rule::kVerificationFlag, "only-if-negotiated",
       "A PCC without the V capability gets no V flag in an update.", [](Trial& t) {
         for (const fib::Segment& hop : Delegator(t, {Capability::sid_verification}, kMpls).path())
@@ -131,11 +134,12 @@ void add_verification_cases(const Cases& cases) {
 }
 
 void add_optimization_cases(const Cases& cases) {
-  cases.must(rule::kEndpointSidUse, "only-if-negotiated",
-             "A PCC without the I capability gets no I flag in an update.", [](Trial& t) {
-               fail_if(i_flag_in(Delegator(t, {Capability::endpoint_sid}, kSrv6).update()) == true,
-                       "the update has it");
-             });
+  cases.binding_any_pce().must(
+      rule::kEndpointSidUse, "only-if-negotiated",
+      "A PCC without the I capability gets no I flag in an update.", [](Trial& t) {
+        fail_if(i_flag_in(Delegator(t, {Capability::endpoint_sid}, kSrv6).update()) == true,
+                "the update has it");
+      });
 
   cases.must(
       rule::kEndpointSidUse, "flag-is-constant",
@@ -168,6 +172,15 @@ void add_optimization_cases(const Cases& cases) {
               r.is_accepted();
             });
 
+  cases.must(
+      rule::kEndpointSidTlv, "flags-are-zero",
+      "In an update of an SRv6 path, the unassigned flags of SRPOLICY-POL-ATTRIBUTE are zero.",
+      [](Trial& t) {
+        const Delegator d(t, {}, kSrv6);
+        d.lsp.association.include_endpoint_sid = true;
+        expect_zero_in_reserved_fields(t, d.update());
+      });
+
   cases.negative().must(
       rule::kEndpointSidTlv, "flags-are-ignored",
       "Unassigned flags of SRPOLICY-POL-ATTRIBUTE are ignored.", [](Trial& t) {
@@ -179,11 +192,12 @@ void add_optimization_cases(const Cases& cases) {
 }
 
 void add_explicit_cases(const Cases& cases) {
-  cases.must(rule::kExplicitFlag, "only-if-negotiated",
-             "A PCC without the X capability gets no X flag in an update.", [](Trial& t) {
-               fail_if(flags_in(Delegator(t, {Capability::explicit_path}).update()).explicit_path,
-                       "the update has it");
-             });
+  cases.binding_any_pce().must(
+      rule::kExplicitFlag, "only-if-negotiated",
+      "A PCC without the X capability gets no X flag in an update.", [](Trial& t) {
+        fail_if(flags_in(Delegator(t, {Capability::explicit_path}).update()).explicit_path,
+                "the update has it");
+      });
 
   cases.must(rule::kExplicitFlag, "flag-is-repeated",
              "An update of the PCC's path has the X flag as it was reported.", [](Trial& t) {
@@ -256,12 +270,12 @@ void add_explicit_cases(const Cases& cases) {
 }
 
 void add_transit_cases(const Cases& cases) {
-  cases.must(rule::kTransitFlag, "only-if-negotiated",
-             "A PCC without the T capability gets no T flag in an update.", [](Trial& t) {
-               fail_if(
-                   flags_in(Delegator(t, {Capability::transit_eligible}).update()).transit_eligible,
-                   "the update has it");
-             });
+  cases.binding_any_pce().must(
+      rule::kTransitFlag, "only-if-negotiated",
+      "A PCC without the T capability gets no T flag in an update.", [](Trial& t) {
+        fail_if(flags_in(Delegator(t, {Capability::transit_eligible}).update()).transit_eligible,
+                "the update has it");
+      });
 
   cases.must(rule::kTransitFlag, "flag-is-repeated",
              "An update of the PCC's path has the T flag as it was reported.", [](Trial& t) {

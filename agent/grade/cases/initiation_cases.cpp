@@ -23,22 +23,16 @@ struct Initiation {
   }
   pcep::LspObject lsp() const { return said.item.lsp.value_or(pcep::LspObject()); }
 
-  // Reports the path as down, and returns the associations in the updates that this draws. If there
-  // are none, the session has been shown to be alive.
-  std::vector<const pcep::Association*> associations_after_a_failure(Trial& trial) const {
+  // Reports the path as down, and returns the association of the update that this draws, or null.
+  const pcep::Association* association_after_a_failure(Trial& trial) const {
     trial.require_reports();
     Lsp& path = pcc.last_lsp();
     path.segments.clear();
     pcc.report(path);
-    trial.wait_for([&] { return !path.updates.empty(); }, trial.long_quiet_time());
-    std::vector<const pcep::Association*> found;
-    for (const PceItem& update : path.updates) {
-      if (const pcep::Association* one = policy_association_in(update.item)) found.push_back(one);
-    }
-    if (found.empty()) {
-      pcc.stays_up();
-      trial.remark = "After the path failed, no update with an association came.";
-    }
+    if (!trial.wait_for([&] { return !path.updates.empty(); }))
+      inconclusive("the PCE did not update its path when that was reported as down");
+    const pcep::Association* found = policy_association_in(path.updates.front().item);
+    if (found == nullptr) trial.remark = "The update has no association.";
     return found;
   }
 
@@ -148,12 +142,25 @@ void add_created_policy_cases(const Cases& cases) {
                  inconclusive("it has no name TLV, as the RFC allows");
              });
 
+  cases.should(rule::kPolicyNameTlv, "create-name-length",
+               "The names in its association have at most 255 bytes.", [](Trial& t) {
+                 const Initiation created(t);
+                 const size_t longest = std::max(created.association().policy_name.size(),
+                                                 created.association().path_name.size());
+                 if (longest == 0) inconclusive("it has no name TLV, as the RFC allows");
+                 fail_if(longest > lsp::kLongestTitle, fmt::format("one has {}", longest));
+               });
+
+  cases.must(rule::kAssociationInformation, "create-tlvs-once",
+             "A PCInitiate has each TLV of RFC 9862 at most once.",
+             [](Trial& t) { expect_no_repeated_tlvs(t, Initiation(t).said); });
+
   cases.must(rule::kCandidatePathIdentifier, "create-is-constant",
              "An update of a path that it created changes neither of the path's identifiers.",
              [](Trial& t) {
                const Initiation created(t);
                const pcep::Association& first = created.association();
-               for (const pcep::Association* later : created.associations_after_a_failure(t)) {
+               if (const pcep::Association* later = created.association_after_a_failure(t)) {
                  fail_if(later->source != first.source || later->policy != first.policy,
                          "the update names another policy");
                  fail_if(later->path != first.path,
@@ -212,12 +219,11 @@ void add_created_draft_cases(const Cases& cases) {
       .must(rule::kEndpointSidUse, "create-flag-is-constant",
             "An update does not change the I flag of a path that it created.", [](Trial& t) {
               const Initiation created(t, {}, fib::Plane::srv6);
-              const bool first = created.association().include_endpoint_sid.value_or(false);
-              for (const pcep::Association* later : created.associations_after_a_failure(t)) {
-                fail_if(
-                    later->include_endpoint_sid == !first,
-                    fmt::format("the PCInitiate has I={:d}, and the update I={:d}", first, !first));
-              }
+              const std::optional<bool> first = created.association().include_endpoint_sid;
+              const pcep::Association* later = created.association_after_a_failure(t);
+              if (later == nullptr || !later->include_endpoint_sid) return;
+              if (!first) inconclusive("only the update has an I flag");
+              fail_if(later->include_endpoint_sid != first, "the update has the other value");
             });
 
   cases.with(Capability::explicit_path)
@@ -225,6 +231,25 @@ void add_created_draft_cases(const Cases& cases) {
             "A PCC without the X capability gets no X flag in a PCInitiate.", [](Trial& t) {
               const auto flags = Initiation(t, {Capability::explicit_path}).lsp().extended_flags;
               fail_if(flags && flags->explicit_path, "it has it");
+            });
+
+  cases.with(Capability::explicit_path)
+      .should(rule::kExplicitFlag, "create-explicit",
+              "A PCInitiate for segments that the operator gave has the X flag.", [](Trial& t) {
+                const Initiation created(t);
+                if (fib::ComputedPath{created.said.segments()}.sids() !=
+                    fib::ComputedPath{created.order.segments}.sids())
+                  inconclusive("the path has other segments than the PCE was to be told");
+                fail_if(!created.lsp().extended_flags.value_or(pcep::ExtendedFlags()).explicit_path,
+                        "it has X=0");
+              });
+
+  cases.with(Capability::endpoint_sid)
+      .with(Capability::association)
+      .must(rule::kEndpointSidTlv, "create-flags-are-zero",
+            "In a PCInitiate for SRv6, the unassigned flags of SRPOLICY-POL-ATTRIBUTE are zero.",
+            [](Trial& t) {
+              expect_zero_in_reserved_fields(t, Initiation(t, {}, fib::Plane::srv6).said);
             });
 
   cases.with(Capability::transit_eligible)

@@ -9,6 +9,16 @@ void expect_refusal(const Reporter& reporter, std::initializer_list<pcep::ErrorC
   reporter.pcc.refuses(reporter.report(), errors);
 }
 
+void expect_no_reply_without(Trial& trial, Capability lacking) {
+  trial.require_replies();
+  Pcc& pcc = session_without(trial, {lacking});
+  pcc.send(pcc.request_for(pcc.add(trial.usual().question)));
+  trial.wait_for([&] { return pcc.find(MessageType::error) != nullptr || pcc.has_ended(); },
+                 trial.long_quiet_time());
+  fail_if(pcc.find(MessageType::reply) != nullptr, "it got one");
+  if (pcc.find(MessageType::error) == nullptr) pcc.stays_up();
+}
+
 void add_association_cases(const Cases& cases) {
   cases.must(rule::kPolicyAssociation, "association",
              "A report with an SR Policy Association and all its TLVs is taken.", [](Trial& t) {
@@ -19,11 +29,12 @@ void add_association_cases(const Cases& cases) {
                pcc.synchronize().stays_up();
              });
 
-  cases.must(rule::kPolicyAssociation, "only-if-listed",
-             "A PCC that does not list type 6 gets no such association.", [](Trial& t) {
-               const Delegator d(t, {Capability::association});
-               fail_if(policy_association_in(d.update().item) != nullptr, "the update has one");
-             });
+  cases.binding_any_pce().must(
+      rule::kPolicyAssociation, "only-if-listed",
+      "A PCC that does not list type 6 gets no such association.", [](Trial& t) {
+        const Delegator d(t, {Capability::association});
+        fail_if(policy_association_in(d.update().item) != nullptr, "the update has one");
+      });
 
   cases.must(rule::kPolicyIdentifier, "identifier-is-constant",
              "An update changes neither the headend, the color nor the endpoint.", [](Trial& t) {
@@ -74,6 +85,21 @@ void add_association_cases(const Cases& cases) {
                d.lsp.association.path_name = "first";
                if (!expect_well_formed_names(d.update())) t.remark = "The update has no name TLV.";
              });
+
+  cases.must(rule::kAssociationParameters, "update-parameters",
+             "An update has at most one SR Policy Association, with the ID 1.", [](Trial& t) {
+               const pcep::Item& item = Delegator(t).update().item;
+               const pcep::Association* theirs = policy_association_in(item);
+               if (theirs == nullptr) t.remark = "The update has no association.";
+               fail_if(std::ranges::count(item.associations, pcep::AssociationType::sr_policy,
+                                          &pcep::Association::type) > 1,
+                       "it has several");
+               fail_if(theirs != nullptr && theirs->id != 1, "its association has another ID");
+             });
+
+  cases.must(rule::kPolicyTlvs, "update-tlvs-once",
+             "An update has each TLV of RFC 9862 at most once.",
+             [](Trial& t) { expect_no_repeated_tlvs(t, Delegator(t).update()); });
 
   cases.must(rule::kPreferenceTlv, "no-preference", "The preference TLV may be left out.",
              [](Trial& t) {
@@ -210,18 +236,14 @@ void add_signaling_cases(const Cases& cases) {
               pcc.answers(pcc.request_for(pcc.add(t.usual().question)));
             });
 
-  cases.with(Capability::stateless)
-      .negative()
-      .must(rule::kStatelessOperation, "no-reply-without-l",
-            "A PCC without the L flag gets no PCRep for an SR Policy.", [](Trial& t) {
-              t.require_replies();
-              Pcc& pcc = session_without(t, {Capability::stateless});
-              pcc.send(pcc.request_for(pcc.add(t.usual().question)));
-              t.wait_for([&] { return pcc.find(MessageType::error) != nullptr || pcc.has_ended(); },
-                         t.long_quiet_time());
-              fail_if(pcc.find(MessageType::reply) != nullptr, "it got one");
-              if (pcc.find(MessageType::error) == nullptr) pcc.stays_up();
-            });
+  const Cases stateless = cases.with(Capability::stateless).negative();
+  stateless.must(rule::kStatelessOperation, "no-reply-without-l",
+                 "A PCC without the L flag gets no PCRep for an SR Policy.",
+                 [](Trial& t) { expect_no_reply_without(t, Capability::stateless); });
+
+  stateless.must(rule::kStatelessOperation, "no-reply-without-tlv",
+                 "A PCC without SRPOLICY-CAPABILITY gets no PCRep for an SR Policy.",
+                 [](Trial& t) { expect_no_reply_without(t, Capability::sr_policy); });
 
   cases.with(Capability::priority)
       .with(Capability::enlp)
@@ -265,27 +287,49 @@ void add_wrong_associations(const Cases& cases) {
                r.pcc.refuses(r.pcc.report_of(state), {error::kCannotJoin});
              });
 
-  // The PCC has allocated both values, so a PCE may also see no allocation that could have failed.
   cases.with(Capability::sr_mpls)
       .must(rule::kPolicyAssociation, "binding-conflict",
-            "A binding SID that another policy holds is taken, or gets PCErr 32/2.", [](Trial& t) {
+            "A binding SID that another policy holds is refused with PCErr 32/2.", [](Trial& t) {
               if (t.testbed().settings.dialect().binding() != lsp::BindingForm::as_received)
                 inconclusive("the dialect has another form of binding SID");
               const Reporter r(t, {}, fib::Plane::mpls);
               Lsp& second = r.pcc.add(t.usual(fib::Plane::mpls));
               r.lsp.object.bindings = second.object.bindings = {{.sid = fib::Sid::mpls(999'002)}};
-              const auto refusal_of = [&](Lsp& lsp) {
-                const size_t from = r.pcc.heard().size();
-                r.pcc.report(lsp);
-                t.pause(t.quiet_time());
-                return r.pcc.find(MessageType::error, from);
+              const auto has_objected = [&] {
+                return r.pcc.find(MessageType::error) != nullptr || r.pcc.has_ended();
               };
-              if (refusal_of(r.lsp) != nullptr || r.pcc.has_ended())
+              r.pcc.report(r.lsp);
+              if (t.wait_for(has_objected, t.long_quiet_time()))
                 inconclusive("the PCE does not take the first policy with its binding SID");
-              const ReceivedMessage* refusal = refusal_of(second);
-              if (refusal == nullptr) return r.pcc.stays_up();
+              r.pcc.report(second);
+              if (!t.wait_for(has_objected))
+                inconclusive(
+                    "the PCE sent no PCErr; as the PCC allocated the value, it may see no "
+                    "allocation that has failed");
+              const ReceivedMessage* refusal = r.pcc.find(MessageType::error);
+              if (refusal == nullptr) fail(r.pcc.why_ended() + ", with no PCErr");
               fail_if(std::ranges::count(refusal->message.errors, error::kBindingUnavailable) == 0,
                       fmt::format("the PCE sent {}, not 32/2", r.pcc.describe(*refusal)));
+            });
+
+  cases.with(Capability::stateless)
+      .must(rule::kAssociationParameters, "request-association-id",
+            "A request whose association has an ID other than 1 gets PCErr 26/20.", [](Trial& t) {
+              t.require_replies();
+              Pcc& pcc = t.session();
+              Lsp& lsp = pcc.add(t.usual().question);
+              lsp.association.id = 2;
+              pcc.refuses(pcc.request_for(lsp), {error::kPolicyIdMismatch});
+            });
+
+  cases.with(Capability::stateless)
+      .must(rule::kAssociationInformation, "request-no-path-id",
+            "A request whose association lacks SRPOLICY-CPATH-ID gets PCErr 6/21.", [](Trial& t) {
+              t.require_replies();
+              Pcc& pcc = t.session();
+              Lsp& lsp = pcc.add(t.usual().question);
+              lsp.association.path.reset();
+              pcc.refuses(pcc.request_for(lsp), {error::kNoPolicyTlv});
             });
 
   cases.must(rule::kPolicyIdentifier, "changed-color",

@@ -101,7 +101,13 @@ void ComputingPce::Client::take_report(const pcep::Item& item, Time now) {
   if (const auto fault = check_history(item)) return refuse(*fault, item);
   for (const pcep::Fault& fault : find_stray_flags(object, connection_.session()))
     refuse(fault, item);
+  if (const auto fault = policies_.enter_bindings(object)) refuse(*fault, item);
   if (object.create) initiator_.take_report(object, wanted_paths());
+  if (std::optional<pcep::Item> repair =
+          is_synchronized_ ? initiator_.repair_for(item) : std::nullopt) {
+    repair->srp.value().id = next_srp_id();
+    connection_.session().send(pcep::MessageType::update, *repair);
+  }
   PathRequest request = request_of(item, connection_.session(), connection_.pcc().address);
   // RFC 8697 section 6.3.1: a later report need name only the groups that change.
   if (const auto known = lsps_.find(object.plsp_id);

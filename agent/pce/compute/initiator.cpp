@@ -64,6 +64,22 @@ bool Initiator::owns(const pcep::LspObject& lsp) const {
   return created != created_.end() && created->second.plsp_id == lsp.plsp_id;
 }
 
+std::optional<pcep::Item> Initiator::repair_for(const pcep::Item& report) const {
+  const pcep::LspObject& lsp = report.lsp.value();
+  const bool is_answer = report.srp && report.srp->id != 0;
+  if (is_answer || !report.eros.front().segments.empty() || !owns(lsp)) return std::nullopt;
+  const fib::Segments& segments = created_.at(lsp.name).path.segments;
+  pcep::Item update;
+  update.srp = pcep::Srp{.setup_type = pcep::setup_type_of(segments.front().plane)};
+  update.lsp = pcep::LspObject{.plsp_id = lsp.plsp_id,
+                               .delegate = true,
+                               .administrative = true,
+                               .extended_flags = lsp.extended_flags};
+  update.associations = report.associations;
+  update.eros.emplace_back().segments = segments;
+  return update;
+}
+
 std::vector<pcep::Item> Initiator::take_requests(
     const PathsByName& wanted, pcep::Capabilities negotiated, const fib::Address& pce,
     absl::FunctionRef<fib::Address(fib::Family)> source) {

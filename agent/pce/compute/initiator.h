@@ -14,6 +14,9 @@ class Initiator {
   // Takes the report of an LSP that has the C flag.
   void take_report(const pcep::LspObject& lsp, const PathsByName& wanted);
   // Whether this PCE has created the LSP, and holds its delegation.
+  // If the PCC says by itself that a path of ours has lost its segments: an update that gives them
+  // again, without its SRP-ID.
+  std::optional<pcep::Item> repair_for(const pcep::Item& report) const;
   bool owns(const pcep::LspObject& lsp) const;
   // Must follow each change of what is wanted.
   void look_again() { is_due_ = true; }
