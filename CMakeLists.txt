@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(headend VERSION 0.1.0 LANGUAGES CXX
+project(headend VERSION 0.2.0 LANGUAGES CXX
   DESCRIPTION "Segment Routing headend (PCEP client) with a simulated forwarding plane")
 
 option(HEADEND_TESTS "Build the tests and benchmarks" OFF)
@@ -44,9 +44,11 @@ headend_layer(agent/runtime USES config capture grade pce Boost::headers OpenSSL
 headend_layer(agent/api USES runtime)
 headend_layer(cli USES api CLI11::CLI11 nlohmann_json::nlohmann_json)
 
-# A request passes through these, whose many small functions gain from more inlining.
+# A request passes through these, whose many small functions gain from more inlining. GCC 12 then
+# sees an overlap in std::string's operator+ that is not there.
 foreach(layer verify pcep policy lsp)
-  target_compile_options(${layer} PRIVATE $<$<CONFIG:Release>:-O3>)
+  target_compile_options(${layer} PRIVATE $<$<CONFIG:Release>:-O3>
+    $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
 endforeach()
 
 headend_embed_page(api)

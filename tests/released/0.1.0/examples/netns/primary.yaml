@@ -1,0 +1,5 @@
+open: {keepalive: 1, dead-timer: 3}
+steps:
+  - initiate: {name: gold, color: 100, endpoint: 192.0.2.4, segments: [16002, 16004], verify: true}
+  - expect: {name: gold, state: active}
+  - wait: forever
