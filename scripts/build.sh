@@ -7,4 +7,4 @@ source scripts/common.sh
 
 install_packages "${BUILD_PACKAGES[@]}"
 configure build
-cmake --build build --target headend --parallel "$(nproc)" >&2
+build build headend

@@ -54,3 +54,34 @@ configure() {
   fi
   cmake -S . -B "$folder" "${generator[@]}" --log-level=WARNING "$@" >/dev/null
 }
+
+# Turns the build tool's output into one line of progress. All else, such as an error, passes.
+show_progress() {
+  local line rest="" steps="" start=$SECONDS status
+  local step='^\[ *([0-9]+/[0-9]+|[0-9]+%)\] '
+  [[ -t 2 ]] || echo "Building, which takes a few minutes the first time." >&2
+  while true; do
+    status=0
+    IFS= read -r -t 1 line || status=$?
+    # After a timeout, `read` may hold the start of a line.
+    rest+=$line
+    if ((status == 0)); then
+      if [[ $rest =~ $step ]]; then
+        steps=" ${BASH_REMATCH[1]},"
+      elif [[ $rest != "ninja: no work to do." ]]; then
+        [[ ! -t 2 ]] || printf '\r\e[K' >&2
+        echo "$rest" >&2
+      fi
+      rest=""
+    elif ((status < 128)); then
+      break
+    fi
+    [[ ! -t 2 ]] || printf '\rBuilding:%s %d s\e[K' "$steps" $((SECONDS - start)) >&2
+  done
+  [[ ! -t 2 ]] || printf '\r\e[K' >&2
+}
+
+# build FOLDER TARGET...
+build() {
+  cmake --build "$1" --parallel "$(nproc)" --target "${@:2}" 2>&1 | show_progress
+}

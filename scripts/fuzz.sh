@@ -22,7 +22,7 @@ if ! compgen -G "$(clang++ -print-resource-dir)/lib/*/libclang_rt.fuzzer*" >/dev
 fi
 CXX=clang++ configure "$folder" -DHEADEND_TESTS=ON -DCMAKE_BUILD_TYPE=Debug \
   "-DCMAKE_CXX_FLAGS_DEBUG=-O1 -g1" "-DHEADEND_SANITIZE=address,undefined,fuzzer-no-link"
-cmake --build "$folder" --target "${targets[@]}" --parallel "$(nproc)" >&2
+build "$folder" "${targets[@]}"
 
 declare -A running
 trap 'kill "${running[@]}" 2>/dev/null || true' EXIT

@@ -28,7 +28,7 @@ fi
 
 install_packages "${BUILD_PACKAGES[@]}" "${TEST_PACKAGES[@]}"
 configure "$folder" "${options[@]}"
-cmake --build "$folder" --target headend unit_tests --parallel "$(nproc)"
+build "$folder" headend unit_tests
 "$folder/tests/unit_tests" --gtest_brief=1 --gtest_filter="$unit_filter"
 
 # Debian's pytest belongs to Debian's Python, which need not be the first on the PATH.

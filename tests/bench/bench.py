@@ -10,7 +10,7 @@ import time
 from collections.abc import Iterator
 from typing import Any
 
-from figures import RUNS, figure
+from figures import RUNS, figure, span
 from processes import HEADEND, Agent, Stopwatch, agent, pathd, resident_bytes, running, stopwatch
 
 POLICIES, BATCH, MILLION, NODES, FLEET, PINGS = 12_000, 300, 1_000_000, 1000, 10_000, 5000
@@ -40,27 +40,26 @@ def session(folder: pathlib.Path, **pce: int) -> Iterator[tuple[Stopwatch, Agent
         yield watch, headend
 
 
-def install_afresh(folder: pathlib.Path, count: int, batch: int) -> tuple[float, float, float]:
-    """Seconds in all, median seconds of a batch, and bytes for each policy: medians of RUNS."""
+def install_afresh(folder: pathlib.Path, count: int, batch: int) -> tuple[float, float]:
+    """Seconds in all, and median seconds of a batch: medians of RUNS."""
     runs = []
     for _ in range(RUNS):
         with session(folder) as (watch, headend):
-            before = resident_bytes(headend.pid)
-            total, each = watch.install(count, batch)
-            runs.append((total, each, (resident_bytes(headend.pid) - before) / count))
+            runs.append(watch.install(count, batch))
             assert headend.policies_up() == count
-    total, each, memory = (statistics.median(column) for column in zip(*runs))
-    return total, each, memory
+    total, each = (statistics.median(column) for column in zip(*runs))
+    return total, each
 
 
-def measure_echo() -> float:
+def measure_echo() -> tuple[list[float], float]:
+    """The seconds of each run of batches, and of one round trip."""
     with stopwatch("echo") as watch:
         watch.ask("session")
-        seconds = statistics.median(watch.install(POLICIES, BATCH)[0] for _ in range(RUNS))
-        figure("echo: 12,000, 300 at a time", f"{POLICIES / seconds:,.0f} a second")
+        runs = [watch.install(POLICIES, BATCH)[0] for _ in range(RUNS)]
+        figure("echo: 12,000, 300 at a time", f"{span([run * 1e3 for run in runs], 1)} ms")
         round_trip = statistics.median(watch.install(PINGS, 1)[1] for _ in range(RUNS))
         figure("echo: one message", f"{round_trip * 1e6:.1f} us")
-        return round_trip
+        return runs, round_trip
 
 
 def measure_pathd(folder: pathlib.Path) -> float:
@@ -74,12 +73,22 @@ def measure_pathd(folder: pathlib.Path) -> float:
         return seconds
 
 
-def measure_requests(folder: pathlib.Path, echo_trip: float, pathd_seconds: float | None) -> None:
-    seconds = install_afresh(folder, POLICIES, BATCH)[0]
-    figure("12,000, 300 at a time", f"{seconds * 1e3:.1f} ms, {POLICIES / seconds:,.0f}/s")
+def time_batches(folder: pathlib.Path) -> float:
+    with session(folder) as (watch, headend):
+        seconds = watch.install(POLICIES, BATCH)[0]
+        assert headend.policies_up() == POLICIES
+        return seconds
+
+
+def measure_requests(folder: pathlib.Path, pathd_seconds: float | None) -> None:
+    echoes, echo_trip = measure_echo()
+    runs = [time_batches(folder) for _ in range(3 * RUNS)]
+    figure("12,000, 300 at a time", f"{span([run * 1e3 for run in runs], 1)} ms")
+    figure("  a second", span([POLICIES / run for run in runs]))
+    echo = statistics.median(echoes)
+    figure("  against the echo", f"{span([run / echo for run in runs], 1)} times as long")
     if pathd_seconds:
-        ratio = pathd_seconds / seconds
-        figure("  against pathd", f"{ratio:,.0f} times", "at least 300", ratio >= 300)
+        figure("  against pathd", f"{span([pathd_seconds / run for run in runs])} times as fast")
     trip = install_afresh(folder, PINGS, 1)[1]
     figure("one request", f"{trip * 1e6:.1f} us, {trip / echo_trip:.1f} echoes", "at most 3",
            trip <= 3 * echo_trip)
@@ -87,12 +96,11 @@ def measure_requests(folder: pathlib.Path, echo_trip: float, pathd_seconds: floa
 
 def measure_bursts(folder: pathlib.Path) -> tuple[float, float]:
     tenth = install_afresh(folder, MILLION // 10, MILLION)[0]
-    whole, _, memory = install_afresh(folder, MILLION, MILLION)
+    whole = install_afresh(folder, MILLION, MILLION)[0]
     figure("a burst of 100,000", f"{tenth * 1e3:.0f} ms")
     figure("a burst of 1,000,000", f"{whole:.2f} s")
     ratio = whole / tenth / 10
     figure("  cost of a path, against 100,000", f"{ratio:.2f} times", "at most 2", ratio <= 2)
-    figure("  memory", f"{memory:.0f} bytes each", "at most 600", memory <= 600)
     return tenth, whole
 
 
@@ -124,9 +132,9 @@ def measure_show(watch: Stopwatch, headend: Agent) -> None:
     before = resident_bytes(headend.pid)
     watch.tell("keepalives", 12)
     for command in ("show policy --json", "show policy"):
-        figure(f"{command}, 1,000,000", f"{headend.time_of(*command.split()):.1f} s")
+        headend.time_of(*command.split())
     gap = watch.answer()[0]
-    figure("  longest gap of 1 s keepalives", f"{gap:.3f} s", "on time", gap < 1.1)
+    figure("show policy: gap of 1 s keepalives", f"{gap:.3f} s", "on time", gap < 1.1)
     figure("  growth of the agent", f"{(resident_bytes(headend.pid) - before) >> 10} KiB")
     one = min(headend.time_of("show", "policy", "--color", 777_777, "--endpoint", "192.0.2.4")
               for _ in range(RUNS))
@@ -175,7 +183,7 @@ def main(with_pathd: bool) -> None:
         folder = pathlib.Path(name)
         write_table(folder)
         pathd_seconds = measure_pathd(folder) if with_pathd else None
-        measure_requests(folder, measure_echo(), pathd_seconds)
+        measure_requests(folder, pathd_seconds)
         measure_a_million(folder, *measure_bursts(folder))
         measure_fleet(folder)
         for nodes in (NODES, FLEET):

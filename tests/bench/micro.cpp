@@ -15,13 +15,6 @@ config::Config example_config() {
                        .name = "pe1"});
 }
 
-fib::Segments verified(std::initializer_list<std::string_view> sids) {
-  fib::Segments segments;
-  for (const auto sid : sids)
-    segments.emplace_back(fib::Segment::of(*fib::Sid::parse(sid))).verify = true;
-  return segments;
-}
-
 void decode_create(benchmark::State& state) {
   Bytes bytes;
   append_create(bytes, 1, kUsualLabels);

@@ -85,11 +85,11 @@ def stopwatch(mode: str) -> Iterator[Stopwatch]:
 
 
 class Agent:
-    def __init__(self, pid: int, socket: pathlib.Path) -> None:
-        self.pid, self.socket = pid, socket
+    def __init__(self, pid: int, socket: pathlib.Path, binary: pathlib.Path) -> None:
+        self.pid, self.socket, self.binary = pid, socket, binary
 
     def command(self, *words: object) -> list[str]:
-        return [str(word) for word in (HEADEND, "--socket", self.socket, *words)]
+        return [str(word) for word in (self.binary, "--socket", self.socket, *words)]
 
     def time_of(self, *words: object) -> float:
         start = time.monotonic()
@@ -103,13 +103,14 @@ class Agent:
 
 
 @contextlib.contextmanager
-def agent(folder: pathlib.Path, config: dict[str, Any]) -> Iterator[Agent]:
+def agent(folder: pathlib.Path, config: dict[str, Any],
+          binary: pathlib.Path = HEADEND) -> Iterator[Agent]:
     (folder / "headend.json").write_text(json.dumps(config))
     socket = folder / "headend.sock"
     with open(folder / "headend.log", "w") as log, running(
-            HEADEND, "run", "-c", folder / "headend.json", "--socket", socket,
+            binary, "run", "-c", folder / "headend.json", "--socket", socket,
             stderr=log) as process:
-        yield Agent(process.pid, socket)
+        yield Agent(process.pid, socket, binary)
 
 
 @contextlib.contextmanager

@@ -48,12 +48,22 @@ inline void append_create(Bytes& bytes, uint32_t color, const fib::Segments& seg
   pcep::encode(pcep::MessageType::initiate, item, {}, bytes);
 }
 
-inline void append_create(Bytes& bytes, uint32_t color, const Labels& labels, bool modern = true) {
+inline fib::Segments segments_of(const Labels& labels, bool verify) {
   fib::Segments segments;
-  for (const uint32_t label : labels) {
-    segments.push_back({.verify = modern, .sid = fib::Sid::mpls(label)});
-  }
-  append_create(bytes, color, segments, modern);
+  for (const uint32_t label : labels)
+    segments.push_back({.verify = verify, .sid = fib::Sid::mpls(label)});
+  return segments;
+}
+
+inline fib::Segments verified(std::initializer_list<std::string_view> sids) {
+  fib::Segments segments;
+  for (const auto sid : sids)
+    segments.emplace_back(fib::Segment::of(*fib::Sid::parse(sid))).verify = true;
+  return segments;
+}
+
+inline void append_create(Bytes& bytes, uint32_t color, const Labels& labels) {
+  append_create(bytes, color, segments_of(labels, true), true);
 }
 
 }  // namespace headend::bench

@@ -6,6 +6,7 @@
 // It prints its port, and then answers each line of standard input with a line of numbers:
 //   session                                  waits for a PCC and its end of synchronization
 //   install COUNT BATCH COLOR LABEL x 3      seconds in all, and the median seconds of a batch
+//   install-srv6 COUNT                       the same for one burst of lists of two SRv6 SIDs
 //   fail SOCKET TARGET COUNT                 seconds from a POST to the last of COUNT reports
 //   keepalives COUNT                         the longest gap between so many
 
@@ -70,10 +71,10 @@ class Stopwatch {
     std::cout << "1" << std::endl;
   }
 
-  void install(uint32_t count, uint32_t batch, uint32_t first, const Labels& labels) {
+  void install(uint32_t count, uint32_t batch, uint32_t first, const fib::Segments& segments) {
     std::vector<Bytes> batches((count + batch - 1) / batch);
     for (uint32_t i = 0; i < count; ++i)
-      append_create(batches[i / batch], first + i, labels, modern_);
+      append_create(batches[i / batch], first + i, segments, modern_);
     std::vector<bool> answered(count);
     std::vector<Duration> times;
     times.reserve(batches.size());
@@ -94,6 +95,8 @@ class Stopwatch {
     std::ranges::sort(times);
     std::cout << in_seconds(total) << " " << in_seconds(times[times.size() / 2]) << std::endl;
   }
+
+  bool is_modern() const { return modern_; }
 
   void fail(const std::string& socket_path, const std::string& target, uint32_t count) {
     const std::string request =
@@ -175,7 +178,12 @@ void obey(Stopwatch& stopwatch, const std::string& command) {
   if (command == "install") {
     std::array<uint32_t, 6> given{};
     for (uint32_t& number : given) std::cin >> number;
-    stopwatch.install(given[0], given[1], given[2], {given[3], given[4], given[5]});
+    stopwatch.install(given[0], given[1], given[2],
+                      segments_of({given[3], given[4], given[5]}, stopwatch.is_modern()));
+  }
+  if (command == "install-srv6") {
+    const auto count = next<uint32_t>();
+    stopwatch.install(count, count, 1, verified({"fcbb:bb00:2::", "fcbb:bb00:4::"}));
   }
   if (command == "fail") {
     const auto socket_path = next<std::string>();
