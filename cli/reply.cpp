@@ -9,11 +9,15 @@
 
 namespace headend::cli {
 
-using Json = nlohmann::ordered_json;
+template <typename Key, typename Value, typename... Rest>
+struct JsonMembers : nlohmann::ordered_map<Key, Value, Rest...> {
+  // Growing would copy every member, as the keys are const.
+  JsonMembers() { this->reserve(8); }
+};
 
 Reply Reply::parse(std::string_view text) {
   Reply reply;
-  reply.value_ = std::make_shared<Json>(Json::parse(text, nullptr, false));
+  reply.value_ = std::make_shared<JsonValue>(JsonValue::parse(text, nullptr, false));
   if (reply.value_->is_discarded()) throw std::runtime_error("the agent's reply is not whole JSON");
   return reply;
 }
@@ -33,7 +37,8 @@ Reply Reply::operator[](std::string_view key) const {
 std::vector<Reply> Reply::items() const {
   std::vector<Reply> items;
   if (!value_ || !value_->is_array()) return items;
-  for (const Json& item : *value_) items.emplace_back().value_ = {value_, &item};
+  items.reserve(value_->size());
+  for (const JsonValue& item : *value_) items.emplace_back().value_ = {value_, &item};
   return items;
 }
 
@@ -53,7 +58,7 @@ std::string Reply::text(std::string_view otherwise) const {
 
 std::string Reply::words() const {
   std::string joined;
-  for (const Reply& item : items()) joined += (joined.empty() ? "" : " ") + item.text();
+  for (const Reply& item : items()) joined.append(joined.empty() ? 0 : 1, ' ').append(item.text());
   return joined;
 }
 

@@ -9,6 +9,11 @@
 
 namespace headend::cli {
 
+// The members of an object, in the order in which they came.
+template <typename Key, typename Value, typename... Rest>
+struct JsonMembers;
+using JsonValue = nlohmann::basic_json<JsonMembers>;
+
 class Reply {
  public:
   // Throws std::runtime_error.
@@ -30,7 +35,7 @@ class Reply {
   std::string lines() const;
 
  private:
-  std::shared_ptr<const nlohmann::ordered_json> value_;  // shares the whole document's life
+  std::shared_ptr<const JsonValue> value_;  // shares the whole document's life
 };
 
 // "01:02:03.456", in local time, of an RFC 3339 time in UTC.

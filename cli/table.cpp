@@ -55,14 +55,16 @@ void Table::settle_widths() {
 void Table::print_rows() {
   const bool first_rows = widths_.empty();
   if (first_rows) settle_widths();
+  std::string line;
   for (const auto& row : rows_) {
-    std::string line;
+    line.clear();
     size_t column = 0;
     for (size_t i = 0; i < widths_.size(); ++i) {
       // A later row may be wider than the first ones were; it is better crooked than cut.
       const std::string text = fitted(row[i].text, widths_[i] + (first_rows ? 0 : 8));
-      const size_t width = std::max(widths_[i], width_of(text)) + kGap;
-      line += paint(text, row[i].tone) + std::string(width - width_of(text), ' ');
+      const size_t used = width_of(text);
+      const size_t width = std::max(widths_[i], used) + kGap;
+      line.append(paint(text, row[i].tone)).append(width - used, ' ');
       column += width;
     }
     line += paint(wrapped(row.back().text, column), row.back().tone);

@@ -36,7 +36,8 @@ class PolicyWriter {
     const std::vector<fib::Sid> bindings = store_.bindings_of(id);
     write_sid(json_.key("binding_sid"), bindings.empty() ? fib::Sid() : bindings.front());
     write_sids(json_.key("binding_sids"), bindings);
-    write_installed(policy.installed);
+    const bool excludes_endpoint_sid = write_installed(policy.installed);
+    json_.field("endpoint_sid_excluded", excludes_endpoint_sid);
     json_.text_or_null("loss", audit_.loss_of(database_, id));
     json_.key("candidate_paths").begin_array();
     for (const PathId path : store_.ranked_paths(id)) write_path(path, policy);
@@ -45,15 +46,19 @@ class PolicyWriter {
     json_.end_object();
   }
 
-  // Only what a row of `show policy` has.
+  // Only what a row of `show policy` has. Reading it takes that command most of its time, so what
+  // is empty or false is left out.
   void write_brief(PolicyId id, bool in_fleet) {
+    const auto write_if_any = [&](std::string_view name, const std::string& text) {
+      if (!text.empty()) json_.field(name, text);
+    };
     begin_policy(id, in_fleet);
-    write_installed(store_.policy(id).installed);
-    json_.text_or_null("loss", audit_.loss_of(database_, id));
-    const PathId path = store_.leading_path(id);
-    const bool has_path = path != policy::kNoPath;
-    json_.text_or_null("path", has_path ? std::string_view(store_.path(path).shown_name()) : "");
-    json_.text_or_null("reason", has_path ? lsp::why_not_active(database_, path) : "");
+    if (write_installed(store_.policy(id).installed)) json_.field("endpoint_sid_excluded", true);
+    write_if_any("loss", audit_.loss_of(database_, id));
+    if (const PathId path = store_.leading_path(id); path != policy::kNoPath) {
+      write_if_any("path", store_.path(path).shown_name());
+      write_if_any("reason", lsp::why_not_active(database_, path));
+    }
     json_.end_object();
   }
 
@@ -68,14 +73,16 @@ class PolicyWriter {
     json_.field("state", name_of(policy.state));
   }
 
-  void write_installed(const fib::ForwardingEntry& entry) {
+  // Returns whether a list is installed without its endpoint SID.
+  bool write_installed(const fib::ForwardingEntry& entry) {
     bool excluded = false;
     json_.key("installed").begin_array();
     for (const fib::InstalledList& list : entry.lists) {
       write_sids(json_, list.sids.to_vector());
       excluded |= list.endpoint_sid_excluded;
     }
-    json_.end_array().field("endpoint_sid_excluded", excluded);
+    json_.end_array();
+    return excluded;
   }
 
   void write_path(PathId id, const policy::Policy& policy) {

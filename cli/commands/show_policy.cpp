@@ -8,28 +8,30 @@
 namespace headend::cli {
 namespace {
 
-std::string installed_lists(const Reply& policy) {
+std::string installed_and_loss(const Reply& policy) {
   std::string text;
   for (const Reply& list : policy["installed"].items()) {
-    text += (text.empty() ? "" : " | ") + (list.items().empty() ? "no SIDs" : list.words());
+    const std::string sids = list.words();
+    text.append(text.empty() ? "" : " | ")
+        .append(sids.empty() ? std::string_view("no SIDs") : sids);
   }
-  return text + (policy["endpoint_sid_excluded"] ? " (without the endpoint SID)" : "");
-}
-
-std::string installed_and_loss(const Reply& policy) {
-  return installed_lists(policy) + (policy["loss"] ? ", but " + policy["loss"].text() : "");
+  if (policy["endpoint_sid_excluded"]) text += " (without the endpoint SID)";
+  if (policy["loss"]) text += ", but " + policy["loss"].text();
+  return text;
 }
 
 std::vector<Cell> row_of(const Reply& policy) {
   const std::string state = policy["state"].text();
-  std::vector<Cell> row = {policy["color"].text("-"),
-                           policy["endpoint"].text(),
-                           policy["name"].text("-"),
-                           {state, tone_of_state(state)},
-                           policy["path"].text("-"),
-                           state == "up" ? installed_and_loss(policy)
-                                         : policy["reason"].text("it has no candidate path")};
-  if (policy["headend"]) row.insert(row.begin(), policy["headend"].text());
+  std::vector<Cell> row;
+  row.reserve(7);
+  if (policy["headend"]) row.emplace_back(policy["headend"].text());
+  row.emplace_back(policy["color"].text("-"));
+  row.emplace_back(policy["endpoint"].text());
+  row.emplace_back(policy["name"].text("-"));
+  row.emplace_back(state, tone_of_state(state));
+  row.emplace_back(policy["path"].text("-"));
+  row.emplace_back(state == "up" ? installed_and_loss(policy)
+                                 : policy["reason"].text("it has no candidate path"));
   return row;
 }
 

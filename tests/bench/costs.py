@@ -24,7 +24,7 @@ BASE: dict[str, Any] = {"headend": {"name": "pe1"}, "verify": "always",
 
 
 def instructions(folder: pathlib.Path, build: pathlib.Path, benchmark: str) -> float:
-    """For each create, from its bytes going in to its report's coming out."""
+    """For each create, from its bytes going in to its report coming out. 0 if the build lacks it."""
     output = folder / "callgrind.out"
     subprocess.run(
         ["valgrind", "--tool=callgrind", f"--callgrind-out-file={output}", "--collect-atstart=no",
@@ -91,8 +91,8 @@ def main(builds: list[pathlib.Path]) -> None:
         for build in builds:
             print(subprocess.check_output([build / "headend", "--version"], text=True), end="")
             for plane, benchmark in CREATES.items():
-                count = instructions(folder, build, benchmark)
-                figure(f"  a create, {plane}", f"{count:,.0f} instructions")
+                if count := instructions(folder, build, benchmark):
+                    figure(f"  a create, {plane}", f"{count:,.0f} instructions")
             measure_a_million(folder, build)
             measure_loading(folder, build)
 
