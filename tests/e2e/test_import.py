@@ -546,3 +546,12 @@ def test_a_pces_paths_come_up_on_each_real_topology(path, lab):
     table = checked(text, lab.folder)
     assert {node["name"] for node in table["nodes"]} == set(network.nodes())
     assert_paths_work(lab, text, network)
+
+
+@pytest.mark.parametrize("above, below", [
+    ("$ pola ted -j\n", "\n$ "), ("[root@pce ~]# pola ted -j\r\n", "[root@pce ~]# "),
+    ("```json\n", "\n```\n")])
+def test_json_that_is_pasted_with_its_prompts_reads_like_clean_json(above, below):
+    clean = json.dumps(TED, indent=2)
+    assert run_import("pola-ted", above + clean + below).stdout == TABLE
+    assert run_import("pola-ted", above + clean + "\n" + above + clean).returncode == 2

@@ -5,6 +5,7 @@
 
 #include "agent/config/import/link_state.h"
 #include "agent/config/import/names.h"
+#include "agent/config/import/pasted_json.h"
 #include "agent/config/sid_table/fields.h"
 
 namespace headend::config {
@@ -299,7 +300,7 @@ class FrrReader {
 }  // namespace
 
 ImportedTopology read_frr_ted(std::string_view bytes, const std::string& file) {
-  Document document(bytes, file);
+  Document document(without_prompts(bytes, file), file);
   const Field ted = document.root()["ted"];
   if (!ted.is_mapping()) {
     throw BadFile(file, 0,

@@ -10,6 +10,7 @@
 #include "agent/base/text.h"
 #include "agent/config/import/link_state.h"
 #include "agent/config/import/names.h"
+#include "agent/config/import/pasted_json.h"
 
 namespace headend::config {
 namespace {
@@ -235,7 +236,7 @@ class PolaReader {
 }  // namespace
 
 ImportedTopology read_pola_ted(std::string_view bytes, const std::string& file) {
-  Document document(bytes, file);
+  Document document(without_prompts(bytes, file), file);
   const Field root = document.root();
   const Field ted = root.is_mapping() || root.is_single_value() ? root["ted"] : root;
   if (!ted) throw BadFile(file, 0, "has no \"ted\"; save the output of `pola ted -j`");
