@@ -206,3 +206,13 @@ def test_the_lab_pce_keeps_the_paths_of_its_file_on_a_headend(lab):
     agent.cli("wait", "policy", "--color", 3, "--state", "up")
     assert [one["installed"] for one in agent.show("policy")] == [[ladder.BY_P3]]
     agent.cli("show", "findings", "--check")
+
+
+def test_the_lab_pces_file_may_name_a_headend_in_both_ways(lab):
+    paths = lab.write("paths.yaml", "".join(
+        f"- {{headend: {name}, name: p{color}, color: {color}, endpoint: 192.0.2.4,"
+        f" segments: {ladder.BY_P2}}}\n" for color, name in ((1, "pe1"), (2, "127.0.0.1"))))
+    _, address = lab.computing_pce(lab.write("pce.yaml", ladder.table()), "--paths", paths)
+    agent = ladder.start(lab, address, "verify: always")
+    for color in (1, 2):
+        agent.cli("wait", "policy", "--color", color, "--state", "up")

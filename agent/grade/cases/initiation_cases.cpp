@@ -23,7 +23,8 @@ struct Initiation {
   }
   pcep::LspObject lsp() const { return said.item.lsp.value_or(pcep::LspObject()); }
 
-  // Reports the path as down, and returns the association of the update that this draws, or null.
+  // Reports the path as down, and returns the last association in the updates that this draws, or
+  // null.
   const pcep::Association* association_after_a_failure(Trial& trial) const {
     trial.require_reports();
     Lsp& path = pcc.last_lsp();
@@ -31,7 +32,11 @@ struct Initiation {
     pcc.report(path);
     if (!trial.wait_for([&] { return !path.updates.empty(); }))
       inconclusive("the PCE did not update its path when that was reported as down");
-    const pcep::Association* found = policy_association_in(path.updates.front().item);
+    trial.pause(trial.quiet_time());
+    const pcep::Association* found = nullptr;
+    for (const PceItem& update : path.updates) {
+      if (const pcep::Association* one = policy_association_in(update.item)) found = one;
+    }
     if (found == nullptr) trial.remark = "The update has no association.";
     return found;
   }

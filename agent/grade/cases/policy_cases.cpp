@@ -295,8 +295,9 @@ void add_wrong_associations(const Cases& cases) {
               const Reporter r(t, {}, fib::Plane::mpls);
               Lsp& second = r.pcc.add(t.usual(fib::Plane::mpls));
               r.lsp.object.bindings = second.object.bindings = {{.sid = fib::Sid::mpls(999'002)}};
+              const size_t from = r.pcc.heard().size();
               const auto has_objected = [&] {
-                return r.pcc.find(MessageType::error) != nullptr || r.pcc.has_ended();
+                return r.pcc.find(MessageType::error, from) != nullptr || r.pcc.has_ended();
               };
               r.pcc.report(r.lsp);
               if (t.wait_for(has_objected, t.long_quiet_time()))
@@ -306,7 +307,7 @@ void add_wrong_associations(const Cases& cases) {
                 inconclusive(
                     "the PCE sent no PCErr; as the PCC allocated the value, it may see no "
                     "allocation that has failed");
-              const ReceivedMessage* refusal = r.pcc.find(MessageType::error);
+              const ReceivedMessage* refusal = r.pcc.find(MessageType::error, from);
               if (refusal == nullptr) fail(r.pcc.why_ended() + ", with no PCErr");
               fail_if(std::ranges::count(refusal->message.errors, error::kBindingUnavailable) == 0,
                       fmt::format("the PCE sent {}, not 32/2", r.pcc.describe(*refusal)));

@@ -9,6 +9,8 @@
 namespace headend::pce {
 namespace {
 
+// A PCC that has been silent for so long has finished reporting a change.
+constexpr std::chrono::milliseconds kQuietAfterReports{500};
 constexpr size_t kMostBytesHeld = size_t{4} << 30;
 constexpr size_t kMostMembers = 16;  // RFC 8800 section 5.1 lets a PCE limit a group
 // A turn ends at either of these limits.
@@ -49,6 +51,7 @@ std::optional<pcep::Fault> ComputingPce::Client::check_open(const pcep::Open& pc
                        "that PCC has a session already"};
   }
   holder = id_;
+  follow_wanted_paths();
   return std::nullopt;
 }
 
@@ -101,10 +104,12 @@ void ComputingPce::Client::take_report(const pcep::Item& item, Time now) {
   if (const auto fault = check_history(item)) return refuse(*fault, item);
   for (const pcep::Fault& fault : find_stray_flags(object, connection_.session()))
     refuse(fault, item);
-  if (const auto fault = policies_.enter_bindings(object)) refuse(*fault, item);
-  if (object.create) initiator_.take_report(object, wanted_paths());
+  policies_.enter_bindings(object);
+  last_report_ = now;
+  if (object.create) initiator_.take_report(object, wanted_);
   if (std::optional<pcep::Item> repair =
-          is_synchronized_ ? initiator_.repair_for(item) : std::nullopt) {
+          is_synchronized_ ? initiator_.repair_for(item, connection_.session().negotiated())
+                           : std::nullopt) {
     repair->srp.value().id = next_srp_id();
     connection_.session().send(pcep::MessageType::update, *repair);
   }
@@ -208,11 +213,14 @@ void ComputingPce::Client::forget(uint32_t plsp_id, Time now) {
   pce_.bytes_held_ -= lsps_.extract(plsp_id).mapped().bytes;
 }
 
-const PathsByName& ComputingPce::Client::wanted_paths() const {
-  static const PathsByName kNone;
-  auto paths = pce_.wanted_.find(identity_.second);
-  if (paths == pce_.wanted_.end()) paths = pce_.wanted_.find(identity_.first.to_string());
-  return paths == pce_.wanted_.end() ? kNone : paths->second;
+// The file may name a PCC by its speaker ID, by its address, or in both ways.
+void ComputingPce::Client::follow_wanted_paths() {
+  wanted_.clear();
+  for (const std::string& name : {identity_.second, identity_.first.to_string()}) {
+    const auto paths = pce_.wanted_.find(name);
+    if (paths != pce_.wanted_.end()) wanted_.insert(paths->second.begin(), paths->second.end());
+  }
+  initiator_.look_again();
 }
 
 void ComputingPce::Client::initiate() {
@@ -224,7 +232,7 @@ void ComputingPce::Client::initiate() {
     return router_id ? router_id : identity_.first;
   };
   session::Session& session = connection_.session();
-  for (pcep::Item& item : initiator_.take_requests(wanted_paths(), session.negotiated(),
+  for (pcep::Item& item : initiator_.take_requests(wanted_, session.negotiated(),
                                                    connection_.local_address(), source)) {
     item.srp.value().id = next_srp_id();
     session.send(pcep::MessageType::initiate, item);
@@ -236,7 +244,15 @@ uint32_t ComputingPce::Client::next_srp_id() {
   return last_srp_id_ = last_srp_id_ % pcep::kLastSrpId + 1;
 }
 
+void ComputingPce::Client::refuse_lasting_conflicts(Time now) {
+  if (!policies_.has_contested_bindings() || connection_.is_closed()) return;
+  const Time due = last_report_ + kQuietAfterReports;
+  if (now < due) return connection_.wake_no_later_than(due);
+  for (const pcep::Fault& fault : policies_.take_binding_conflicts()) refuse(fault, {});
+}
+
 void ComputingPce::Client::on_turn(Time now) {
+  refuse_lasting_conflicts(now);
   if (is_synchronized_ && connection_.can_send_more() && !pce_.is_held_) initiate();
   const uint64_t last_step = pce_.computer_.work() + kStepsPerTurn;
   for (size_t done = 0; connection_.can_send_more() && !pce_.is_held_ && do_one_thing(now);

@@ -24,7 +24,7 @@ class ComputingPce::Client : private Connection::Handler {
   bool has_ended() const { return connection_.is_closed() && lsps_.empty() && questions_.empty(); }
   void wake(Time now);
   void compute_everything_again();
-  void follow_wanted_paths() { initiator_.look_again(); }
+  void follow_wanted_paths();
   // Its address and its speaker ID, once its Open has come.
   const std::pair<fib::Address, std::string>& identity() const { return identity_; }
 
@@ -61,7 +61,7 @@ class ComputingPce::Client : private Connection::Handler {
   void forget(uint32_t plsp_id, Time now);
   void hold(size_t bytes);
 
-  const PathsByName& wanted_paths() const;
+  void refuse_lasting_conflicts(Time now);
   void initiate();
   uint32_t next_srp_id();
   bool do_one_thing(Time now);
@@ -78,6 +78,8 @@ class ComputingPce::Client : private Connection::Handler {
   Connection connection_;
   std::pair<fib::Address, std::string> identity_;
   PolicyRegister policies_;
+  Time last_report_;
+  PathsByName wanted_;
   Initiator initiator_;
   absl::node_hash_map<uint32_t, KnownLsp> lsps_;  // by PLSP-ID
   std::deque<Question> questions_;

@@ -20,7 +20,13 @@ pcep::Item deletion_of(uint32_t plsp_id, const WantedPath& path) {
   return item;
 }
 
-// It asks for verification, and marks the path as explicit, wherever the PCC knows how.
+// With the V flag, wherever the PCC knows it.
+fib::Segments to_be_verified(fib::Segments segments, pcep::Capabilities negotiated) {
+  for (fib::Segment& hop : segments)
+    hop.verify = hop.plane == fib::Plane::srv6 || negotiated.has(Capability::sid_verification);
+  return segments;
+}
+
 pcep::Item creation_of(const std::string& name, const WantedPath& path,
                        pcep::Capabilities negotiated, const fib::Address& pce,
                        const fib::Address& source) {
@@ -31,10 +37,7 @@ pcep::Item creation_of(const std::string& name, const WantedPath& path,
       item.lsp.emplace(pcep::LspObject{.delegate = true, .administrative = true, .name = name});
   if (negotiated.has(Capability::explicit_path)) lsp.extended_flags = {.explicit_path = true};
   item.end_points = {source, path.endpoint};
-  item.eros.emplace_back().segments = path.segments;
-  for (fib::Segment& hop : item.eros.back().segments) {
-    hop.verify = plane == fib::Plane::srv6 || negotiated.has(Capability::sid_verification);
-  }
+  item.eros.emplace_back().segments = to_be_verified(path.segments, negotiated);
   if (negotiated.has(Capability::sr_policy) && negotiated.has(Capability::association)) {
     item.associations.push_back(
         {.source = source,
@@ -64,7 +67,8 @@ bool Initiator::owns(const pcep::LspObject& lsp) const {
   return created != created_.end() && created->second.plsp_id == lsp.plsp_id;
 }
 
-std::optional<pcep::Item> Initiator::repair_for(const pcep::Item& report) const {
+std::optional<pcep::Item> Initiator::repair_for(const pcep::Item& report,
+                                                pcep::Capabilities negotiated) const {
   const pcep::LspObject& lsp = report.lsp.value();
   const bool is_answer = report.srp && report.srp->id != 0;
   if (is_answer || !report.eros.front().segments.empty() || !owns(lsp)) return std::nullopt;
@@ -76,7 +80,7 @@ std::optional<pcep::Item> Initiator::repair_for(const pcep::Item& report) const 
                                .administrative = true,
                                .extended_flags = lsp.extended_flags};
   update.associations = report.associations;
-  update.eros.emplace_back().segments = segments;
+  update.eros.emplace_back().segments = to_be_verified(segments, negotiated);
   return update;
 }
 

@@ -16,7 +16,8 @@ class Initiator {
   // Whether this PCE has created the LSP, and holds its delegation.
   // If the PCC says by itself that a path of ours has lost its segments: an update that gives them
   // again, without its SRP-ID.
-  std::optional<pcep::Item> repair_for(const pcep::Item& report) const;
+  std::optional<pcep::Item> repair_for(const pcep::Item& report,
+                                       pcep::Capabilities negotiated) const;
   bool owns(const pcep::LspObject& lsp) const;
   // Must follow each change of what is wanted.
   void look_again() { is_due_ = true; }

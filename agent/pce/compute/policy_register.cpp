@@ -1,5 +1,8 @@
 #include "agent/pce/compute/policy_register.h"
 
+#include <algorithm>
+#include <utility>
+
 namespace headend::pce {
 
 std::optional<pcep::Fault> PolicyRegister::enter(uint32_t plsp_id, const pcep::Item& item) {
@@ -29,38 +32,46 @@ std::optional<pcep::Fault> PolicyRegister::enter(uint32_t plsp_id, const pcep::I
   return std::nullopt;
 }
 
-std::optional<pcep::Fault> PolicyRegister::enter_bindings(const pcep::LspObject& lsp) {
+// RFC 9604 section 5: a binding stands until it is reported with the R flag.
+void PolicyRegister::enter_bindings(const pcep::LspObject& lsp) {
   constexpr size_t kMostRemembered = 8;
-  const auto own = by_plsp_id_.find(lsp.plsp_id);
-  if (lsp.bindings.empty() || own == by_plsp_id_.end()) return std::nullopt;
-  release_bindings(lsp.plsp_id);
-  std::optional<pcep::Fault> fault;
+  if (lsp.bindings.empty() || !by_plsp_id_.contains(lsp.plsp_id)) return;
   std::vector<fib::Sid>& held = bindings_[lsp.plsp_id];
   for (const pcep::Binding& binding : lsp.bindings) {
-    if (binding.remove || !binding.sid || held.size() == kMostRemembered) continue;
-    std::set<uint32_t>& holders = holders_[binding.sid];
-    if (!holders.empty() && by_plsp_id_.at(*holders.begin()).first != own->second.first) {
-      // RFC 9862 section 4.
-      fault = {pcep::error::kBindingUnavailable, pcep::rule::kPolicyAssociation,
-               "another policy has the binding SID " + binding.sid.to_string()};
-    } else if (holders.insert(lsp.plsp_id).second) {
+    if (binding.remove) {
+      if (std::erase(held, binding.sid) > 0) release_binding(binding.sid, lsp.plsp_id);
+    } else if (binding.sid && held.size() < kMostRemembered &&
+               std::ranges::count(held, binding.sid) == 0) {
       held.push_back(binding.sid);
+      std::map<Policy, size_t>& holders = holders_[binding.sid];
+      ++holders[by_plsp_id_.at(lsp.plsp_id).first];
+      if (holders.size() > 1) contested_.insert(binding.sid);
     }
   }
-  return fault;
 }
 
-void PolicyRegister::release_bindings(uint32_t plsp_id) {
-  const auto held = bindings_.extract(plsp_id);
-  if (!held) return;
-  for (const fib::Sid& sid : held.mapped()) {
-    holders_[sid].erase(plsp_id);
-    if (holders_[sid].empty()) holders_.erase(sid);
+// RFC 9862 section 4.
+std::vector<pcep::Fault> PolicyRegister::take_binding_conflicts() {
+  std::vector<pcep::Fault> faults;
+  for (const fib::Sid& sid : std::exchange(contested_, {})) {
+    faults.push_back({pcep::error::kBindingUnavailable, pcep::rule::kPolicyAssociation,
+                      "two policies have the binding SID " + sid.to_string()});
   }
+  return faults;
+}
+
+void PolicyRegister::release_binding(const fib::Sid& sid, uint32_t plsp_id) {
+  std::map<Policy, size_t>& holders = holders_.at(sid);
+  const auto holder = holders.find(by_plsp_id_.at(plsp_id).first);
+  if (--holder->second == 0) holders.erase(holder);
+  if (holders.size() < 2) contested_.erase(sid);
+  if (holders.empty()) holders_.erase(sid);
 }
 
 void PolicyRegister::remove(uint32_t plsp_id) {
-  release_bindings(plsp_id);
+  if (const auto held = bindings_.extract(plsp_id)) {
+    for (const fib::Sid& sid : held.mapped()) release_binding(sid, plsp_id);
+  }
   if (const auto entry = by_plsp_id_.extract(plsp_id)) taken_.erase(entry.mapped());
 }
 

@@ -4,6 +4,7 @@
 // reports against them (RFC 9862 sections 4.1 and 4.2).
 
 #include <absl/container/flat_hash_map.h>
+#include <absl/container/flat_hash_set.h>
 
 #include <map>
 #include <set>
@@ -16,21 +17,27 @@ class PolicyRegister {
  public:
   // Takes note of a report's association, or says why it cannot. The item has no other fault.
   std::optional<pcep::Fault> enter(uint32_t plsp_id, const pcep::Item& item);
-  // Takes note of the binding SIDs in the report of a path that has been entered. Returns a fault
-  // if another policy holds one of them, which then stays with that policy.
-  std::optional<pcep::Fault> enter_bindings(const pcep::LspObject& lsp);
+  // Takes note of the binding SIDs in the report of a path that has been entered.
+  void enter_bindings(const pcep::LspObject& lsp);
+  // Whether a report has given a policy a binding SID of another. That need not last: when a SID
+  // moves, the new holder may be reported first.
+  bool has_contested_bindings() const { return !contested_.empty(); }
+  // A fault for each of those that two policies still have.
+  std::vector<pcep::Fault> take_binding_conflicts();
   void remove(uint32_t plsp_id);
 
  private:
-  using Identity = std::pair<std::pair<fib::Address, pcep::PolicyIdentifier>, pcep::PathIdentifier>;
+  using Policy = std::pair<fib::Address, pcep::PolicyIdentifier>;
+  using Identity = std::pair<Policy, pcep::PathIdentifier>;
 
-  void release_bindings(uint32_t plsp_id);
+  void release_binding(const fib::Sid& sid, uint32_t plsp_id);
 
   std::map<uint32_t, Identity> by_plsp_id_;
   std::set<Identity> taken_;
-  // The PLSP-IDs that have each binding SID, which are all of one policy; and the reverse.
-  absl::flat_hash_map<fib::Sid, std::set<uint32_t>> holders_;
-  std::map<uint32_t, std::vector<fib::Sid>> bindings_;
+  // For each binding SID, how many paths of each policy have it.
+  absl::flat_hash_map<fib::Sid, std::map<Policy, size_t>> holders_;
+  std::map<uint32_t, std::vector<fib::Sid>> bindings_;  // by PLSP-ID
+  absl::flat_hash_set<fib::Sid> contested_;
 };
 
 }  // namespace headend::pce
