@@ -20,7 +20,29 @@ std::string installed_and_loss(const Reply& policy) {
   return text;
 }
 
+// In a full reply, the path that explains the policy's state: the one that carries its traffic or
+// last did, else the one that holds the drop state, else the best.
+Reply leading_path(const Reply& policy) {
+  const std::vector<Reply> paths = policy["candidate_paths"].items();
+  for (const std::string_view role : {"last_active", "active", "dropping"}) {
+    for (const Reply& path : paths) {
+      if (path[role]) return path;
+    }
+  }
+  return paths.empty() ? Reply() : paths.front();
+}
+
+// An agent that was started before an upgrade may not know the brief form.
+Reply for_each_row(Client& client, const std::function<void(const Reply&)>& take) {
+  try {
+    return Client(client).with("brief").for_each_item(take);
+  } catch (const UsageError&) {
+    return client.for_each_item(take);
+  }
+}
+
 std::vector<Cell> row_of(const Reply& policy) {
+  const Reply path = leading_path(policy);
   const std::string state = policy["state"].text();
   std::vector<Cell> row;
   row.reserve(7);
@@ -29,9 +51,10 @@ std::vector<Cell> row_of(const Reply& policy) {
   row.emplace_back(policy["endpoint"].text());
   row.emplace_back(policy["name"].text("-"));
   row.emplace_back(state, tone_of_state(state));
-  row.emplace_back(policy["path"].text("-"));
-  row.emplace_back(state == "up" ? installed_and_loss(policy)
-                                 : policy["reason"].text("it has no candidate path"));
+  row.emplace_back((path ? path["name"] : policy["path"]).text("-"));
+  row.emplace_back(state == "up"
+                       ? installed_and_loss(policy)
+                       : (path ? path : policy)["reason"].text("it has no candidate path"));
   return row;
 }
 
@@ -218,11 +241,10 @@ int show_policy(const Arguments& typed) {
   }
   const bool filtered = has_policy_filter(arguments) || arguments.has("--state");
   if (!filtered && !detail && print_fleet_summary(arguments)) return kDone;
-  if (!detail) client.with("brief");
 
   std::optional<Table> table;
   size_t shown = 0;
-  const Reply around = client.for_each_item([&](const Reply& policy) {
+  const auto print_policy = [&](const Reply& policy) {
     if (shown++ > 0 && detail) print_line();
     if (detail) return print_detail(policy);
     if (!table) {
@@ -233,7 +255,9 @@ int show_policy(const Arguments& typed) {
       table.emplace(std::move(headings), std::vector{name, name + 2});
     }
     table->add(row_of(policy));
-  });
+  };
+  const Reply around =
+      detail ? client.for_each_item(print_policy) : for_each_row(client, print_policy);
   if (table) table->finish();
   if (shown == 0) {
     print_line(filtered ? "No policy matches. `headend show policy` lists them all."
