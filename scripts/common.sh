@@ -74,6 +74,7 @@ show_progress() {
       fi
       rest=""
     elif ((status < 128)); then
+      [[ -z $rest ]] || echo "$rest" >&2
       break
     fi
     [[ ! -t 2 ]] || printf '\rBuilding:%s %d s\e[K' "$steps" $((SECONDS - start)) >&2

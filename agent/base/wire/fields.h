@@ -32,8 +32,8 @@ namespace headend::wire {
 // Adds the value's bits to those that are there, unless the value fills its bytes.
 [[gnu::always_inline]] inline void store(uint8_t* bytes, Position at, uint32_t value) {
   const uint32_t unused = 32 - 8 * at.size;
-  uint32_t whole = htobe32((value << at.shift & at.mask) << unused);
-  if (at.mask != UINT32_MAX >> unused) {
+  uint32_t whole = htobe32(static_cast<uint32_t>(uint64_t{value << at.shift & at.mask} << unused));
+  if (at.mask != uint64_t{UINT32_MAX} >> unused) {
     uint32_t earlier = 0;
     std::memcpy(&earlier, bytes + at.offset, at.size);
     whole |= earlier;
