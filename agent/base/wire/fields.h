@@ -60,24 +60,24 @@ class FieldReader {
   // One number, without asking for the fields after it or moving the caller's reader.
   template <typename Reader>
   static uint32_t peek(Reader reader, NumberKey<layout> key) {
-    reader.take(key.offset);
-    return load(reader.take(key.size).data(), {0, key.size, key.shift, key.mask});
+    reader.take(key.at.offset);
+    return load(reader.take(key.at.size).data(), {0, key.at.size, key.at.shift, key.at.mask});
   }
 
   template <typename Number = uint32_t>
   [[gnu::always_inline]] Number number(NumberKey<layout> key) const {
-    return static_cast<Number>(load(bytes_, key));
+    return static_cast<Number>(load(bytes_, key.at));
   }
-  [[gnu::always_inline]] bool has(FlagKey<layout> key) const { return load(bytes_, key) != 0; }
+  [[gnu::always_inline]] bool has(FlagKey<layout> key) const { return load(bytes_, key.at) != 0; }
   [[gnu::always_inline]] bool has(AnyFlagKey<layout> key,
                                   const CodepointsOf<layout>& codepoints) const {
-    return (load(bytes_, key) & key.mask_in(codepoints)) != 0;
+    return (load(bytes_, key.at) & key.mask_in(codepoints)) != 0;
   }
   [[gnu::always_inline]] ByteView octets(BytesKey<layout, Field::Form::octets> key) const {
-    return {bytes_ + key.offset, key.size};
+    return {bytes_ + key.at.offset, key.at.size};
   }
   [[gnu::always_inline]] float real(BytesKey<layout, Field::Form::real> key) const {
-    return std::bit_cast<float>(load(bytes_, key));
+    return std::bit_cast<float>(load(bytes_, key.at));
   }
 
  private:
@@ -105,27 +105,27 @@ class FieldWriter {
   // Takes an integer or an enumerator.
   template <typename Number>
   [[gnu::always_inline]] FieldWriter& set(NumberKey<layout> key, Number value) {
-    store(bytes_, key, static_cast<uint32_t>(value));
+    store(bytes_, key.at, static_cast<uint32_t>(value));
     return *this;
   }
   [[gnu::always_inline]] FieldWriter& set_flag(FlagKey<layout> key, bool on) {
-    if (on) bytes_[key.offset] |= key.mask;
+    if (on) bytes_[key.at.offset] |= key.at.mask;
     return *this;
   }
   [[gnu::always_inline]] FieldWriter& set_flag(AnyFlagKey<layout> key, bool on,
                                                const CodepointsOf<layout>& codepoints) {
-    if (on) store(bytes_, key, load(bytes_, key) | key.mask_in(codepoints));
+    if (on) store(bytes_, key.at, load(bytes_, key.at) | key.mask_in(codepoints));
     return *this;
   }
   // Takes the last bytes of `value`, which must have at least the field's size.
   [[gnu::always_inline]] FieldWriter& set_octets(BytesKey<layout, Field::Form::octets> key,
                                                  ByteView value) {
-    std::memcpy(bytes_ + key.offset, value.last(key.size).data(), key.size);
+    std::memcpy(bytes_ + key.at.offset, value.last(key.at.size).data(), key.at.size);
     return *this;
   }
   [[gnu::always_inline]] FieldWriter& set_real(BytesKey<layout, Field::Form::real> key,
                                                float value) {
-    store(bytes_, key, std::bit_cast<uint32_t>(value));
+    store(bytes_, key.at, std::bit_cast<uint32_t>(value));
     return *this;
   }
 

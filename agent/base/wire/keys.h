@@ -2,6 +2,8 @@
 
 // Turns the name of a field or flag into its position, at compile time. A name that the layout
 // lacks, has twice or has in another form does not compile.
+//
+// No key derives from Position, as Clang 14 to 16 crash on a consteval constructor with a base.
 
 #include <stdexcept>
 
@@ -56,39 +58,44 @@ constexpr Found<Codepoints> find(const Layout<Codepoints>& layout, std::string_v
 
 // A number or a whole flags field. With two names, the fields from one to the other as one number.
 template <const auto& layout>
-struct NumberKey : Position {
-  consteval NumberKey(const char* name) : Position(locate(name, name)) {}
-  consteval NumberKey(const char* first, const char* last) : Position(locate(first, last)) {}
+struct NumberKey {
+  consteval NumberKey(const char* name) : at(locate(name, name)) {}
+  consteval NumberKey(const char* first, const char* last) : at(locate(first, last)) {}
+
+  Position at;
 
  private:
   static constexpr Position locate(std::string_view first, std::string_view last) {
     const auto from = find(layout, first, {Field::Form::number, Field::Form::flags});
     const auto to = find(layout, last, {Field::Form::number, Field::Form::flags});
-    return of_bits(from.first_bit, to.first_bit + to.bits - from.first_bit);
+    return Position::of_bits(from.first_bit, to.first_bit + to.bits - from.first_bit);
   }
 };
 
 // A field of whole bytes: octets or a real.
 template <const auto& layout, Field::Form form>
-struct BytesKey : Position {
+struct BytesKey {
   consteval BytesKey(const char* name) {
     const auto found = find(layout, name, {form});
-    offset = found.first_bit / 8;
-    size = found.bits / 8;
-    mask = UINT32_MAX;
+    at = {found.first_bit / 8, found.bits / 8, 0, UINT32_MAX};
   }
+
+  Position at;
 };
 
 // A flag that has an assigned bit.
 template <const auto& layout>
-struct FlagKey : Position {
-  consteval FlagKey(const char* name) : Position(locate(name)) {}
+struct FlagKey {
+  consteval FlagKey(const char* name) : at(locate(name)) {}
+
+  Position at;
 
  private:
   static constexpr Position locate(std::string_view name) {
     const auto found = find(layout, name, {Field::Form::flag});
     for (uint32_t i = 0; i < found.bits; ++i) {
-      if (found.entry.mask == 1U << i) return of_bits(found.first_bit + found.bits - 1 - i, 1);
+      if (found.entry.mask == 1U << i)
+        return Position::of_bits(found.first_bit + found.bits - 1 - i, 1);
     }
     throw std::logic_error("the flag has no assigned bit: pass the code points");
   }
@@ -99,10 +106,10 @@ using CodepointsOf = typename std::remove_cvref_t<decltype(layout)>::Codepoints;
 
 // A flag that is assigned or provisional. The position is that of its flags field.
 template <const auto& layout>
-struct AnyFlagKey : Position {
+struct AnyFlagKey {
   consteval AnyFlagKey(const char* name) {
     const auto found = find(layout, name, {Field::Form::flag});
-    static_cast<Position&>(*this) = of_bits(found.first_bit, found.bits);
+    at = Position::of_bits(found.first_bit, found.bits);
     assigned = found.entry.mask;
     provisional = found.entry.provisional;
   }
@@ -110,6 +117,7 @@ struct AnyFlagKey : Position {
     return provisional != nullptr ? codepoints.*provisional : assigned;
   }
 
+  Position at;
   uint32_t assigned = 0;
   uint32_t CodepointsOf<layout>::*provisional = nullptr;
 };
