@@ -24,7 +24,7 @@ BASE: dict[str, Any] = {"headend": {"name": "pe1"}, "verify": "always",
 
 
 def instructions(folder: pathlib.Path, build: pathlib.Path, benchmark: str) -> float:
-    """For each create, from its bytes going in to its report coming out. 0 if the build lacks it."""
+    """For each create, from its bytes to its report. 0 if the build lacks that benchmark."""
     output = folder / "callgrind.out"
     subprocess.run(
         ["valgrind", "--tool=callgrind", f"--callgrind-out-file={output}", "--collect-atstart=no",

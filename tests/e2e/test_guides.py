@@ -49,8 +49,7 @@ def at_a_readers_pace(command, shown):
         return f"until (($({command} | wc -l) >= {len(shown.splitlines())})); {pause}\n{command}"
     if command.startswith("headend watch"):
         return f"{command}\nuntil headend restore all >/dev/null; [ -s events.log ]; {pause}"
-    # `watch` may end with the headend, before its own signal is sent.
-    return f"{{ {command}; }} 2>/dev/null" if command.startswith("kill") else command
+    return command
 
 
 def comparable(output):

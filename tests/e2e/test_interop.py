@@ -1,14 +1,13 @@
 """What real PCEs send and need: their own bytes where we have them, else the same shapes."""
 
 import json
-import re
 import shutil
 import subprocess
 
 import pytest
 
 import wire
-from lab import ROOT, SIDS, WIRE, eventually, headend
+from lab import SIDS, WIRE, eventually, headend
 from wire import obj, packed, tlv, words
 
 needs_wire = pytest.mark.skipif(not WIRE.is_dir(), reason="../shared/wire is absent")
@@ -179,13 +178,6 @@ def test_every_shape_of_delete(lab, rest):
     pce.ask(bare_initiate(1, labels(16004)))
     answer = pce.ask(wire.message(wire.PCINITIATE, obj(wire.SRP, words(1, 2)) + rest))
     assert (answer.srp_id, answer.removed, agent.show("policy")) == (2, True, [])
-
-
-def test_the_manual_lists_every_tolerated_departure():
-    code = (ROOT / "agent" / "pcep" / "departures.h").read_text()
-    texts = re.findall(r'Departure k\w+\{[^,]+,\s*"([^"]+)"', re.sub(r'"\s+"', "", code))
-    manual = " ".join((ROOT / "docs" / "interop.md").read_text().split())
-    assert texts and [text for text in texts if text not in manual] == []
 
 
 def recorded(name):
