@@ -18,6 +18,8 @@ TEST(PolicyRegister, ABindingSidConflictsOnlyWhileTwoPoliciesHaveIt) {
   policies.enter_bindings({.plsp_id = 2, .bindings = {bind}});
   policies.enter_bindings({.plsp_id = 1, .bindings = {bind}});
   policies.enter_bindings({.plsp_id = 2, .bindings = {unbind}});
+  policies.enter_bindings(
+      {.plsp_id = 2, .bindings = {{.type = pcep::BindingType::cisco, .sid = bind.sid}}});
   EXPECT_TRUE(policies.take_binding_conflicts().empty());
 
   policies.enter_bindings({.plsp_id = 2, .bindings = {bind}});

@@ -218,7 +218,14 @@ void ComputingPce::Client::follow_wanted_paths() {
   wanted_.clear();
   for (const std::string& name : {identity_.second, identity_.first.to_string()}) {
     const auto paths = pce_.wanted_.find(name);
-    if (paths != pce_.wanted_.end()) wanted_.insert(paths->second.begin(), paths->second.end());
+    if (paths == pce_.wanted_.end()) continue;
+    for (const auto& [path_name, path] : paths->second) {
+      if (wanted_.try_emplace(path_name, path).first->second == path) continue;
+      connection_.print(LineKind::status,
+                        fmt::format("the path {} of {} is left out: {} is the same PCC, and has "
+                                    "another path of that name",
+                                    printable(path_name), name, printable(identity_.second)));
+    }
   }
   initiator_.look_again();
 }

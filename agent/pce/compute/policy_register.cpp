@@ -38,6 +38,8 @@ void PolicyRegister::enter_bindings(const pcep::LspObject& lsp) {
   if (lsp.bindings.empty() || !by_plsp_id_.contains(lsp.plsp_id)) return;
   std::vector<fib::Sid>& held = bindings_[lsp.plsp_id];
   for (const pcep::Binding& binding : lsp.bindings) {
+    // Cisco's TLV has no R flag, so its value would seem to stay for ever.
+    if (binding.type == pcep::BindingType::cisco) continue;
     if (binding.remove) {
       if (std::erase(held, binding.sid) > 0) release_binding(binding.sid, lsp.plsp_id);
     } else if (binding.sid && held.size() < kMostRemembered &&
