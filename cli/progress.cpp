@@ -7,6 +7,8 @@
 #include <csignal>
 #include <utility>
 
+#include "cli/terminal.h"
+
 namespace headend::cli {
 namespace {
 
@@ -25,11 +27,7 @@ void draw(std::string_view text) { std::fputs(fmt::format("\r{}\x1b[K\r", text).
 }  // namespace
 
 Progress::Progress(std::string activity) : activity_(std::move(activity)) {
-  const char* term = std::getenv("TERM");
-  if (current_ != nullptr || isatty(STDERR_FILENO) != 1 ||
-      (term != nullptr && std::string_view(term) == "dumb")) {
-    return;
-  }
+  if (current_ != nullptr || !takes_escapes(STDERR_FILENO)) return;
   struct stat status {};
   if (fstat(STDOUT_FILENO, &status) == 0 && S_ISFIFO(status.st_mode)) output_ = Output::pipe;
   if (isatty(STDOUT_FILENO) == 1) output_ = Output::terminal;

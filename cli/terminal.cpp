@@ -18,9 +18,7 @@ namespace {
 
 bool wants_color() {
   const char* no_color = std::getenv("NO_COLOR");
-  const char* term = std::getenv("TERM");
-  return isatty(STDOUT_FILENO) == 1 && (no_color == nullptr || *no_color == '\0') &&
-         (term == nullptr || std::string_view(term) != "dumb");
+  return takes_escapes(STDOUT_FILENO) && (no_color == nullptr || *no_color == '\0');
 }
 
 std::optional<size_t> measure_width() {
@@ -40,6 +38,11 @@ void check_output() {
 }
 
 }  // namespace
+
+bool takes_escapes(int descriptor) {
+  const char* term = std::getenv("TERM");
+  return isatty(descriptor) == 1 && (term == nullptr || std::string_view(term) != "dumb");
+}
 
 std::optional<size_t> line_width() {
   static const std::optional<size_t> width = measure_width();

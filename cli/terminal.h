@@ -12,6 +12,8 @@ namespace headend::cli {
 
 enum class Tone : uint8_t { plain, strong, faint, good, warning, bad };
 
+// Whether it is a terminal that can color and erase text.
+bool takes_escapes(int descriptor);
 // The terminal's width, or HEADEND_COLUMNS. There is none in a pipe, where `grep` wants whole rows.
 std::optional<size_t> line_width();
 
