@@ -56,6 +56,13 @@ def comparable(output):
     return re.sub(r"\d\d:\d\d:\d\d\.\d+|/[0-9a-f]{32}/", "VARIES", output).strip()
 
 
+def as_shown(output, shown):
+    """A guide cuts a line short with "..." where the rest depends on how fast a peer answers."""
+    start = shown.removesuffix("; ...\n")
+    is_cut = start != shown and output.startswith(start) and output.count("\n") == 1
+    return shown if is_cut else output
+
+
 @pytest.mark.parametrize("name", ["README.md", "docs/tutorial.md", "docs/testing-a-pce.md",
                                   "docs/inspecting.md"])
 def test_a_guides_commands_print_what_it_shows(lab, ports, name):
@@ -81,7 +88,7 @@ def test_a_guides_commands_print_what_it_shows(lab, ports, name):
 
     printed = (lab.folder / "output").read_text().split(NEXT_STEP)
     for (command, shown), actual in zip(steps, printed):
-        assert comparable(actual) == comparable(shown), command
+        assert comparable(as_shown(actual, shown)) == comparable(shown), command
     assert (status, len(printed)) == (0, len(steps) + 1), steps[len(printed) - 1:]
 
 
