@@ -554,4 +554,7 @@ def test_a_pces_paths_come_up_on_each_real_topology(path, lab):
 def test_json_that_is_pasted_with_its_prompts_reads_like_clean_json(above, below):
     clean = json.dumps(TED, indent=2)
     assert run_import("pola-ted", above + clean + below).stdout == TABLE
-    assert run_import("pola-ted", above + clean + "\n" + above + clean).returncode == 2
+    before_second = above + clean + "\n" + above
+    twice = run_import("pola-ted", before_second + clean)
+    assert twice.returncode == 2
+    assert f":{len(before_second.splitlines()) + 1}: a second JSON output" in twice.stderr

@@ -46,9 +46,13 @@ std::string without_prompts(std::string_view bytes, const std::string& file) {
   std::string text = decode_text(bytes, file);
   const size_t start = find_json(text, 0);
   if (start == kNowhere) return text;
-  // A second output is left in place, so that it is refused and not overlooked.
-  if (const size_t end = end_of_json(text, start); find_json(text, end) == kNowhere)
-    text.resize(end);
+  const size_t end = end_of_json(text, start);
+  if (const size_t second = find_json(text, end); second != kNowhere) {
+    const auto line = 1 + std::ranges::count(std::string_view(text).substr(0, second), '\n');
+    throw BadFile(file, static_cast<int>(line),
+                  "a second JSON output begins here; keep only one in the file");
+  }
+  text.resize(end);
   std::replace_if(
       text.begin(), text.begin() + static_cast<ptrdiff_t>(start), [](char c) { return c != '\n'; },
       ' ');
