@@ -5,9 +5,11 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <clocale>
 #include <cstdio>
 #include <cstdlib>
 #include <cstring>
+#include <cwchar>
 #include <stdexcept>
 
 #include "agent/base/text.h"
@@ -35,6 +37,29 @@ std::optional<size_t> measure_width() {
 void check_output() {
   if (!output_is_closed() || errno == EPIPE) return;
   throw std::runtime_error(fmt::format("cannot write the output: {}", std::strerror(errno)));
+}
+
+// Takes one character off the front, and returns its columns: none for a combining accent, and two
+// for a Chinese character. Our output is UTF-8 whatever the user's locale is.
+size_t take_character(std::string_view& text) {
+  static auto* const utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", nullptr);
+  const std::optional<char32_t> code_point = take_code_point(text);
+  if (!code_point || *code_point < 0x80 || utf8 == nullptr) return 1;
+  auto* const former = uselocale(utf8);
+  const int columns = wcwidth(static_cast<wchar_t>(*code_point));
+  uselocale(former);
+  return columns < 0 ? 1 : columns;
+}
+
+// The longest start of the text that fits in so many columns.
+std::string_view start_within(std::string_view text, size_t width) {
+  std::string_view rest = text;
+  for (size_t used = 0; !rest.empty();) {
+    const size_t fitting = text.size() - rest.size();
+    used += take_character(rest);
+    if (used > width) return text.substr(0, fitting);
+  }
+  return text;
 }
 
 }  // namespace
@@ -88,15 +113,17 @@ Tone tone_of_state(std::string_view state) {
 }
 
 size_t width_of(std::string_view text) {
-  return std::ranges::count_if(text, [](char byte) { return (byte & 0xc0) != 0x80; });
+  if (std::ranges::none_of(text, [](char byte) { return (byte & 0x80) != 0; })) return text.size();
+  size_t width = 0;
+  while (!text.empty()) width += take_character(text);
+  return width;
 }
 
 std::string shortened(std::string_view text, size_t width) {
   constexpr std::string_view kEllipsis = "...";
   if (width_of(text) <= width) return std::string(text);
-  std::string_view rest = text;
-  for (size_t kept = kEllipsis.size(); kept < width; ++kept) take_code_point(rest);
-  return fmt::format("{}{}", text.substr(0, text.size() - rest.size()), kEllipsis);
+  return fmt::format("{}{}", start_within(text, width - std::min(width, kEllipsis.size())),
+                     kEllipsis);
 }
 
 std::string fitted(std::string_view text, size_t width) {
@@ -110,10 +137,8 @@ std::string wrapped(std::string_view text, size_t indent) {
   const size_t room = *width - std::min(indent, *width - kLeastRoom);
   std::string lines;
   while (text.size() > room) {
-    std::string_view rest = text;
-    for (size_t taken = 0; taken < room && !rest.empty(); ++taken) take_code_point(rest);
-    if (rest.empty()) break;
-    const size_t fitting = text.size() - rest.size();
+    const size_t fitting = start_within(text, room).size();
+    if (fitting == text.size()) break;
     const size_t space = text.rfind(' ', fitting);
     const size_t end = std::min(space, fitting);
     lines += fmt::format("{}\n{:{}}", text.substr(0, end), "", indent);

@@ -7,6 +7,7 @@ import re
 import shutil
 import socket
 import subprocess
+import unicodedata
 import urllib.error
 import urllib.request
 import xml.etree.ElementTree as ElementTree
@@ -85,6 +86,21 @@ def test_filters_and_width(lab):
     for words in ("policy", "policy --detail", "sid", "session --messages"):
         shown = agent.cli("show", *words.split(), env={"HEADEND_COLUMNS": "100"}).stdout
         assert max(map(len, shown.splitlines())) <= 100, words
+
+
+def test_a_tables_columns_line_up_whatever_the_script(lab):
+    names = ["cafe\u0301s", "\u6771\u4eac", "plain", "\u6771" * 60]
+    agent = lab.agent(config="policies:\n" + "".join(
+        f"  - {{color: {color}, endpoint: 192.0.2.4, name: {name}}}\n"
+        for color, name in enumerate(names, 1)))
+
+    def states_begin_at(**environment):
+        rows = agent.cli("show", "policy", env=environment).stdout.splitlines()
+        return {sum(0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) == "W")
+                    for c in row[:row.index(" down ")]) for row in rows if " down " in row}
+    assert states_begin_at(LC_ALL="C") == {len("COLOR  192.0.2.4  ") + 120 + 1}
+    [narrow] = states_begin_at(HEADEND_COLUMNS="80")
+    assert narrow < 80
 
 
 def test_color_only_on_a_terminal(lab):
