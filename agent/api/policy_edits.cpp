@@ -104,7 +104,7 @@ HttpResponse reply_after(const Call& call, PolicyEdit edit, std::string warning 
   if (call.agent.config().is_fleet && call.text("headend")) edit.headend = call.driver()->name();
   return {.defer = [&agent = call.agent, edit = std::move(edit),
                     warning = std::move(warning)](const auto& respond) {
-    agent.edit(edit, [&agent, respond, edit, warning](const runtime::ReloadResult& result) {
+    agent.edit(edit, [&agent, respond, edit, warning](runtime::ReloadResult result) {
       using enum runtime::ReloadResult::Outcome;
       if (result.outcome != applied)
         return respond(runtime::http_error(
@@ -114,8 +114,10 @@ HttpResponse reply_after(const Call& call, PolicyEdit edit, std::string warning 
       const std::string done =
           describe_edit(adds ? agent.config().origin.edits.back() : edit, result.changes.policies);
       agent.publisher().announce(done);
-      respond(outcome_reply(
-          agent, done, [warning](JsonWriter& json) { json.text_or_null("warning", warning); }));
+      result.warn(warning);
+      respond(outcome_reply(agent, done, [all = result.warning](JsonWriter& json) {
+        json.text_or_null("warning", all);
+      }));
     });
   }};
 }

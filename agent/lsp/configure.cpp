@@ -101,21 +101,24 @@ std::vector<PathId> lookalikes_in(const Database& database, const policy::Policy
   return ids;
 }
 
-// Returns kNoPath if the path is left out.
-PathId add_path(Database& database, const policy::PolicyKey& key, const ConfiguredPath& wanted,
-                const std::vector<PathId>& lookalikes) {
-  if (database.next_plsp_id() == 0) {
-    alert(database, fmt::format("path {} is left out: no PLSP-ID is free", wanted.path.name));
-    return kNoPath;
-  }
-  // RFC 9862 section 4.2.
+// Why the config's path cannot be added. It is empty if it can.
+std::string obstacle_to(const Database& database, const policy::PolicyKey& key,
+                        const ConfiguredPath& wanted, const std::vector<PathId>& lookalikes) {
   const policy::Store& store = database.store();
+  if (database.next_plsp_id() == 0) return "no PLSP-ID is free";
+  // RFC 9862 section 4.2.
   for (const PathId twin : lookalikes) {
     if (store.path(twin).identity != wanted.path.identity) continue;
-    alert(database, fmt::format("path {} is left out: a PCE has created \"{}\" with its identifier",
-                                printable(wanted.path.name), printable(store.path(twin).name)));
-    return kNoPath;
+    return fmt::format("a PCE has created \"{}\" with its identifier",
+                       printable(store.path(twin).name));
   }
+  const uint32_t limit = database.settings().limits.paths_per_policy;
+  if (store.policy(store.find(key)).path_count < limit) return "";
+  return fmt::format("with the paths that a PCE has created, policy {} has reached the limit of {}",
+                     key.to_string(), counted(limit, "candidate path", "candidate paths"));
+}
+
+PathId add_path(Database& database, const policy::PolicyKey& key, const ConfiguredPath& wanted) {
   const PathId id = database.add(key, policy::CandidatePath(wanted.path), false);
   database.lsp(id).dynamic = wanted.dynamic;
   database.lsp(id).shut_down = !wanted.path.administratively_up;
@@ -156,22 +159,30 @@ void inherit(Database& database, PathId id, const Predecessor& predecessor,
   database.start_state_timer(id, predecessor.time_left);
 }
 
-void apply_path(Database& database, const policy::PolicyKey& key, const ConfiguredPath& wanted,
-                const PathsByName& before, const std::vector<PathId>& lookalikes,
-                const Predecessors& predecessors) {
+// Returns why the path is left out, if it is.
+std::string apply_path(Database& database, const policy::PolicyKey& key,
+                       const ConfiguredPath& wanted, const PathsByName& before,
+                       const std::vector<PathId>& lookalikes, const Predecessors& predecessors) {
   const PathId id = database.store().find_path(wanted.path.name);
   if (id == kNoPath) {
-    const PathId added = add_path(database, key, wanted, lookalikes);
-    const Predecessor* predecessor = predecessors.find(key, wanted);
-    if (added != kNoPath && predecessor != nullptr) inherit(database, added, *predecessor, wanted);
-    return;
+    if (std::string obstacle = obstacle_to(database, key, wanted, lookalikes); !obstacle.empty())
+      return obstacle;
+    const PathId added = add_path(database, key, wanted);
+    if (const Predecessor* predecessor = predecessors.find(key, wanted))
+      inherit(database, added, *predecessor, wanted);
+    return "";
   }
-  if (database.lsp(id).initiated) {
-    return alert(database, fmt::format("path {} is left out: a PCE has created a path of that name",
-                                       printable(wanted.path.name)));
-  }
+  if (database.lsp(id).initiated) return "a PCE has created a path of that name";
   const ConfiguredPath& earlier = *before.at(wanted.path.name).path;
   if (earlier != wanted) change_path(database, id, earlier, wanted);
+  return "";
+}
+
+void leave_out(Database& database, const ConfiguredPath& path, const std::string& cause,
+               LeftOut& left_out) {
+  const std::string text = fmt::format("path {} is left out: {}", printable(path.path.name), cause);
+  alert(database, text);
+  if (left_out.count++ == 0) left_out.first = text;
 }
 
 // RFC 9256 section 6.2: a binding SID that is not available raises an alert.
@@ -189,7 +200,8 @@ void check_bindings(Database& database, const policy::PolicyKey& key,
 
 }  // namespace
 
-void apply_policies(Database& database, const Settings& before, const Identity& former_identity) {
+LeftOut apply_policies(Database& database, const Settings& before,
+                       const Identity& former_identity) {
   const ConfiguredPolicies old_policies = policies_of(before, former_identity);
   const ConfiguredPolicies policies = policies_of(database.settings(), database.identity());
   const PathsByName old_paths = paths_of(old_policies);
@@ -198,6 +210,7 @@ void apply_policies(Database& database, const Settings& before, const Identity& 
       old_policies.empty() ? Predecessors()
                            : remove_what_is_gone(database, before, old_policies, paths_of(policies),
                                                  rules_by_key(policies));
+  LeftOut left_out;
   for (const ConfiguredPolicy* wanted : policies) {
     const ConfiguredPolicy& policy = *wanted;
     const auto old = old_rules.find(policy.key);
@@ -208,10 +221,13 @@ void apply_policies(Database& database, const Settings& before, const Identity& 
     check_bindings(database, policy.key, policy.rules->bindings);
     const std::vector<PathId> lookalikes = lookalikes_in(database, policy.key);
     for (const ConfiguredPath& path : policy.paths) {
-      apply_path(database, policy.key, path, old_paths, lookalikes, predecessors);
+      const std::string obstacle =
+          apply_path(database, policy.key, path, old_paths, lookalikes, predecessors);
+      if (!obstacle.empty()) leave_out(database, path, obstacle, left_out);
       check_bindings(database, policy.key, *path.path.bindings);
     }
   }
+  return left_out;
 }
 
 void revert_to_config(Database& database, const std::vector<PathId>& ids) {

@@ -6,8 +6,14 @@
 
 namespace headend::lsp {
 
+// The config's paths that could not be added, because of what a PCE has created.
+struct LeftOut {
+  size_t count = 0;
+  std::string first;  // the alert that names the first, and the cause
+};
+
 // The database's settings and identity are already the new ones.
-void apply_policies(Database& database, const Settings& before, const Identity& former_identity);
+LeftOut apply_policies(Database& database, const Settings& before, const Identity& former_identity);
 // Forgets what PCEs have set on these dynamic paths.
 void revert_to_config(Database& database, const std::vector<PathId>& ids);
 

@@ -7,7 +7,6 @@
 #include "agent/base/text.h"
 #include "agent/base/unicode.h"
 #include "agent/lsp/binding_check.h"
-#include "agent/lsp/configure.h"
 #include "agent/lsp/delegation.h"
 #include "agent/lsp/path_requests.h"
 #include "agent/lsp/reports.h"
@@ -40,7 +39,7 @@ bool has_binding_tlv(const pcep::Message& message) {
 
 }  // namespace
 
-void Headend::configure(std::shared_ptr<const Settings> settings, Identity identity, Time now) {
+LeftOut Headend::configure(std::shared_ptr<const Settings> settings, Identity identity, Time now) {
   const policy::LocalRules rules = rules_of(*settings, identity);
   const policy::LocalRules& former_rules = database_.settings().rules;
   // These show in a report even where no path's state changes.
@@ -48,11 +47,12 @@ void Headend::configure(std::shared_ptr<const Settings> settings, Identity ident
                               rules.verify_always != former_rules.verify_always ||
                               rules.endpoint_sid != former_rules.endpoint_sid ||
                               rules.explicit_null != former_rules.explicit_null;
+  LeftOut left_out;
   database_.at(now, [&] {
     const Identity former_identity = database_.identity();
     const auto before = database_.replace_settings(std::move(settings), std::move(identity), rules);
     configure_peers();
-    apply_policies(database_, *before, former_identity);
+    left_out = apply_policies(database_, *before, former_identity);
     retry_harmful_paths();
     database_.settle();
     database_.store().paths().for_each_id([&](PathId id) {
@@ -60,6 +60,7 @@ void Headend::configure(std::shared_ptr<const Settings> settings, Identity ident
       if (database_.lsp(id).dynamic) place(database_, id);
     });
   });
+  return left_out;
 }
 
 // After a reload or a change of the network, a PCE may be able to compute what it could not.

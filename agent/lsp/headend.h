@@ -4,7 +4,7 @@
 // deadline come out. After any call, its driver gives each peer a turn for as long as has_work()
 // holds and the socket has room, sends the output, and disconnects a peer that has_ended().
 
-#include "agent/lsp/database.h"
+#include "agent/lsp/configure.h"
 
 namespace headend::lsp {
 
@@ -14,7 +14,7 @@ class Headend {
 
   // First disconnect each peer for which outlives() is false. A peer keeps its PeerId for as long
   // as its name stays in the settings.
-  void configure(std::shared_ptr<const Settings> settings, Identity identity, Time now);
+  LeftOut configure(std::shared_ptr<const Settings> settings, Identity identity, Time now);
   // Whether the peer's session can go on under new settings.
   bool outlives(PeerId peer, const Settings& settings, const Identity& identity) const;
   // After any change of the network, the driver calls catch_up() for as long as is_behind() holds.

@@ -3,13 +3,12 @@
 #include <absl/strings/str_split.h>
 #include <fmt/core.h>
 
-#include <csignal>
-
 #include "agent/base/text.h"
 #include "agent/config/running.h"
 #include "agent/lsp/audit.h"
 #include "agent/runtime/bgp_driver.h"
 #include "agent/runtime/memory.h"
+#include "agent/runtime/signals.h"
 #include "agent/runtime/warnings.h"
 
 namespace headend::runtime {
@@ -25,15 +24,11 @@ constexpr auto kRolloutTurn = 10ms;
 // The reading thread is polled, as it may have no memory left to post a message with.
 constexpr auto kReadingPoll = 2ms;
 
-// Signals stay with the loop's thread, so that they interrupt no read of a file.
 template <typename Work>
 auto start_in_background(Work work) {
   BackgroundWork::prepare_process();
   return std::async(std::launch::async, [work = std::move(work)]() mutable {
-    sigset_t signals;
-    sigemptyset(&signals);
-    for (const int number : {SIGHUP, SIGINT, SIGTERM}) sigaddset(&signals, number);
-    pthread_sigmask(SIG_BLOCK, &signals, nullptr);
+    leave_signals_to_main_thread();
     const BackgroundWork mark;
     return work();
   });
@@ -67,6 +62,7 @@ struct Agent::Rollout {
   bool has_switched = false;
   std::vector<bool> is_configured;
   size_t next_to_configure = 0;
+  lsp::LeftOut left_out;  // over all headends
 };
 
 Agent::Agent(EventLoop& loop, config::Sources sources, Log::Level log_level)
@@ -130,7 +126,7 @@ void Agent::continue_reload() {
   while (step_rollout()) {
     if (EventLoop::now() >= end_of_turn) return reload_timer_.set(EventLoop::now());
   }
-  end_reload({.changes = end_rollout()});
+  end_reload(end_rollout());
 }
 
 void Agent::begin_reading() {
@@ -166,11 +162,9 @@ void Agent::collect_files() {
 void Agent::log_reload(ReloadResult& result) {
   if (result.outcome == Outcome::applied) {
     publisher().announce("reloaded");
-    if (after_reload_) result.warning = after_reload_(result.changes);
+    if (after_reload_) result.warn(after_reload_(result.changes));
     publisher().announce(result.changes.to_string());
-    if (const std::string& error = bgp_->listen_error(); !error.empty()) {
-      result.warning += (result.warning.empty() ? "" : "; ") + error;
-    }
+    result.warn(bgp_->listen_error());
     if (!result.warning.empty()) publisher().log().warn(result.warning);
   } else {
     for (const auto line : absl::StrSplit(result.error, '\n')) {
@@ -271,10 +265,15 @@ void Agent::configure_member(size_t position) {
   rollout_->is_configured[position] = true;
   std::shared_ptr<Driver>& driver = rollout_->drivers[position];
   if (!driver) driver = std::make_shared<Driver>(context_);
-  driver->configure(config_, member_at(config_, position, driver.get()), tls_);
+  const lsp::LeftOut left_out =
+      driver->configure(config_, member_at(config_, position, driver.get()), tls_);
+  lsp::LeftOut& all = rollout_->left_out;
+  if (all.count == 0 && left_out.count > 0)
+    all.first = (config_.is_fleet ? "at " + driver->name() + ", " : "") + left_out.first;
+  all.count += left_out.count;
 }
 
-ReloadChanges Agent::end_rollout() {
+ReloadResult Agent::end_rollout() {
   const std::unique_ptr<Rollout> rollout = std::move(rollout_);
   drivers_ = std::move(rollout->drivers);
   if (rollout->loaded.config.settings) {
@@ -290,7 +289,11 @@ ReloadChanges Agent::end_rollout() {
   const bool has_learned = config_.learns() && network().ted().node_count() > 0;
   has_learned ? follow_learned_network() : begin_catching_up();
   progress_timer_.set(config_.is_fleet ? EventLoop::now() + kProgressInterval : kNever);
-  return rollout->loaded.changes;
+  ReloadResult result{.changes = rollout->loaded.changes};
+  result.warn(rollout->left_out.first);
+  if (const size_t count = rollout->left_out.count; count > 1)
+    result.warn(counted(count - 1, "more path is left out", "more paths are left out"));
+  return result;
 }
 
 // Each is logged once, for as long as it holds.

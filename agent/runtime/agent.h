@@ -31,6 +31,10 @@ struct ReloadResult {
   std::string error;  // a line for each cause
   ReloadChanges changes;
   std::string warning;  // on a part that could not be applied
+
+  void warn(const std::string& text) {
+    if (!text.empty()) warning += (warning.empty() ? "" : "; ") + text;
+  }
 };
 
 class Agent {
@@ -98,7 +102,7 @@ class Agent {
   bool step_rollout();
   void switch_config();
   void configure_member(size_t position);
-  ReloadChanges end_rollout();
+  ReloadResult end_rollout();
   void warn_of_blind_spots();
   config::Member member_at(const config::Config& config, size_t position,
                            const Driver* driver) const;

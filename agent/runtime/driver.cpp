@@ -53,10 +53,10 @@ void Driver::prepare(const config::Config& config, const config::Member& member,
   });
 }
 
-void Driver::configure(const config::Config& config, const config::Member& member,
-                       const TlsContexts& tls) {
+lsp::LeftOut Driver::configure(const config::Config& config, const config::Member& member,
+                               const TlsContexts& tls) {
   const Time now = EventLoop::now();
-  headend_.configure(config.settings, member.identity, now);
+  lsp::LeftOut left_out = headend_.configure(config.settings, member.identity, now);
   links_.resize(database().peer_id_limit());
   database().for_each_peer([&](const lsp::Peer& peer) {
     Link& link = links_[peer.id];
@@ -65,6 +65,7 @@ void Driver::configure(const config::Config& config, const config::Member& membe
     if (!std::exchange(link.configured, true) && !link.held) link.connect_at = now;
   });
   pump();
+  return left_out;
 }
 
 size_t Driver::catch_up(size_t most) {

@@ -42,8 +42,8 @@ class Driver : public std::enable_shared_from_this<Driver>, private lsp::Observe
   // table, and configure() after.
   void prepare(const config::Config& config, const config::Member& member,
                const std::string& cause);
-  void configure(const config::Config& config, const config::Member& member,
-                 const TlsContexts& tls);
+  lsp::LeftOut configure(const config::Config& config, const config::Member& member,
+                         const TlsContexts& tls);
   // After a change of the network: see lsp::Headend::catch_up().
   bool is_behind() const { return !stopped_ && headend_.is_behind(); }
   size_t catch_up(size_t most);

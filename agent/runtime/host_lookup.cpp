@@ -3,12 +3,13 @@
 #include <netdb.h>
 
 #include <algorithm>
-#include <csignal>
 #include <map>
 #include <thread>
 
 #include "agent/base/text.h"
 #include "agent/runtime/socket_options.h"
+
+#include "agent/runtime/signals.h"
 
 namespace headend::runtime {
 
@@ -28,11 +29,7 @@ std::shared_ptr<const HostLookup> HostLookup::start(const std::string& host) {
 }
 
 void HostLookup::run(const std::string& host) {
-  // Signals stay with the loop's thread.
-  sigset_t signals;
-  sigfillset(&signals);
-  pthread_sigmask(SIG_BLOCK, &signals, nullptr);
-
+  leave_signals_to_main_thread();
   const addrinfo hints{.ai_family = AF_UNSPEC, .ai_socktype = SOCK_STREAM};
   addrinfo* first = nullptr;
   const int code = getaddrinfo(host.c_str(), nullptr, &hints, &first);

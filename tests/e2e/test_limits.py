@@ -89,3 +89,18 @@ def test_the_api_is_held_to_the_limit_of_paths_per_policy(lab):
     agent.cli(*add, "one")
     agent.cli(*add, "two")
     assert "more than the 2" in agent.cli(*add, "three", status=2).stderr
+
+
+def test_a_live_change_cannot_add_to_a_policy_that_a_pce_has_filled(lab):
+    agent, pce = lab.session("limits: {paths-per-policy: 1}")
+    pce.ask(wire.initiate(1, "gold"))
+    added = agent.cli("policy", "add", "--color", 100, "--endpoint", "192.0.2.4", "--name", "own",
+                      "--path", "a", "--segments", 16)
+    warning = "warning: path own-a is left out: with the paths that a PCE has created, policy"
+    assert warning in added.stdout
+    assert warning in agent.cli("reload").stdout
+    assert len(agent.show("policy")[0]["candidate_paths"]) == 1
+
+    pce.ask(wire.delete(2, 1))
+    assert "warning" not in agent.cli("reload").stdout
+    assert "own-a" in agent.cli("show", "policy", "--detail", "--json").stdout
