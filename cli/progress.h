@@ -25,7 +25,6 @@ class Progress {
   enum class Output : uint8_t { terminal, pipe, file };
 
   void run();
-  void erase();
 
   inline static Progress* current_ = nullptr;  // the outermost, which alone is shown
 
@@ -36,7 +35,6 @@ class Progress {
   std::condition_variable ended_;
   Clock::time_point silent_since_ = start_;
   size_t written_ = 0;
-  bool is_shown_ = false;
   bool has_ended_ = false;
   std::thread thread_;
 };

@@ -3,7 +3,10 @@
 import os
 import pty
 import select
+import signal
 import subprocess
+
+import pytest
 
 import wire
 from lab import BINARY, PATIENCE, headend
@@ -17,15 +20,20 @@ def read_until(terminal, wanted):
     return shown
 
 
-def test_a_wait_shows_one_line_and_erases_it(lab):
+@pytest.mark.parametrize("ended_by", [None, signal.SIGINT, signal.SIGTERM])
+def test_a_wait_shows_one_line_and_erases_it(lab, ended_by):
     agent, pce = lab.session()
     terminal, inner = pty.openpty()
     wait = subprocess.Popen([BINARY, "--socket", agent.socket, "wait", "policy", "--color", "100"],
-                            stdout=inner, stderr=inner, env={**os.environ, "TERM": "xterm"})
+                            stdout=inner, stderr=inner, env={**os.environ, "TERM": "xterm"},
+                            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
     lab.processes.append(wait)
     assert b"\n" not in read_until(terminal, b" s\x1b[K\r")
-    pce.ask(wire.initiate(1, "gold"))
-    assert wait.wait(PATIENCE) == 0
+    if ended_by:
+        wait.send_signal(ended_by)
+    else:
+        pce.ask(wire.initiate(1, "gold"))
+    assert wait.wait(PATIENCE) == -(ended_by or 0)
     read_until(terminal, b"\r\x1b[K\r")
     os.close(inner)
     os.close(terminal)
