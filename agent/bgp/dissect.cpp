@@ -41,14 +41,14 @@ class TlvDissector {
   void read_tlv(Dissector& parent, NlriType nlri) {
     const Tlv tlv = take_tlv(parent.reader());
     const layout::TlvRow* row = layout::find_tlv(tlv.type);
-    parent.part(
-        part_node(Node::Kind::tlv, row != nullptr ? row->name : "", tlv.offset, tlv.type),
-        tlv.reader(), [&](Dissector& value) {
-          if (row == nullptr) return;
-          if (!fits(*row, tlv.value)) throw std::runtime_error("it is not valid with this length");
-          value.read(is_ospf(protocol_) && row->in_ospf != nullptr ? *row->in_ospf : row->fields);
-          read_tail(value, *row, tlv.value, nlri);
-        });
+    parent.part(part_node(Node::Kind::tlv, row != nullptr ? row->name : "", tlv.offset, tlv.type),
+                tlv.reader(), [&](Dissector& value) {
+                  if (row == nullptr) return;
+                  if (!fits(*row, tlv.value))
+                    throw std::runtime_error("it is not valid with this length");
+                  value.read(row->fields_in(protocol_));
+                  read_tail(value, *row, tlv.value, nlri);
+                });
   }
 
   void read_tail(Dissector& value, const layout::TlvRow& row, ByteView whole, NlriType nlri) {

@@ -405,3 +405,14 @@ def test_a_reload_moves_between_a_file_and_a_peer(lab):
     lab.write("headend.yaml", GOLD)
     agent.cli("reload")
     assert len(links_of(agent)) == 4 and agent.show("policy")[0]["state"] == "up"
+
+
+def test_ospfv3s_n_bit_names_the_routers_address(lab):
+    """RFC 9085 section 2.3.2. 0x20 is the N bit, and 0x02 the LA bit."""
+    v3, router = {"protocol": 6, "area": 0}, bytes([0, 0, 0, 9])
+    flagged = announce(prefix_nlri(router, "2001:db8::9/128", **v3), tlv(1170, b"\x22"))
+    other = announce(prefix_nlri(router, "2001:db8::5/128", **v3), tlv(1170, b"\x02"))
+    named = announce(nlri(NODE, router, **v3), tlv(1026, b"v3"))
+    agent, _, _ = learner(lab, SQUARE + named + other + flagged)
+    assert nodes_of(agent)["v3"]["addresses"] == ["2001:db8::9"]
+    assert "flags: 0x22 (node, local-address)" in headend("decode", flagged.hex()).stdout

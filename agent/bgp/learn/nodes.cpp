@@ -248,7 +248,10 @@ class NodeReader {
   static void read_prefix_flags(const Tlv& tlv, Protocol protocol, Reachability& found) {
     if (protocol == Protocol::ospf) {
       found.is_node = FieldReader<layout::kOspfPrefixFlags>(tlv.value).has("node");
-    } else if (protocol != Protocol::ospf_v3) {
+    } else if (protocol == Protocol::ospf_v3) {
+      // A clear N bit says nothing, as routers from before RFC 8362 send these options too.
+      if (FieldReader<layout::kOspfV3PrefixOptions>(tlv.value).has("node")) found.is_node = true;
+    } else {
       const auto flags = fields_of<"Prefix Attribute Flags">(tlv);
       found.is_node = flags.has("node") && !flags.has("anycast");
       found.is_relayed |= flags.has("re-advertised");
@@ -309,6 +312,10 @@ class NodeReader {
     std::ranges::stable_sort(prefixes_, {}, [](const Reachability& one) {
       return std::tie(one.prefix, one.is_relayed);
     });
+    for (const Reachability& one : prefixes_) {
+      if (one.is_node == true && one.prefix.is_host() && !one.is_relayed)
+        flags_an_address_[one.prefix.address.is_v6()] = true;
+    }
     for (auto next = prefixes_.begin(); next != prefixes_.end();) {
       Reachability& first = *next;
       for (++next; next != prefixes_.end() && next->prefix == first.prefix; ++next) {
@@ -330,9 +337,10 @@ class NodeReader {
     }
     if (found.locator_algorithm) add_locator({prefix, *found.locator_algorithm});
     if (found.is_relayed) return result_.relayed.push_back(prefix);
-    // Without flags, the first host prefix of a family is taken for the node's address.
-    if (prefix.is_host() &&
-        (found.is_node ? *found.is_node : !node_.router_id(prefix.address.family())) &&
+    // If no flag says which is the node's address, the first host prefix of a family is taken.
+    const bool may_guess =
+        !flags_an_address_[prefix.address.is_v6()] && !node_.router_id(prefix.address.family());
+    if (prefix.is_host() && found.is_node.value_or(may_guess) &&
         addresses_.insert(prefix.address).second) {
       node_.addresses.push_back(prefix.address);
     }
@@ -394,6 +402,7 @@ class NodeReader {
   absl::flat_hash_set<fib::Address> addresses_;
   std::optional<std::bitset<256>> algorithms_;  // if it lists any
   std::vector<Reachability> prefixes_;
+  std::array<bool, 2> flags_an_address_{};  // of IPv4 and of IPv6
 };
 
 }  // namespace

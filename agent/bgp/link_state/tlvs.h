@@ -90,7 +90,13 @@ struct TlvRow {
   Layout fields = {};
   Tail tail = Tail::nothing;
   const Layout* repeated = nullptr;
-  const Layout* in_ospf = nullptr;  // the fixed fields, where OSPF's flags differ from IS-IS's
+  const Layout* in_ospf = nullptr;     // the fixed fields, where OSPF's flags differ from IS-IS's
+  const Layout* in_ospf_v3 = nullptr;  // where OSPFv3's differ from OSPFv2's
+
+  const Layout& fields_in(Protocol protocol) const {
+    if (protocol == Protocol::ospf_v3 && in_ospf_v3 != nullptr) return *in_ospf_v3;
+    return is_ospf(protocol) && in_ospf != nullptr ? *in_ospf : fields;
+  }
 };
 
 // clang-format off
@@ -126,6 +132,10 @@ inline constexpr Layout kOspfPrefixSid{{
     bit("value", 0x08), bit("local", 0x04), number("algorithm", 8), reserved(16)}};
 // RFC 7684 section 2.1. OSPFv3 has other flags here, which we do not read.
 inline constexpr Layout kOspfPrefixFlags{{flags(8), bit("attach", 0x80), bit("node", 0x40)}};
+// RFC 9085 section 2.3.2: OSPFv3's prefix options, with the N bit of RFC 8362 section 3.1.
+inline constexpr Layout kOspfV3PrefixOptions{{
+    flags(8), bit("node", 0x20), bit("down", 0x10), bit("propagate", 0x08),
+    bit("local-address", 0x02), bit("no-unicast", 0x01)}};
 
 // RFC 9514 sections 4.1 and 4.2.
 inline constexpr Layout kEndX{{
@@ -247,7 +257,7 @@ inline constexpr TlvRow kTlvs[] = {
      Tail::sub_tlvs},
     {1170, "Prefix Attribute Flags", {{
         flags(8), bit("external", 0x80), bit("re-advertised", 0x40), bit("node", 0x20),
-        bit("anycast", 0x08)}}, Tail::anything, nullptr, &kOspfPrefixFlags},
+        bit("anycast", 0x08)}}, Tail::anything, nullptr, &kOspfPrefixFlags, &kOspfV3PrefixOptions},
     {1171, "Source Router Identifier", {}, Tail::igp_id},
     {1172, "L2 Bundle Member Attributes", {{number("member", 32)}}, Tail::sub_tlvs},
     // RFC 9104.
