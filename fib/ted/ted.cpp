@@ -75,6 +75,21 @@ LocatorMatch Ted::longest_locator(const Address& address) const {
   return match;
 }
 
+NodeSet Ted::advertisers_of(const Prefix& prefix) const {
+  NodeSet nodes;
+  addresses_.exact(prefix, [&](NodeId node) {
+    nodes.push_back(node);
+    return true;
+  });
+  return nodes;
+}
+
+bool Ted::has_several_advertisers(const Prefix& prefix) const {
+  size_t count = 0;
+  addresses_.exact(prefix, [&](NodeId /*node*/) { return ++count < 2; });
+  return count > 1;
+}
+
 NodeSet Ted::locator_owners(const Prefix& locator) const {
   NodeSet owners;
   locators_.exact(locator, [&](const auto& claim) {

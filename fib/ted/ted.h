@@ -106,6 +106,9 @@ class Ted {
   bool is_shared_link_address(const Address& address) const;
   LocatorMatch longest_locator(const Address& address) const;
   NodeSet locator_owners(const Prefix& locator) const;
+  // The nodes that have exactly this address, prefix or locator, whether or not they have failed.
+  NodeSet advertisers_of(const Prefix& prefix) const;
+  bool has_several_advertisers(const Prefix& prefix) const;
 
   const SidIndex& sids() const { return sids_; }
   bool has_failed(const SidEntry& entry) const {

@@ -271,3 +271,26 @@ def test_missing_router_ids_are_named_with_the_commands_that_add_them(lab):
     assert ("`ip route add local 192.0.2.1/32 dev lo; ip route add local 192.0.2.2/31 dev lo; "
             "ip route add local 192.0.2.4/32 dev lo`") in (lab.folder / "log").read_text()
     assert all(f'"local_address":"192.0.2.{number}"' in done.stdout for number in range(1, 5))
+
+
+def test_the_anycast_flag_follows_how_many_nodes_share_a_prefix(lab):
+    """RFC 9352 section 6: bit 4 of the prefix attribute flags."""
+    def table(*sharers):
+        shared = {"prefixes": [{"prefix": "192.0.2.99/32", "index": 99}],
+                  "locators": [{"prefix": "fcbb:bb00:99::/48"}]}
+        return yaml.safe_dump({"nodes": [
+            {"name": f"r{n}", "system-id": f"0000.0000.000{n}", "addresses": f"192.0.2.{n}",
+             "index": n, **(shared if n in sharers else {})} for n in (1, 2)]})
+
+    def flags_at_r1():
+        routes = list(session.routes.values())
+        return sorted(one.all(1170)[0] for one in of_a(routes, PREFIX4) + of_a(routes, PREFIX6))
+
+    agent, session, _ = announcer(lab, table(1, 2))
+    anycast, alone = [b"\x08", b"\x08", b"\x20"], [b"\0", b"\0", b"\x20"]
+    assert flags_at_r1() == anycast
+    for sharers, expected in (((1,), alone), ((1, 2), anycast)):
+        lab.write("sids.yaml", table(*sharers))
+        agent.cli("reload")
+        while flags_at_r1() != expected:
+            session.take_update()

@@ -42,6 +42,7 @@ Announcer::Announcer(const fib::Ted& ted, const Announcement& announcement,
       writer_(ted, announcement, flex_algos_) {
   sent_.reserve(2 * (ted.node_count() + ted.link_count()));
   mark_everything();
+  ted.for_each_node([&](fib::NodeId id) { mark_new_sharers(id); });
   std::swap(pass_, marked_);
 }
 
@@ -87,6 +88,27 @@ void Announcer::mark_link_and_its_ends(fib::LinkId id) {
   }
 }
 
+// A prefix that a second node takes up becomes anycast at the first node too.
+void Announcer::mark_new_sharers(fib::NodeId id) {
+  if (!ted_.has_node(id)) return;
+  const auto look_at = [&](const fib::Prefix& prefix) {
+    if (!ted_.has_several_advertisers(prefix) || !shared_prefixes_.insert(prefix).second) return;
+    for (const fib::NodeId sharer : ted_.advertisers_of(prefix)) mark({false, sharer});
+  };
+  const fib::Node& node = ted_.node(id);
+  for (const fib::Address& address : node.addresses) look_at(fib::Prefix::host(address));
+  for (const fib::NodePrefix& one : node.prefixes) look_at(one.prefix);
+  for (const fib::Locator& one : node.locators) look_at(one.prefix);
+}
+
+void Announcer::mark_former_sharers() {
+  absl::erase_if(shared_prefixes_, [&](const fib::Prefix& prefix) {
+    if (ted_.has_several_advertisers(prefix)) return false;
+    for (const fib::NodeId last : ted_.advertisers_of(prefix)) mark({false, last});
+    return true;
+  });
+}
+
 void Announcer::follow(const fib::Changes& changes) {
   if (changes.domain || !changes.nodes.empty()) {
     FlexAlgos now = FlexAlgos::of(ted_);
@@ -94,6 +116,8 @@ void Announcer::follow(const fib::Changes& changes) {
     flex_algos_ = std::move(now);
   }
   for (const fib::NodeId node : changes.nodes) mark({false, node});
+  for (const fib::NodeId node : changes.nodes) mark_new_sharers(node);
+  if (!changes.nodes.empty()) mark_former_sharers();
   for (const fib::NodeId node : changes.nodes) mark_links_of(node);
   for (const fib::LinkId link : changes.links) mark_link_and_its_ends(link);
   if (!changes.sids.empty()) mark_owners_of(changes.sids);

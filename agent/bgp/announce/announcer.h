@@ -54,6 +54,8 @@ class Announcer {
   void mark_links_of(fib::NodeId node);
   void mark_owners_of(const std::vector<fib::Sid>& sids);
   void mark_link_and_its_ends(fib::LinkId id);
+  void mark_new_sharers(fib::NodeId id);
+  void mark_former_sharers();
   void describe(Part part, TakeRoute take, Report report);
   std::optional<IsisId> pseudonode_of(fib::LinkId lan);
   void update(Part part, Bytes& out, Report report);
@@ -73,6 +75,8 @@ class Announcer {
   Queue<SentRoutes::value_type*> unused_;
   absl::flat_hash_map<fib::LinkId, IsisId> pseudonodes_;
   absl::flat_hash_map<std::pair<uint64_t, uint8_t>, fib::LinkId> taken_pseudonodes_;
+  // Those that several nodes advertise. Their routes have the anycast flag.
+  absl::flat_hash_set<fib::Prefix> shared_prefixes_;
   NlriCounts counts_;
   bool owes_end_ = true;
 };

@@ -178,6 +178,12 @@ void RouteWriter::describe_prefix(fib::NodeId id, std::span<const AdvertisedPref
                                   TakeRoute take) {
   const fib::Prefix& prefix = claims.front().prefix;
   const bool is_address = std::ranges::any_of(claims, &AdvertisedPrefix::is_address);
+  // RFC 9352 section 6: the A flag never goes with the N flag. A link's subnet has neither.
+  const auto has_sids = [](const AdvertisedPrefix& one) {
+    return one.sid != nullptr || one.locator != nullptr;
+  };
+  const bool is_anycast =
+      !is_address && std::ranges::any_of(claims, has_sids) && ted_.has_several_advertisers(prefix);
   const auto descriptors = [&](Writer& out) {
     out.tlv<"IP Reachability Information">([&] {
       out.add<kTlv<"IP Reachability Information">>().set("prefix length", prefix.length);
@@ -194,7 +200,9 @@ void RouteWriter::describe_prefix(fib::NodeId id, std::span<const AdvertisedPref
       if (claim.locator == nullptr) continue;
       out.tlv<"SRv6 Locator">().set("algorithm", claim.locator->algorithm);
     }
-    out.tlv<"Prefix Attribute Flags">().set_flag("node", is_address);
+    out.tlv<"Prefix Attribute Flags">()
+        .set_flag("node", is_address)
+        .set_flag("anycast", is_anycast);
   };
   route(prefix.address.is_v6() ? NlriType::ipv6_prefix : NlriType::ipv4_prefix, id_of(id),
         descriptors, attribute, take);
