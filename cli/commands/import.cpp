@@ -44,17 +44,14 @@ int run_import(const Arguments& arguments) {
   return print_table(read(bytes, file), file);
 }
 
-// In a capture, each pair of addresses is a speaker of its own.
 struct BgpLsSink : MessageSink {
   void on_message(const FoundMessage& message) override {
     if (!is_bgp(message.bytes)) {
       skipped += message.packet_info ? 0 : message.bytes.size();
       return;
     }
-    const auto& seen = message.packet_info;
-    importer.add(
-        seen ? seen->source.address.to_string() + " " + seen->destination.address.to_string() : "",
-        message.bytes);
+    const capture::PacketInfo packet = message.packet_info.value_or(capture::PacketInfo());
+    importer.add({packet.source, packet.destination}, message.bytes);
   }
   void on_gap(const std::string& cause) override {
     if (first_gap.empty()) first_gap = cause;

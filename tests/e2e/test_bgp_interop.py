@@ -9,6 +9,7 @@ import yaml
 
 import bgp
 from bgp import needs_recordings
+from captures import packet, pcap
 from lab import ROOT, SIDS, eventually, free_port, headend
 
 LAB8 = ROOT / "examples" / "lab8" / "sids.yaml"
@@ -175,3 +176,24 @@ def test_gobgp_reflects_our_network_to_a_second_headend(lab):
         sent, reflected = bgp.peers(first)[0], bgp.peers(second)[0]
         assert all(sent[kind] == reflected[kind] for kind in ("nodes", "links", "prefixes"))
     assert sent["sessions"] == reflected["sessions"] == 1
+
+
+def imported_nodes(lab, *connections):
+    """Each connection is a source port and the bytes sent, between the same two addresses."""
+    capture = lab.folder / "sessions.pcap"
+    capture.write_bytes(pcap([packet(1, data, ports=(port, 179)) for port, data in connections]))
+    table = yaml.safe_load(headend("import", "bgp-ls", capture).stdout)
+    return sorted(one["name"] for one in table["nodes"])
+
+
+def test_an_import_tells_two_peers_on_one_address_from_one_that_reconnects(lab):
+    def session(identifier, number):
+        opening = bgp.open_message(identifier=identifier) if identifier else b""
+        return opening + bgp.node(number, f"r{number}") + bgp.END_OF_RIB
+
+    def after(first, second):
+        return imported_nodes(lab, (40001, session(first, 1)), (40002, session(second, 2)))
+    assert after("192.0.2.1", "192.0.2.2") == ["r1", "r2"]
+    assert after("192.0.2.1", "192.0.2.1") == ["r2"]
+    assert after(None, "192.0.2.1") == ["r2"]
+    assert after(None, None) == ["r1", "r2"]

@@ -3,12 +3,12 @@
 import json
 import random
 import shutil
-import socket
 import struct
 import subprocess
 
 import pytest
 
+from captures import packet, pcap, syn
 from lab import BINARY, ROOT, WIRE
 
 KEEPALIVE = bytes.fromhex("20020004")
@@ -197,26 +197,6 @@ def test_other_implementations_messages():
         invalid += [(path.name, one["problems"][0]["cause"]) for one in found if not one["valid"]]
     assert sorted(invalid) == [
         ("odl-2013-log-draft-era.hex", "the IPV4-LSP-IDENTIFIERS TLV has length 12, not 16")]
-
-
-def packet(sequence, payload=b"", flags=0x18, ports=(40000, 4189), v6=False):
-    tcp = struct.pack("!HHIIBBHI", *ports, sequence % 2**32, 0, 0x50, flags, 65535, 0) + payload
-    if v6:
-        options = bytes([6, 0, 1, 4, 0, 0, 0, 0])
-        return struct.pack("!IHBB", 6 << 28, len(tcp) + 8, 60, 64) + bytes.fromhex(V6 + SID) + \
-            options + tcp
-    return struct.pack("!HHIBBH", 0x4500, len(tcp) + 20, 0x4000, 64, 6, 0) + \
-        socket.inet_aton("192.0.2.1") + socket.inet_aton("192.0.2.9") + tcp
-
-
-def syn(sequence, **others):
-    return packet(sequence, flags=0x02, **others)
-
-
-def pcap(frames, link_type=101):
-    header = struct.pack("<IHHIIII", 0xa1b2c3d4, 2, 4, 0, 0, 262144, link_type)
-    return header + b"".join(struct.pack("<IIII", 86400, 5, len(frame), len(frame)) + frame
-                             for frame in frames)
 
 
 def types_in(frames, status=0):
