@@ -24,10 +24,11 @@ struct Needs {
   bool negative = false;  // it sends a wrong message
   bool orders = false;    // the PCE must initiate a path
   bool announcing = false;
+  bool pce_asn = false;  // the user has said which AS the PCE is configured with
 
   bool is_within(const Needs& allowed) const {
     return negative <= allowed.negative && orders <= allowed.orders &&
-           announcing <= allowed.announcing;
+           announcing <= allowed.announcing && pce_asn <= allowed.pce_asn;
   }
 };
 

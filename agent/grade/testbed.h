@@ -17,6 +17,7 @@ struct Settings {
   Duration order_wait = std::chrono::seconds(60);
   // If the network is announced: how long the PCE gets to take in a change.
   std::optional<Duration> topology_delay;
+  std::optional<uint32_t> pce_asn;
 
   const lsp::PeerSettings& pce() const { return headend->peers.front(); }
   const lsp::Dialect& dialect() const { return pce().dialect; }

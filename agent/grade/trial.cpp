@@ -196,7 +196,8 @@ void Trial::clean_up() {
   while (!orders_.empty()) {
     attempt([&] {
       Order order = std::move(orders_.back().second);
-      Pcc& pcc = *orders_.back().first;
+      // A path that has outlived its session is deleted on the last one.
+      Pcc& pcc = orders_.back().first->is_up() ? *orders_.back().first : pccs_.back();
       orders_.pop_back();
       order.deletes = true;
       testbed_.host.give(order);

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/chrono.h>
 
 #include <csignal>
 #include <cstring>
@@ -17,11 +17,12 @@ namespace {
 
 using CaseList = std::vector<const grade::Case*>;
 
-constexpr grade::Needs kEveryNeed{true, true, true};
+constexpr grade::Needs kEveryNeed{true, true, true, true};
 
 std::string_view option_for(const grade::Needs& needs, const grade::Needs& allowed) {
   if (needs.negative && !allowed.negative) return "--negative";
-  return needs.orders && !allowed.orders ? "--initiate or --prompt" : "--announce";
+  if (needs.orders && !allowed.orders) return "--initiate or --prompt";
+  return needs.pce_asn && !allowed.pce_asn ? "--pce-asn" : "--announce";
 }
 
 CaseList choose_cases(const Arguments& arguments, const grade::Needs& allowed) {
@@ -62,10 +63,10 @@ void list_cases(const Arguments& arguments) {
   if (arguments.has("--json")) return print_line(cases_as_json(cases));
   const size_t width = width_of_ids(cases);
   for (const grade::Case* one : cases) {
-    print_line(fmt::format("{:{}}  {:6}  {}{}{}{}", one->id(), width, name_of(one->level),
-                           one->expected, one->needs.negative ? " [--negative]" : "",
-                           one->needs.orders ? " [--initiate]" : "",
-                           one->needs.announcing ? " [--announce]" : ""));
+    print_line(fmt::format(
+        "{:{}}  {:6}  {}{}{}{}{}", one->id(), width, name_of(one->level), one->expected,
+        one->needs.negative ? " [--negative]" : "", one->needs.orders ? " [--initiate]" : "",
+        one->needs.pce_asn ? " [--pce-asn]" : "", one->needs.announcing ? " [--announce]" : ""));
   }
 }
 
@@ -196,6 +197,7 @@ grade::Settings grade_settings(const Arguments& arguments, const config::Config&
   if (settings.timeout <= Duration()) throw UsageError("--timeout must be more than 0");
   if (const auto seconds = arguments.seconds("--wait"))
     settings.ready_wait = from_seconds(*seconds);
+  config::set_if_given(settings.pce_asn, arguments.number("--pce-asn", 0, UINT32_MAX));
   if (arguments.has("--prompt")) settings.order_wait = std::chrono::minutes(10);
   if (config.bgp.has(bgp::Direction::announce)) settings.topology_delay = config.bgp.topology_delay;
   return settings;
@@ -212,7 +214,7 @@ int run_grade(const Arguments& arguments) {
   const grade::Settings settings = grade_settings(arguments, config);
   const grade::Needs allowed{arguments.has("--negative"),
                              arguments.has("--initiate") || arguments.has("--prompt"),
-                             settings.topology_delay.has_value()};
+                             settings.topology_delay.has_value(), settings.pce_asn.has_value()};
   const CaseList cases = choose_cases(arguments, allowed);
   std::set<std::string> files;
   for (const char* option : {"--junit", "--html", "--pcap"}) {
@@ -248,6 +250,8 @@ int run_grade(const Arguments& arguments) {
                     "address, run `ip address add {0} dev lo`.",
                     router_id.to_string()));
   }
+  const GradeSubject subject{pce.to_string(), settings.pce().dialect_name, settings.codepoints(),
+                             fmt::format("{:%FT%T}Z", fmt::gmtime(std::time(nullptr)))};
   grade::Testbed testbed(host, host.network(), settings);
   const grade::Report report =
       grade::Grader(testbed,
@@ -258,7 +262,6 @@ int run_grade(const Arguments& arguments) {
   loop.finish();
   loop.run();
 
-  const GradeSubject subject{pce.to_string(), settings.pce().dialect_name, settings.codepoints()};
   narrator.sum_up(report);
   tell_of_cases_left_out(arguments, allowed, narrator);
   if (arguments.has("--json")) print_line(grade_as_json(report, subject));
@@ -290,6 +293,7 @@ Command grade_command() {
            {"--negative", "", "Also send wrong messages, which can upset a PCE in service"},
            {"--initiate", "COMMAND", "A shell command that makes the PCE create or delete a path"},
            {"--prompt", "", "Or: ask me to make it do so"},
+           {"--pce-asn", "N", "The AS that the PCE is configured with, or 0 if it has none"},
            {"--timeout", "SECONDS", "How long the PCE may take over each answer (5)"},
            {"--wait", "SECONDS", "How long it may take to be ready, or to come back (90)"},
            kJsonOption,

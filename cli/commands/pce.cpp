@@ -110,6 +110,7 @@ runtime::ComputeService::Settings compute_settings_of(const Arguments& arguments
   if (const auto text = arguments.text("--learn-on"))
     settings.learn_on = parse_socket_address("--learn-on", *text, bgp::kPort);
   config::set_if_given(settings.asn, arguments.number("--asn", 1, UINT32_MAX));
+  if (settings.learn_on || arguments.has("--asn")) settings.pce.asn = settings.asn;
   return settings;
 }
 
@@ -171,7 +172,8 @@ Command pce_command() {
                   {"--compute", "", "In place of a scenario, compute what the PCCs ask for"},
                   {"--sid-table", "FILE", "With --compute: the network. SIGHUP reads it again."},
                   {"--learn-on", "ADDR:PORT", "With --compute: take the network by BGP-LS here"},
-                  {"--asn", "N", "With --learn-on: our AS and the peer's (65000)"},
+                  {"--asn", "N",
+                   "With --compute: our AS, and the BGP peer's (65000 with --learn-on)"},
                   {"--paths", "FILE", "With --compute: paths to initiate. SIGHUP reads it again."},
                   {"--fault", "NAME", "With --compute: be wrong in this way; may be repeated", "",
                    true},

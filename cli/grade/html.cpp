@@ -151,7 +151,8 @@ std::string grade_as_html(const grade::Report& report, const GradeSubject& subje
   if (!report.why_stopped.empty())
     page += fmt::format("<p class=\"fail\">The grade ended early: {}</p>\n",
                         html_text(report.why_stopped));
-  page += fmt::format("<ul><li>Dialect: {}.</li>\n", html_text(subject.dialect));
+  page += fmt::format("<ul><li>Begun at {}, by Headend {}.</li>\n<li>Dialect: {}.</li>\n",
+                      subject.started, HEADEND_VERSION, html_text(subject.dialect));
   for (const std::string& sentence : report.set_up)
     page += fmt::format("<li>{}</li>\n", html_text(sentence));
   page += "</ul>\n" + html_of_scores(report);

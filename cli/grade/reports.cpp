@@ -89,6 +89,8 @@ std::string grade_as_json(const grade::Report& report, const GradeSubject& subje
   json.begin_object()
       .field("pce", subject.pce)
       .field("dialect", subject.dialect)
+      .field("started", subject.started)
+      .field("version", HEADEND_VERSION)
       .text_or_null("stopped", report.why_stopped);
   json.key("set_up").begin_array();
   for (const std::string& sentence : report.set_up) json.value(sentence);
@@ -136,9 +138,10 @@ std::string grade_as_junit(const grade::Report& report, const GradeSubject& subj
   return fmt::format(
       "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n"
       "<testsuite name=\"headend grade\" tests=\"{}\" failures=\"{}\" errors=\"{:d}\" "
-      "skipped=\"{}\">\n{}</testsuite>\n",
+      "skipped=\"{}\" timestamp=\"{}\">\n{}</testsuite>\n",
       report.results.size() + (is_broken ? 1 : 0), report.count(Verdict::fail), is_broken,
-      report.count(Verdict::unsupported) + report.count(Verdict::inconclusive), cases);
+      report.count(Verdict::unsupported) + report.count(Verdict::inconclusive), subject.started,
+      cases);
 }
 
 }  // namespace headend::cli

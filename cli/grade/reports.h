@@ -11,6 +11,7 @@ struct GradeSubject {
   std::string pce;
   std::string dialect;
   pcep::Codepoints codepoints;
+  std::string started;  // RFC 3339, in UTC
 };
 
 // For one specification.

@@ -1,5 +1,6 @@
 """`headend grade`, on real sockets."""
 
+import datetime
 import html.parser
 import json
 import re
@@ -41,7 +42,8 @@ def test_the_lab_pce_passes_every_case(lab):
     page = (ROOT / "docs" / "grade.md").read_text()
     lab.write("initiate.sh", re.search(r"```sh\n(# initiate.sh\n.*?)```", page, re.DOTALL)[1])
     process, options = announced_pce(lab, "--paths", lab.write("paths.yaml", ""))
-    report = grade(*options, "--negative", "--timeout", 10 if is_sanitized() else 5, "--initiate",
+    report = grade(*options, "--negative", "--pce-asn", 65000,
+                   "--timeout", 10 if is_sanitized() else 5, "--initiate",
                    f"cd {lab.folder} && PCE_PID={process.pid} sh initiate.sh")
     assert not_passed(report) == []
     listed = json.loads(headend("grade", "--list", "--json").stdout)["cases"]
@@ -216,3 +218,17 @@ def test_the_lab_pces_file_may_name_a_headend_in_both_ways(lab):
     agent = ladder.start(lab, address, "verify: always")
     for color in (1, 2):
         agent.cli("wait", "policy", "--color", color, "--state", "up")
+
+
+def test_each_report_says_when_it_was_made_and_by_which_version(lab):
+    _, options = announced_pce(lab)
+    before = int(time.time())
+    report = grade(*options, "--html", lab.folder / "r.html", "--junit", lab.folder / "r.xml",
+                   "rfc5440/7.8/igp-metric")
+    started = datetime.datetime.strptime(report["started"], "%Y-%m-%dT%H:%M:%S%z")
+    assert before - 1 <= started.timestamp() <= time.time()
+    assert headend("--version").stdout.split() == ["headend", report["version"]]
+    assert f"{report['started']}, by Headend {report['version']}" in (
+        lab.folder / "r.html").read_text()
+    suite = xml.etree.ElementTree.parse(lab.folder / "r.xml").getroot()
+    assert suite.get("timestamp") == report["started"]

@@ -342,6 +342,14 @@ Plants policy_faults() {
                                                for (pcep::Association& one : item.associations)
                                                  one.path->discriminator = 1;
                                              })},
+      {"rfc9862/4.1/create-is-uniform",
+       alters_association(initiate,
+                          [](pcep::Association& one) {
+                            if (one.preference == 200U)
+                              one.source = fib::Address::parse("203.0.113.2").value();
+                          })},
+      {"rfc9862/4.5.2/create-asn",
+       alters_association(initiate, [](pcep::Association& one) { one.path->asn = 0; })},
       {"rfc9862/4.3/attributes-may-change",
        chokes_on([](const Item& item) { return item.associations.front().path_name == "after"; })},
       {"rfc9862/4.4/color-only", chokes_on([](const Item& item) {

@@ -53,7 +53,8 @@ class Simulation : public Host {
     testbed_.emplace(*this, network_,
                      Settings{.headend = config_.settings,
                               .headends = {ted.node_named("pe1"), ted.node_named("pe2")},
-                              .topology_delay = std::chrono::seconds(1)});
+                              .topology_delay = std::chrono::seconds(1),
+                              .pce_asn = kPceAsn});
     restart({});
   }
 
@@ -61,7 +62,8 @@ class Simulation : public Host {
   // With a new PCE.
   void restart(Sabotage sabotage) {
     sabotage_ = std::move(sabotage);
-    pce::ComputingPce::Settings settings{.quiet = true, .codepoints = config_.settings->codepoints};
+    pce::ComputingPce::Settings settings{
+        .quiet = true, .codepoints = config_.settings->codepoints, .asn = kPceAsn};
     if (sabotage_.fault) settings.faults.add(*sabotage_.fault);
     wires_.clear();
     wanted_.clear();
@@ -130,6 +132,7 @@ class Simulation : public Host {
     Wire* wire = nullptr;
   };
 
+  static constexpr uint32_t kPceAsn = 64500;
   inline static const fib::SocketAddress kPce{fib::Address::parse("203.0.113.1").value(),
                                               pcep::kPort};
 

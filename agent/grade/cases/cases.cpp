@@ -24,6 +24,13 @@ bool binds_an_update(verify::Check check) {
 
 }  // namespace
 
+void crash(Trial& trial, Pcc& pcc) {
+  trial.pause(trial.quiet_time());
+  if (pcc.has_ended()) inconclusive(pcc.why_ended());
+  pcc.hang_up();
+  trial.pause(trial.quiet_time());
+}
+
 Pcc& session_without(Trial& trial, std::initializer_list<Capability> capabilities) {
   Pcc& pcc = trial.pcc();
   for (const Capability capability : capabilities) pcc.open.capabilities.set(capability, false);

@@ -35,6 +35,7 @@ class Cases {
   Cases negative() const { return needing(&Needs::negative); }
   Cases by_order() const { return needing(&Needs::orders).with(Capability::instantiation); }
   Cases announcing() const { return needing(&Needs::announcing); }
+  Cases knowing_its_asn() const { return needing(&Needs::pce_asn); }
 
   void must(pcep::Rule rule, std::string_view name, std::string_view expected,
             Case::Dialogue run) const {
@@ -79,6 +80,9 @@ inline constexpr uint16_t kUnknownTlv = 65533;
 
 // A synchronized session whose Open lacks those capabilities.
 Pcc& session_without(Trial& trial, std::initializer_list<Capability> capabilities);
+
+// Ends the session without a Close, as when the headend loses power.
+void crash(Trial& trial, Pcc& pcc);
 
 // For the cases that send one report: a synchronized session, and a path that is up and has not
 // been reported yet.

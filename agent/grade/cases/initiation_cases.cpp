@@ -41,6 +41,28 @@ struct Initiation {
     return found;
   }
 
+  // A new session, which reports the path as one that has outlived the first.
+  Pcc& session_after_a_crash(Trial& trial) const {
+    const Lsp& created = pcc.last_lsp();
+    crash(trial, pcc);
+    Pcc& next = trial.pcc();
+    Lsp& kept = next.add(created.question);
+    kept.object = created.object;
+    kept.association = created.association;
+    kept.segments = created.segments;
+    return next.synchronize();
+  }
+
+  // Has the PCE create another candidate path in the same policy.
+  const pcep::Association& association_of_second_path(Trial& trial, Pcc& session) const {
+    Order second = trial.order_for(session, trial.usual());
+    second.color = order.color;
+    second.preference = 200;
+    const pcep::Association* found = policy_association_in(trial.initiate(session, second).item);
+    if (found == nullptr) inconclusive("the second PCInitiate has no SR Policy Association");
+    return *found;
+  }
+
   Pcc& pcc;
   Order order;
   PceItem said;
@@ -136,6 +158,16 @@ void add_created_policy_cases(const Cases& cases) {
                        fmt::format("its origin is {}", path.value().origin));
              });
 
+  cases.knowing_its_asn().must(rule::kCandidatePathIdTlv, "create-asn",
+                               "The originator's ASN is the PCE's own.", [](Trial& t) {
+                                 const auto path = Initiation(t).association().path;
+                                 if (!path)
+                                   inconclusive("its association has no SRPOLICY-CPATH-ID");
+                                 const uint32_t wanted = t.testbed().settings.pce_asn.value();
+                                 fail_if(path->asn != wanted,
+                                         fmt::format("it is {}, and not {}", path->asn, wanted));
+                               });
+
   cases.must(rule::kCandidatePathIdTlv, "create-reserved",
              "In a PCInitiate, the reserved fields and unassigned flags of those TLVs are zero.",
              [](Trial& t) { expect_zero_in_reserved_fields(t, Initiation(t).said); });
@@ -177,18 +209,28 @@ void add_created_policy_cases(const Cases& cases) {
              "Two candidate paths that it creates in one policy have different identifiers.",
              [](Trial& t) {
                const Initiation first(t);
-               Order order = t.order_for(first.pcc, t.usual());
-               order.color = first.order.color;
-               order.preference = 200;
-               const pcep::Association* second =
-                   policy_association_in(t.initiate(first.pcc, order).item);
-               if (second == nullptr)
-                 inconclusive("the second PCInitiate has no SR Policy Association");
-               if (second->policy != first.association().policy)
+               const pcep::Association& second = first.association_of_second_path(t, first.pcc);
+               if (second.policy != first.association().policy)
                  inconclusive("the two paths are not in one policy");
-               fail_if(second->path == first.association().path,
+               fail_if(second.path == first.association().path,
                        "both have the same origin, originator and discriminator");
              });
+
+  cases.must(
+      rule::kPolicyIdentifier, "create-is-uniform",
+      "A path that it adds to a policy in a later session has that policy's identifier.",
+      [](Trial& t) {
+        const Initiation first(t);
+        const pcep::Association& earlier = first.association();
+        if (earlier.policy != pcep::PolicyIdentifier{first.order.color, first.order.endpoint})
+          inconclusive("it has another color or endpoint than the PCE was to be told");
+        const pcep::Association& later =
+            first.association_of_second_path(t, first.session_after_a_crash(t));
+        fail_if(later.policy != earlier.policy, "it has another color or endpoint");
+        fail_if(later.source != earlier.source,
+                fmt::format("its headend is {}, and the first path's was {}",
+                            later.source.to_string(), earlier.source.to_string()));
+      });
 
   cases.with(Capability::sr_policy)
       .must(rule::kPolicyCapability, "create-tlvs-need-flags",

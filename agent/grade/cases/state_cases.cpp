@@ -34,14 +34,6 @@ Lsp& add_broken(Trial& trial, Pcc& pcc) {
   return lsp;
 }
 
-// It ends without a Close, as when the headend loses power.
-void crash(Trial& trial, Pcc& pcc) {
-  trial.pause(trial.quiet_time());
-  if (pcc.has_ended()) inconclusive(pcc.why_ended());
-  pcc.hang_up();
-  trial.pause(trial.quiet_time());
-}
-
 void add_synchronization_cases(const Cases& cases) {
   cases.must(rule::kSynchronization, "synchronization",
              "Reports with the S flag, and the end marker, are taken.", [](Trial& t) {

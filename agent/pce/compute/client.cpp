@@ -239,8 +239,8 @@ void ComputingPce::Client::initiate() {
     return router_id ? router_id : identity_.first;
   };
   session::Session& session = connection_.session();
-  for (pcep::Item& item : initiator_.take_requests(wanted_, session.negotiated(),
-                                                   connection_.local_address(), source)) {
+  for (pcep::Item& item : initiator_.take_requests(
+           wanted_, session.negotiated(), {pce_.asn_, connection_.local_address()}, source)) {
     item.srp.value().id = next_srp_id();
     session.send(pcep::MessageType::initiate, item);
   }

@@ -20,6 +20,7 @@ pcep::Open open_for_computing() {
 
 ComputingPce::ComputingPce(const fib::Network& network, Settings settings)
     : network_(network),
+      asn_(settings.asn),
       computer_(network, settings.faults),
       connection_settings_{.open = open_for_computing(),
                            .codepoints = settings.codepoints,

@@ -19,6 +19,7 @@ class ComputingPce : public Pce {
     bool quiet = false;  // no lines for messages, or for sessions that come up
     OnLine on_line;      // may be empty
     pcep::Codepoints codepoints;
+    uint32_t asn = 0;  // of the paths that it creates; 0 if it has none
   };
 
   // The network must outlive it. Nothing is computed before the first follow_network().
@@ -45,6 +46,7 @@ class ComputingPce : public Pce {
   using LspId = std::pair<ConnectionId, uint32_t>;  // with its PLSP-ID
 
   const fib::Network& network_;
+  uint32_t asn_;
   Computer computer_;
   ConnectionSettings connection_settings_;
   absl::flat_hash_map<ConnectionId, std::unique_ptr<Client>> clients_;

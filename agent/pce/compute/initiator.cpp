@@ -28,7 +28,7 @@ fib::Segments to_be_verified(fib::Segments segments, pcep::Capabilities negotiat
 }
 
 pcep::Item creation_of(const std::string& name, const WantedPath& path,
-                       pcep::Capabilities negotiated, const fib::Address& pce,
+                       pcep::Capabilities negotiated, const Originator& pce,
                        const fib::Address& source) {
   const fib::Plane plane = path.segments.front().plane;
   pcep::Item item;
@@ -42,7 +42,7 @@ pcep::Item creation_of(const std::string& name, const WantedPath& path,
     item.associations.push_back(
         {.source = source,
          .policy = {{path.color, path.endpoint}},
-         .path = {{pcep::kOriginPcep, 0, pce.wide(), discriminator_of(name)}},
+         .path = {{pcep::kOriginPcep, pce.asn, pce.address.wide(), discriminator_of(name)}},
          .preference = path.preference,
          .path_name = name});
   }
@@ -85,7 +85,7 @@ std::optional<pcep::Item> Initiator::repair_for(const pcep::Item& report,
 }
 
 std::vector<pcep::Item> Initiator::take_requests(
-    const PathsByName& wanted, pcep::Capabilities negotiated, const fib::Address& pce,
+    const PathsByName& wanted, pcep::Capabilities negotiated, const Originator& pce,
     absl::FunctionRef<fib::Address(fib::Family)> source) {
   std::vector<pcep::Item> items;
   if (!std::exchange(is_due_, false) || !negotiated.has(Capability::instantiation)) return items;

@@ -9,15 +9,21 @@
 
 namespace headend::pce {
 
+// The PCE, as the paths that it creates name it (RFC 9862 section 4.5.2).
+struct Originator {
+  uint32_t asn = 0;
+  fib::Address address;
+};
+
 class Initiator {
  public:
   // Takes the report of an LSP that has the C flag.
   void take_report(const pcep::LspObject& lsp, const PathsByName& wanted);
-  // Whether this PCE has created the LSP, and holds its delegation.
   // If the PCC says by itself that a path of ours has lost its segments: an update that gives them
   // again, without its SRP-ID.
   std::optional<pcep::Item> repair_for(const pcep::Item& report,
                                        pcep::Capabilities negotiated) const;
+  // Whether this PCE has created the LSP, and holds its delegation.
   bool owns(const pcep::LspObject& lsp) const;
   // Must follow each change of what is wanted.
   void look_again() { is_due_ = true; }
@@ -25,7 +31,7 @@ class Initiator {
   // The items of the PCInitiates to send now, still without their SRP-IDs. `source` gives the
   // headend's address in a family.
   std::vector<pcep::Item> take_requests(const PathsByName& wanted, pcep::Capabilities negotiated,
-                                        const fib::Address& pce,
+                                        const Originator& pce,
                                         absl::FunctionRef<fib::Address(fib::Family)> source);
 
  private:
