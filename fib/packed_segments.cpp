@@ -111,7 +111,7 @@ void take(const uint32_t*& word, Segment& segment) {
 }  // namespace
 
 PackedSegments::PackedSegments(std::span<const Segment> segments) {
-  if (std::ranges::all_of(segments, &Segment::is_plain_label)) {
+  if (std::ranges::all_of(segments, [](const Segment& one) { return one.is_plain_label(); })) {
     words_.reserve(segments.size());
     for (const Segment& segment : segments) words_.push_back(word_of_label(segment));
     return;

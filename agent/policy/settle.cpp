@@ -37,7 +37,8 @@ void Store::settle(Time now) {
     queued_paths_.clear();
     for (const PolicyId id : queued_policies_) {
       select(id, now);
-      if (std::exchange(policies_[id].wakes_users, false)) wake_users_of(id);
+      Policy& policy = policies_[id];
+      if (std::exchange(policy.wakes_users, false) && policy.has_bindings) wake_users_of(id);
     }
     queued_policies_.clear();
   }

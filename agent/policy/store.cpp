@@ -31,7 +31,7 @@ PathId Store::add(const PolicyKey& key, CandidatePath&& wanted) {
   ++policy.path_count;
   ++census_.invalid_paths;
   by_name_.insert(hash_of(path.name), id);
-  hold_bindings(*path.bindings, policy_id);
+  if (path.bindings) hold_bindings(*path.bindings, policy_id);
   queue_path(id);
   return id;
 }
