@@ -51,6 +51,18 @@ void refuse_if_others_share(const Call& call, const std::string& name, const Tar
   }
 }
 
+// The config's path may have been left out, for a PCE's that has its name or identifier.
+void add_left_out(const Call& call, const std::set<policy::PolicyKey>& met,
+                  const std::string& path_name, Targets& targets) {
+  for (const lsp::ConfiguredPolicy& policy : call.agent.config().settings->policies) {
+    const auto is_named = [&](const lsp::ConfiguredPath& one) {
+      return one.path.name == path_name || one.path.title() == path_name;
+    };
+    if (met.contains(policy.key) && std::ranges::any_of(policy.paths, is_named))
+      targets.keys.insert(policy.key);
+  }
+}
+
 // Unlike in a filter, a name is never a path's, so that no slip deletes the path's whole policy.
 Targets find_targets(const Call& call) {
   const auto name = call.text("name");
@@ -61,6 +73,7 @@ Targets find_targets(const Call& call) {
   if (call.text("endpoint") != "all") filter.endpoints = addresses_named(call, "endpoint");
   const auto path_name = call.text("path");
   Targets targets;
+  std::set<policy::PolicyKey> configured;  // gathered only if a path is named
   PolicyCursor cursor(call.drivers(), filter, false);
   while (cursor.step([&](const Driver& driver, policy::PolicyId id) {
     const policy::Store& store = driver.database().store();
@@ -68,7 +81,8 @@ Targets find_targets(const Call& call) {
     if (color < colors.first || color > colors.second || (name && store.name_of(id) != name))
       return;
     targets.has_met_policy = true;
-    if (!path_name && store.policy(id).rules) targets.keys.insert(store.policy(id).key);
+    if (store.policy(id).rules)
+      (path_name ? configured : targets.keys).insert(store.policy(id).key);
     for (const policy::PathId one : store.ranked_paths(id)) {
       const policy::Path& path = store.path(one);
       if (path_name && path_name != path.name && path_name != path.title()) continue;
@@ -80,6 +94,7 @@ Targets find_targets(const Call& call) {
     }
   })) {
   }
+  if (path_name && targets.keys.empty()) add_left_out(call, configured, *path_name, targets);
   if (!name && colors.first == colors.second && !filter.endpoints.empty() &&
       targets.keys.size() > 1) {
     throw Refusal(

@@ -102,8 +102,8 @@ std::vector<PathId> lookalikes_in(const Database& database, const policy::Policy
 }
 
 // Why the config's path cannot be added. It is empty if it can.
-std::string obstacle_to(const Database& database, const policy::PolicyKey& key,
-                        const ConfiguredPath& wanted, const std::vector<PathId>& lookalikes) {
+std::string obstacle_to(const Database& database, const ConfiguredPath& wanted,
+                        const std::vector<PathId>& lookalikes) {
   const policy::Store& store = database.store();
   if (database.next_plsp_id() == 0) return "no PLSP-ID is free";
   // RFC 9862 section 4.2.
@@ -112,10 +112,7 @@ std::string obstacle_to(const Database& database, const policy::PolicyKey& key,
     return fmt::format("a PCE has created \"{}\" with its identifier",
                        printable(store.path(twin).name));
   }
-  const uint32_t limit = database.settings().limits.paths_per_policy;
-  if (store.policy(store.find(key)).path_count < limit) return "";
-  return fmt::format("with the paths that a PCE has created, policy {} has reached the limit of {}",
-                     key.to_string(), counted(limit, "candidate path", "candidate paths"));
+  return "";
 }
 
 PathId add_path(Database& database, const policy::PolicyKey& key, const ConfiguredPath& wanted) {
@@ -165,7 +162,7 @@ std::string apply_path(Database& database, const policy::PolicyKey& key,
                        const std::vector<PathId>& lookalikes, const Predecessors& predecessors) {
   const PathId id = database.store().find_path(wanted.path.name);
   if (id == kNoPath) {
-    if (std::string obstacle = obstacle_to(database, key, wanted, lookalikes); !obstacle.empty())
+    if (std::string obstacle = obstacle_to(database, wanted, lookalikes); !obstacle.empty())
       return obstacle;
     const PathId added = add_path(database, key, wanted);
     if (const Predecessor* predecessor = predecessors.find(key, wanted))
@@ -199,6 +196,28 @@ void check_bindings(Database& database, const policy::PolicyKey& key,
 }
 
 }  // namespace
+
+std::string why_no_room(const Database& database, const Settings& settings,
+                        const Identity& identity) {
+  const policy::Store& store = database.store();
+  const size_t limit = settings.limits.paths_per_policy;
+  for (const ConfiguredPolicy* wanted : policies_of(settings, identity)) {
+    const policy::PolicyId id = store.find(wanted->key);
+    if (id == policy::kNoPolicy) continue;
+    size_t of_pces = 0;
+    for (PathId path = store.policy(id).first; path != kNoPath; path = store.path(path).next) {
+      if (database.lsp(path).initiated) ++of_pces;
+    }
+    // A policy that does not grow may stay above a limit that has been lowered.
+    const size_t total = of_pces + wanted->paths.size();
+    if (total <= std::max<size_t>(limit, store.policy(id).path_count)) continue;
+    return fmt::format(
+        "policy {} would have {} candidate paths with the {} from a PCE, and "
+        "limits.paths-per-policy allows {}",
+        wanted->key.to_string(), total, of_pces, limit);
+  }
+  return "";
+}
 
 LeftOut apply_policies(Database& database, const Settings& before,
                        const Identity& former_identity) {

@@ -186,6 +186,27 @@ void Agent::end_reload(ReloadResult result) {
   if (!requests_.empty()) reload_timer_.set(EventLoop::now());
 }
 
+// Throws config::BadFile. The files have been held to the limit, but without the PCEs' paths.
+void Agent::require_room(const Rollout& rollout) const {
+  const config::Config& config = rollout.loaded.config;
+  size_t most_paths = 0;
+  for (const lsp::ConfiguredPolicy& policy : config.settings->policies)
+    most_paths = std::max(most_paths, policy.paths.size());
+  for (size_t i = 0; i < rollout.drivers.size(); ++i) {
+    const Driver* driver = rollout.drivers[i].get();
+    if (driver == nullptr || driver->database().initiated_count() + most_paths <=
+                                 config.settings->limits.paths_per_policy)
+      continue;
+    const std::string cause =
+        why_no_room(driver->database(), *config.settings, member_at(config, i, driver).identity);
+    if (!cause.empty()) throw config::BadFile(sources_.file, 0, at_headend(*driver, cause));
+  }
+}
+
+std::string Agent::at_headend(const Driver& driver, const std::string& text) const {
+  return config_.is_fleet ? fmt::format("at {}, {}", driver.name(), text) : text;
+}
+
 // A fleet's members are matched by name. A lone headend is kept whatever its new name is. If this
 // throws, nothing has changed.
 void Agent::begin_rollout(LoadedConfig loaded) {
@@ -200,6 +221,7 @@ void Agent::begin_rollout(LoadedConfig loaded) {
     rollout->drivers.push_back(match ? kept.emplace_back(match.mapped()) : nullptr);
   }
   for (const auto& [name, driver] : present) rollout->leaving.push_back(driver);
+  require_room(*rollout);
   rollout->is_configured.resize(config.members.size());
   // The API needs one headend to look at until the switch.
   if (kept.empty() && !drivers_.empty()) kept.push_back(drivers_.front());
@@ -268,8 +290,7 @@ void Agent::configure_member(size_t position) {
   const lsp::LeftOut left_out =
       driver->configure(config_, member_at(config_, position, driver.get()), tls_);
   lsp::LeftOut& all = rollout_->left_out;
-  if (all.count == 0 && left_out.count > 0)
-    all.first = (config_.is_fleet ? "at " + driver->name() + ", " : "") + left_out.first;
+  if (all.count == 0 && left_out.count > 0) all.first = at_headend(*driver, left_out.first);
   all.count += left_out.count;
 }
 

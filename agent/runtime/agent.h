@@ -98,6 +98,8 @@ class Agent {
   void collect_files();
   void end_reload(ReloadResult result);
   void log_reload(ReloadResult& result);
+  void require_room(const Rollout& rollout) const;
+  std::string at_headend(const Driver& driver, const std::string& text) const;
   void begin_rollout(LoadedConfig loaded);
   bool step_rollout();
   void switch_config();

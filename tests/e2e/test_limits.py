@@ -91,16 +91,28 @@ def test_the_api_is_held_to_the_limit_of_paths_per_policy(lab):
     assert "more than the 2" in agent.cli(*add, "three", status=2).stderr
 
 
-def test_a_live_change_cannot_add_to_a_policy_that_a_pce_has_filled(lab):
-    agent, pce = lab.session("limits: {paths-per-policy: 1}")
-    pce.ask(wire.initiate(1, "gold"))
-    added = agent.cli("policy", "add", "--color", 100, "--endpoint", "192.0.2.4", "--name", "own",
-                      "--path", "a", "--segments", 16)
-    warning = "warning: path own-a is left out: with the paths that a PCE has created, policy"
-    assert warning in added.stdout
-    assert warning in agent.cli("reload").stdout
-    assert len(agent.show("policy")[0]["candidate_paths"]) == 1
+def test_a_config_cannot_grow_a_policy_that_a_pce_has_filled(lab):
+    def config(limit, *preferences):
+        return json.dumps({"limits": {"paths-per-policy": limit}, "policies": {
+            "color": 100, "endpoint": "192.0.2.4", "name": "own",
+            "candidate-paths": [{"preference": one, "segments": 16004} for one in preferences]}})
 
-    pce.ask(wire.delete(2, 1))
-    assert "warning" not in agent.cli("reload").stdout
-    assert "own-a" in agent.cli("show", "policy", "--detail", "--json").stdout
+    def reload(text, status=0):
+        lab.write("headend.yaml", text)
+        return agent.cli("reload", status=status)
+
+    def preferences():
+        return sorted(path["preference"] for path in agent.show("policy")[0]["candidate_paths"])
+
+    listener = lab.pce()
+    agent = lab.agent("--pce", listener.address, config=config(2, 1))
+    pce = listener.accept()
+    pce.ask(wire.initiate(1, "gold"))
+    refusal = "would have 3 candidate paths with the 1 from a PCE"
+    assert refusal in reload(config(2, 1, 2), status=2).stderr
+    assert refusal in agent.cli("policy", "add", "--color", 100, "--endpoint", "192.0.2.4",
+                                "--preference", 2, "--segments", 16, status=2).stderr
+    assert preferences() == [1, 100]
+    # A path that takes another's place fits, even under a lower limit.
+    reload(config(1, 7))
+    assert preferences() == [7, 100]

@@ -187,3 +187,15 @@ def test_the_running_config_has_the_options_and_no_key(lab, tmp_path_factory):
     elsewhere = tmp_path_factory.mktemp("elsewhere") / "saved.yaml"
     elsewhere.write_text(text)
     assert "1 PCE" in headend("check", elsewhere).stdout
+
+
+def test_a_path_that_is_left_out_for_a_pces_gets_a_warning_and_can_be_deleted(lab):
+    agent, pce = lab.session()
+    pce.ask(wire.initiate(1, "own-a", color=7))
+    added = agent.cli("policy", "add", "--color", 100, "--endpoint", "192.0.2.4", "--name", "own",
+                      "--path", "a", "--segments", 16)
+    warning = "warning: path own-a is left out: a PCE has created a path of that name"
+    assert warning in added.stdout
+    assert warning in agent.cli("reload").stdout
+    assert "deleted path a" in agent.cli("policy", "delete", "own", "--path", "a").stdout
+    assert "warning" not in agent.cli("reload").stdout
