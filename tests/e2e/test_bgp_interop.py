@@ -1,5 +1,6 @@
 """BGP-LS with other implementations: recorded routers, GoBGP and Wireshark."""
 
+import collections
 import json
 import shutil
 import subprocess
@@ -148,6 +149,11 @@ def mpls_network(agent):
                        if isinstance(one["sid"], int) and one["state"] == "usable")}
 
 
+def route_counts(agent):
+    peer = bgp.peers(agent)[0]
+    return [peer[kind] for kind in ("nodes", "links", "prefixes")]
+
+
 @needs("gobgpd")
 def test_gobgp_reflects_our_network_to_a_second_headend(lab):
     port, api = free_port(), free_port()
@@ -173,27 +179,39 @@ def test_gobgp_reflects_our_network_to_a_second_headend(lab):
                     "restore all", "fail node p2"):
         first.cli(*command.split())
         eventually(lambda: mpls_network(second) == mpls_network(first))
-        sent, reflected = bgp.peers(first)[0], bgp.peers(second)[0]
-        assert all(sent[kind] == reflected[kind] for kind in ("nodes", "links", "prefixes"))
-    assert sent["sessions"] == reflected["sessions"] == 1
+        # A prefix without an MPLS SID may come later.
+        eventually(lambda: route_counts(second) == route_counts(first))
+    assert bgp.peers(first)[0]["sessions"] == bgp.peers(second)[0]["sessions"] == 1
 
 
-def imported_nodes(lab, *connections):
-    """Each connection is a source port and the bytes sent, between the same two addresses."""
-    capture = lab.folder / "sessions.pcap"
-    capture.write_bytes(pcap([packet(1, data, ports=(port, 179)) for port, data in connections]))
-    table = yaml.safe_load(headend("import", "bgp-ls", capture).stdout)
+def imported_nodes(file):
+    table = yaml.safe_load(headend("import", "bgp-ls", file).stdout)
     return sorted(one["name"] for one in table["nodes"])
 
 
-def test_an_import_tells_two_peers_on_one_address_from_one_that_reconnects(lab):
-    def session(identifier, number):
-        opening = bgp.open_message(identifier=identifier) if identifier else b""
-        return opening + bgp.node(number, f"r{number}") + bgp.END_OF_RIB
+OPEN_A, OPEN_B = (bgp.open_message(identifier=f"192.0.2.{n}") for n in (1, 2))
+R1, R2 = (bgp.node(n, f"r{n}") + bgp.END_OF_RIB for n in (1, 2))
+FIRST, SECOND, TURNED = (40001, 179), (40002, 179), (179, 40002)
 
-    def after(first, second):
-        return imported_nodes(lab, (40001, session(first, 1)), (40002, session(second, 2)))
-    assert after("192.0.2.1", "192.0.2.2") == ["r1", "r2"]
-    assert after("192.0.2.1", "192.0.2.1") == ["r2"]
-    assert after(None, "192.0.2.1") == ["r2"]
-    assert after(None, None) == ["r1", "r2"]
+
+@pytest.mark.parametrize("sent, nodes", [
+    ([(FIRST, OPEN_A + R1), (SECOND, OPEN_B + R2)], ["r1", "r2"]),
+    ([(FIRST, OPEN_A + R1), (SECOND, OPEN_A + R2)], ["r2"]),
+    ([(FIRST, R1), (SECOND, R2)], ["r1", "r2"]),
+    ([(FIRST, R1), (SECOND, OPEN_A + R2)], ["r2"]),
+    ([(FIRST, R1), (TURNED, OPEN_A + R2)], ["r2"]),
+    ([(FIRST, R1), (TURNED, OPEN_A)], ["r1"]),
+    ([(FIRST, R1), (SECOND, OPEN_B + R2), (FIRST, bgp.message(bgp.KEEPALIVE))], ["r1", "r2"]),
+], ids=range(7))
+def test_an_import_tells_two_peers_on_one_address_from_one_that_reconnects(lab, sent, nodes):
+    packets, offsets = [], collections.Counter()
+    for ports, data in sent:
+        packets.append(packet(1 + offsets[ports], data, ports=ports))
+        offsets[ports] += len(data)
+    (lab.folder / "sessions.pcap").write_bytes(pcap(packets))
+    assert imported_nodes(lab.folder / "sessions.pcap") == nodes
+
+
+def test_hex_with_both_sides_opens_has_one_speaker(lab):
+    sent = OPEN_A + OPEN_B + R1 + OPEN_B + OPEN_A + R2
+    assert imported_nodes(lab.write("sessions.hex", sent.hex())) == ["r2"]

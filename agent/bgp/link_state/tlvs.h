@@ -130,7 +130,7 @@ inline constexpr Layout kPeering{{
 inline constexpr Layout kOspfPrefixSid{{
     flags(8), bit("no-php", 0x40), bit("mapping-server", 0x20), bit("explicit-null", 0x10),
     bit("value", 0x08), bit("local", 0x04), number("algorithm", 8), reserved(16)}};
-// RFC 7684 section 2.1. OSPFv3 has other flags here, which we do not read.
+// RFC 7684 section 2.1.
 inline constexpr Layout kOspfPrefixFlags{{flags(8), bit("attach", 0x80), bit("node", 0x40)}};
 // RFC 9085 section 2.3.2: OSPFv3's prefix options, with the N bit of RFC 8362 section 3.1.
 inline constexpr Layout kOspfV3PrefixOptions{{

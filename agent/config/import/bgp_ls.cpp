@@ -23,22 +23,24 @@ void drop_unusable_definitions(fib::Topology& topology) {
   for (fib::Node& node : topology.nodes) std::erase_if(node.flex_algos, is_unusable);
 }
 
-auto key_of(const BgpLsImporter::Flow& flow) {
-  return std::tuple(flow.from.address, flow.to.address, flow.from.port, flow.to.port);
+auto addresses_of(const BgpLsImporter::Flow& flow) {
+  return std::pair(flow.from.address, flow.to.address);
 }
 
-// A reconnection keeps the listening port, which may be either of the two.
-auto keys_by_either_port(const BgpLsImporter::Flow& flow) {
-  return std::array{key_of({flow.from, {flow.to.address, 0}}),
-                    key_of({{flow.from.address, 0}, flow.to})};
+auto key_of(const BgpLsImporter::Flow& flow) {
+  return std::tuple(addresses_of(flow), flow.from.port, flow.to.port);
 }
 
 }  // namespace
 
 void BgpLsImporter::add(const Flow& flow, ByteView message) {
+  ++messages_;
+  const auto known = by_flow_.find(key_of(flow));
   try {
     if (!bgp::complete_message_size(message))
       return notes_.add("left out {}", "a message that is cut short");
+    if (bgp::type_of(message) == bgp::MessageType::keepalive && known != by_flow_.end())
+      known->second->last_heard = messages_;
     if (bgp::type_of(message) == bgp::MessageType::open) take_open(flow, bgp::decode_open(message));
     if (bgp::type_of(message) == bgp::MessageType::update) take_update(flow, message);
   } catch (const bgp::SessionError& error) {
@@ -46,36 +48,30 @@ void BgpLsImporter::add(const Flow& flow, ByteView message) {
   }
 }
 
-bgp::SourceId BgpLsImporter::add_source(const Flow& flow) {
-  const bgp::SourceId source = sources_.emplace_back(rib_.add_source());
-  rib_.name_source(source, flow.from.address ? flow.from.address.to_string() : "",
+BgpLsImporter::Speaker* BgpLsImporter::add_speaker(const Flow& flow) {
+  Speaker& speaker = speakers_.emplace_back(Speaker{rib_.add_source(), addresses_of(flow)});
+  rib_.name_source(speaker.source, flow.from.address ? flow.from.address.to_string() : "",
                    bgp::kDefaultAsn);
-  return source;
+  return &speaker;
 }
 
 // An OPEN begins a new session, whose table replaces the speaker's last at its End-of-RIB.
 void BgpLsImporter::take_open(const Flow& flow, const bgp::Open& open) {
-  const auto [speaker, is_new] =
-      speakers_.try_emplace({flow.from.address, flow.to.address, open.identifier});
-  if (is_new) {
-    std::optional<bgp::SourceId> earlier;
-    for (const FlowKey& key : keys_by_either_port(flow)) {
-      if (const auto unopened = unopened_.extract(key)) earlier = unopened.mapped();
-    }
-    speaker->second = earlier ? *earlier : add_source(flow);
-  }
-  flows_[key_of(flow)] = speaker->second;
-  rib_.end_session(speaker->second, false);
-  rib_.name_source(speaker->second, "", open.asn);
+  // Outside a capture, both sides' OPENs may stand in one flow, and there is only one speaker.
+  Speaker*& speaker = flow.from.address ? by_identifier_[{addresses_of(flow), open.identifier}]
+                                        : by_flow_[key_of(flow)];
+  if (speaker == nullptr) speaker = add_speaker(flow);
+  speaker->opened = messages_;
+  rib_.end_session(speaker->source, false);
+  rib_.name_source(speaker->source, "", open.asn);
+  if (flow.from.address) by_flow_[key_of(flow)] = speaker;
 }
 
 void BgpLsImporter::take_update(const Flow& flow, ByteView message) {
-  const auto [known, is_new] = flows_.try_emplace(key_of(flow));
-  if (is_new) {
-    known->second = add_source(flow);
-    for (const FlowKey& key : keys_by_either_port(flow)) unopened_[key] = known->second;
-  }
-  const bgp::SourceId source = known->second;
+  Speaker*& speaker = by_flow_[key_of(flow)];
+  if (speaker == nullptr) speaker = add_speaker(flow);
+  speaker->last_heard = messages_;
+  const bgp::SourceId source = speaker->source;
   const auto report = [&](const bgp::Rule& rule, std::string text) {
     findings_.add("", rule, std::move(text));
   };
@@ -91,8 +87,24 @@ void BgpLsImporter::end_table(bgp::SourceId source) {
   if (rib_.counts(source).total() > rib_.stale_count(source)) rib_.remove_stale(source);
 }
 
+// A session without its OPEN has no identifier. If it fell silent before another opened between the
+// same addresses and sent routes, that is taken for the same speaker's reconnection.
+void BgpLsImporter::drop_replaced_sessions() {
+  absl::flat_hash_map<Addresses, size_t> last_opened;
+  for (const Speaker& speaker : speakers_) {
+    if (!speaker.opened || rib_.counts(speaker.source).total() == 0) continue;
+    size_t& last = last_opened[speaker.addresses];
+    last = std::max(last, *speaker.opened);
+  }
+  for (const Speaker& speaker : speakers_) {
+    if (!speaker.opened && speaker.last_heard < last_opened[speaker.addresses])
+      rib_.remove_source(speaker.source);
+  }
+}
+
 ImportedTopology BgpLsImporter::finish() {
-  for (const bgp::SourceId source : sources_) end_table(source);
+  for (const Speaker& speaker : speakers_) end_table(speaker.source);
+  drop_replaced_sessions();
   fib::Network network;
   const fib::Ted no_table;
   bgp::Learner learner(rib_, network, no_table, findings_);

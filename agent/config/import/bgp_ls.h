@@ -1,5 +1,7 @@
 #pragma once
 
+#include <deque>
+
 #include "agent/bgp/learn/learner.h"
 #include "agent/bgp/messages.h"
 #include "agent/config/import/imported_topology.h"
@@ -21,23 +23,28 @@ class BgpLsImporter : private bgp::Observer {
   ImportedTopology finish();
 
  private:
-  // The two addresses, and the sender's BGP identifier.
-  using SpeakerKey = std::tuple<fib::Address, fib::Address, fib::Address>;
-  using FlowKey = std::tuple<fib::Address, fib::Address, uint16_t, uint16_t>;
+  using Addresses = std::pair<fib::Address, fib::Address>;
+  using FlowKey = std::tuple<Addresses, uint16_t, uint16_t>;
+  // A sender of routes. Times are counts of messages.
+  struct Speaker {
+    bgp::SourceId source = 0;
+    Addresses addresses;
+    std::optional<size_t> opened;  // none if its session began before the recording did
+    size_t last_heard = 0;
+  };
 
-  bgp::SourceId add_source(const Flow& flow);
+  Speaker* add_speaker(const Flow& flow);
+  void drop_replaced_sessions();
   void take_open(const Flow& flow, const bgp::Open& open);
   void take_update(const Flow& flow, ByteView message);
   void end_table(bgp::SourceId source);
 
   bgp::Rib rib_;
   bgp::Findings findings_{*this};
-  std::vector<bgp::SourceId> sources_;
-  absl::flat_hash_map<SpeakerKey, bgp::SourceId> speakers_;
-  absl::flat_hash_map<FlowKey, bgp::SourceId> flows_;
-  // Sessions that began before the recording did, under each of their two ports with 0 for the
-  // other.
-  absl::flat_hash_map<FlowKey, bgp::SourceId> unopened_;
+  size_t messages_ = 0;
+  std::deque<Speaker> speakers_;
+  absl::flat_hash_map<std::pair<Addresses, fib::Address>, Speaker*> by_identifier_;
+  absl::flat_hash_map<FlowKey, Speaker*> by_flow_;
   Notes notes_;
 };
 
