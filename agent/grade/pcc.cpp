@@ -49,9 +49,19 @@ Lsp& Pcc::add(const Route& route) {
   return lsp;
 }
 
-Lsp& Pcc::last_lsp() {
-  if (lsps_.empty()) inconclusive("the headend had to refuse the PCE's path");
-  return lsps_.back();
+Lsp& Pcc::created_by(const PceItem& initiation) {
+  const std::optional<pcep::LspObject>& wanted = initiation.item.lsp;
+  const auto found = std::find_if(lsps_.rbegin(), lsps_.rend(), [&](const Lsp& one) {
+    return one.object.create && wanted && one.object.name == wanted->name;
+  });
+  if (found == lsps_.rend()) inconclusive("the headend had to refuse the PCE's path");
+  return *found;
+}
+
+std::set<std::string> Pcc::path_names() const {
+  std::set<std::string> names;
+  for (const Lsp& lsp : lsps_) names.insert(lsp.object.name);
+  return names;
 }
 
 void Pcc::add_policy(const Lsp& lsp, pcep::Item& item) const {

@@ -3,6 +3,8 @@
 // A headend in a case: its paths, the messages about them in the PCE's dialect, and what a case can
 // expect in return. Between those it acknowledges whatever the PCE asks, as a good headend would.
 
+#include <set>
+
 #include "agent/grade/channel.h"
 
 namespace headend::grade {
@@ -37,8 +39,9 @@ class Pcc : public Channel {
   // Each adds an LSP without reporting it. The first adds one with no segments, which is down.
   Lsp& add(const Question& question);
   Lsp& add(const Route& route);
-  // The case is inconclusive if there is none.
-  Lsp& last_lsp();
+  // The case is inconclusive if the PCInitiate had to be refused.
+  Lsp& created_by(const PceItem& initiation);
+  std::set<std::string> path_names() const;
 
   pcep::Item state_of(const Lsp& lsp) const;
   RawMessage report_of(const pcep::Item& state) const {

@@ -19,6 +19,19 @@ void require_survey(std::string_view what, const std::string& why_not) {
     inconclusive(fmt::format("this needs a PCE that {}; in the set-up, {}", what, why_not));
 }
 
+// A PCE may initiate paths of its own at any time. It may also give the ordered one another name,
+// so a path counts as another only if it is an older one, or has another color too.
+bool is_of_another_path(const pcep::Item& item, const Order& order,
+                        const std::set<std::string>& older_names) {
+  if (!item.lsp || item.lsp->name.empty() || item.lsp->name == order.name) return false;
+  if (item.srp && item.srp->remove) return false;
+  std::optional<uint32_t> color = item.vendor ? item.vendor->color : item.lsp->color;
+  for (const pcep::Association& one : item.associations) {
+    if (one.policy) color = one.policy->color;
+  }
+  return older_names.contains(item.lsp->name) || color.value_or(order.color) != order.color;
+}
+
 }  // namespace
 
 void Trial::require(Capability capability) const {
@@ -136,6 +149,13 @@ Order Trial::order_for(const Pcc& pcc, const Route& route) {
 PceItem Trial::carry_out(Pcc& pcc, const Order& order) {
   const size_t before = pcc.initiations().size();
   const size_t updates_before = pcc.updates().size();
+  const std::set<std::string> older_names = pcc.path_names();
+  const auto ordered = [&]() -> const PceItem* {
+    for (const PceItem& one : std::span(pcc.initiations()).subspan(before)) {
+      if (!is_of_another_path(one.item, order, older_names)) return &one;
+    }
+    return nullptr;
+  };
   note({.remark = fmt::format("the PCE is told to {} {}", order.deletes ? "delete" : "create",
                               order.name)});
   testbed_.host.give(order);
@@ -151,7 +171,11 @@ PceItem Trial::carry_out(Pcc& pcc, const Order& order) {
   if (const std::string failure = testbed_.host.outcome_of_order().value(); !failure.empty())
     inconclusive(failure);
   wait_for(has_reacted, deadline - testbed_.host.now());
-  if (pcc.initiations().size() > before) return pcc.initiations()[before];
+  if (pcc.initiations().size() > before) {
+    wait_for([&] { return ordered() != nullptr || pcc.has_ended(); });
+    if (const PceItem* found = ordered()) return *found;
+    inconclusive("the PCE initiated only other paths than the one that it was to be told");
+  }
   if (pcc.updates().size() > updates_before)
     inconclusive("the PCE sent a PCUpd, and no PCInitiate");
   inconclusive(pcc.has_ended() ? pcc.why_ended() : "the PCE sent no PCInitiate");

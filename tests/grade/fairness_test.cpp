@@ -58,6 +58,21 @@ TEST(Grade, WhatThePceDoesNotAdvertiseIsUnsupported) {
   EXPECT_FALSE(report.is_good());
 }
 
+TEST(Grade, APathThatThePceInitiatesUnaskedIsNotTakenForTheOrderedOne) {
+  Simulation simulation;
+  simulation.restart({[](Passage& p) {
+    if (!p.comes(Type::initiate) || p.message.items.front().srp->remove) return;
+    Passage other = p;
+    other.message.items.front().lsp->name = "customer-gold";
+    for (pcep::Association& one : other.message.items.front().associations) one.policy->color = 7;
+    other.rewrite();
+    p.to_pcc = {other.raw};
+  }});
+  expect_all(grade_of(simulation, {"rfc9862/4.1/create-is-uniform", "rfc9862/4.2/create",
+                                   "rfc9862/4.4/create", "rfc8281/5.4/delete"}),
+             Verdict::pass);
+}
+
 TEST(Grade, SilenceIsNoPassWithoutASignOfLife) {
   Simulation simulation;
   simulation.restart({[is_opening = false](Passage& p) mutable {

@@ -27,7 +27,7 @@ struct Initiation {
   // null.
   const pcep::Association* association_after_a_failure(Trial& trial) const {
     trial.require_reports();
-    Lsp& path = pcc.last_lsp();
+    Lsp& path = pcc.created_by(said);
     path.segments.clear();
     pcc.report(path);
     if (!trial.wait_for([&] { return !path.updates.empty(); }))
@@ -43,7 +43,7 @@ struct Initiation {
 
   // A new session, which reports the path as one that has outlived the first.
   Pcc& session_after_a_crash(Trial& trial) const {
-    const Lsp& created = pcc.last_lsp();
+    const Lsp& created = pcc.created_by(said);
     crash(trial, pcc);
     Pcc& next = trial.pcc();
     Lsp& kept = next.add(created.question);
@@ -102,18 +102,19 @@ void add_lifecycle_cases(const Cases& cases) {
                fail_if(!item.srp || !item.srp->remove, "the PCInitiate has no R flag");
                // PLSP-ID 0 stands for all that the PCE has created.
                fail_if(!item.lsp || (item.lsp->plsp_id != 0 &&
-                                     item.lsp->plsp_id != created.pcc.last_lsp().object.plsp_id),
+                                     item.lsp->plsp_id !=
+                                         created.pcc.created_by(created.said).object.plsp_id),
                        "it names another PLSP-ID");
              });
 
-  cases.negative().must(rule::kOrphans, "revocation",
-                        "Revoking the delegation of a path that it created gets PCErr 19/7.",
-                        [](Trial& t) {
-                          const Initiation created(t);
-                          pcep::Item state = created.pcc.state_of(created.pcc.last_lsp());
-                          state.lsp.value().delegate = false;
-                          created.pcc.refuses(created.pcc.report_of(state), {error::kIrrevocable});
-                        });
+  cases.negative().must(
+      rule::kOrphans, "revocation",
+      "Revoking the delegation of a path that it created gets PCErr 19/7.", [](Trial& t) {
+        const Initiation created(t);
+        pcep::Item state = created.pcc.state_of(created.pcc.created_by(created.said));
+        state.lsp.value().delegate = false;
+        created.pcc.refuses(created.pcc.report_of(state), {error::kIrrevocable});
+      });
 }
 
 void add_created_policy_cases(const Cases& cases) {

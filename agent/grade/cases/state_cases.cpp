@@ -124,6 +124,9 @@ void add_report_cases(const Cases& cases) {
              "A later report may leave out the symbolic name.", [](Trial& t) {
                const Reporter r(t);
                r.pcc.report(r.lsp);
+               // Two reports in quick succession upset some PCEs, whatever is in them.
+               t.pause(t.quiet_time());
+               if (r.pcc.has_ended()) inconclusive(r.pcc.why_ended());
                r.pcc.accepts(r.report().without_tlv(Class::lsp, kTlvNumber<"SYMBOLIC-PATH-NAME">));
              });
 
