@@ -14,6 +14,7 @@ BINARY = os.environ.get("HEADEND_BINARY", str(ROOT / "build" / "headend"))
 WIRE = ROOT.parent / "shared" / "wire"
 SIDS = ROOT / "examples" / "sids.yaml"
 PATIENCE = 30
+PORT_HOLDERS = []
 
 
 def headend(*words, status=0, **options):
@@ -32,8 +33,12 @@ def eventually(condition):
 
 
 def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return probe.getsockname()[1]
+    """It stays bound, so that no other test is given it. A server can still listen on it."""
+    holder = socket.socket()
+    holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+    holder.bind(("127.0.0.1", 0))
+    PORT_HOLDERS.append(holder)
+    return holder.getsockname()[1]
 
 
 class Link:

@@ -262,7 +262,12 @@ def test_missing_router_ids_are_named_with_the_commands_that_add_them(lab):
       timeout 60 {BINARY} --socket s run --sid-table {SIDS} --pce 192.0.2.9 --announce 192.0.2.9 \\
         -c fleet.yaml --topology-wait 0 2>log & agent=$!
       trap 'kill $pce $agent' EXIT
-      h wait session --timeout 2
+      for _ in {{1..300}}; do
+        h show session --headend pe1 --json | grep -q '"last_error":"' &&
+          grep -q '`ip route' log && break
+        sleep 0.1
+      done
+      h wait session --timeout 0
       eval "$(grep -o '`ip route[^`]*`' log | tr -d '`')"
       h wait session && h show session --json"""
     done = subprocess.run(["unshare", "--net", "bash", "-c", script], cwd=lab.folder, text=True,

@@ -160,7 +160,7 @@ def test_a_pces_text_stays_text(lab):
 def test_the_command_gets_its_values_in_its_environment(lab):
     table = lab.write("own.yaml", ladder.table().replace('"pe1"', '"$(touch>planted)"'))
     _, address = lab.computing_pce(table)
-    [case] = grade("--pce", address, "--sid-table", table, "rfc8281/5.3", "--timeout", 1,
+    [case] = grade("--pce", address, "--sid-table", table, "rfc8281/5.3",
                    "--initiate", f'cd {lab.folder}; echo "$HEADEND_ACTION $HEADEND_NODE'
                                  ' $HEADEND_ENDPOINT $HEADEND_SEGMENTS"; exit 3', status=1)["cases"]
     assert case["verdict"] == "inconclusive"

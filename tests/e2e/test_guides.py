@@ -6,12 +6,11 @@ import pathlib
 import re
 import shutil
 import signal
-import socket
 import subprocess
 
 import pytest
 
-from lab import BINARY, PATIENCE, ROOT, headend
+from lab import BINARY, PATIENCE, ROOT, free_port, headend
 
 INTEROP = ROOT / "docs" / "interop.md"
 NEXT_STEP = "--- next step ---\n"
@@ -19,15 +18,8 @@ NEXT_STEP = "--- next step ---\n"
 
 @pytest.fixture
 def ports():
-    """A port in place of each that the guides use. Binding it keeps it from other tests."""
-    with contextlib.ExitStack() as stack:
-        reserved = {}
-        for shown in ("4189", "1790", "8189"):
-            holder = stack.enter_context(socket.socket())
-            holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-            holder.bind(("127.0.0.1", 0))
-            reserved[shown] = str(holder.getsockname()[1])
-        yield reserved
+    """A port in place of each that the guides use."""
+    return {shown: str(free_port()) for shown in ("4189", "1790", "8189")}
 
 
 def on_ports(text, ports):
@@ -47,6 +39,8 @@ def at_a_readers_pace(command, shown):
     pause = "do sleep 0.05; done"
     if command.startswith("grep"):
         return f"until (($({command} | wc -l) >= {len(shown.splitlines())})); {pause}\n{command}"
+    if command.startswith("headend pce"):
+        return f"rm -f pce.log\n{command}\nuntil grep -qs 'listening on' pce.log; {pause}"
     if command.startswith("headend watch"):
         return f"{command}\nuntil headend restore all >/dev/null; [ -s events.log ]; {pause}"
     return command

@@ -186,7 +186,10 @@ def test_a_host_name_is_looked_up_at_each_attempt(lab):
         {BINARY} pce --compute --listen 127.0.0.7:4189 --learn-on 127.0.0.7:1790 >&2 &
         {BINARY} run --pce pce.lab --announce pce.lab:1790 --topology-wait 0 --name pe1 \\
             --sid-table {SIDS} &
-        {BINARY} wait session --timeout 1 2>&1 || true
+        for _ in {{1..300}}; do
+            {BINARY} show session --json | grep -q '"last_error":"' && break; sleep 0.1
+        done
+        {BINARY} wait session --timeout 0 2>&1 || true
         printf '127.0.0.6 pce.lab\\n127.0.0.7 pce.lab\\n' >hosts
         {BINARY} wait session pce.lab; {BINARY} wait bgp pce.lab; {BINARY} show session --json"""
     complaint, reply = subprocess.check_output(

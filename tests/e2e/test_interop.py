@@ -258,7 +258,7 @@ def test_replay_of_a_notification_and_a_close(lab):
     agent, pce = replay(lab, pce_open)
     assert pce.ask(overload + close) is None
     assert "the dead timer expired" in agent.last_error()
-    assert "the PCE is overloaded" in agent.log()
+    eventually(lambda: "the PCE is overloaded" in agent.log())
 
 
 @pytest.mark.skipif(not shutil.which("tshark"), reason="tshark is absent")

@@ -28,6 +28,11 @@ def report(plsp_id, name="", state=ACTIVE, srp_id=0, flags=0x9, tlvs=b"", rest=o
     return message(PCRPT, obj(SRP, words(0, srp_id) + tlv(28, words(1))) + lsp + rest)
 
 
+def path_request(number):
+    return message(PCREQ, obj(RP, words(0, number) + tlv(28, words(1)), 0x12)
+                   + obj(END_POINTS, words(0xC0000201, 0xC0000200 + number), 0x12))
+
+
 def error(kind, value, srp_id=None):
     srp = b"" if srp_id is None else obj(SRP, words(0, srp_id))
     return message(PCERR, srp + obj(13, bytes([0, 0, kind, value])))
@@ -182,13 +187,15 @@ def test_each_verb_sets_its_flags(lab, step, kind, srp_flags, lsp):
 def test_an_unmet_expectation_is_explained(lab, answer, explanation):
     pcc = lab.start(f"""steps:
   - initiate: {GOLD}
+  - expect: {{message: request}}
   - expect: {{name: gold, state: active, timeout: 0.3}}
 """).connect().open()
     pcc.take(PCINITIATE)
-    pcc.send(answer)
+    # The short timeout begins at the request, so the answer in the same write is always in time.
+    pcc.send(path_request(4) + answer)
     status, _, errors = lab.end()
     assert status == 1
-    assert 's.yaml:3: expected a report for "gold" with state: active\n' in errors
+    assert 's.yaml:4: expected a report for "gold" with state: active\n' in errors
     assert explanation in errors
 
 
@@ -207,8 +214,10 @@ def test_a_report_from_before_a_request_does_not_meet_an_expectation(lab):
     ("say: nobody looked", 1),
 ])
 def test_an_error_must_be_expected(lab, last_step, status):
-    pcc = lab.start(f"steps:\n- initiate: {GOLD}\n- {last_step}").connect().open()
-    pcc.send(error(23, 1, pcc.take_id(PCINITIATE)))
+    # The request holds back the short timeout until the error is there.
+    first = "- expect: {message: request}\n" if "timeout" in last_step else ""
+    pcc = lab.start(f"steps:\n- initiate: {GOLD}\n{first}- {last_step}").connect().open()
+    pcc.send((path_request(4) if first else b"") + error(23, 1, pcc.take_id(PCINITIATE)))
     result, _, errors = lab.end()
     assert (result, "PCErr 23/1" in errors) == (status, status == 1)
 
@@ -255,8 +264,7 @@ def test_replies_notifications_and_raw_bytes(lab):
   - expect: {reason: 5}
 """).connect().open()
     for number in (4, 5):
-        pcc.send(message(PCREQ, obj(RP, words(0, number) + tlv(28, words(1)), 0x12)
-                         + obj(END_POINTS, words(0xC0000201, 0xC0000200 + number), 0x12)))
+        pcc.send(path_request(number))
     assert pcc.take(PCREP) == {RP: words(0, 5) + tlv(28, words(1)), ERO: labels(16005)}
     assert pcc.take(PCREP) == {RP: words(0, 4) + tlv(28, words(1)), NO_PATH: words(0)}
     assert pcc.take(PCNTF) == {12: words(0x0201) + tlv(2, words(9))}

@@ -49,6 +49,8 @@ def test_wait_names_the_headends_that_it_waits_for(lab):
     _, pce = lab.computing_pce(lab.write("sids.yaml", ladder.table()))
     agent = fleet(lab, pce, "color: 1, endpoint: pe4")
     agent.cli("wait", "policy", "--state", "up")
+    # pe4 has no policy, so its session may still be on its way.
+    agent.cli("wait", "session")
     for name in ("p2", "p5"):
         agent.cli("fail", "session", "127.0.0.1", "--headend", name)
     error = agent.cli("wait", "session", "--timeout", 0.1, status=1).stderr

@@ -50,7 +50,8 @@ def request(link, path, method="GET", **headers):
 def test_nothing_is_read_or_changed_without_the_token_or_from_another_site(lab):
     agent = lab.agent("--sid-table", SIDS, "--name", "pe1", "--web", 0, config=GOLD)
     link = link_of(agent)
-    assert re.fullmatch(r"http://127\.0\.0\.1:\d+/[0-9a-f]{32}/", link) and link in agent.log()
+    assert re.fullmatch(r"http://127\.0\.0\.1:\d+/[0-9a-f]{32}/", link)
+    eventually(lambda: link in agent.log())
     root = urllib.parse.urlsplit(link).path
     for path in ("/", "/main.js", "/v1/policies", "/metrics", "/" + "0" * 32 + "/v1/policies",
                  root[:-2] + "/", "/v1/policies?" + root):
@@ -97,7 +98,8 @@ def test_choose_fail_and_see_the_path_move(lab, browser):
 
     page.click('.link[data-name^="p2 to pe4"]')
     eventually(lambda: page.names(".branch") == {"pe1 p3", "p3 pe4"})
-    assert len(page.names(".link.failed")) == 1
+    # The map and the branches are separate requests, and a failure can come between them.
+    eventually(lambda: len(page.names(".link.failed")) == 1)
     eventually(lambda: "24024" in page.text(".path.invalid li.bad"))
 
     page.click(".row", "blind")
@@ -129,7 +131,7 @@ def test_by_keyboard_and_in_the_dark(lab, browser):
     page.find("#find-node").send_keys("p2", Keys.ENTER)
     page.press(Keys.TAB, Keys.ENTER)
     eventually(lambda: page.names(".branch") == {"pe1 p3", "p3 pe4"})
-    assert page.driver.switch_to.active_element.text == "Restore p2"
+    eventually(lambda: page.values(":focus", "one.innerText") == ["Restore p2"])
 
     light = page.find("body").value_of_css_property("background-color")
     page.driver.execute_cdp_cmd("Emulation.setEmulatedMedia", {

@@ -1,5 +1,6 @@
 """A reload: what it says, and that it costs no session and no policy."""
 
+import contextlib
 import json
 import os
 import signal
@@ -65,8 +66,10 @@ class SlowFile:
     def await_reader(self, agent):
         def is_open():
             folder = f"/proc/{agent.process.pid}/fd"
-            return any(os.path.realpath(f"{folder}/{n}") == str(self.path)
-                       for n in os.listdir(folder))
+            # Another descriptor may be closed between the listing and the look at it.
+            with contextlib.suppress(FileNotFoundError):
+                return any(os.readlink(f"{folder}/{n}") == str(self.path)
+                           for n in os.listdir(folder))
         eventually(is_open)
         self.path.unlink()
 

@@ -1,14 +1,16 @@
 """Lost PCEs, floods, reloads and other things that a long run meets."""
 
+import json
 import os
 import signal
 import socket
 import subprocess
+import time
 
 import pytest
 
 import wire
-from lab import BINARY, SIDS, eventually, headend
+from lab import BINARY, SIDS, eventually, free_port, headend
 
 DYNAMIC = """
 policies:
@@ -28,7 +30,8 @@ pces:
 
 def test_a_pce_killed_in_the_middle_of_a_message_changes_nothing(lab):
     half = wire.initiate(9, "half", 9)[:50].hex()
-    process, port = lab.lab_pce(lab.write("scenario.yaml", f"""
+    port = free_port()
+    process = lab.spawn("pce", "--listen", f"127.0.0.1:{port}", lab.write("scenario.yaml", f"""
 steps:
   - initiate: {{name: gold, color: 100, endpoint: 192.0.2.4, segments: [16002, 16004]}}
   - expect: {{name: gold, state: active}}
@@ -76,15 +79,13 @@ def test_forwarding_changes_only_when_the_state_timer_ends(lab):
     agent, pce = lab.session("timers: {redelegation: 1, state: 2}" + DYNAMIC)
     pce.ask(wire.update(1, 1, [16002, 16004]))
     pce.ask(wire.initiate(2, "gold"))
-    agent.cli("fail", "session", "127.0.0.1")
-    assert [p["state"] for p in agent.show("policy")] == ["up", "up"]
+    start = time.monotonic()
+    reply = json.loads(agent.cli("fail", "session", "127.0.0.1", "--json").stdout)
+    assert reply["policies"] == {"up": 2, "drop": 0, "down": 0}
+    eventually(lambda: [p["state"] for p in agent.show("policy")] != ["up", "up"])
+    assert time.monotonic() - start >= 2
     agent.cli("wait", "policy", "--name", "gold", "--state", "absent")
     assert [(p["name"], p["state"]) for p in agent.show("policy")] == [("own", "down")]
-
-
-def unused_port():
-    with socket.create_server(("127.0.0.1", 0)) as holder:
-        return holder.getsockname()[1]
 
 
 @pytest.mark.parametrize("settings, cause", [
@@ -93,7 +94,7 @@ def unused_port():
     ("port: {port}, source-address: 127.0.0.1, source-port: {port}", "connected to ourselves"),
 ])
 def test_a_session_that_cannot_come_up_says_why(lab, settings, cause):
-    agent = lab.agent(config=f"pces: {{address: 127.0.0.1, {settings.format(port=unused_port())}}}")
+    agent = lab.agent(config=f"pces: {{address: 127.0.0.1, {settings.format(port=free_port())}}}")
     assert cause in agent.last_error()
     assert cause in agent.cli("show", "session").stdout
     eventually(lambda: cause in agent.log())

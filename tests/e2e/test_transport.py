@@ -86,11 +86,9 @@ def test_a_source_port_that_stays_taken_is_named(lab):
     listener, config = md5_pce(lab)
     lab.agent(config=config)
     listener.accept()
-    second = lab.folder / "second"
-    lab.spawn("run", "-c", lab.folder / "headend.yaml", "--socket", second)
-    eventually(second.exists)
+    second = lab.second_agent("-c", lab.folder / "headend.yaml")
     eventually(lambda: re.search(r"source port \d+ is held by another connection",
-                                 headend("--socket", second, "show", "session", "--json").stdout))
+                                 second.cli("show", "session", "--json").stdout))
 
 
 @pytest.mark.parametrize("ca, trusted", [("issuer", True), ("sibling", False)])
@@ -135,7 +133,9 @@ def test_a_pause_longer_than_the_dead_timer_costs_no_live_session(lab):
                 live.append(listener.accept(wire.pce_open(1, dead)))
             # One of the agent's timers expires first, so that it wakes to timers before input.
             with sending:
-                agent.show("policy")
+                # Not by the CLI, which can take longer to start than the dead timer allows.
+                with ask_and_half_close(agent, "/v1/policies") as reply:
+                    reply.read()
                 agent.process.send_signal(signal.SIGSTOP)
                 time.sleep(1.5)
             time.sleep(dead - 1)
@@ -381,12 +381,11 @@ def test_long_text_is_cut_between_characters(lab, shift):
              headend("import", "graphml", lab.write("c.xml", graphml), status=2).stderr]
     # The log's line about a file that is not there is longer than the log allows.
     lab.write("headend.yaml", "verify: always")
-    other = lab.folder / "other"
-    process = lab.spawn("run", "-c", lab.folder / "headend.yaml", "--socket", other)
-    eventually(other.exists)
+    other = lab.second_agent("-c", lab.folder / "headend.yaml")
     lab.write("headend.yaml", f"sid-table: {word}")
-    headend("--socket", other, "reload", status=2)
-    texts.append(next(line for line in process.stderr if "reload refused" in line))
+    other.cli("reload", status=2)
+    other.stop()
+    texts.append(next(line for line in other.log().splitlines() if "reload refused" in line))
     for text in texts:
         assert "\u20ac" in text and "\\xe2" not in text and "\ufffd" not in text, text
 
