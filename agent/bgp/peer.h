@@ -37,6 +37,9 @@ class Peer : private Session::Listener {
   void connect(const fib::Address& local_address, Time now);
   void receive(ByteView bytes, Time now);
   void tick(Time now);
+  void keep_alive(Time now) {
+    if (session_) session_->keep_alive(now);
+  }
   Time deadline() const;
   bool has_work() const { return is_up() && announcer_ && announcer_->has_work(); }
   void take_turn();

@@ -31,6 +31,10 @@ class Session {
   void receive(ByteView bytes, Time now);
   void tick(Time now);
   Time deadline() const { return std::min(hold_expiry_, next_keepalive_); }
+  // Sends a KEEPALIVE if one is due, and does nothing else of what tick() does.
+  void keep_alive(Time now) {
+    if (state_ == State::established && next_keepalive_ <= now) send_keepalive(now);
+  }
   // Takes whole UPDATE messages.
   void send(ByteView messages);
   void close(const Notification& notification, std::string cause);

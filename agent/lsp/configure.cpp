@@ -22,17 +22,23 @@ using PathsByName =
     absl::flat_hash_map<std::string_view, Configured, std::hash<std::string_view>, std::equal_to<>>;
 using RulesByKey = absl::flat_hash_map<policy::PolicyKey, const policy::PolicyRules*>;
 
-PathsByName paths_of(const ConfiguredPolicies& policies) {
-  PathsByName paths;
+PathsByName paths_of(Database& database, const ConfiguredPolicies& policies) {
+  PathsByName paths(policies.size());
   for (const ConfiguredPolicy* policy : policies) {
-    for (const ConfiguredPath& path : policy->paths) paths[path.path.name] = {policy->key, &path};
+    for (const ConfiguredPath& path : policy->paths) {
+      database.count_step();
+      paths[path.path.name] = {policy->key, &path};
+    }
   }
   return paths;
 }
 
-RulesByKey rules_by_key(const ConfiguredPolicies& policies) {
-  RulesByKey rules;
-  for (const ConfiguredPolicy* policy : policies) rules[policy->key] = policy->rules.get();
+RulesByKey rules_by_key(Database& database, const ConfiguredPolicies& policies) {
+  RulesByKey rules(policies.size());
+  for (const ConfiguredPolicy* policy : policies) {
+    database.count_step();
+    rules[policy->key] = policy->rules.get();
+  }
   return rules;
 }
 
@@ -63,6 +69,7 @@ Predecessors remove_what_is_gone(Database& database, const Settings& before,
     const ConfiguredPolicy& policy = *old;
     const auto new_rules = rules.find(policy.key);
     for (const ConfiguredPath& path : policy.paths) {
+      database.count_step();
       const PathId id = database.store().find_path(path.path.name);
       if (id == kNoPath || database.lsp(id).initiated) continue;
       const bool may_live_on = path.dynamic && new_rules != rules.end();
@@ -223,12 +230,13 @@ LeftOut apply_policies(Database& database, const Settings& before,
                        const Identity& former_identity) {
   const ConfiguredPolicies old_policies = policies_of(before, former_identity);
   const ConfiguredPolicies policies = policies_of(database.settings(), database.identity());
-  const PathsByName old_paths = paths_of(old_policies);
-  const RulesByKey old_rules = rules_by_key(old_policies);
+  const PathsByName old_paths = paths_of(database, old_policies);
+  const RulesByKey old_rules = rules_by_key(database, old_policies);
   const Predecessors predecessors =
-      old_policies.empty() ? Predecessors()
-                           : remove_what_is_gone(database, before, old_policies, paths_of(policies),
-                                                 rules_by_key(policies));
+      old_policies.empty()
+          ? Predecessors()
+          : remove_what_is_gone(database, before, old_policies, paths_of(database, policies),
+                                rules_by_key(database, policies));
   LeftOut left_out;
   for (const ConfiguredPolicy* wanted : policies) {
     const ConfiguredPolicy& policy = *wanted;
@@ -240,6 +248,7 @@ LeftOut apply_policies(Database& database, const Settings& before,
     check_bindings(database, policy.key, policy.rules->bindings);
     const std::vector<PathId> lookalikes = lookalikes_in(database, policy.key);
     for (const ConfiguredPath& path : policy.paths) {
+      database.count_step();
       const std::string obstacle =
           apply_path(database, policy.key, path, old_paths, lookalikes, predecessors);
       if (!obstacle.empty()) leave_out(database, path, obstacle, left_out);
@@ -251,8 +260,10 @@ LeftOut apply_policies(Database& database, const Settings& before,
 
 void revert_to_config(Database& database, const std::vector<PathId>& ids) {
   if (ids.empty()) return;
-  const PathsByName paths = paths_of(policies_of(database.settings(), database.identity()));
+  const PathsByName paths =
+      paths_of(database, policies_of(database.settings(), database.identity()));
   for (const PathId id : ids) {
+    database.count_step();
     const ConfiguredPath& wanted = *paths.at(database.store().path(id).name).path;
     policy::CandidatePath path = wanted.path;
     // It has been reported, so it stays for as long as the PLSP-ID does.

@@ -100,6 +100,11 @@ class Database : private policy::StoreListener {
   // A notice that concerns no single PCE.
   void notify(Notice::Kind kind, std::string_view text) { observer_.on_notice({kind, "", text}); }
 
+  // A loop over all paths or policies calls this for each: see Observer::on_busy().
+  void count_step() {
+    if (++steps_ % policy::kStepsPerBusyCall == 0) on_busy();
+  }
+
   Lsp& lsp(PathId id) { return lsps_[id]; }
   const Lsp& lsp(PathId id) const { return lsps_[id]; }
   PathId find(uint32_t plsp_id) const { return plsp_ids_.find(plsp_id); }
@@ -164,6 +169,7 @@ class Database : private policy::StoreListener {
   void settle_endpoint_sid(PathId id);
   void on_path_state(PathId id) override { mark_stale(id); }
   void on_event(const policy::Event& event) override { observer_.on_policy_event(event); }
+  void on_busy() override { observer_.on_busy(); }
 
   Observer& observer_;
   Time now_;
@@ -180,6 +186,7 @@ class Database : private policy::StoreListener {
   size_t initiated_count_ = 0;
   Groups groups_;
   uint64_t revision_ = 0;
+  uint64_t steps_ = 0;
   Time last_rerouting_;
   Time next_expiry_ = kNever;
 };

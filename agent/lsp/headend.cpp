@@ -56,6 +56,7 @@ LeftOut Headend::configure(std::shared_ptr<const Settings> settings, Identity id
     retry_harmful_paths();
     database_.settle();
     database_.store().paths().for_each_id([&](PathId id) {
+      database_.count_step();
       if (reports_differ) database_.mark_stale(id);
       if (database_.lsp(id).dynamic) place(database_, id);
     });
@@ -108,6 +109,11 @@ void Headend::tick(Time now) {
     });
     if (database_.next_expiry() <= now) expire_state(database_);
   });
+}
+
+Bytes Headend::take_keepalive(PeerId peer, Time now) {
+  return database_.peer(peer).is_up() ? database_.peer(peer).session().take_keepalive(now)
+                                      : Bytes();
 }
 
 Time Headend::deadline() const {

@@ -35,6 +35,8 @@ class Headend {
   bool has_input(PeerId peer) const { return database_.peer(peer).connection->has_input; }
   // The driver sends this, and clears it.
   Bytes& output(PeerId peer) { return database_.peer(peer).session().output(); }
+  // A Keepalive, if one is due, to send ahead of the output. It is for Observer::on_busy().
+  Bytes take_keepalive(PeerId peer, Time now);
   // The socket has taken everything that was sent.
   void output_has_left(PeerId peer, Time now);
   void close(PeerId peer, std::string cause, Time now);

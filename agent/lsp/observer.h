@@ -24,6 +24,9 @@ class Observer {
   virtual void on_policy_event(const policy::Event& /*event*/) {}
   virtual void on_notice(const Notice& /*notice*/) {}
   virtual void on_wire(PeerId /*peer*/, session::Direction /*direction*/, ByteView /*message*/) {}
+  // Comes again and again during work that cannot be done in turns, such as a reload of a million
+  // policies. The observer may call Headend::take_keepalive(), and nothing else.
+  virtual void on_busy() {}
 };
 
 }  // namespace headend::lsp

@@ -81,7 +81,7 @@ void Store::verify_path(PathId id, Time now) {
   Path& path = paths_[id];
   Policy& policy = policies_[path.policy];
   path.queued = path.outdated = path.uses_bindings = false;
-  ++verifications_;
+  if (++verifications_ % kStepsPerBusyCall == 0) listener_.on_busy();
   dependencies_.forget(id);
   begin_resolved(id);
   const bool had_unverified_list = path.has_unverified_list();
@@ -262,6 +262,7 @@ void Store::record(Event::Kind kind, PolicyId id, const Path* path, Time now) {
   event.ted = &network_.ted();
   event.previous = std::exchange(policy.last_event, history_.last());
   listener_.on_event(event);
+  if (history_.last() % kStepsPerBusyCall == 0) listener_.on_busy();
 }
 
 }  // namespace headend::policy

@@ -22,7 +22,11 @@ class StoreListener {
   // Its validity, its role in the policy or its installed SIDs have changed.
   virtual void on_path_state(PathId path) = 0;
   virtual void on_event(const Event& event) = 0;
+  // Comes once for every kStepsPerBusyCall events or verifications, in the middle of the work.
+  virtual void on_busy() {}
 };
+
+inline constexpr size_t kStepsPerBusyCall = 4096;
 
 struct Census {
   std::array<size_t, 3> by_state{};

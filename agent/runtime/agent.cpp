@@ -21,6 +21,7 @@ constexpr auto kProgressInterval = 1s;
 // Lookups and verifications, over all headends, before the rest of the process gets its turn.
 constexpr size_t kChecksPerTurn = 5000;
 constexpr auto kRolloutTurn = 10ms;
+constexpr auto kKeepaliveCheck = 50ms;
 // The reading thread is polled, as it may have no memory left to post a message with.
 constexpr auto kReadingPoll = 2ms;
 
@@ -79,6 +80,7 @@ Agent::Agent(EventLoop& loop, config::Sources sources, Log::Level log_level)
                            [this] {
                              for (const auto& driver : drivers_) driver->follow_pcep_hold();
                            }});
+  context_.on_busy = [this] { send_keepalives(); };
   begin_rollout(load_config(sources_, nullptr));
   while (step_rollout()) {
   }
@@ -356,6 +358,19 @@ void Agent::follow_learned_network() {
         warning_on_unknown_node(first_unplaced->name(), unplaced, network().ted()));
   }
   begin_catching_up();
+}
+
+// One headend's share of a reload is a single step, so that nobody sees it half done. With a
+// million policies it takes seconds, which would outlast a short dead timer on any session of the
+// process.
+void Agent::send_keepalives() {
+  const Time now = EventLoop::now();
+  if (now < next_keepalive_check_) return;
+  next_keepalive_check_ = now + kKeepaliveCheck;
+  for (const auto& driver : rollout_ ? rollout_->drivers : drivers_) {
+    if (driver) driver->send_keepalives(now);
+  }
+  bgp_->send_keepalives(now);
 }
 
 void Agent::set_overrides(const fib::Overrides& overrides) {

@@ -114,6 +114,7 @@ class Agent {
   void begin_catching_up();
   void catch_up();
   void report_progress();
+  void send_keepalives();
 
   config::Sources sources_;
   config::Config config_;
@@ -128,6 +129,7 @@ class Agent {
   size_t next_to_catch_up_ = 0;  // of the drivers
   Timer catch_up_timer_;
   std::weak_ptr<lsp::PathAudit> path_audit_;
+  Time next_keepalive_check_;
   Time last_change_;
   uint32_t generation_at_last_change_ = 0;
   bool has_warned_of_own_node_ = false;

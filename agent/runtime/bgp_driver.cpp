@@ -169,6 +169,15 @@ void BgpDriver::pump() {
   }
 }
 
+void BgpDriver::send_keepalives(Time now) {
+  for (const auto& link : links_) {
+    if (!link->ready || !link->peer->is_up() || !link->peer->output().empty()) continue;
+    link->peer->keep_alive(now);
+    link->stream->send(std::exchange(link->peer->output(), {}));
+    link->stream->push();
+  }
+}
+
 void BgpDriver::flush(Link& link) {
   if (!link.ready) return;
   link.stream->send(link.peer->output());

@@ -32,6 +32,8 @@ class BgpDriver : private bgp::Observer {
     return listen_sockets_.front().listener->address();
   }
   void pump();
+  // See Driver::send_keepalives().
+  void send_keepalives(Time now);
   void stop();
 
   const bgp::Speaker& speaker() const { return speaker_; }

@@ -103,6 +103,14 @@ std::string_view Driver::waiting_for(PeerId peer) const {
   return link.waits_for_topology && !link.held ? std::string_view(context_.pcep_hold.reason) : "";
 }
 
+void Driver::send_keepalives(Time now) {
+  for (PeerId peer = 0; peer < link_count(); ++peer) {
+    if (!links_[peer].ready) continue;
+    links_[peer].stream->send(headend_.take_keepalive(peer, now));
+    links_[peer].stream->push();
+  }
+}
+
 void Driver::stop() {
   stopped_ = true;
   timer_.set(kNever);

@@ -29,6 +29,8 @@ struct DriverContext {
   Time next_connection;
   bgp::PcepHold pcep_hold;
   bool pcep_has_waited = false;  // a session has had to wait for pcep_hold
+  // Called while a headend's long step keeps the loop from running.
+  std::function<void()> on_busy = [] {};
 };
 
 // By the PCE's position in the config; null for one without TLS.
@@ -51,6 +53,8 @@ class Driver : public std::enable_shared_from_this<Driver>, private lsp::Observe
   void hold(lsp::PeerId peer, bool held);
   // Must follow each time that the context's pcep_hold ends sooner than it did.
   void follow_pcep_hold();
+  // Sends those that are due. It touches no path, so any headend may be in the middle of a change.
+  void send_keepalives(Time now);
   void stop();
   void count(const fib::Trace& trace);
   fib::Counters counters(policy::PolicyId id) const;
@@ -95,6 +99,7 @@ class Driver : public std::enable_shared_from_this<Driver>, private lsp::Observe
   void on_policy_event(const policy::Event& event) override;
   void on_notice(const lsp::Notice& notice) override;
   void on_wire(lsp::PeerId peer, session::Direction direction, ByteView message) override;
+  void on_busy() override { context_.on_busy(); }
 
   DriverContext& context_;
   lsp::Headend headend_;

@@ -51,7 +51,7 @@ class SocketStream final : public Stream, public std::enable_shared_from_this<So
 
   void send(ByteView bytes) override {
     if (closed_ || bytes.empty()) return;
-    if (backlog() > 0) {
+    if (!backlog_.empty()) {
       backlog_.insert(backlog_.end(), bytes.begin(), bytes.end());
       return;
     }
@@ -64,6 +64,13 @@ class SocketStream final : public Stream, public std::enable_shared_from_this<So
   }
 
   size_t backlog() const override { return backlog_.size() - backlog_sent_; }
+
+  // The pending wait still empties backlog_, and tells of that or of an error.
+  void push() override {
+    if (closed_ || backlog() == 0) return;
+    error_code ignored;
+    backlog_sent_ += socket_.write_some(asio::buffer(backlog_) + backlog_sent_, ignored);
+  }
 
   void set_reading(bool reading) override {
     reading_ = reading;
@@ -260,7 +267,7 @@ class SocketStream final : public Stream, public std::enable_shared_from_this<So
     if (std::exchange(write_pending_, true)) return;
     socket_.async_wait(Socket::wait_write, [self = shared_from_this()](const error_code&) {
       self->write_pending_ = false;
-      if (self->backlog() > 0) self->write_backlog();
+      if (!self->backlog_.empty()) self->write_backlog();
     });
   }
 

@@ -43,6 +43,8 @@ class Stream {
   // What the socket does not take at once joins the backlog, which the caller must keep small.
   virtual void send(ByteView bytes) = 0;
   virtual size_t backlog() const = 0;
+  // Sends what the socket takes of the backlog now, for a caller that keeps the loop from running.
+  virtual void push() = 0;
   virtual void set_reading(bool reading) = 0;
   // Sends and reads what the socket allows now, without waiting for the loop to notice. Returns
   // whether there was input. Call it before acting on a timeout: after a pause of the process, the

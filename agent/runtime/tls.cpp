@@ -69,6 +69,9 @@ class TlsStream final : public Stream, public std::enable_shared_from_this<TlsSt
   void set_reading(bool reading) override {
     if (plain_) plain_->set_reading(reading);
   }
+  void push() override {
+    if (plain_) plain_->push();
+  }
   bool poll() override { return plain_ && plain_->poll(); }
   fib::SocketAddress local() const override { return local_; }
   fib::SocketAddress remote() const override { return remote_; }

@@ -220,11 +220,20 @@ void Session::tick(Time now) {
           fmt::format("the dead timer expired: nothing from the {} for {} s", peer_noun(),
                       peer_->dead_timer));
   } else {
-    // Sent even while other messages flow: some PCEs count nothing else as a sign of life.
-    send({.type = MessageType::keepalive});
-    next_keepalive_ += seconds(local_.keepalive);
-    if (next_keepalive_ <= now) next_keepalive_ = now + seconds(local_.keepalive);
+    const Bytes keepalive = take_keepalive(now);
+    output_.insert(output_.end(), keepalive.begin(), keepalive.end());
   }
+}
+
+// It is sent even while other messages flow: some PCEs count nothing else as a sign of life.
+Bytes Session::take_keepalive(Time now) {
+  Bytes keepalive;
+  if (state_ != State::up || now < next_keepalive_) return keepalive;
+  pcep::encode({.type = MessageType::keepalive}, codepoints_, keepalive);
+  listener_.on_wire(Direction::sent, keepalive);
+  next_keepalive_ += seconds(local_.keepalive);
+  if (next_keepalive_ <= now) next_keepalive_ = now + seconds(local_.keepalive);
+  return keepalive;
 }
 
 void Session::send(const pcep::Message& message) {

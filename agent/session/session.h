@@ -52,6 +52,9 @@ class Session {
 
   void tick(Time now);
   Time deadline() const;
+  // A Keepalive, if one is due. It is for a caller that is too busy for tick(), and bypasses
+  // output().
+  Bytes take_keepalive(Time now);
   // Restarts the dead timer. It is for a caller that has paused reading, but knows that the peer is
   // alive.
   void peer_is_alive(Time now) { last_heard_ = now; }

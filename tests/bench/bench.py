@@ -1,6 +1,7 @@
 """Measures the headend beside FRR's pathd and a bare echo. scripts/bench.sh runs it."""
 
 import contextlib
+import json
 import pathlib
 import statistics
 import subprocess
@@ -142,6 +143,19 @@ def measure_show(watch: Stopwatch, headend: Agent) -> None:
     figure("  one, by color and endpoint", f"{one * 1e3:.1f} ms ({start * 1e3:.1f} to start)")
 
 
+def measure_reload(folder: pathlib.Path) -> None:
+    with session(folder, keepalive=1) as (watch, headend):
+        policies = {"color": f"1-{MILLION}", "endpoint": "192.0.2.4",
+                    "candidate-paths": {"segments": [16002, 16003, 16004]}}
+        (folder / "headend.json").write_text(
+            json.dumps({**config_for(watch.port, keepalive=1), "policies": policies}))
+        watch.tell("keepalives", 20)
+        added, unchanged = (headend.time_of("reload") for _ in range(2))
+        figure("a reload of 1,000,000 policies", f"{added:.1f} s; unchanged {unchanged:.1f} s")
+        gap = watch.answer()[0]
+        figure("  gap of 1 s keepalives", f"{gap:.2f} s", "within the dead timer", gap < 4)
+
+
 def fleet_memory(folder: pathlib.Path, count: int) -> tuple[float, int]:
     (folder / "idle.yaml").write_text("steps: {wait: forever}")
     with running(HEADEND, "pce", "--listen", "127.0.0.1:0", "--pccs", count, "--quiet",
@@ -185,6 +199,7 @@ def main(with_pathd: bool) -> None:
         pathd_seconds = measure_pathd(folder) if with_pathd else None
         measure_requests(folder, pathd_seconds)
         measure_a_million(folder, *measure_bursts(folder))
+        measure_reload(folder)
         measure_fleet(folder)
         for nodes in (NODES, FLEET):
             measure_network(folder, nodes)

@@ -84,6 +84,22 @@ TEST(Robustness, AReloadLeavesOutAPathWhoseNameOrIdentityAPceHasTaken) {
   EXPECT_NE(lab.log().find("path own-b is left out"), std::string::npos);
 }
 
+TEST(Robustness, KeepalivesLeaveInTheMiddleOfALongReload) {
+  const std::string policies =
+      "policies: {color: 1-5000, endpoint: 192.0.2.4, candidate-paths: {segments: 16004}}";
+  Lab lab;
+  Pce pce = lab.open();
+  pce.stalls();
+  lab.slow_down(30);
+  // They are added, left as they are, verified again, and removed.
+  for (const std::string& config :
+       {policies, policies, policies + "\nverify: always", std::string()}) {
+    const int before = pce.keepalives();
+    lab.reload(config);
+    EXPECT_GE(pce.keepalives(), before + 2) << config;
+  }
+}
+
 TEST(Robustness, ATurnCountsThePathsBehindABindingSid) {
   constexpr uint32_t kUsers = 400;
   constexpr uint32_t kUpdates = 100;

@@ -101,6 +101,15 @@ struct Lab::World : lsp::Observer {
 
   void on_notice(const lsp::Notice& notice) override { log.append(notice.text).append("\n"); }
 
+  void on_busy() override {
+    now += busy_pace;
+    for (size_t id = 0; id < sockets.size(); ++id) {
+      if (!sockets[id].connected) continue;
+      for (const Heard& heard : read_messages(Wire(text_of(headend.take_keepalive(id, now)))))
+        sockets[id].keepalives += heard.type == "Keepalive" ? 1 : 0;
+    }
+  }
+
   void disconnect(int id, bool by_peer) {
     headend.disconnect(id, "the connection was closed", by_peer, now);
     sockets[id].connected = false;
@@ -150,6 +159,7 @@ struct Lab::World : lsp::Observer {
   }
 
   Time now = Time() + std::chrono::hours(1);
+  Duration busy_pace{};
   fib::Network network;
   lsp::Headend headend{network, *this};
   std::array<Socket, lsp::kMostPeers> sockets;
@@ -179,6 +189,8 @@ void Lab::wait(double seconds) {
 
 void Lab::fail(const std::string& what) { world_->set_failed(what, true); }
 void Lab::restore(const std::string& what) { world_->set_failed(what, false); }
+
+void Lab::slow_down(double seconds) { world_->busy_pace = from_seconds(seconds); }
 
 void Lab::reload(const std::string& config, const std::string& table) {
   const config::Config read = config_from(config, table);

@@ -76,6 +76,8 @@ class Lab {
   // A PCE whose session is up, with the synchronization skipped.
   Pce open(const Open& open = {}, int id = 0, Line line = {});
   void wait(double seconds);
+  // From now on, each few thousand steps of a long piece of work take that long.
+  void slow_down(double seconds);
   // "node p2", "link pe1 p2", "link pe1 p2 eth1" or "sid 16002".
   void fail(const std::string& what);
   void restore(const std::string& what);
