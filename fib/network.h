@@ -14,15 +14,19 @@ class Network {
   Network& operator=(const Network&) = delete;
 
   Changes apply(Change change) {
-    Changes changes = ted_.apply(std::move(change));
+    Changes changes = ted_.apply(std::move(change), on_busy_);
     paths_.forget();
     ++revision_;
     if (!changes.empty()) ++generation_;
     return changes;
   }
   // Null leaves no table.
-  Changes load(const Topology* topology) { return apply(ted_.change_to(topology)); }
+  Changes load(const Topology* topology) { return apply(ted_.change_to(topology, on_busy_)); }
   Changes set_overrides(Overrides overrides) { return apply({.overrides = std::move(overrides)}); }
+
+  // See Ted::apply().
+  void set_on_busy(OnBusy on_busy) { on_busy_ = std::move(on_busy); }
+  const OnBusy& on_busy() const { return on_busy_; }
 
   const Ted& ted() const { return ted_; }
   const ShortestPaths& paths() const { return paths_; }
@@ -34,6 +38,7 @@ class Network {
  private:
   Ted ted_;
   ShortestPaths paths_{ted_};
+  OnBusy on_busy_;
   uint32_t generation_ = 0;
   uint32_t revision_ = 0;
 };

@@ -67,9 +67,15 @@ HttpResponse get_topology(const Call& call) {
     const bgp::Speaker& speaker = call.agent.bgp().speaker();
     json.field("learned", speaker.learns()).field("stale", speaker.is_stale());
     json.key("nodes").begin_array();
-    ted.for_each_node([&](fib::NodeId id) { write_node(json, network, id, self); });
+    ted.for_each_node([&](fib::NodeId id) {
+      write_node(json, network, id, self);
+      call.agent.send_keepalives();
+    });
     json.end_array().key("links").begin_array();
-    ted.for_each_link([&](fib::LinkId id) { write_link(json, ted, id); });
+    ted.for_each_link([&](fib::LinkId id) {
+      write_link(json, ted, id);
+      call.agent.send_keepalives();
+    });
     write_flex_algos(json.end_array().key("flex_algos"), ted);
     json.text_or_null("policy", chosen.caption).key("paths").begin_array();
     for (const fib::Trace& trace : chosen.traces) write_path(json, ted, trace);

@@ -113,9 +113,9 @@ fib::Changes Speaker::load(const fib::Topology* table, bool is_to_learn) {
     }
     return network_.load(table);
   }
-  fib::Change change = table_.change_to(table);
+  fib::Change change = table_.change_to(table, network_.on_busy());
   change.overrides = network_.ted().overrides();
-  fib::Changes changes = table_.apply(std::move(change));
+  fib::Changes changes = table_.apply(std::move(change), network_.on_busy());
   if (!learner_) learner_.emplace(rib_, network_, table_, findings_);
   if (!changes.empty()) learner_->follow_table();
   return changes;

@@ -81,6 +81,7 @@ Agent::Agent(EventLoop& loop, config::Sources sources, Log::Level log_level)
                              for (const auto& driver : drivers_) driver->follow_pcep_hold();
                            }});
   context_.on_busy = [this] { send_keepalives(); };
+  context_.network.set_on_busy(context_.on_busy);
   begin_rollout(load_config(sources_, nullptr));
   while (step_rollout()) {
   }
@@ -360,9 +361,6 @@ void Agent::follow_learned_network() {
   begin_catching_up();
 }
 
-// One headend's share of a reload is a single step, so that nobody sees it half done. With a
-// million policies it takes seconds, which would outlast a short dead timer on any session of the
-// process.
 void Agent::send_keepalives() {
   const Time now = EventLoop::now();
   if (now < next_keepalive_check_) return;

@@ -68,6 +68,9 @@ class Agent {
   void set_overrides(const fib::Overrides& overrides);
   // Whether some headend has yet to follow the last change of the network or the config.
   bool is_behind() const;
+  // Sends the Keepalives that are due on every session. Work that cannot be done in turns calls it
+  // often, since at the limits that work takes longer than a short dead timer.
+  void send_keepalives();
   void stop();
 
   EventLoop& loop() { return context_.loop; }
@@ -114,7 +117,6 @@ class Agent {
   void begin_catching_up();
   void catch_up();
   void report_progress();
-  void send_keepalives();
 
   config::Sources sources_;
   config::Config config_;

@@ -4,6 +4,7 @@
 
 #include <absl/container/flat_hash_set.h>
 
+#include <functional>
 #include <set>
 
 #include "fib/ted/ids.h"
@@ -54,6 +55,9 @@ struct Change {
   std::vector<std::string> removed_links;
   std::optional<Overrides> overrides;
 };
+
+// Lets the caller do something urgent in the middle of a change that takes seconds.
+using OnBusy = std::function<void()>;
 
 // What is different now: added, removed, changed, failed or restored. IDs are in ascending order.
 struct Changes {

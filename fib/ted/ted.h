@@ -30,9 +30,10 @@ class Ted {
   Ted() = default;
   explicit Ted(const Topology& topology) { apply(change_to(&topology)); }
 
-  Changes apply(Change change);
+  // Both call `on_busy`, if it is set, for each node and link. It must not look at the Ted.
+  Changes apply(Change change, const OnBusy& on_busy = {});
   // The Change that turns the present network into `wanted`. With null, one that removes the table.
-  Change change_to(const Topology* wanted) const;
+  Change change_to(const Topology* wanted, const OnBusy& on_busy = {}) const;
   // With the values that were set by hand, and with the parts that have failed.
   Topology topology() const;
 

@@ -30,7 +30,7 @@ std::vector<Id> sorted(const absl::flat_hash_set<Id>& ids) {
 // once at the end. So are its ports and SIDs, also if only one of its links has changed.
 class Ted::Update {
  public:
-  explicit Update(Ted& ted) : ted_(ted) {}
+  Update(Ted& ted, const OnBusy& on_busy) : ted_(ted), on_busy_(on_busy) {}
 
   Changes run(Change change) {
     Changes changes;
@@ -45,13 +45,13 @@ class Ted::Update {
       ted_.domain_ = std::move(*change.domain);
       changes.domain = true;
     }
-    for (const std::string& name : change.removed_nodes) remove_node(name);
-    for (Node& node : change.nodes) put_node(std::move(node));
+    each_of(change.removed_nodes, [&](const std::string& name) { remove_node(name); });
+    each_of(change.nodes, [&](Node& node) { put_node(std::move(node)); });
     // Additions come first, so that one change never gives a freed ID to another link.
-    for (auto& [key, link] : change.links) put_link(key, std::move(link));
-    for (const std::string& key : change.removed_links) remove_link(key);
-    for (const NodeId id : unlisted_) list(id, true);
-    for (const NodeId id : touched_) list_ports_and_sids(id);
+    each_of(change.links, [&](auto& keyed) { put_link(keyed.first, std::move(keyed.second)); });
+    each_of(change.removed_links, [&](const std::string& key) { remove_link(key); });
+    each_of(unlisted_, [&](NodeId id) { list(id, true); });
+    each_of(touched_, [&](NodeId id) { list_ports_and_sids(id); });
 
     if (change.overrides) take_overrides(std::move(*change.overrides), changes.sids);
     impose_link_overrides();
@@ -63,6 +63,13 @@ class Ted::Update {
 
  private:
   using LinkStates = absl::flat_hash_map<LinkId, LinkRecord>;
+
+  void each_of(auto& items, auto work) const {
+    for (auto& item : items) {
+      work(item);
+      if (on_busy_) on_busy_();
+    }
+  }
 
   NodeId id_for(const std::string& name) {
     const auto [known, is_new] = ted_.node_ids_.try_emplace(name, ted_.node_limit());
@@ -292,20 +299,23 @@ class Ted::Update {
   }
 
   Ted& ted_;
+  const OnBusy& on_busy_;
   absl::flat_hash_set<NodeId> unlisted_;
   absl::flat_hash_set<NodeId> touched_;
   absl::flat_hash_set<NodeId> changed_nodes_;
   absl::flat_hash_set<LinkId> changed_links_;
 };
 
-Changes Ted::apply(Change change) { return Update(*this).run(std::move(change)); }
+Changes Ted::apply(Change change, const OnBusy& on_busy) {
+  return Update(*this, on_busy).run(std::move(change));
+}
 
 const Link& Ted::link_as_given(LinkId id) const {
   const auto given = links_before_overrides_.find(id);
   return given != links_before_overrides_.end() ? given->second : link(id);
 }
 
-Change Ted::change_to(const Topology* wanted) const {
+Change Ted::change_to(const Topology* wanted, const OnBusy& on_busy) const {
   static const Topology nothing;
   const Topology& topology = wanted != nullptr ? *wanted : nothing;
   Change change{
@@ -313,6 +323,7 @@ Change Ted::change_to(const Topology* wanted) const {
 
   std::vector<bool> stays(nodes_.size());
   for (const Node& one : topology.nodes) {
+    if (on_busy) on_busy();
     const NodeId id = node_named(one.name);
     if (id != kNoNode) stays[id] = true;
     if (id == kNoNode || node(id) != one) change.nodes.push_back(one);
@@ -324,6 +335,7 @@ Change Ted::change_to(const Topology* wanted) const {
   stays.assign(links_.size(), false);
   absl::flat_hash_map<std::string, size_t> twins;  // parallel links that nothing tells apart
   for (const Link& one : topology.links) {
+    if (on_busy) on_busy();
     std::string key = key_of(one);
     const size_t earlier = twins[key]++;
     if (earlier > 0) key += std::to_string(earlier);

@@ -333,6 +333,15 @@ links:
   paths.pce.gets("o=active; o=active; o=active");
 }
 
+TEST(Network, CallsTheBusyHookForEachNodeAndLinkOfALoad) {
+  const fib::Topology topology = config::parse_topology(kLabTable, "table");
+  fib::Network network;
+  size_t calls = 0;
+  network.set_on_busy([&] { ++calls; });
+  network.load(&topology);
+  EXPECT_GE(calls, 2 * (topology.nodes.size() + topology.links.size()));
+}
+
 class QuietStoreListener : public policy::StoreListener {
  public:
   void on_path_state(policy::PathId /*path*/) override {}
