@@ -54,12 +54,16 @@ void refuse_if_others_share(const Call& call, const std::string& name, const Tar
 // The config's path may have been left out, for a PCE's that has its name or identifier.
 void add_left_out(const Call& call, const std::set<policy::PolicyKey>& met,
                   const std::string& path_name, Targets& targets) {
-  for (const lsp::ConfiguredPolicy& policy : call.agent.config().settings->policies) {
-    const auto is_named = [&](const lsp::ConfiguredPath& one) {
-      return one.path.name == path_name || one.path.title() == path_name;
-    };
-    if (met.contains(policy.key) && std::ranges::any_of(policy.paths, is_named))
-      targets.keys.insert(policy.key);
+  const auto is_named = [&](const lsp::ConfiguredPath& one) {
+    return one.path.name == path_name || one.path.title() == path_name;
+  };
+  for (const auto& driver : call.drivers()) {
+    const lsp::Database& database = driver->database();
+    for (const lsp::ConfiguredPolicy* policy :
+         policies_of(database.settings(), database.identity())) {
+      if (met.contains(policy->key) && std::ranges::any_of(policy->paths, is_named))
+        targets.keys.insert(policy->key);
+    }
   }
 }
 
@@ -94,7 +98,7 @@ Targets find_targets(const Call& call) {
     }
   })) {
   }
-  if (path_name && targets.keys.empty()) add_left_out(call, configured, *path_name, targets);
+  if (path_name) add_left_out(call, configured, *path_name, targets);
   if (!name && colors.first == colors.second && !filter.endpoints.empty() &&
       targets.keys.size() > 1) {
     throw Refusal(

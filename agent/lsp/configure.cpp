@@ -215,8 +215,14 @@ std::string why_no_room(const Database& database, const Settings& settings,
     for (PathId path = store.policy(id).first; path != kNoPath; path = store.path(path).next) {
       if (database.lsp(path).initiated) ++of_pces;
     }
+    const std::vector<PathId> lookalikes = lookalikes_in(database, wanted->key);
+    const auto takes_room = [&](const ConfiguredPath& one) {
+      const PathId namesake = store.find_path(one.path.name);
+      return namesake != kNoPath ? !database.lsp(namesake).initiated
+                                 : obstacle_to(database, one, lookalikes).empty();
+    };
     // A policy that does not grow may stay above a limit that has been lowered.
-    const size_t total = of_pces + wanted->paths.size();
+    const size_t total = of_pces + std::ranges::count_if(wanted->paths, takes_room);
     if (total <= std::max<size_t>(limit, store.policy(id).path_count)) continue;
     return fmt::format(
         "policy {} would have {} candidate paths with the {} from a PCE, and "

@@ -189,7 +189,8 @@ void Agent::end_reload(ReloadResult result) {
   if (!requests_.empty()) reload_timer_.set(EventLoop::now());
 }
 
-// Throws config::BadFile. The files have been held to the limit, but without the PCEs' paths.
+// Throws config::BadFile. The files have been held to the limit, but without the PCEs' paths. What
+// a PCE creates between this check and its headend's turn is kept, and can pass the limit.
 void Agent::require_room(const Rollout& rollout) const {
   const config::Config& config = rollout.loaded.config;
   size_t most_paths = 0;
@@ -295,6 +296,7 @@ void Agent::configure_member(size_t position) {
   lsp::LeftOut& all = rollout_->left_out;
   if (all.count == 0 && left_out.count > 0) all.first = at_headend(*driver, left_out.first);
   all.count += left_out.count;
+  send_keepalives();
 }
 
 ReloadResult Agent::end_rollout() {
@@ -353,6 +355,7 @@ void Agent::follow_learned_network() {
       continue;
     driver.prepare(config_, member, "the learned network has changed its MSD or its address");
     driver.configure(config_, member, tls_);
+    send_keepalives();
   }
   if (first_unplaced != nullptr && !std::exchange(has_warned_of_own_node_, true)) {
     publisher().log().warn(

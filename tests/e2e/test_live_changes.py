@@ -199,3 +199,17 @@ def test_a_path_that_is_left_out_for_a_pces_gets_a_warning_and_can_be_deleted(la
     assert warning in agent.cli("reload").stdout
     assert "deleted path a" in agent.cli("policy", "delete", "own", "--path", "a").stdout
     assert "warning" not in agent.cli("reload").stdout
+
+
+def test_a_left_out_path_takes_no_room_and_goes_with_its_range(lab):
+    agent, pce = lab.session("limits: {paths-per-policy: 2}")
+    pce.ask(wire.initiate(1, "own-a"))
+    for color, name in ((100, "own"), (101, "other")):
+        agent.cli("policy", "add", "--color", color, "--endpoint", "192.0.2.4", "--name", name,
+                  "--path", "a", "--segments", 16)
+    pce.drain()
+    assert pce.ask(wire.initiate(2, "second", preference=7)).kind == wire.PCRPT
+    agent.cli("reload")
+    deleted = agent.cli("policy", "delete", "--color", "100-101", "--endpoint", "192.0.2.4",
+                        "--path", "a")
+    assert "deleted path a of 2 policies" in deleted.stdout
