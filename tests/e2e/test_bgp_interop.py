@@ -202,7 +202,10 @@ FIRST, SECOND, TURNED = (40001, 179), (40002, 179), (179, 40002)
     ([(FIRST, R1), (TURNED, OPEN_A + R2)], ["r2"]),
     ([(FIRST, R1), (TURNED, OPEN_A)], ["r1"]),
     ([(FIRST, R1), (SECOND, OPEN_B + R2), (FIRST, bgp.message(bgp.KEEPALIVE))], ["r1", "r2"]),
-], ids=range(7))
+    ([(FIRST, R1), (SECOND, OPEN_B + R2), (FIRST, bgp.message(bgp.KEEPALIVE)), (TURNED, OPEN_B)],
+     ["r1", "r2"]),
+    ([(FIRST, R1), (SECOND, R2), (TURNED, OPEN_B + R2)], ["r1", "r2"]),
+], ids=range(9))
 def test_an_import_tells_two_peers_on_one_address_from_one_that_reconnects(lab, sent, nodes):
     packets, offsets = [], collections.Counter()
     for ports, data in sent:

@@ -61,7 +61,7 @@ void BgpLsImporter::take_open(const Flow& flow, const bgp::Open& open) {
   Speaker*& speaker = flow.from.address ? by_identifier_[{addresses_of(flow), open.identifier}]
                                         : by_flow_[key_of(flow)];
   if (speaker == nullptr) speaker = add_speaker(flow);
-  speaker->opened = messages_;
+  if (!speaker->opened) speaker->opened = messages_;
   rib_.end_session(speaker->source, false);
   rib_.name_source(speaker->source, "", open.asn);
   if (flow.from.address) by_flow_[key_of(flow)] = speaker;
@@ -91,14 +91,24 @@ void BgpLsImporter::end_table(bgp::SourceId source) {
 // same addresses and sent routes, that is taken for the same speaker's reconnection.
 void BgpLsImporter::drop_replaced_sessions() {
   absl::flat_hash_map<Addresses, size_t> last_opened;
+  absl::flat_hash_map<Addresses, size_t> unopened;
   for (const Speaker& speaker : speakers_) {
+    if (!speaker.opened) ++unopened[speaker.addresses];
     if (!speaker.opened || rib_.counts(speaker.source).total() == 0) continue;
     size_t& last = last_opened[speaker.addresses];
     last = std::max(last, *speaker.opened);
   }
   for (const Speaker& speaker : speakers_) {
-    if (!speaker.opened && speaker.last_heard < last_opened[speaker.addresses])
+    if (speaker.opened || speaker.last_heard > last_opened[speaker.addresses]) continue;
+    const std::string sender = speaker.addresses.first.to_string();
+    if (unopened[speaker.addresses] > 1) {
+      notes_.add("kept the routes of an earlier session from {}, which may have been replaced",
+                 sender);
+    } else {
+      notes_.add("left out the routes of an earlier session from {}, which has reconnected",
+                 sender);
       rib_.remove_source(speaker.source);
+    }
   }
 }
 

@@ -29,7 +29,7 @@ class BgpLsImporter : private bgp::Observer {
   struct Speaker {
     bgp::SourceId source = 0;
     Addresses addresses;
-    std::optional<size_t> opened;  // none if its session began before the recording did
+    std::optional<size_t> opened;  // first; none if its session began before the recording did
     size_t last_heard = 0;
   };
 
