@@ -37,7 +37,8 @@ struct Order {
   std::string name;
   uint32_t color = 0;
   uint32_t preference = 100;
-  fib::Segments segments;  // each has a SID
+  fib::Segments segments;   // each has a SID
+  std::string name_at_pce;  // once it has been created; a PCE may name the path itself
 };
 
 // Ends the whole grade.

@@ -58,9 +58,10 @@ Lsp& Pcc::created_by(const PceItem& initiation) {
   return *found;
 }
 
-std::set<std::string> Pcc::path_names() const {
-  std::set<std::string> names;
-  for (const Lsp& lsp : lsps_) names.insert(lsp.object.name);
+std::vector<std::string> Pcc::path_names() const {
+  std::vector<std::string> names;
+  names.reserve(lsps_.size());
+  for (const Lsp& lsp : lsps_) names.push_back(lsp.object.name);
   return names;
 }
 

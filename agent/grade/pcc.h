@@ -3,8 +3,6 @@
 // A headend in a case: its paths, the messages about them in the PCE's dialect, and what a case can
 // expect in return. Between those it acknowledges whatever the PCE asks, as a good headend would.
 
-#include <set>
-
 #include "agent/grade/channel.h"
 
 namespace headend::grade {
@@ -41,7 +39,8 @@ class Pcc : public Channel {
   Lsp& add(const Route& route);
   // The case is inconclusive if the PCInitiate had to be refused.
   Lsp& created_by(const PceItem& initiation);
-  std::set<std::string> path_names() const;
+  // By PLSP-ID, from 1.
+  std::vector<std::string> path_names() const;
 
   pcep::Item state_of(const Lsp& lsp) const;
   RawMessage report_of(const pcep::Item& state) const {

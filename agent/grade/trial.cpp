@@ -19,17 +19,24 @@ void require_survey(std::string_view what, const std::string& why_not) {
     inconclusive(fmt::format("this needs a PCE that {}; in the set-up, {}", what, why_not));
 }
 
-// A PCE may initiate paths of its own at any time. It may also give the ordered one another name,
-// so a path counts as another only if it is an older one, or has another color too.
+// A PCE may create and delete paths of its own at any time. It may also give the ordered one
+// another name, so a new path counts as another only if it has another color too.
 bool is_of_another_path(const pcep::Item& item, const Order& order,
-                        const std::set<std::string>& older_names) {
-  if (!item.lsp || item.lsp->name.empty() || item.lsp->name == order.name) return false;
-  if (item.srp && item.srp->remove) return false;
+                        const std::vector<std::string>& older_names) {
+  if (!item.lsp) return false;
+  if (item.srp && item.srp->remove) {
+    const uint32_t plsp_id = item.lsp->plsp_id;
+    return plsp_id > 0 && plsp_id <= older_names.size() &&
+           older_names[plsp_id - 1] != order.name_at_pce;
+  }
+  if (item.lsp->name.empty() || item.lsp->name == order.name) return false;
+  if (order.deletes) return item.lsp->name != order.name_at_pce;
   std::optional<uint32_t> color = item.vendor ? item.vendor->color : item.lsp->color;
   for (const pcep::Association& one : item.associations) {
     if (one.policy) color = one.policy->color;
   }
-  return older_names.contains(item.lsp->name) || color.value_or(order.color) != order.color;
+  return std::ranges::count(older_names, item.lsp->name) > 0 ||
+         color.value_or(order.color) != order.color;
 }
 
 }  // namespace
@@ -149,8 +156,15 @@ Order Trial::order_for(const Pcc& pcc, const Route& route) {
 PceItem Trial::carry_out(Pcc& pcc, const Order& order) {
   const size_t before = pcc.initiations().size();
   const size_t updates_before = pcc.updates().size();
-  const std::set<std::string> older_names = pcc.path_names();
+  const std::vector<std::string> older_names = pcc.path_names();
+  const auto by_name = [&]() -> const PceItem* {
+    for (const PceItem& one : std::span(pcc.initiations()).subspan(before)) {
+      if (one.item.lsp && one.item.lsp->name == order.name) return &one;
+    }
+    return nullptr;
+  };
   const auto ordered = [&]() -> const PceItem* {
+    if (const PceItem* named = by_name()) return named;
     for (const PceItem& one : std::span(pcc.initiations()).subspan(before)) {
       if (!is_of_another_path(one.item, order, older_names)) return &one;
     }
@@ -160,8 +174,9 @@ PceItem Trial::carry_out(Pcc& pcc, const Order& order) {
                               order.name)});
   testbed_.host.give(order);
   const auto has_reacted = [&] {
-    return pcc.initiations().size() > before || pcc.updates().size() > updates_before ||
-           pcc.has_ended();
+    const bool has_only_updated =
+        pcc.updates().size() > updates_before && pcc.initiations().size() == before;
+    return ordered() != nullptr || has_only_updated || pcc.has_ended();
   };
   const Time deadline = testbed_.host.now() + testbed_.settings.order_wait;
   if (!wait_for([&] { return testbed_.host.outcome_of_order().has_value(); },
@@ -171,11 +186,12 @@ PceItem Trial::carry_out(Pcc& pcc, const Order& order) {
   if (const std::string failure = testbed_.host.outcome_of_order().value(); !failure.empty())
     inconclusive(failure);
   wait_for(has_reacted, deadline - testbed_.host.now());
-  if (pcc.initiations().size() > before) {
-    wait_for([&] { return ordered() != nullptr || pcc.has_ended(); });
-    if (const PceItem* found = ordered()) return *found;
+  // One with the very name may be right behind.
+  if (!order.deletes && ordered() != nullptr)
+    wait_for([&] { return by_name() != nullptr; }, long_quiet_time());
+  if (const PceItem* found = ordered()) return *found;
+  if (pcc.initiations().size() > before)
     inconclusive("the PCE initiated only other paths than the one that it was to be told");
-  }
   if (pcc.updates().size() > updates_before)
     inconclusive("the PCE sent a PCUpd, and no PCInitiate");
   inconclusive(pcc.has_ended() ? pcc.why_ended() : "the PCE sent no PCInitiate");
@@ -185,7 +201,9 @@ PceItem Trial::initiate(Pcc& pcc, const Order& order) {
   // The PCE must have read our synchronization, and sent what it had for us from before.
   pause(quiet_time());
   orders_.emplace_back(&pcc, order);
-  return carry_out(pcc, order);
+  const PceItem created = carry_out(pcc, order);
+  if (created.item.lsp) orders_.back().second.name_at_pce = created.item.lsp->name;
+  return created;
 }
 
 PceItem Trial::delete_last_order(Pcc& pcc) {

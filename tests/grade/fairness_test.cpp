@@ -59,18 +59,24 @@ TEST(Grade, WhatThePceDoesNotAdvertiseIsUnsupported) {
 }
 
 TEST(Grade, APathThatThePceInitiatesUnaskedIsNotTakenForTheOrderedOne) {
-  Simulation simulation;
-  simulation.restart({[](Passage& p) {
-    if (!p.comes(Type::initiate) || p.message.items.front().srp->remove) return;
-    Passage other = p;
-    other.message.items.front().lsp->name = "customer-gold";
-    for (pcep::Association& one : other.message.items.front().associations) one.policy->color = 7;
-    other.rewrite();
-    p.to_pcc = {other.raw};
-  }});
-  expect_all(grade_of(simulation, {"rfc9862/4.1/create-is-uniform", "rfc9862/4.2/create",
-                                   "rfc9862/4.4/create", "rfc8281/5.4/delete"}),
-             Verdict::pass);
+  for (const bool has_color : {true, false}) {
+    // Each request comes behind one of its kind for another path, which gets the PLSP-ID 1.
+    Simulation simulation;
+    simulation.restart({[=](Passage& p) {
+      if (!p.comes(Type::initiate)) return;
+      Passage other = p;
+      pcep::Item& item = other.message.items.front();
+      item.lsp->name = item.srp->remove ? "" : "customer-gold";
+      item.lsp->plsp_id = item.srp->remove ? 1 : 0;
+      for (pcep::Association& one : item.associations) one.policy->color = 7;
+      if (!has_color) item.associations.clear();
+      other.rewrite();
+      p.to_pcc = {other.raw};
+    }});
+    expect_all(grade_of(simulation, {"rfc9862/4/create-has", "rfc9862/4.2/create",
+                                     "rfc9862/4.4/create", "rfc8281/5.4/delete"}),
+               Verdict::pass);
+  }
 }
 
 TEST(Grade, SilenceIsNoPassWithoutASignOfLife) {
