@@ -210,7 +210,8 @@ std::string why_no_room(const Database& database, const Settings& settings,
   const size_t limit = settings.limits.paths_per_policy;
   for (const ConfiguredPolicy* wanted : policies_of(settings, identity)) {
     const policy::PolicyId id = store.find(wanted->key);
-    if (id == policy::kNoPolicy) continue;
+    if (id == policy::kNoPolicy || store.policy(id).path_count + wanted->paths.size() <= limit)
+      continue;
     size_t of_pces = 0;
     for (PathId path = store.policy(id).first; path != kNoPath; path = store.path(path).next) {
       if (database.lsp(path).initiated) ++of_pces;

@@ -367,11 +367,12 @@ void Agent::follow_learned_network() {
 void Agent::send_keepalives() {
   const Time now = EventLoop::now();
   if (now < next_keepalive_check_) return;
-  next_keepalive_check_ = now + kKeepaliveCheck;
   for (const auto& driver : rollout_ ? rollout_->drivers : drivers_) {
     if (driver) driver->send_keepalives(now);
   }
   bgp_->send_keepalives(now);
+  // Counted from here, so that the work goes on however long a large fleet takes to look through.
+  next_keepalive_check_ = EventLoop::now() + kKeepaliveCheck;
 }
 
 void Agent::set_overrides(const fib::Overrides& overrides) {
