@@ -129,10 +129,10 @@ class OptionWriter {
 
 Config edited(const Config& running, const Sources& sources, const PolicyEdit& edit) {
   Config config = running;
-  config.network = std::make_shared<fib::Network>();
-  if (const auto& table = running.origin.table) {
-    config.topology = std::make_shared<fib::Topology>(parse_topology(*table, "the SID table"));
-    config.network->load(config.topology.get());
+  if (!config.network) {
+    const auto& table = running.origin.table;
+    config.network = table ? std::make_shared<fib::Network>(parse_topology(*table, "the SID table"))
+                           : std::make_shared<fib::Network>();
   }
   std::vector<PolicyEdit> all = running.origin.edits;
   append_edit(all, edit);

@@ -6,7 +6,8 @@
 
 namespace headend::config {
 
-// The config with one more edit. No file is read. Throws BadFile, whose mistakes name no file.
+// The config with one more edit. No file is read. If the running config has let go of its network,
+// the result has it again. Throws BadFile, whose mistakes name no file.
 Config edited(const Config& running, const Sources& sources, const PolicyEdit& edit);
 
 // Carries the running config's edits over to one that has been loaded anew, unless its file now has

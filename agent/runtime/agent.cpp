@@ -153,9 +153,7 @@ void Agent::begin_reading() {
 void Agent::collect_files() {
   if (reading_.wait_for(0s) != std::future_status::ready) return reload_timer_.set_in(kReadingPoll);
   try {
-    LoadedConfig loaded = reading_.get();
-    if (requests_.front().edit) loaded.tls = tls_;
-    begin_rollout(std::move(loaded));
+    begin_rollout(reading_.get());
   } catch (const std::exception&) {
     return end_reload(refusal_for_exception(!requests_.front().edit));
   }
@@ -257,22 +255,27 @@ bool Agent::step_rollout() {
   return true;
 }
 
+void Agent::switch_network_and_transport() {
+  LoadedConfig& loaded = rollout_->loaded;
+  const fib::Changes changes = bgp_->configure(config_.bgp, config_.topology.get());
+  tls_ = loaded.tls;
+  loaded.changes.nodes = changes.nodes.size();
+  loaded.changes.links = changes.links.size();
+  loaded.changes.domain = changes.domain;
+  // The network has its own copy now, so this one is freed with the old config.
+  loaded.config.topology = std::move(config_.topology);
+  context_.connection_interval =
+      from_seconds(config_.is_fleet ? 1 / config_.connections_per_second : 0);
+  publisher().set_fleet(config_.is_fleet);
+}
+
 void Agent::switch_config() {
   Rollout& rollout = *rollout_;
   rollout.has_switched = true;
   std::swap(config_, rollout.loaded.config);
   config_text_ = {};
-  const fib::Changes changes = bgp_->configure(config_.bgp, config_.topology.get());
+  if (!rollout.loaded.only_policies_differ) switch_network_and_transport();
   note_change();
-  tls_ = rollout.loaded.tls;
-  rollout.loaded.changes.nodes = changes.nodes.size();
-  rollout.loaded.changes.links = changes.links.size();
-  rollout.loaded.changes.domain = changes.domain;
-  // The network has its own copy now, so this one is freed with the old config.
-  rollout.loaded.config.topology = std::move(config_.topology);
-  context_.connection_interval =
-      from_seconds(config_.is_fleet ? 1 / config_.connections_per_second : 0);
-  publisher().set_fleet(config_.is_fleet);
   warn_of_blind_spots();
 
   // A headend whose node has changed cannot wait, for its old node may be gone from the network.

@@ -105,6 +105,7 @@ class Agent {
   std::string at_headend(const Driver& driver, const std::string& text) const;
   void begin_rollout(LoadedConfig loaded);
   bool step_rollout();
+  void switch_network_and_transport();
   void switch_config();
   void configure_member(size_t position);
   ReloadResult end_rollout();

@@ -209,8 +209,8 @@ LoadedConfig load_config(const config::Sources& sources, const Config* running, 
 
 LoadedConfig edit_config(const config::Sources& sources, const Config& running,
                          const config::PolicyEdit& edit) {
-  LoadedConfig loaded{edited(running, sources, edit)};
-  loaded.config.network.reset();
+  // This config keeps its network, so that the next edit need not parse the SID table again.
+  LoadedConfig loaded{.config = edited(running, sources, edit), .only_policies_differ = true};
   loaded.changes = compare(running, loaded.config);
   require_free_memory(bytes_to_apply(running, loaded.config));
   return loaded;

@@ -35,7 +35,8 @@ struct ReloadChanges {
 struct LoadedConfig {
   config::Config config;
   TlsContexts tls;
-  ReloadChanges changes;  // except the SID table's, which the network works out
+  ReloadChanges changes;              // except the SID table's, which the network works out
+  bool only_policies_differ = false;  // if so, the config has no topology
 };
 
 // Throws config::BadFile.

@@ -190,6 +190,10 @@ def measure_network(folder: pathlib.Path, nodes: int) -> None:
         failure = headend.time_of("fail", "link", "n10", "n11")
         assert headend.policies_up() == 3 * nodes
         figure("  a link fails under a path of each", f"{failure * 1e3:.0f} ms")
+        first, second = (headend.time_of("policy", "add", "--headend", "n10", "--color", color,
+                                         "--endpoint", "n20", "--segments", 16020)
+                         for color in (1, 2))
+        figure("  policy add at one of them", f"{first * 1e3:.0f} ms; again {second * 1e3:.0f} ms")
 
 
 def main(with_pathd: bool) -> None:

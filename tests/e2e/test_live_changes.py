@@ -131,6 +131,22 @@ def test_changes_last_across_a_reload_until_they_are_saved_or_discarded(lab):
     assert "no policy, PCE, headend, node or link changed" in said and "live change" not in said
 
 
+def test_a_change_takes_names_from_the_table_as_last_loaded_and_leaves_the_network_alone(lab):
+    agent = start(lab)
+    agent.cli("fail", "link", "pe1", "p3")
+    network = agent.show("topology")
+    change(agent, "add --color 7 --endpoint p3 --segments 16003")
+    lab.write("sids.yaml", SIDS.read_text().replace("p2", "core2"))
+    change(agent, "add --color 8 --endpoint p2 --segments 16002")
+    assert "core2" in change(agent, "add --color 9 --endpoint core2 --segments 16002", status=2)
+    assert agent.show("topology") == network
+
+    change(agent, "delete --color 8 --endpoint p2")
+    agent.cli("reload")
+    change(agent, "add --color 9 --endpoint core2 --segments 16002")
+    assert "p2" in change(agent, "add --color 10 --endpoint p2 --segments 16002", status=2)
+
+
 def test_a_reload_that_a_change_no_longer_fits_is_refused(lab):
     agent = start(lab)
     change(agent, "add --color 7 --endpoint p3 --binding-sid 15007 --segments 16003")
