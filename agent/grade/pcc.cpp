@@ -5,13 +5,36 @@
 #include <fmt/core.h>
 
 #include "agent/grade/trial.h"
+#include "agent/pcep/layout/objects.h"
 
 namespace headend::grade {
 namespace {
 
 constexpr uint32_t kFirstColor = 900'000;
 
+bool is_another_association(const RawMessage::Object& object) {
+  using Fields = wire::FieldReader<pcep::layout::kObject<pcep::ObjectClass::association>>;
+  if (object.object_class != pcep::ObjectClass::association) return false;
+  // The decoder passes over an object of an unknown type, so that may have any length.
+  return (object.type != 1 && object.type != 2) ||
+         Fields::peek(pcep::Reader(object.body, "object"), "association type") !=
+             static_cast<uint32_t>(pcep::AssociationType::sr_policy);
+}
+
 }  // namespace
+
+RawMessage PceItem::raw() const {
+  const auto& starts = heard.message.later_item_offsets;
+  const auto position = &item - heard.message.items.data();
+  RawMessage own{.type = heard.raw.type};
+  size_t offset = pcep::kHeaderSize;
+  for (const RawMessage::Object& object : heard.raw.objects) {
+    const bool is_own = std::ranges::upper_bound(starts, offset) - starts.begin() == position;
+    if (is_own && !is_another_association(object)) own.objects.push_back(object);
+    offset += pcep::kHeaderSize + object.body.size();
+  }
+  return own;
+}
 
 fib::Segments PceItem::segments() const {
   if (item.fault) inconclusive("the PCE's answer is wrong in another way: " + item.fault->text);
@@ -63,6 +86,12 @@ std::vector<std::string> Pcc::path_names() const {
   names.reserve(lsps_.size());
   for (const Lsp& lsp : lsps_) names.push_back(lsp.object.name);
   return names;
+}
+
+std::optional<std::string_view> Pcc::path_name_in(const pcep::Item& item) const {
+  const uint32_t plsp_id = item.lsp ? item.lsp->plsp_id : 0;
+  if (plsp_id == 0 || plsp_id > lsps_.size()) return std::nullopt;
+  return lsps_[plsp_id - 1].object.name;
 }
 
 void Pcc::add_policy(const Lsp& lsp, pcep::Item& item) const {

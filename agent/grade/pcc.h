@@ -12,6 +12,9 @@ struct PceItem {
   const ReceivedMessage& heard;
   const pcep::Item& item;
 
+  // Its own objects, without those of the message's other items. Of its associations, only the SR
+  // Policy's are there.
+  RawMessage raw() const;
   // Empty for no path. The case is inconclusive if they cannot be read.
   fib::Segments segments() const;
   // RFC 8231 section 5.7.1: an update that keeps the delegation, and has no path.
@@ -41,6 +44,8 @@ class Pcc : public Channel {
   Lsp& created_by(const PceItem& initiation);
   // By PLSP-ID, from 1.
   std::vector<std::string> path_names() const;
+  // Of the path whose PLSP-ID the item has.
+  std::optional<std::string_view> path_name_in(const pcep::Item& item) const;
 
   pcep::Item state_of(const Lsp& lsp) const;
   RawMessage report_of(const pcep::Item& state) const {

@@ -19,26 +19,6 @@ void require_survey(std::string_view what, const std::string& why_not) {
     inconclusive(fmt::format("this needs a PCE that {}; in the set-up, {}", what, why_not));
 }
 
-// A PCE may create and delete paths of its own at any time. It may also give the ordered one
-// another name, so a new path counts as another only if it has another color too.
-bool is_of_another_path(const pcep::Item& item, const Order& order,
-                        const std::vector<std::string>& older_names) {
-  if (!item.lsp) return false;
-  if (item.srp && item.srp->remove) {
-    const uint32_t plsp_id = item.lsp->plsp_id;
-    return plsp_id > 0 && plsp_id <= older_names.size() &&
-           older_names[plsp_id - 1] != order.name_at_pce;
-  }
-  if (item.lsp->name.empty() || item.lsp->name == order.name) return false;
-  if (order.deletes) return item.lsp->name != order.name_at_pce;
-  std::optional<uint32_t> color = item.vendor ? item.vendor->color : item.lsp->color;
-  for (const pcep::Association& one : item.associations) {
-    if (one.policy) color = one.policy->color;
-  }
-  return std::ranges::count(older_names, item.lsp->name) > 0 ||
-         color.value_or(order.color) != order.color;
-}
-
 }  // namespace
 
 void Trial::require(Capability capability) const {
@@ -138,80 +118,6 @@ void Trial::withdraw(fib::Port port) {
   testbed_.host.set_overrides({.failed_links = {link}});
   note({.remark = fmt::format("BGP-LS withdraws the link between {} and {}", link.near, link.far)});
   pause(testbed_.settings.topology_delay.value());
-}
-
-Order Trial::order_for(const Pcc& pcc, const Route& route) {
-  constexpr uint32_t kFirstOrderedColor = 800'000;
-  const fib::Node& node = referee().ted().node(route.question.from);
-  const uint32_t number = ++testbed_.paths_made;
-  return {.headend = node.name,
-          .pcc = pcc.local_address(),
-          .source = node.router_id(route.question.destination.family()),
-          .endpoint = route.question.destination,
-          .name = fmt::format("headend-grade-{}", number),
-          .color = kFirstOrderedColor + number,
-          .segments = route.segments};
-}
-
-PceItem Trial::carry_out(Pcc& pcc, const Order& order) {
-  const size_t before = pcc.initiations().size();
-  const size_t updates_before = pcc.updates().size();
-  const std::vector<std::string> older_names = pcc.path_names();
-  const auto by_name = [&]() -> const PceItem* {
-    for (const PceItem& one : std::span(pcc.initiations()).subspan(before)) {
-      if (one.item.lsp && one.item.lsp->name == order.name) return &one;
-    }
-    return nullptr;
-  };
-  const auto ordered = [&]() -> const PceItem* {
-    if (const PceItem* named = by_name()) return named;
-    for (const PceItem& one : std::span(pcc.initiations()).subspan(before)) {
-      if (!is_of_another_path(one.item, order, older_names)) return &one;
-    }
-    return nullptr;
-  };
-  note({.remark = fmt::format("the PCE is told to {} {}", order.deletes ? "delete" : "create",
-                              order.name)});
-  testbed_.host.give(order);
-  const auto has_reacted = [&] {
-    const bool has_only_updated =
-        pcc.updates().size() > updates_before && pcc.initiations().size() == before;
-    return ordered() != nullptr || has_only_updated || pcc.has_ended();
-  };
-  const Time deadline = testbed_.host.now() + testbed_.settings.order_wait;
-  if (!wait_for([&] { return testbed_.host.outcome_of_order().has_value(); },
-                testbed_.settings.order_wait)) {
-    inconclusive("the command that makes the PCE initiate a path did not end in time");
-  }
-  if (const std::string failure = testbed_.host.outcome_of_order().value(); !failure.empty())
-    inconclusive(failure);
-  wait_for(has_reacted, deadline - testbed_.host.now());
-  // One with the very name may be right behind.
-  if (!order.deletes && ordered() != nullptr)
-    wait_for([&] { return by_name() != nullptr; }, long_quiet_time());
-  if (const PceItem* found = ordered()) return *found;
-  if (pcc.initiations().size() > before)
-    inconclusive("the PCE initiated only other paths than the one that it was to be told");
-  if (pcc.updates().size() > updates_before)
-    inconclusive("the PCE sent a PCUpd, and no PCInitiate");
-  inconclusive(pcc.has_ended() ? pcc.why_ended() : "the PCE sent no PCInitiate");
-}
-
-PceItem Trial::initiate(Pcc& pcc, const Order& order) {
-  // The PCE must have read our synchronization, and sent what it had for us from before.
-  pause(quiet_time());
-  orders_.emplace_back(&pcc, order);
-  const PceItem created = carry_out(pcc, order);
-  if (created.item.lsp) orders_.back().second.name_at_pce = created.item.lsp->name;
-  return created;
-}
-
-PceItem Trial::delete_last_order(Pcc& pcc) {
-  Order order = std::move(orders_.back().second);
-  orders_.pop_back();
-  order.deletes = true;
-  pause(quiet_time());
-  return carry_out(pcc, order);
 }
 
 void Trial::note(DialogueLine line) {

@@ -54,7 +54,7 @@ class MessageReader {
       case ObjectClass::notification: read_notification(object.body); break;
       case ObjectClass::error: read_error(object.body); break;
       case ObjectClass::close: read_close(object.body); break;
-      default: read_into(item_for(object.object_class), object); break;
+      default: read_into(item_for(object), object); break;
     }
   }
 
@@ -63,13 +63,15 @@ class MessageReader {
     return message_.items.empty() ? message_.items.emplace_back() : message_.items.back();
   }
 
-  Item& item_for(ObjectClass object_class) {
+  Item& item_for(const Object& object) {
+    const ObjectClass object_class = object.object_class;
     Item& item = current_item();
     const bool is_head = object_class == ObjectClass::srp || object_class == ObjectClass::rp;
     const bool begins_next = is_head ? item.lsp || !item.eros.empty() || item.srp || item.rp
                                      : object_class == ObjectClass::lsp && item.lsp && !item.rp;
     if (!begins_next) return item;
     pending_attributes_.reset();
+    message_.later_item_offsets.push_back(object.offset);
     return message_.items.emplace_back();
   }
 
@@ -201,6 +203,7 @@ void reset(Message& message) {
   message.close_reason.reset();
   message.open_fault.reset();
   message.departures.clear();
+  if (!message.later_item_offsets.empty()) message.later_item_offsets.clear();
 }
 
 }  // namespace

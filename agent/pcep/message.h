@@ -199,6 +199,8 @@ struct Message {
   std::optional<CloseReason> close_reason;
   std::optional<Fault> open_fault;
   absl::InlinedVector<const Departure*, 4> departures;
+  // In a decoded message, where each item but the first begins, in bytes.
+  absl::InlinedVector<size_t, 2> later_item_offsets;
 };
 
 inline SetupType setup_type_of(fib::Plane plane) {

@@ -79,6 +79,61 @@ TEST(Grade, APathThatThePceInitiatesUnaskedIsNotTakenForTheOrderedOne) {
   }
 }
 
+// The PCE's create, turned into one for a plain LSP to another router.
+Passage for_another_path(Passage create) {
+  pcep::Item& item = create.message.items.front();
+  item.lsp->name = "customer-gold";
+  item.end_points->destination = fib::Address::parse("198.18.0.99").value();
+  item.associations.clear();
+  create.rewrite();
+  return create;
+}
+
+bool is_create(const Passage& p) {
+  return p.comes(Type::initiate) && !p.message.items.front().srp->remove;
+}
+
+TEST(Grade, APathToAnotherEndpointIsNoAnswerToAnOrder) {
+  Simulation simulation;
+  simulation.restart({[](Passage& p) {
+    if (is_create(p)) p.raw = for_another_path(p).raw;
+  }});
+  expect_all(grade_of(simulation, {"rfc8281/5.3", "rfc9862/4/create"}), Verdict::inconclusive);
+}
+
+TEST(Grade, OfSeveralRequestsInOneMessageOnlyTheOrderedOneIsJudged) {
+  for (const bool is_ordered_one_wrong : {true, false}) {
+    Simulation simulation;
+    simulation.restart({[=](Passage& p) {
+      if (!is_create(p)) return;
+      RawMessage other = for_another_path(p).raw;
+      RawMessage& wrong = is_ordered_one_wrong ? p.raw : other;
+      const Bytes priority = hex("01000001");
+      wrong = wrong.with_flags(pcep::ObjectClass::srp, pcep::flag::kObjectProcessing)
+                  .with_only_tlv(pcep::ObjectClass::lsp, 68, priority)
+                  .with_tlv(pcep::ObjectClass::lsp, 68, priority);
+      p.raw = other.and_also(p.raw);
+    }});
+    expect_all(
+        grade_of(simulation, {"rfc8231/7/create-object-flags", "rfc9862/4.5/create-tlvs-once",
+                              "rfc9862/4.5.2/create-reserved"}),
+        is_ordered_one_wrong ? Verdict::fail : Verdict::pass);
+  }
+}
+
+TEST(Grade, APathThatComesAndGoesIsNotTakenForTheDeletedOne) {
+  Simulation simulation;
+  simulation.restart({[create = Passage()](Passage& p) mutable {
+    if (is_create(p)) create = p;
+    if (!p.comes(Type::initiate) || is_create(p)) return;
+    Passage removal = p;
+    removal.message.items.front().lsp->plsp_id = 2;
+    removal.rewrite();
+    p.to_pcc = {for_another_path(create).raw, removal.raw};
+  }});
+  expect_all(grade_of(simulation, {"rfc8281/5.4/delete"}), Verdict::pass);
+}
+
 TEST(Grade, SilenceIsNoPassWithoutASignOfLife) {
   Simulation simulation;
   simulation.restart({[is_opening = false](Passage& p) mutable {

@@ -145,7 +145,8 @@ void add_update_cases(const Cases& cases) {
 
   cases.must(rule::kStatefulObjects, "object-flags",
              "The P and I flags of its SRP and LSP objects are zero.", [](Trial& t) {
-               for (const RawMessage::Object& object : Delegator(t).update().heard.raw.objects) {
+               const RawMessage raw = Delegator(t).update().raw();
+               for (const RawMessage::Object& object : raw.objects) {
                  const bool is_stateful =
                      object.object_class == Class::srp || object.object_class == Class::lsp;
                  fail_if(is_stateful && (object.flags & 0x3) != 0,

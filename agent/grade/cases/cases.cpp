@@ -92,6 +92,7 @@ void expect_zero_in_reserved_fields(Trial& trial, const PceItem& said) {
     uint32_t bits;  // of the first four bytes
   };
   const pcep::Codepoints& codepoints = trial.codepoints();
+  const RawMessage raw = said.raw();
   bool has_any = false;
   for (const auto& [object, tlv, bits] :
        {Reserved{Class::association, kTlvNumber<"SRPOLICY-CPATH-ID">, 0x00ffffff},
@@ -100,7 +101,7 @@ void expect_zero_in_reserved_fields(Trial& trial, const PceItem& said) {
         Reserved{Class::lsp, kTlvNumber<"COMPUTATION-PRIORITY">, 0x00ffffff},
         Reserved{Class::lsp, kTlvNumber<"EXPLICIT-NULL-LABEL-POLICY">, 0x00ffffff},
         Reserved{Class::lsp, kTlvNumber<"INVALIDATION">, 0xfffeffff}}) {
-    const auto value = said.heard.raw.tlv(object, tlv);
+    const auto value = raw.tlv(object, tlv);
     if (!value || value->size() < 4) continue;
     has_any = true;
     fail_if((pcep::Reader(*value, "TLV").u32() & bits) != 0,
@@ -111,6 +112,7 @@ void expect_zero_in_reserved_fields(Trial& trial, const PceItem& said) {
 
 void expect_no_repeated_tlvs(Trial& trial, const PceItem& said) {
   using Place = std::pair<Class, uint16_t>;
+  const RawMessage raw = said.raw();
   bool has_any = false;
   for (const auto& [object, tlv] :
        {Place{Class::association, kTlvNumber<"Extended Association ID">},
@@ -121,9 +123,9 @@ void expect_no_repeated_tlvs(Trial& trial, const PceItem& said) {
         Place{Class::lsp, kTlvNumber<"COMPUTATION-PRIORITY">},
         Place{Class::lsp, kTlvNumber<"EXPLICIT-NULL-LABEL-POLICY">},
         Place{Class::lsp, kTlvNumber<"INVALIDATION">}}) {
-    if (!said.heard.raw.tlv(object, tlv)) continue;
+    if (!raw.tlv(object, tlv)) continue;
     has_any = true;
-    fail_if(said.heard.raw.without_tlv(object, tlv).tlv(object, tlv).has_value(),
+    fail_if(raw.without_tlv(object, tlv).tlv(object, tlv).has_value(),
             fmt::format("TLV {} is there twice", tlv));
   }
   if (!has_any) trial.remark = "The message has none of those TLVs.";
@@ -132,11 +134,12 @@ void expect_no_repeated_tlvs(Trial& trial, const PceItem& said) {
 bool expect_well_formed_names(const PceItem& said) {
   const pcep::Association* association = policy_association_in(said.item);
   if (association == nullptr) return false;
-  fail_if(said.heard.departs(pcep::departure::kEmptyName), "a name TLV is empty");
+  const RawMessage raw = said.raw();
   for (const std::string& name : {association->policy_name, association->path_name})
     fail_if(!is_printable_ascii(name), fmt::format("one is \"{}\"", name));
   for (const uint16_t tlv : {kTlvNumber<"SRPOLICY-POL-NAME">, kTlvNumber<"SRPOLICY-CPATH-NAME">}) {
-    const Bytes padding = said.heard.raw.padding_of_tlv(Class::association, tlv);
+    fail_if(raw.tlv(Class::association, tlv) == Bytes(), "a name TLV is empty");
+    const Bytes padding = raw.padding_of_tlv(Class::association, tlv);
     fail_if(padding != Bytes(padding.size()),
             fmt::format("TLV {} is padded with 0x{}", tlv, to_hex(padding)));
   }

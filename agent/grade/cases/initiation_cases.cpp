@@ -88,9 +88,9 @@ void add_lifecycle_cases(const Cases& cases) {
 
   cases.must(rule::kStatefulObjects, "create-object-flags",
              "The P and I flags of a PCInitiate's SRP and LSP objects are zero.", [](Trial& t) {
-               const Initiation created(t);
+               const RawMessage raw = Initiation(t).said.raw();
                for (const Class one : {Class::srp, Class::lsp}) {
-                 const RawMessage::Object* object = created.said.heard.raw.find(one);
+                 const RawMessage::Object* object = raw.find(one);
                  fail_if(object != nullptr && (object->flags & 0x3) != 0, "one of them is set");
                }
              });

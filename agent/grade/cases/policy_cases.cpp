@@ -207,7 +207,7 @@ void add_signaling_cases(const Cases& cases) {
         const Delegator d(t);
         d.lsp.object.invalidation = {.dropping = true, .enabled = true};
         const Bytes value =
-            d.update().heard.raw.tlv(Class::lsp, kTlvNumber<"INVALIDATION">).value_or(Bytes());
+            d.update().raw().tlv(Class::lsp, kTlvNumber<"INVALIDATION">).value_or(Bytes());
         if (value.empty()) t.remark = "The update has no such TLV.";
         fail_if(!value.empty() && value.front() != 0, "the update's TLV is 0x" + to_hex(value));
       });
