@@ -189,6 +189,16 @@ def imported_nodes(file):
     return sorted(one["name"] for one in table["nodes"])
 
 
+def capture_of(lab, sent):
+    packets, offsets = [], collections.Counter()
+    for ports, data in sent:
+        packets.append(packet(1 + offsets[ports], data, ports=ports))
+        offsets[ports] += len(data)
+    (lab.folder / "sessions.pcap").write_bytes(pcap(packets))
+    return lab.folder / "sessions.pcap"
+
+
+CEASE = bgp.message(bgp.NOTIFICATION, bytes([6, 7]))
 OPEN_A, OPEN_B = (bgp.open_message(identifier=f"192.0.2.{n}") for n in (1, 2))
 R1, R2 = (bgp.node(n, f"r{n}") + bgp.END_OF_RIB for n in (1, 2))
 FIRST, SECOND, TURNED = (40001, 179), (40002, 179), (179, 40002)
@@ -205,14 +215,33 @@ FIRST, SECOND, TURNED = (40001, 179), (40002, 179), (179, 40002)
     ([(FIRST, R1), (SECOND, OPEN_B + R2), (FIRST, bgp.message(bgp.KEEPALIVE)), (TURNED, OPEN_B)],
      ["r1", "r2"]),
     ([(FIRST, R1), (SECOND, R2), (TURNED, OPEN_B + R2)], ["r1", "r2"]),
-], ids=range(9))
+    ([(FIRST, OPEN_A + R1), (SECOND, OPEN_A + CEASE), (FIRST, R2)], ["r1", "r2"]),
+    ([(FIRST, R1), (SECOND, OPEN_A + CEASE), (FIRST, bgp.message(bgp.KEEPALIVE)),
+      (TURNED, OPEN_A + R2)], ["r2"]),
+], ids=range(11))
 def test_an_import_tells_two_peers_on_one_address_from_one_that_reconnects(lab, sent, nodes):
-    packets, offsets = [], collections.Counter()
-    for ports, data in sent:
-        packets.append(packet(1 + offsets[ports], data, ports=ports))
-        offsets[ports] += len(data)
-    (lab.folder / "sessions.pcap").write_bytes(pcap(packets))
-    assert imported_nodes(lab.folder / "sessions.pcap") == nodes
+    assert imported_nodes(capture_of(lab, sent)) == nodes
+
+
+@pytest.mark.parametrize("last", [b"", CEASE], ids=["up", "closed"])
+@pytest.mark.parametrize("end_of_table, nodes, note", [
+    (bgp.END_OF_RIB, ["r1", "r2"], "kept 2 routes from an earlier session"),
+    (b"", ["r2"], "left out 2 routes that"),
+], ids=["end-of-rib-is-due", "none-is-due"])
+def test_a_capture_that_ends_in_a_second_session(lab, end_of_table, nodes, note, last):
+    file = capture_of(lab, [(FIRST, OPEN_A + bgp.node(1, "r1") + end_of_table + CEASE),
+                            (SECOND, OPEN_A + bgp.node(2, "r2") + last)])
+    assert imported_nodes(file) == nodes
+    assert note in headend("import", "bgp-ls", file).stderr
+
+
+def test_an_import_follows_a_withdrawal_of_what_a_lost_peer_had_sent_too(lab):
+    table = bgp.SQUARE + bgp.END_OF_RIB
+    withdrawal = bgp.withdraw(bgp.half_nlri(1, 2), bgp.half_nlri(2, 1))
+    for end, links in ((b"", 4), (CEASE, 3)):
+        file = capture_of(lab, [(FIRST, OPEN_A + table + end),
+                                (SECOND, OPEN_B + table + withdrawal)])
+        assert len(yaml.safe_load(headend("import", "bgp-ls", file).stdout)["links"]) == links
 
 
 def test_hex_with_both_sides_opens_has_one_speaker(lab):

@@ -1,5 +1,6 @@
 #include "agent/config/import/bgp_ls.h"
 
+#include "agent/base/text.h"
 #include "agent/bgp/learn/intake.h"
 #include "agent/config/import/link_state.h"
 
@@ -35,14 +36,14 @@ auto key_of(const BgpLsImporter::Flow& flow) {
 
 void BgpLsImporter::add(const Flow& flow, ByteView message) {
   ++messages_;
-  const auto known = by_flow_.find(key_of(flow));
   try {
     if (!bgp::complete_message_size(message))
       return notes_.add("left out {}", "a message that is cut short");
-    if (bgp::type_of(message) == bgp::MessageType::keepalive && known != by_flow_.end())
-      known->second->last_heard = messages_;
-    if (bgp::type_of(message) == bgp::MessageType::open) take_open(flow, bgp::decode_open(message));
-    if (bgp::type_of(message) == bgp::MessageType::update) take_update(flow, message);
+    const bgp::MessageType type = bgp::type_of(message);
+    if (type == bgp::MessageType::open) take_open(flow, bgp::decode_open(message));
+    if (type == bgp::MessageType::keepalive) take_keepalive(flow);
+    if (type == bgp::MessageType::notification) take_notification(flow);
+    if (type == bgp::MessageType::update) take_update(flow, message);
   } catch (const bgp::SessionError& error) {
     notes_.add("left out a message: {} ({})", error.what(), error.rule->citation);
   }
@@ -55,36 +56,93 @@ BgpLsImporter::Speaker* BgpLsImporter::add_speaker(const Flow& flow) {
   return &speaker;
 }
 
-// An OPEN begins a new session, whose table replaces the speaker's last at its End-of-RIB.
-void BgpLsImporter::take_open(const Flow& flow, const bgp::Open& open) {
+// A new session counts from its first UPDATE, since a second connection may be refused after its
+// OPEN while the first goes on (RFC 4271 section 6.8).
+BgpLsImporter::Speaker& BgpLsImporter::speaker_on(const Flow& flow) {
+  FlowState& state = flows_[key_of(flow)];
+  const std::optional<Opening> opening = std::exchange(state.opening, {});
+  if (!opening && state.speaker != nullptr) return *state.speaker;
   // Outside a capture, both sides' OPENs may stand in one flow, and there is only one speaker.
-  Speaker*& speaker = flow.from.address ? by_identifier_[{addresses_of(flow), open.identifier}]
-                                        : by_flow_[key_of(flow)];
+  Speaker*& speaker = opening && flow.from.address
+                          ? by_identifier_[{addresses_of(flow), opening->identifier}]
+                          : state.speaker;
   if (speaker == nullptr) speaker = add_speaker(flow);
-  if (!speaker->opened) speaker->opened = messages_;
-  rib_.end_session(speaker->source, false);
-  rib_.name_source(speaker->source, "", open.asn);
-  if (flow.from.address) by_flow_[key_of(flow)] = speaker;
+  end_session(*speaker);
+  speaker->session = key_of(flow);
+  if (opening) {
+    if (!speaker->opened) speaker->opened = opening->at;
+    rib_.name_source(speaker->source, "", opening->asn);
+  }
+  state.speaker = speaker;
+  return *speaker;
+}
+
+void BgpLsImporter::take_open(const Flow& flow, const bgp::Open& open) {
+  flows_[key_of(flow)].opening = {open.identifier, open.asn, messages_};
+}
+
+void BgpLsImporter::take_keepalive(const Flow& flow) {
+  const FlowState& state = flows_[key_of(flow)];
+  if (state.speaker != nullptr && !state.opening) state.speaker->last_heard = messages_;
+}
+
+// It ends both directions. The routes go stale, so that another peer's withdrawal removes them.
+void BgpLsImporter::take_notification(const Flow& flow) {
+  for (const FlowKey& key : {key_of(flow), key_of({flow.to, flow.from})}) {
+    FlowState& state = flows_[key];
+    state.opening.reset();
+    if (flow.from.address && state.speaker != nullptr && state.speaker->session == key)
+      end_session(*state.speaker);
+  }
 }
 
 void BgpLsImporter::take_update(const Flow& flow, ByteView message) {
-  Speaker*& speaker = by_flow_[key_of(flow)];
-  if (speaker == nullptr) speaker = add_speaker(flow);
-  speaker->last_heard = messages_;
-  const bgp::SourceId source = speaker->source;
+  Speaker& speaker = speaker_on(flow);
+  speaker.last_heard = messages_;
   const auto report = [&](const bgp::Rule& rule, std::string text) {
     findings_.add("", rule, std::move(text));
   };
   const bgp::Update update = bgp::decode_lone_update(message, report);
-  const bgp::Intake intake = bgp::take_update(update, source, rib_, report);
+  const bgp::Intake intake = bgp::take_update(update, speaker.source, rib_, report);
   if (!intake.passed_limit.empty())
     notes_.add("left out routes past the limit of {}", intake.passed_limit);
-  if (update.is_end_of_rib) end_table(source);
+  // A reflector that has only just started ends an empty table, and sends the network later.
+  if (update.is_end_of_rib) speaker.sends_end_of_rib = replace_table(speaker);
 }
 
-// An empty table replaces nothing.
-void BgpLsImporter::end_table(bgp::SourceId source) {
-  if (rib_.counts(source).total() > rib_.stale_count(source)) rib_.remove_stale(source);
+// Removes the routes of its earlier sessions. Returns false for an empty table, which replaces
+// nothing.
+bool BgpLsImporter::replace_table(Speaker& speaker) {
+  const size_t stale = rib_.stale_count(speaker.source);
+  if (rib_.counts(speaker.source).total() == stale) return false;
+  speaker.removed += stale;
+  rib_.remove_stale(speaker.source);
+  return true;
+}
+
+// The session or the recording ends. The table is whole unless an End-of-RIB was still to come.
+void BgpLsImporter::settle_table(Speaker& speaker) {
+  if (!speaker.sends_end_of_rib && rib_.stale_count(speaker.source) > 0) replace_table(speaker);
+  speaker.kept = rib_.stale_count(speaker.source);
+}
+
+void BgpLsImporter::end_session(Speaker& speaker) {
+  if (!std::exchange(speaker.session, {})) return;
+  settle_table(speaker);
+  rib_.end_session(speaker.source, false);
+}
+
+void BgpLsImporter::note_reconnections(const Speaker& speaker) {
+  const fib::Address& address = speaker.addresses.first;
+  const std::string sender = address ? address.to_string() : "the peer";
+  if (speaker.removed > 0) {
+    notes_.add("left out {} that {} did not repeat in a later session",
+               counted(speaker.removed, "route", "routes"), sender);
+  }
+  if (speaker.kept > 0) {
+    notes_.add("kept {} from an earlier session, since the last table from {} is not whole",
+               counted(speaker.kept, "route", "routes"), sender);
+  }
 }
 
 // A session without its OPEN has no identifier. If it fell silent before another opened between the
@@ -99,21 +157,27 @@ void BgpLsImporter::drop_replaced_sessions() {
     last = std::max(last, *speaker.opened);
   }
   for (const Speaker& speaker : speakers_) {
-    if (speaker.opened || speaker.last_heard > last_opened[speaker.addresses]) continue;
+    if (speaker.opened || speaker.last_heard > last_opened[speaker.addresses] ||
+        rib_.counts(speaker.source).total() == 0)
+      continue;
     const std::string sender = speaker.addresses.first.to_string();
     if (unopened[speaker.addresses] > 1) {
       notes_.add("kept the routes of an earlier session from {}, which may have been replaced",
                  sender);
     } else {
-      notes_.add("left out the routes of an earlier session from {}, which has reconnected",
-                 sender);
+      notes_.add(
+          "left out the routes of an earlier session from {}, which seems to have reconnected",
+          sender);
       rib_.remove_source(speaker.source);
     }
   }
 }
 
 ImportedTopology BgpLsImporter::finish() {
-  for (const Speaker& speaker : speakers_) end_table(speaker.source);
+  for (Speaker& speaker : speakers_) {
+    if (speaker.session) settle_table(speaker);
+    note_reconnections(speaker);
+  }
   drop_replaced_sessions();
   fib::Network network;
   const fib::Ted no_table;

@@ -31,20 +31,40 @@ class BgpLsImporter : private bgp::Observer {
     Addresses addresses;
     std::optional<size_t> opened;  // first; none if its session began before the recording did
     size_t last_heard = 0;
+    std::optional<FlowKey> session;  // none once that has ended
+    bool sends_end_of_rib = false;
+    // Of the routes that it did not repeat after a reconnection.
+    size_t removed = 0;
+    size_t kept = 0;
+  };
+  struct Opening {
+    fib::Address identifier;
+    uint32_t asn = 0;
+    size_t at = 0;
+  };
+  struct FlowState {
+    std::optional<Opening> opening;  // an OPEN that no UPDATE has followed yet
+    Speaker* speaker = nullptr;
   };
 
   Speaker* add_speaker(const Flow& flow);
-  void drop_replaced_sessions();
+  Speaker& speaker_on(const Flow& flow);
   void take_open(const Flow& flow, const bgp::Open& open);
+  void take_keepalive(const Flow& flow);
+  void take_notification(const Flow& flow);
   void take_update(const Flow& flow, ByteView message);
-  void end_table(bgp::SourceId source);
+  bool replace_table(Speaker& speaker);
+  void settle_table(Speaker& speaker);
+  void end_session(Speaker& speaker);
+  void note_reconnections(const Speaker& speaker);
+  void drop_replaced_sessions();
 
   bgp::Rib rib_;
   bgp::Findings findings_{*this};
   size_t messages_ = 0;
   std::deque<Speaker> speakers_;
   absl::flat_hash_map<std::pair<Addresses, fib::Address>, Speaker*> by_identifier_;
-  absl::flat_hash_map<FlowKey, Speaker*> by_flow_;
+  absl::flat_hash_map<FlowKey, FlowState> flows_;
   Notes notes_;
 };
 
