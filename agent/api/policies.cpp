@@ -5,6 +5,7 @@
 #include "agent/api/replies.h"
 #include "agent/api/routes.h"
 #include "agent/api/search.h"
+#include "agent/lsp/configure.h"
 #include "agent/lsp/constraints.h"
 #include "agent/lsp/describe.h"
 #include "agent/lsp/reasons.h"
@@ -42,7 +43,12 @@ class PolicyWriter {
     json_.key("candidate_paths").begin_array();
     for (const PathId path : store_.ranked_paths(id)) write_path(path, policy);
     json_.end_array();
-    if (judgements_ != nullptr) write_history(id);
+    if (judgements_ != nullptr) {
+      json_.key("left_out").begin_array();
+      for (const std::string& sentence : left_out_of(database_, policy.key)) json_.value(sentence);
+      json_.end_array();
+      write_history(id);
+    }
     json_.end_object();
   }
 
@@ -58,6 +64,9 @@ class PolicyWriter {
     if (const PathId path = store_.leading_path(id); path != policy::kNoPath) {
       write_if_any("path", store_.path(path).shown_name());
       write_if_any("reason", lsp::why_not_active(database_, path));
+    } else if (const auto left_out = left_out_of(database_, store_.policy(id).key);
+               !left_out.empty()) {
+      json_.field("reason", left_out.front());
     }
     json_.end_object();
   }

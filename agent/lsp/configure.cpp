@@ -182,11 +182,18 @@ std::string apply_path(Database& database, const policy::PolicyKey& key,
   return "";
 }
 
-void leave_out(Database& database, const ConfiguredPath& path, const std::string& cause,
-               LeftOut& left_out) {
-  const std::string text = fmt::format("path {} is left out: {}", printable(path.path.name), cause);
-  alert(database, text);
-  if (left_out.count++ == 0) left_out.first = text;
+std::string describe_left_out(const Database::LeftOutPaths::value_type& path) {
+  return fmt::format("path {} is left out: {}", printable(path.first.second), path.second);
+}
+
+bool was_left_out(const Database& database, const policy::PolicyKey& key,
+                  const ConfiguredPath& path) {
+  return !database.left_out().empty() && database.left_out().contains({key, path.path.name});
+}
+
+bool is_full(const Database& database, const policy::PolicyKey& key) {
+  const policy::Store& store = database.store();
+  return store.policy(store.find(key)).path_count >= database.settings().limits.paths_per_policy;
 }
 
 // RFC 9256 section 6.2: a binding SID that is not available raises an alert.
@@ -217,10 +224,12 @@ std::string why_no_room(const Database& database, const Settings& settings,
       if (database.lsp(path).initiated) ++of_pces;
     }
     const std::vector<PathId> lookalikes = lookalikes_in(database, wanted->key);
+    // A path that is left out already can stay so, and must not hold up every other change.
     const auto takes_room = [&](const ConfiguredPath& one) {
       const PathId namesake = store.find_path(one.path.name);
-      return namesake != kNoPath ? !database.lsp(namesake).initiated
-                                 : obstacle_to(database, one, lookalikes).empty();
+      return (namesake == kNoPath || !database.lsp(namesake).initiated) &&
+             obstacle_to(database, one, lookalikes).empty() &&
+             !was_left_out(database, wanted->key, one);
     };
     // A policy that does not grow may stay above a limit that has been lowered.
     const size_t total = of_pces + std::ranges::count_if(wanted->paths, takes_room);
@@ -244,7 +253,8 @@ LeftOut apply_policies(Database& database, const Settings& before,
           ? Predecessors()
           : remove_what_is_gone(database, before, old_policies, paths_of(database, policies),
                                 rules_by_key(database, policies));
-  LeftOut left_out;
+  Database::LeftOutPaths left_out;
+  size_t added_now = 0;
   for (const ConfiguredPolicy* wanted : policies) {
     const ConfiguredPolicy& policy = *wanted;
     const auto old = old_rules.find(policy.key);
@@ -254,15 +264,35 @@ LeftOut apply_policies(Database& database, const Settings& before,
     }
     check_bindings(database, policy.key, policy.rules->bindings);
     const std::vector<PathId> lookalikes = lookalikes_in(database, policy.key);
-    for (const ConfiguredPath& path : policy.paths) {
-      database.count_step();
-      const std::string obstacle =
-          apply_path(database, policy.key, path, old_paths, lookalikes, predecessors);
-      if (!obstacle.empty()) leave_out(database, path, obstacle, left_out);
-      check_bindings(database, policy.key, *path.path.bindings);
+    // A path that was left out is tried last, as it gets only the room that the others leave.
+    for (const bool is_retry : {false, true}) {
+      for (const ConfiguredPath& path : policy.paths) {
+        if (was_left_out(database, policy.key, path) != is_retry) continue;
+        database.count_step();
+        std::string obstacle =
+            is_retry && is_full(database, policy.key)
+                ? "its policy has as many paths as limits.paths-per-policy allows"
+                : apply_path(database, policy.key, path, old_paths, lookalikes, predecessors);
+        if (is_retry && obstacle.empty()) ++added_now;
+        if (!obstacle.empty()) left_out[{policy.key, path.path.name}] = std::move(obstacle);
+        check_bindings(database, policy.key, *path.path.bindings);
+      }
     }
   }
-  return left_out;
+  for (const auto& path : left_out) alert(database, describe_left_out(path));
+  LeftOut summary{left_out.size(), left_out.empty() ? "" : describe_left_out(*left_out.begin()),
+                  added_now};
+  database.set_left_out(std::move(left_out));
+  return summary;
+}
+
+std::vector<std::string> left_out_of(const Database& database, const policy::PolicyKey& key) {
+  std::vector<std::string> sentences;
+  for (auto path = database.left_out().lower_bound({key, ""});
+       path != database.left_out().end() && path->first.first == key; ++path) {
+    sentences.push_back(describe_left_out(*path));
+  }
+  return sentences;
 }
 
 void revert_to_config(Database& database, const std::vector<PathId>& ids) {

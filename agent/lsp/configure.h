@@ -9,8 +9,12 @@ namespace headend::lsp {
 // The config's paths that could not be added, because of what a PCE has created.
 struct LeftOut {
   size_t count = 0;
-  std::string first;  // the alert that names the first, and the cause
+  std::string first;     // the alert that names the first, and the cause
+  size_t added_now = 0;  // those that the last config had to leave out, and this one has not
 };
+
+// A sentence for each of the policy's paths that is left out.
+std::vector<std::string> left_out_of(const Database& database, const policy::PolicyKey& key);
 
 // Names a policy that new settings would take past its limit of paths, counting those that PCEs
 // have created. It is empty if there is none.

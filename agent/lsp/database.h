@@ -4,6 +4,7 @@
 // it, and which PCEs have yet to hear of its state. The other files of this folder act on it.
 // It owns the store and the peers, and a const Database gives no way to change any of them.
 
+#include <absl/container/btree_map.h>
 #include <absl/container/btree_set.h>
 
 #include "agent/lsp/peer.h"
@@ -128,6 +129,11 @@ class Database : private policy::StoreListener {
   void mark_stale(PathId id);
   void mark_stale(PathId id, Peer& peer);
 
+  // The config's paths that are not in the store, by policy and symbolic name, each with the cause.
+  using LeftOutPaths = absl::btree_map<std::pair<policy::PolicyKey, std::string>, std::string>;
+  const LeftOutPaths& left_out() const { return left_out_; }
+  void set_left_out(LeftOutPaths paths) { left_out_ = std::move(paths); }
+
   using Groups = absl::flat_hash_map<pcep::GroupId, absl::btree_set<PathId>>;
   // The paths in each disjoint group.
   const Groups& groups() const { return groups_; }
@@ -184,6 +190,7 @@ class Database : private policy::StoreListener {
   std::array<fib::Address, 3> usual_sources_;
   PlspIds plsp_ids_;
   size_t initiated_count_ = 0;
+  LeftOutPaths left_out_;
   Groups groups_;
   uint64_t revision_ = 0;
   uint64_t steps_ = 0;

@@ -299,6 +299,7 @@ void Agent::configure_member(size_t position) {
   lsp::LeftOut& all = rollout_->left_out;
   if (all.count == 0 && left_out.count > 0) all.first = at_headend(*driver, left_out.first);
   all.count += left_out.count;
+  rollout_->loaded.changes.left_out_paths_added += left_out.added_now;
   send_keepalives();
 }
 

@@ -172,6 +172,9 @@ std::string ReloadChanges::to_string() const {
     if (counts.changed > 0) append(parts, ", ", fmt::format("{} changed", counts.changed));
     if (!parts.empty()) append(text, "; ", fmt::format("{}: {}", name, parts));
   }
+  if (left_out_paths_added > 0) {
+    append(text, "; ", counted(left_out_paths_added, "left-out path", "left-out paths") + " added");
+  }
   if (settings) append(text, "; ", "timers, limits or capabilities changed");
   if (routes) append(text, "; ", "routes changed");
   if (metrics_address) append(text, "; ", "metrics address changed");

@@ -20,6 +20,7 @@ struct ReloadChanges {
   ChangeCounts bgp_peers;
   bool settings = false;  // timers, limits, capabilities or code points, of PCEP or BGP
   bool routes = false;
+  size_t left_out_paths_added = 0;  // over all headends, which count them as they are configured
   // Set by the server, which alone knows whether it could move.
   bool metrics_address = false;
   bool web_address = false;

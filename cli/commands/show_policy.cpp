@@ -208,6 +208,8 @@ void print_detail(const Reply& policy) {
       2, "installed",
       policy["state"].text() == "drop" ? "drop: traffic is discarded" : installed_and_loss(policy));
   for (const Reply& path : policy["candidate_paths"].items()) print_path(path);
+  for (const Reply& sentence : policy["left_out"].items())
+    print_fact(2, "warning", sentence.text());
   const std::vector<Reply> history = policy["history"].items();
   if (!history.empty()) print_line("  History");
   for (const Reply& event : history)

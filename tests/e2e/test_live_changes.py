@@ -134,12 +134,12 @@ def test_changes_last_across_a_reload_until_they_are_saved_or_discarded(lab):
 def test_a_change_takes_names_from_the_table_as_last_loaded_and_leaves_the_network_alone(lab):
     agent = start(lab)
     agent.cli("fail", "link", "pe1", "p3")
-    network = agent.show("topology")
+    network = agent.cli("show", "topology").stdout
     change(agent, "add --color 7 --endpoint p3 --segments 16003")
     lab.write("sids.yaml", SIDS.read_text().replace("p2", "core2"))
     change(agent, "add --color 8 --endpoint p2 --segments 16002")
     assert "core2" in change(agent, "add --color 9 --endpoint core2 --segments 16002", status=2)
-    assert agent.show("topology") == network
+    assert agent.cli("show", "topology").stdout == network
 
     change(agent, "delete --color 8 --endpoint p2")
     agent.cli("reload")
@@ -215,6 +215,28 @@ def test_a_path_that_is_left_out_for_a_pces_gets_a_warning_and_can_be_deleted(la
     assert warning in agent.cli("reload").stdout
     assert "deleted path a" in agent.cli("policy", "delete", "own", "--path", "a").stdout
     assert "warning" not in agent.cli("reload").stdout
+
+
+def test_a_left_out_path_is_shown_and_waits_for_room_without_holding_up_other_changes(lab):
+    agent, pce = lab.session("limits: {paths-per-policy: 2}")
+
+    def ask(message):
+        pce.drain()
+        return pce.ask(message)
+
+    namesake = ask(wire.initiate(1, "own-a", color=7)).plsp_id
+    change(agent, "add --color 100 --endpoint 192.0.2.4 --name own --path a --segments 16")
+    assert "own-a is left out" in agent.cli("show", "policy", "own").stdout
+    filling = [ask(wire.initiate(n, f"x{n}", preference=n)).plsp_id for n in (2, 3)]
+    ask(wire.delete(4, namesake))
+    assert "limits.paths-per-policy" in change(
+        agent, "add --color 300 --endpoint 192.0.2.4 --name far --segments 16")
+    assert "own-a is left out" in agent.cli("show", "policy", "own", "--detail").stdout
+
+    ask(wire.delete(5, filling[0]))
+    assert "1 left-out path added" in agent.cli("reload").stdout
+    assert agent.show("policy", "own", "--detail")[0]["left_out"] == []
+    assert "own-a" in paths(agent)
 
 
 def test_a_left_out_path_takes_no_room_and_goes_with_its_range(lab):
