@@ -128,7 +128,10 @@ fib::Changes Speaker::set_overrides(const fib::Overrides& overrides) {
 }
 
 void Speaker::tell_announcers(const fib::Changes& changes) {
-  for (const auto& peer : peers_) peer->follow(changes);
+  for (const auto& peer : peers_) {
+    peer->follow(changes);
+    if (const fib::OnBusy& on_busy = network_.on_busy()) on_busy();
+  }
 }
 
 bool Speaker::is_stale() const {

@@ -277,6 +277,7 @@ void Agent::switch_config() {
   if (!rollout.loaded.only_policies_differ) switch_network_and_transport();
   note_change();
   warn_of_blind_spots();
+  send_keepalives();
 
   // A headend whose node has changed cannot wait, for its old node may be gone from the network.
   drivers_.clear();
