@@ -36,6 +36,15 @@ void SidIndex::replace(NodeId node, std::vector<SidEntry> entries) {
   for (uint32_t place = same; place < entries_[node].size(); ++place) list({node, place}, true);
 }
 
+void SidIndex::append(NodeId node, std::span<const SidEntry> entries) {
+  std::vector<SidEntry>& all = entries_[node];
+  auto place = static_cast<uint32_t>(all.size());
+  all.reserve(all.size() + entries.size());
+  all.insert(all.end(), entries.begin(), entries.end());
+  size_ += entries.size();
+  for (; place < all.size(); ++place) list({node, place}, true);
+}
+
 void SidIndex::list(Ref ref, bool is_added) {
   const SidEntry& entry = at(ref);
   if (entry.index) {

@@ -17,7 +17,7 @@ struct Srv6Match {
 };
 
 // Finds SIDs by the values that a packet or a PCE names them with. Results are in the order of
-// their owners' IDs, and are good until the next replace().
+// their owners' IDs, and are good until the next change.
 class SidIndex {
  public:
   using Visit = absl::FunctionRef<void(const SidEntry&)>;
@@ -27,6 +27,8 @@ class SidIndex {
   // Makes these the SIDs of the node: first those without a port, and then the rest in the order
   // of their ports. The cost is that of this node's SIDs alone.
   void replace(NodeId node, std::vector<SidEntry> entries);
+  // Adds the SIDs of ports that come after all of the node's others.
+  void append(NodeId node, std::span<const SidEntry> entries);
 
   std::span<const SidEntry> of(NodeId node) const;
   // The adjacency SIDs of one of its ports.

@@ -27,7 +27,8 @@ std::vector<Id> sorted(const absl::flat_hash_set<Id>& ids) {
 }  // namespace
 
 // One call of apply(). A node is taken out of the indexes before it is touched, and is put back
-// once at the end. So are its ports and SIDs, also if only one of its links has changed.
+// once at the end. So are its ports and SIDs, also if only one of its links has changed. A node
+// that only gains links keeps the SIDs that it has.
 class Ted::Update {
  public:
   Update(Ted& ted, const OnBusy& on_busy) : ted_(ted), on_busy_(on_busy) {}
@@ -51,6 +52,7 @@ class Ted::Update {
     each_of(change.links, [&](auto& keyed) { put_link(keyed.first, std::move(keyed.second)); });
     each_of(change.removed_links, [&](const std::string& key) { remove_link(key); });
     each_of(unlisted_, [&](NodeId id) { list(id, true); });
+    each_of(ports_before_, [&](const auto& grown) { list_new_ports(grown.first, grown.second); });
     each_of(touched_, [&](NodeId id) { list_ports_and_sids(id); });
 
     if (change.overrides) take_overrides(std::move(*change.overrides), changes.sids);
@@ -111,7 +113,7 @@ class Ted::Update {
     for (const LinkEnd& end : record.link.ends) {
       const NodeId node = id_for(end.node);
       const Port port{id, ted_.end_count(id)};
-      touched_.insert(node);
+      ports_before_.try_emplace(node, ted_.nodes_[node].ports.size());
       ted_.nodes_[node].ports.push_back(port);
       list_addresses(port, true);
       record.ends.push_back({node});
@@ -163,6 +165,17 @@ class Ted::Update {
     if (unlisted_.insert(id).second) list(id, false);
   }
 
+  // A learned network gains its links over many changes, which must not list the old ones again.
+  void list_new_ports(NodeId id, size_t first_new) {
+    NodeRecord& record = ted_.nodes_[id];
+    if (!record.exists || !std::ranges::is_sorted(record.ports)) touched_.insert(id);
+    if (touched_.contains(id)) return;
+    std::vector<SidEntry> entries;
+    for (const Port port : std::span(record.ports).subspan(first_new)) add_sids_of(port, entries);
+    for (const SidEntry& entry : entries) record.algorithms.set(entry.algorithm);
+    ted_.sids_.append(id, entries);
+  }
+
   void list_ports_and_sids(NodeId id) {
     std::vector<Port>& ports = ted_.nodes_[id].ports;
     std::erase_if(ports, [&](Port port) {
@@ -202,17 +215,21 @@ class Ted::Update {
     for (const Port port : record.ports) count += ted_.end(port).sids.size();
     entries.reserve(count);
     for (const Port port : record.ports) {
-      if (!record.exists) break;
-      for (const AdjacencySid& sid : ted_.end(port).sids) {
-        const NodeId neighbor = neighbor_of(sid, port);
-        if (neighbor != kNoNode) entries.push_back(entry_of(sid, record.node, id, port, neighbor));
-      }
+      if (record.exists) add_sids_of(port, entries);
     }
     record.algorithms.reset();
     for (const uint8_t algorithm : record.node.algorithms) record.algorithms.set(algorithm);
     for (const Locator& locator : record.node.locators) record.algorithms.set(locator.algorithm);
     for (const SidEntry& entry : entries) record.algorithms.set(entry.algorithm);
     ted_.sids_.replace(id, std::move(entries));
+  }
+
+  void add_sids_of(Port port, std::vector<SidEntry>& entries) const {
+    const NodeId id = ted_.node_at(port);
+    for (const AdjacencySid& sid : ted_.end(port).sids) {
+      const NodeId neighbor = neighbor_of(sid, port);
+      if (neighbor != kNoNode) entries.push_back(entry_of(sid, ted_.node(id), id, port, neighbor));
+    }
   }
 
   NodeId neighbor_of(const AdjacencySid& sid, Port port) const {
@@ -302,6 +319,7 @@ class Ted::Update {
   const OnBusy& on_busy_;
   absl::flat_hash_set<NodeId> unlisted_;
   absl::flat_hash_set<NodeId> touched_;
+  absl::flat_hash_map<NodeId, size_t> ports_before_;  // how many, at each node that gains one
   absl::flat_hash_set<NodeId> changed_nodes_;
   absl::flat_hash_set<LinkId> changed_links_;
 };
