@@ -51,6 +51,11 @@ foreach(layer verify pcep policy lsp)
     $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
 endforeach()
 
+# These are slow to compile, and spend their own time in system calls or in the other layers.
+foreach(layer pce grade runtime api cli)
+  target_compile_options(${layer} PRIVATE $<$<CONFIG:Release>:-O1>)
+endforeach()
+
 headend_embed_page(api)
 headend_embed_demo(cli)
 target_compile_definitions(cli PRIVATE HEADEND_VERSION="${PROJECT_VERSION}")
