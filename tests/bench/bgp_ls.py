@@ -193,7 +193,7 @@ def cost_text(cpu: float, memory: float) -> str:
     return f"{cpu:.2f} s, {memory / (1 << 20):.0f} MiB"
 
 
-def measure_beside_gobgp(folder: pathlib.Path, table: Announced) -> float:
+def measure_beside_gobgp(folder: pathlib.Path, table: Announced) -> None:
     ours = medians([learn(folder, table) for _ in range(RUNS)])
     theirs = medians([learn_with_gobgp(folder, table) for _ in range(RUNS)])
     figure("learn 10,000 nodes, 20,000 links", cost_text(*ours))
@@ -201,11 +201,13 @@ def measure_beside_gobgp(folder: pathlib.Path, table: Announced) -> float:
     speed, memory = theirs[0] / ours[0], ours[1] / theirs[1]
     figure("  CPU, against gobgpd", f"{speed:.1f} times as fast", "at least 10", speed >= 10)
     figure("  memory, against gobgpd", f"{memory:.0%}", "at most 25%", memory <= 0.25)
-    return ours[0] / table.nlris
 
 
-def measure_large(folder: pathlib.Path, table: Announced, usual_cost: float) -> None:
-    cpu, memory = medians([learn(folder, table) for _ in range(3)])
+def measure_large(folder: pathlib.Path, table: Announced, usual: Announced) -> None:
+    # In turns, since the machine's speed drifts.
+    runs = [(learn(folder, table), learn(folder, usual)) for _ in range(RUNS)]
+    cpu, memory = medians([large for large, _ in runs])
+    usual_cost = medians([small for _, small in runs])[0] / usual.nlris
     figure("50,000 nodes, 500,000 links", f"{table.nlris:,} NLRIs")
     for name, seconds in (("announce", table.cpu), ("learn", cpu)):
         each = seconds / table.nlris
@@ -219,7 +221,8 @@ def main() -> None:
         folder = pathlib.Path(name)
         small, usual, large = (announce(folder, nodes, links) for nodes, links in
                                ((1000, 2000), (10_000, 20_000), (50_000, 500_000)))
-        measure_large(folder, large, measure_beside_gobgp(folder, usual))
+        measure_beside_gobgp(folder, usual)
+        measure_large(folder, large, usual)
         figure("fail link to withdrawal, 1,000 nodes", f"{small.withdrawal * 1e6:.0f} us")
         for nodes, table in (("10,000", usual), ("50,000", large)):
             figure(f"  {nodes} nodes", f"{table.withdrawal * 1e6:.0f} us", "within twice that",
