@@ -97,6 +97,10 @@ void Capture::record(Flow& flow, session::Direction direction, ByteView message)
   }
 }
 
+void Capture::close_flow(Flow& flow) {
+  write_segment(flow.local, flow.remote, TH_FIN | TH_ACK, {});
+}
+
 size_t Capture::write_queued() {
   size_t written = 0;
   with_file([&](PcapFile& file) { written = file.write_queued(); });

@@ -32,6 +32,7 @@ class Capture {
   // The remote port is written as `usual_port`, by which Wireshark knows the protocol.
   Flow open_flow(const fib::SocketAddress& local, const fib::Address& remote, uint16_t usual_port);
   void record(Flow& flow, session::Direction direction, ByteView message);
+  void close_flow(Flow& flow);
   // Packets are queued until one of these is called. See PcapFile.
   size_t write_queued();
   void finish();

@@ -82,12 +82,17 @@ std::optional<TcpSegment> read_tcp(Reader& packet, PacketInfo packet_info, size_
   packet.skip(4);
   const size_t header_size = (packet.u8() >> 4) * 4;
   const uint8_t flags = packet.u8();
-  if (header_size < 20 || (flags & TH_RST) != 0) return std::nullopt;
+  if (header_size < 20) return std::nullopt;
+  if ((flags & TH_RST) != 0) return TcpSegment{.packet_info = packet_info, .rst = true};
   packet.skip(header_size - 14);
   if (end < packet.offset()) return std::nullopt;
   const size_t length = end - packet.offset();
-  return TcpSegment{packet_info, sequence, (flags & TH_SYN) != 0,
-                    packet.take(std::min(length, packet.remaining())), length};
+  return TcpSegment{packet_info,
+                    sequence,
+                    (flags & TH_SYN) != 0,
+                    packet.take(std::min(length, packet.remaining())),
+                    length,
+                    (flags & TH_FIN) != 0};
 }
 
 std::optional<TcpSegment> find_segment(ByteView bytes, const LinkLayer& link,

@@ -29,6 +29,8 @@ class CaptureListener {
   virtual void on_message(const PacketInfo& packet_info, ByteView message) = 0;
   // Says why some of the capture cannot be shown.
   virtual void on_gap(const std::string& cause) = 0;
+  // The packet ends a TCP connection, by FIN or RST. That connection need not carry PCEP or BGP.
+  virtual void on_close(const PacketInfo& /*packet_info*/) {}
 };
 
 class BadCapture : public std::runtime_error {

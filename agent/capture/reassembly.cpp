@@ -142,7 +142,9 @@ class Framer {
 class Reassembly::Stream {
  public:
   Stream(CaptureListener& listener, const TcpSegment& first)
-      : framer_(listener, first.packet_info, first.syn), origin_(sequence_of_data(first)) {}
+      : listener_(listener),
+        framer_(listener, first.packet_info, first.syn),
+        origin_(sequence_of_data(first)) {}
 
   bool is_replaced_by(const TcpSegment& segment) const {
     return segment.syn && sequence_of_data(segment) != origin_;
@@ -150,15 +152,16 @@ class Reassembly::Stream {
 
   void add(const TcpSegment& segment) {
     last_packet_ = segment.packet_info.packet;
-    if (segment.length == 0) return;
+    if (segment.length == 0 && !segment.fin) return;
     const auto ahead =
         static_cast<int32_t>(sequence_of_data(segment) - origin_ - static_cast<uint32_t>(next_));
     if (ahead <= 0) {
       deliver(next_ + ahead, segment.packet_info, segment.payload, segment.length);
+      if (segment.fin) listener_.on_close(segment.packet_info);
     } else {
       waiting_.emplace(next_ + ahead, Waiting{segment.packet_info,
                                               Bytes(segment.payload.begin(), segment.payload.end()),
-                                              segment.length});
+                                              segment.length, segment.fin});
       waiting_memory_ += segment.payload.size() + kOverhead;
     }
     deliver_waiting(kMostBehindOneGap);
@@ -177,6 +180,7 @@ class Reassembly::Stream {
     PacketInfo packet_info;
     Bytes payload;
     size_t length;
+    bool fin;
   };
 
   static uint32_t sequence_of_data(const TcpSegment& segment) {
@@ -205,9 +209,11 @@ class Reassembly::Stream {
       const Waiting& segment = entry.mapped();
       waiting_memory_ -= segment.payload.size() + kOverhead;
       deliver(entry.key(), segment.packet_info, segment.payload, segment.length);
+      if (segment.fin) listener_.on_close(segment.packet_info);
     }
   }
 
+  CaptureListener& listener_;
   Framer framer_;
   uint32_t origin_;
   int64_t next_ = 0;
@@ -220,8 +226,9 @@ Reassembly::Reassembly(CaptureListener& listener) : listener_(listener) {}
 Reassembly::~Reassembly() = default;
 
 void Reassembly::add(const TcpSegment& segment) {
+  if (segment.rst) return listener_.on_close(segment.packet_info);
   // A keep-alive probe's number is one too low to begin a stream with.
-  if (!segment.syn && segment.length == 0) return;
+  if (!segment.syn && !segment.fin && segment.length == 0) return;
   const PacketInfo& seen = segment.packet_info;
   auto& stream = streams_[{seen.source.address, seen.source.port, seen.destination.address,
                            seen.destination.port}];

@@ -17,6 +17,8 @@ struct TcpSegment {
   bool syn = false;
   ByteView payload;
   size_t length = 0;  // on the wire: more than the payload if the capture cut the packet
+  bool fin = false;
+  bool rst = false;
 };
 
 class Reassembly {

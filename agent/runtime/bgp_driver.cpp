@@ -141,6 +141,8 @@ void BgpDriver::start(Link& link, StreamPtr stream) {
 
 void BgpDriver::drop(Link& link, const std::string& cause) {
   const Time now = EventLoop::now();
+  // `import bgp-ls` must know when a peer's routes went stale.
+  if (link.ready && context_.capture) context_.capture->close_flow(link.flow);
   link.ready = false;
   link.stream.reset();
   const Duration delay = link.peer->disconnect(cause, now);

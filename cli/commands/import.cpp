@@ -56,6 +56,9 @@ struct BgpLsSink : MessageSink {
   void on_gap(const std::string& cause) override {
     if (first_gap.empty()) first_gap = cause;
   }
+  void on_close(const capture::PacketInfo& packet) override {
+    importer.close({packet.source, packet.destination});
+  }
 
   config::BgpLsImporter importer;
   size_t skipped = 0;

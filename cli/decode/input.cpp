@@ -40,6 +40,7 @@ class Splitter : public capture::CaptureListener {
   }
 
   void on_gap(const std::string& cause) override { sink_.on_gap(cause); }
+  void on_close(const capture::PacketInfo& packet_info) override { sink_.on_close(packet_info); }
 
   void take_bytes(ByteView bytes) {
     for (const ByteView piece : split(bytes, {})) sink_.on_message({.bytes = piece});

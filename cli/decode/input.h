@@ -21,6 +21,8 @@ class MessageSink {
   virtual void on_message(const FoundMessage& message) = 0;
   // Says why some of a capture cannot be read.
   virtual void on_gap(const std::string& cause) = 0;
+  // In a capture, the packet ends its TCP connection.
+  virtual void on_close(const capture::PacketInfo& /*packet_info*/) {}
 };
 
 // Whether the bytes begin with BGP's marker.

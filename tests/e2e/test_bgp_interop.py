@@ -189,10 +189,14 @@ def imported_nodes(file):
     return sorted(one["name"] for one in table["nodes"])
 
 
+FIN, RST = 0x11, 0x14
+
+
 def capture_of(lab, sent):
     packets, offsets = [], collections.Counter()
     for ports, data in sent:
-        packets.append(packet(1 + offsets[ports], data, ports=ports))
+        flags, data = (data, b"") if data in (FIN, RST) else (0x18, data)
+        packets.append(packet(1 + offsets[ports], data, flags, ports))
         offsets[ports] += len(data)
     (lab.folder / "sessions.pcap").write_bytes(pcap(packets))
     return lab.folder / "sessions.pcap"
@@ -218,7 +222,10 @@ FIRST, SECOND, TURNED = (40001, 179), (40002, 179), (179, 40002)
     ([(FIRST, OPEN_A + R1), (SECOND, OPEN_A + CEASE), (FIRST, R2)], ["r1", "r2"]),
     ([(FIRST, R1), (SECOND, OPEN_A + CEASE), (FIRST, bgp.message(bgp.KEEPALIVE)),
       (TURNED, OPEN_A + R2)], ["r2"]),
-], ids=range(11))
+    ([(FIRST, OPEN_A + bgp.node(1, "r1") + CEASE), (FIRST, R2)], ["r1"]),
+    ([(FIRST, OPEN_A + R1 + CEASE), (FIRST, R2), (SECOND, OPEN_A + R1)], ["r1"]),
+    ([(FIRST, OPEN_A + R1), (FIRST, RST), (FIRST, OPEN_A + R2)], ["r2"]),
+], ids=range(14))
 def test_an_import_tells_two_peers_on_one_address_from_one_that_reconnects(lab, sent, nodes):
     assert imported_nodes(capture_of(lab, sent)) == nodes
 
@@ -238,10 +245,35 @@ def test_a_capture_that_ends_in_a_second_session(lab, end_of_table, nodes, note,
 def test_an_import_follows_a_withdrawal_of_what_a_lost_peer_had_sent_too(lab):
     table = bgp.SQUARE + bgp.END_OF_RIB
     withdrawal = bgp.withdraw(bgp.half_nlri(1, 2), bgp.half_nlri(2, 1))
-    for end, links in ((b"", 4), (CEASE, 3)):
-        file = capture_of(lab, [(FIRST, OPEN_A + table + end),
+    for end, links in ((b"", 4), (CEASE, 3), (FIN, 3), (RST, 3)):
+        file = capture_of(lab, [(FIRST, OPEN_A + table), (FIRST, end),
                                 (SECOND, OPEN_B + table + withdrawal)])
         assert len(yaml.safe_load(headend("import", "bgp-ls", file).stdout)["links"]) == links
+
+
+def test_a_fin_waits_for_the_bytes_before_it(lab):
+    ends = [1, 1 + len(OPEN_A + R1), 1 + len(OPEN_A + R1 + R2)]
+    (lab.folder / "late.pcap").write_bytes(pcap([
+        packet(ends[0], OPEN_A + R1, ports=FIRST), packet(ends[2], b"", FIN, FIRST),
+        packet(ends[1], R2, ports=FIRST)]))
+    assert imported_nodes(lab.folder / "late.pcap") == ["r1", "r2"]
+
+
+def test_our_own_capture_shows_that_a_peer_hung_up(lab):
+    listeners, capture = [lab.pce(), lab.pce()], lab.folder / "own.pcap"
+    agent = lab.agent("--name", "pe1", "--pcap", capture,
+                      *(word for one in listeners for word in ("--learn", one.address)))
+    lost, kept = (bgp.accept(one).establish(opening)
+                  for one, opening in zip(listeners, (OPEN_A, OPEN_B)))
+    for peer in (lost, kept):
+        peer.send(bgp.SQUARE + bgp.END_OF_RIB)
+    eventually(lambda: all(peer["links"] == 8 for peer in bgp.peers(agent)))
+    lost.close()
+    eventually(lambda: bgp.peers(agent)[0]["state"] != "up")
+    kept.send(bgp.withdraw(bgp.half_nlri(1, 2), bgp.half_nlri(2, 1)))
+    eventually(lambda: len(bgp.topology(agent)["links"]) == 3)
+    agent.stop()
+    assert len(yaml.safe_load(headend("import", "bgp-ls", capture).stdout)["links"]) == 3
 
 
 def test_hex_with_both_sides_opens_has_one_speaker(lab):

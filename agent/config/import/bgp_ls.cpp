@@ -42,7 +42,7 @@ void BgpLsImporter::add(const Flow& flow, ByteView message) {
     const bgp::MessageType type = bgp::type_of(message);
     if (type == bgp::MessageType::open) take_open(flow, bgp::decode_open(message));
     if (type == bgp::MessageType::keepalive) take_keepalive(flow);
-    if (type == bgp::MessageType::notification) take_notification(flow);
+    if (type == bgp::MessageType::notification) close(flow);
     if (type == bgp::MessageType::update) take_update(flow, message);
   } catch (const bgp::SessionError& error) {
     notes_.add("left out a message: {} ({})", error.what(), error.rule->citation);
@@ -78,7 +78,9 @@ BgpLsImporter::Speaker& BgpLsImporter::speaker_on(const Flow& flow) {
 }
 
 void BgpLsImporter::take_open(const Flow& flow, const bgp::Open& open) {
-  flows_[key_of(flow)].opening = {open.identifier, open.asn, messages_};
+  FlowState& state = flows_[key_of(flow)];
+  state.opening = {open.identifier, open.asn, messages_};
+  state.is_closed = false;
 }
 
 void BgpLsImporter::take_keepalive(const Flow& flow) {
@@ -86,17 +88,23 @@ void BgpLsImporter::take_keepalive(const Flow& flow) {
   if (state.speaker != nullptr && !state.opening) state.speaker->last_heard = messages_;
 }
 
-// It ends both directions. The routes go stale, so that another peer's withdrawal removes them.
-void BgpLsImporter::take_notification(const Flow& flow) {
+// The routes go stale, so that another peer's withdrawal removes them.
+void BgpLsImporter::close(const Flow& flow) {
   for (const FlowKey& key : {key_of(flow), key_of({flow.to, flow.from})}) {
-    FlowState& state = flows_[key];
+    const auto known = flows_.find(key);
+    if (known == flows_.end()) continue;
+    FlowState& state = known->second;
     state.opening.reset();
-    if (flow.from.address && state.speaker != nullptr && state.speaker->session == key)
-      end_session(*state.speaker);
+    // Outside a capture, it is not known which connection has ended.
+    if (!flow.from.address) return;
+    state.is_closed = true;
+    if (state.speaker != nullptr && state.speaker->session == key) end_session(*state.speaker);
   }
 }
 
 void BgpLsImporter::take_update(const Flow& flow, ByteView message) {
+  // It was on its way when the receiver ended the session, so it was never read.
+  if (flows_[key_of(flow)].is_closed) return;
   Speaker& speaker = speaker_on(flow);
   speaker.last_heard = messages_;
   const auto report = [&](const bgp::Rule& rule, std::string text) {

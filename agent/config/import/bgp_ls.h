@@ -19,6 +19,8 @@ class BgpLsImporter : private bgp::Observer {
 
   // A message that cannot be read is noted, and skipped.
   void add(const Flow& flow, ByteView message);
+  // The connection has ended, in both directions.
+  void close(const Flow& flow);
   bool has_routes() const { return rib_.has_changed(); }
   ImportedTopology finish();
 
@@ -45,13 +47,13 @@ class BgpLsImporter : private bgp::Observer {
   struct FlowState {
     std::optional<Opening> opening;  // an OPEN that no UPDATE has followed yet
     Speaker* speaker = nullptr;
+    bool is_closed = false;  // until its next OPEN
   };
 
   Speaker* add_speaker(const Flow& flow);
   Speaker& speaker_on(const Flow& flow);
   void take_open(const Flow& flow, const bgp::Open& open);
   void take_keepalive(const Flow& flow);
-  void take_notification(const Flow& flow);
   void take_update(const Flow& flow, ByteView message);
   bool replace_table(Speaker& speaker);
   void settle_table(Speaker& speaker);
