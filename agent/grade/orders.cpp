@@ -12,13 +12,11 @@ namespace {
 // How sure it is that a request is the ordered one.
 enum class Match : uint8_t { none, possible, likely, certain };
 
-bool is_removal(const pcep::Item& item) { return item.srp && item.srp->remove; }
-
 Match match_to_creation(const pcep::Item& item, const Order& order,
                         const std::vector<std::string>& older_names) {
+  if (item.srp && item.srp->remove) return Match::none;
   if (item.lsp && item.lsp->name == order.name) return Match::certain;
-  if (is_removal(item) || (item.lsp && std::ranges::count(older_names, item.lsp->name) > 0))
-    return Match::none;
+  if (item.lsp && std::ranges::count(older_names, item.lsp->name) > 0) return Match::none;
   std::optional<uint32_t> color = item.lsp ? item.lsp->color : std::nullopt;
   if (item.vendor) color = item.vendor->color;
   for (const pcep::Association& one : item.associations) {

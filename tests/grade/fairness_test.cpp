@@ -121,6 +121,19 @@ TEST(Grade, OfSeveralRequestsInOneMessageOnlyTheOrderedOneIsJudged) {
   }
 }
 
+TEST(Grade, ADeletionIsNoAnswerToAnOrderToCreate) {
+  Simulation simulation;
+  simulation.restart({[](Passage& p) {
+    if (!is_create(p)) return;
+    Passage removal = p;
+    removal.message.items.front().srp->remove = true;
+    removal.message.items.front().lsp->plsp_id = 99;
+    removal.rewrite();
+    p.to_pcc = {removal.raw};
+  }});
+  expect_all(grade_of(simulation, {"rfc8281/5.3/create"}), Verdict::pass);
+}
+
 TEST(Grade, APathThatComesAndGoesIsNotTakenForTheDeletedOne) {
   Simulation simulation;
   simulation.restart({[create = Passage()](Passage& p) mutable {

@@ -11,10 +11,7 @@ struct Initiation {
                       std::optional<fib::Plane> plane = std::nullopt)
       : pcc(session_without(trial, without)),
         order(trial.order_for(pcc, trial.usual(plane))),
-        said(trial.initiate(pcc, order)) {
-    if (said.item.srp && said.item.srp->remove)
-      inconclusive("the PCE deleted a path, and created none");
-  }
+        said(trial.initiate(pcc, order)) {}
 
   const pcep::Association& association() const {
     const pcep::Association* found = policy_association_in(said.item);
