@@ -290,7 +290,8 @@ std::vector<std::string> left_out_of(const Database& database, const policy::Pol
   std::vector<std::string> sentences;
   for (auto path = database.left_out().lower_bound({key, ""});
        path != database.left_out().end() && path->first.first == key; ++path) {
-    sentences.push_back(describe_left_out(*path));
+    // The cause may have passed since.
+    sentences.push_back(describe_left_out(*path) + "; `reload` tries again");
   }
   return sentences;
 }
