@@ -88,10 +88,10 @@ std::vector<std::string> Pcc::path_names() const {
   return names;
 }
 
-std::optional<std::string_view> Pcc::path_name_in(const pcep::Item& item) const {
-  const uint32_t plsp_id = item.lsp ? item.lsp->plsp_id : 0;
-  if (plsp_id == 0 || plsp_id > lsps_.size()) return std::nullopt;
-  return lsps_[plsp_id - 1].object.name;
+std::optional<std::string_view> Pcc::path_name_in(const pcep::Item& item) {
+  const Lsp* lsp = lsp_named_in(item);
+  if (lsp == nullptr) return std::nullopt;
+  return lsp->object.name;
 }
 
 void Pcc::add_policy(const Lsp& lsp, pcep::Item& item) const {

@@ -45,7 +45,7 @@ class Pcc : public Channel {
   // By PLSP-ID, from 1.
   std::vector<std::string> path_names() const;
   // Of the path whose PLSP-ID the item has.
-  std::optional<std::string_view> path_name_in(const pcep::Item& item) const;
+  std::optional<std::string_view> path_name_in(const pcep::Item& item);
 
   pcep::Item state_of(const Lsp& lsp) const;
   RawMessage report_of(const pcep::Item& state) const {
