@@ -6,8 +6,9 @@ import select
 import struct
 
 import pytest
+import yaml
 
-from lab import PATIENCE, ROOT
+from lab import PATIENCE, ROOT, headend
 from wire import packed, words
 
 RECORDINGS = ROOT.parent / "shared" / "bgp-ls"
@@ -257,3 +258,7 @@ def learner(lab, routes, *words, config=None):
     session.send(routes + END_OF_RIB)
     agent.cli("wait", "bgp")
     return agent, session, listener
+
+
+def imported_table(file):
+    return yaml.safe_load(headend("import", "bgp-ls", file).stdout)

@@ -185,7 +185,7 @@ def test_gobgp_reflects_our_network_to_a_second_headend(lab):
 
 
 def imported_nodes(file):
-    table = yaml.safe_load(headend("import", "bgp-ls", file).stdout)
+    table = bgp.imported_table(file)
     return sorted(one["name"] for one in table["nodes"])
 
 
@@ -248,7 +248,7 @@ def test_an_import_follows_a_withdrawal_of_what_a_lost_peer_had_sent_too(lab):
     for end, links in ((b"", 4), (CEASE, 3), (FIN, 3), (RST, 3)):
         file = capture_of(lab, [(FIRST, OPEN_A + table), (FIRST, end),
                                 (SECOND, OPEN_B + table + withdrawal)])
-        assert len(yaml.safe_load(headend("import", "bgp-ls", file).stdout)["links"]) == links
+        assert len(bgp.imported_table(file)["links"]) == links
 
 
 def test_a_fin_waits_for_the_bytes_before_it(lab):
@@ -273,7 +273,7 @@ def test_our_own_capture_shows_that_a_peer_hung_up(lab):
     kept.send(bgp.withdraw(bgp.half_nlri(1, 2), bgp.half_nlri(2, 1)))
     eventually(lambda: len(bgp.topology(agent)["links"]) == 3)
     agent.stop()
-    assert len(yaml.safe_load(headend("import", "bgp-ls", capture).stdout)["links"]) == 3
+    assert len(bgp.imported_table(capture)["links"]) == 3
 
 
 def test_hex_with_both_sides_opens_has_one_speaker(lab):

@@ -155,7 +155,7 @@ def test_a_peers_new_address_keeps_the_network(lab):
 
 def imported(lab, messages):
     file = lab.write("routes.hex", messages.hex())
-    return yaml.safe_load(headend("import", "bgp-ls", file).stdout)
+    return bgp.imported_table(file)
 
 
 @pytest.mark.parametrize("winner", [
