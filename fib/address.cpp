@@ -18,6 +18,11 @@ std::optional<unsigned> parse_up_to(std::string_view text, unsigned max) {
 
 }  // namespace
 
+std::string_view name_of(Family family) {
+  constexpr std::string_view kNames[] = {"", "ipv4", "ipv6"};
+  return kNames[static_cast<size_t>(family)];
+}
+
 std::optional<Address> Address::parse(std::string_view text) {
   if (text.find('\0') != std::string_view::npos) return std::nullopt;
   const std::string terminated(text);

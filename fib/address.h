@@ -16,6 +16,8 @@
 namespace headend::fib {
 
 enum class Family : uint8_t { none, v4, v6 };
+// "ipv4", "ipv6", or empty.
+std::string_view name_of(Family family);
 
 // An IPv4 or IPv6 address, or no address.
 class Address {

@@ -102,6 +102,7 @@ class Digest {
         paths_.connected(headend_, node) || headend_ == fib::kNoNode ? node : headend_;
     const fib::Arrival arrival = paths_.arrive(from, step.destination, scope);
     add(arrival.ends, arrival.obstacle);
+    if (arrival.obstacle) add(ted_.topology_of(step.destination.family));
     if (arrival.obstacle.neighbor != fib::kNoNode) add_node(arrival.obstacle.neighbor);
   }
 

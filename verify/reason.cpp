@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "fib/forwarding/loss.h"
+
 namespace headend::verify {
 namespace {
 
@@ -25,7 +27,8 @@ std::string explain_hop(const Reason& reason, const fib::Ted& ted, const std::st
                          name(reason.detail));
     case Cause::node_failed: return fmt::format("{} belongs to {}, which has failed", sid, node);
     case Cause::unreachable:
-      return fmt::format("{} belongs to {}, which is unreachable{}", sid, node,
+      return fmt::format("{} belongs to {}, which is unreachable{}{}", sid, node,
+                         fib::over_family(reason.topology),
                          reason.detail == 0 ? "" : fmt::format(" in algorithm {}", reason.detail));
     case Cause::no_definition:
       return fmt::format("{} is of algorithm {}, which has no definition", sid, reason.detail);

@@ -380,7 +380,12 @@ Reason SegmentFollower::reason_for(const Frame& frame, const Place& place, const
       reason.cause = obstacle.kind == no_label ? Cause::no_label : Cause::link_failed;
       reason.detail = obstacle.neighbor;
       break;
-    default: reason.cause = Cause::unreachable; break;
+    default:
+      reason.cause = Cause::unreachable;
+      // The family is the cause only if some links do lead there.
+      if (paths_.connected(headend_, obstacle.node))
+        reason.topology = ted_.topology_of(step.destination.family);
+      break;
   }
   return reason;
 }

@@ -50,6 +50,16 @@ void write_end(JsonWriter& json, const fib::Ted& ted, fib::Port port) {
   json.field("bandwidth", way.bandwidth);
   write_list(json, "affinity", ted.domain().names_of(way.affinity));
   write_list(json, "srlg", way.srlgs);
+  json.text_or_null("family", name_of(way.only_family)).field("ipv6_metric", way.ipv6_metric);
+  if (const auto& own = *way.flex_algo) {
+    json.key("flex_algo").begin_object();
+    json.field("te_metric", own->te_metric).field("delay", own->delay);
+    write_list(json, "affinity", ted.domain().names_of(own->affinity));
+    write_list(json, "srlg", own->srlgs);
+    json.end_object();
+  } else {
+    json.key("flex_algo").null();
+  }
   json.key("sids").begin_array();
   for (const fib::AdjacencySid& sid : end.sids) write_sid(json, sid.sid);
   json.end_array().end_object();

@@ -10,7 +10,8 @@ std::string_view state_of(const fib::Network& network, const fib::SidEntry& entr
                           fib::NodeId from) {
   const fib::Ted& ted = network.ted();
   if (!ted.is_up(entry.owner)) return "node-down";
-  if (!network.paths().reaches(from, entry.owner, entry.is_local ? 0 : entry.algorithm)) {
+  const fib::Family family = entry.sid.is_label() ? entry.prefix.address.family() : fib::Family::v6;
+  if (!network.paths().reaches(from, entry.owner, entry.is_local ? 0 : entry.algorithm, family)) {
     return "unreachable";
   }
   if (entry.port && !ted.is_up({entry.neighbor, entry.port})) return "link-down";

@@ -85,7 +85,7 @@ void Peer::on_established(Time now) {
   up_since_ = now;
   note_transition(now);
   ++statistics_.sessions;
-  awaits_end_of_rib_ = session_->peer().graceful_restart;
+  awaits_end_of_rib_ = session_->peer().graceful_restart || has_sent_end_of_rib_;
   if (!learns()) announcer_.emplace(*announced_, settings_.announcement, session_->terms());
   tell(Notice::Kind::up, fmt::format("session up, with {} in AS {}",
                                      session_->peer().identifier.to_string(), settings_.asn));
@@ -131,6 +131,7 @@ void Peer::on_update(const Update& update, ByteView message, Time now) {
                  fmt::format("the peer passed the limit of {}; see `limits` under `bgp-ls`",
                              intake.passed_limit));
   }
+  has_sent_end_of_rib_ |= update.is_end_of_rib;
   if (synchronized_since_) return;
   if (update.is_end_of_rib && counts().total() > stale_routes()) return synchronize("", now);
   // A reflector that has only just started ends an empty table, and sends the network later.

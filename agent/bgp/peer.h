@@ -98,6 +98,7 @@ class Peer : private Session::Listener {
   fib::Address local_address_;
   Time table_is_whole_at_ = kNever;  // unless more routes or an End-of-RIB come first
   bool awaits_end_of_rib_ = false;
+  bool has_sent_end_of_rib_ = false;  // in any session
   bool has_passed_limit_ = false;
   Duration retry_delay_{};
   std::string last_error_;

@@ -20,8 +20,8 @@ bool is_same_source(const PeerSettings& one, const PeerSettings& other) {
 
 // The peer that `wanted` takes the place of: itself as it was, or else one that was named by an
 // address which has changed.
-auto find_forerunner(std::vector<std::shared_ptr<Peer>>& leaving, const PeerSettings& wanted,
-                     const Settings& settings) {
+auto find_replaced_peer(std::vector<std::shared_ptr<Peer>>& leaving, const PeerSettings& wanted,
+                        const Settings& settings) {
   const auto same = std::ranges::find_if(
       leaving, [&](const auto& peer) { return is_same_source(peer->settings(), wanted); });
   if (same != leaving.end() || wanted.direction != Direction::learn) return same;
@@ -89,7 +89,7 @@ void Speaker::configure_peers(const Settings& settings, Time now) {
   for (size_t i = 0; i < peers_.size(); ++i) {
     if (peers_[i]) continue;
     const PeerSettings& wanted = settings.peers[i];
-    const auto former = find_forerunner(leaving, wanted, settings);
+    const auto former = find_replaced_peer(leaving, wanted, settings);
     SourceId source = 0;
     if (wanted.direction == Direction::learn) {
       source = former == leaving.end() ? rib_.add_source() : (*former)->source();

@@ -37,8 +37,8 @@ std::optional<Route> Referee::best(const Question& question) {
 }
 
 Route Referee::follow(const Question& question, const fib::Segments& segments) {
-  const fib::BranchGraph& graph =
-      expander_.expand(question.from, subject_of(question, segments).lists);
+  const verify::Subject subject = subject_of(question, segments);
+  const fib::BranchGraph& graph = expander_.expand(question.from, subject.lists);
   Route route{question, segments};
   const auto add_new = [](auto& list, auto one) {
     if (std::ranges::count(list, one) == 0) list.push_back(one);
@@ -52,8 +52,9 @@ Route Referee::follow(const Question& question, const fib::Segments& segments) {
     if (graph.nodes[edge.from] != question.from) add_new(route.transit, graph.nodes[edge.from]);
   }
   if (graph.ends.empty()) return route;
-  route.cost = graph.worst_cost(ted());
-  const std::vector<fib::NodeId> branch = graph.worst_branch(ted(), fib::Measure::hops);
+  const fib::Family family = subject.demands.front().routed_family();
+  route.cost = graph.worst_cost(ted(), family);
+  const std::vector<fib::NodeId> branch = graph.worst_branch(ted(), family, fib::Measure::hops);
   route.is_simple = std::set(branch.begin(), branch.end()).size() == branch.size();
   return route;
 }

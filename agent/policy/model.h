@@ -5,9 +5,9 @@
 
 #include <memory>
 
-#include "agent/base/rare.h"
 #include "fib/forwarding/installed.h"
 #include "fib/packed_segments.h"
+#include "fib/rare.h"
 #include "verify/reason.h"
 
 namespace headend::policy {

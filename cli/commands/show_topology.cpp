@@ -76,6 +76,19 @@ std::string of_ends(const std::vector<Reply>& ends, Describe describe) {
   return text;
 }
 
+// "(delay 70, affinity red)", or nothing if the link has no values for Flex-Algo alone.
+std::string describe_own_values(const Reply& values) {
+  if (!values) return "";
+  std::string text;
+  if (values["te_metric"]) append_item(text, "TE " + values["te_metric"].text());
+  if (values["delay"]) append_item(text, "delay " + values["delay"].text());
+  if (const std::string names = values["affinity"].words(); !names.empty())
+    append_item(text, "affinity " + names);
+  if (const std::string srlgs = values["srlg"].words(); !srlgs.empty())
+    append_item(text, "SRLG " + srlgs);
+  return fmt::format("({})", text.empty() ? "no values" : text);
+}
+
 std::string details_of(const Reply& link) {
   const std::vector<Reply> ends = link["ends"].items();
   std::string text = link["lan"] ? "LAN" : "";
@@ -89,6 +102,9 @@ std::string details_of(const Reply& link) {
   });
   add("affinity ", [](const Reply& end) { return end["affinity"].words(); });
   add("SRLG ", [](const Reply& end) { return end["srlg"].words(); });
+  add("only ", [](const Reply& end) { return end["family"].text(); });
+  add("IPv6 metric ", [](const Reply& end) { return end["ipv6_metric"].text(); });
+  add("Flex-Algo ", [](const Reply& end) { return describe_own_values(end["flex_algo"]); });
   for (const Reply& end : ends) {
     const std::string state = end["state"].text();
     if (link["lan"] && state != "up")

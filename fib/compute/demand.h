@@ -66,6 +66,8 @@ struct Demand {
   std::vector<Waypoint> via;  // in order
   bool wants_protection = false;
 
+  // The family whose topology the path runs in.
+  Family routed_family() const { return plane == Plane::srv6 ? Family::v6 : family; }
   const std::optional<float>& bound(Measure measure) const {
     return bounds[static_cast<size_t>(measure)];
   }

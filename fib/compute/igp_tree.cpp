@@ -5,7 +5,7 @@
 namespace headend::fib {
 
 IgpTree::IgpTree(const Ted& ted, const PortTable& ports, NodeId root, uint8_t algorithm) {
-  const Algorithm view(ted, algorithm);
+  const Algorithm view(ted, algorithm, ports.topology());
   Search search(view, {root}, Search::Direction::from_roots);
   std::vector<std::pair<uint64_t, NodeId>> reached;
   ted.for_each_node([&](NodeId node) {

@@ -9,8 +9,11 @@ constexpr uint32_t kSearchesTowardDestinations = 4;
 
 }  // namespace
 
-PathFinder::Memory::Memory(const Network& network, uint64_t& work)
-    : network_(network), revision_(network.revision()), work_(work), ports_(network.ted()) {
+PathFinder::Memory::Memory(const Network& network, Family topology, uint64_t& work)
+    : network_(network),
+      revision_(network.revision()),
+      work_(work),
+      ports_(network.ted(), topology) {
   count_pass(0);
 }
 

@@ -1,7 +1,7 @@
 #pragma once
 
-// What a PathFinder has worked out about one revision of the network. Nothing is ever removed from
-// it, so its references last as long as it does.
+// What a PathFinder has worked out about one topology in one revision of the network. Nothing is
+// ever removed from it, so its references last as long as it does.
 
 #include <deque>
 
@@ -24,7 +24,7 @@ class PathFinder::Memory {
   };
 
   // It adds the steps that it takes to `work`.
-  Memory(const Network& network, uint64_t& work);
+  Memory(const Network& network, Family topology, uint64_t& work);
 
   // Whether it must be replaced: the network has changed, or it has grown too large.
   bool is_spent() const;

@@ -35,7 +35,7 @@ class PathFinder::ListSearch {
       : network_(finder.network_),
         ted_(network_.ted()),
         demand_(demand),
-        memory_(finder.memory()),
+        memory_(finder.memory_for(demand)),
         subgraph_(memory_.known_for(demand).subgraph),
         menu_(memory_.menu_for(demand)),
         work_(finder.work_) {
@@ -258,15 +258,18 @@ SidList ComputedPath::sids() const {
 PathFinder::PathFinder(const Network& network) : network_(network) {}
 PathFinder::~PathFinder() = default;
 
-PathFinder::Memory& PathFinder::memory() {
-  if (!memory_ || memory_->is_spent()) memory_ = std::make_unique<Memory>(network_, work_);
-  return *memory_;
+PathFinder::Memory& PathFinder::memory_for(const Demand& demand) {
+  const Family topology = network_.ted().topology_of(demand.routed_family());
+  std::unique_ptr<Memory>& memory = memories_[static_cast<size_t>(topology)];
+  if (!memory || memory->is_spent()) memory = std::make_unique<Memory>(network_, topology, work_);
+  return *memory;
 }
 
 Computation PathFinder::find(const Demand& demand) {
   // A list cannot be empty, and one that leaves only to come back is no answer.
   if (demand.via.empty() && contains(demand.to, demand.from)) return {};
-  if (has_too_many_waypoints(demand, memory().ports().size())) return {.was_cut_short = true};
+  if (has_too_many_waypoints(demand, memory_for(demand).ports().size()))
+    return {.was_cut_short = true};
   return ListSearch(*this, demand).run();
 }
 
@@ -282,8 +285,8 @@ Computation PathFinder::find(const Demands& demands) {
 }
 
 std::optional<uint64_t> PathFinder::least_cost(const Demand& demand) {
-  if (has_too_many_waypoints(demand, memory().ports().size())) return 0;
-  const uint64_t least = memory().least_cost(demand);
+  if (has_too_many_waypoints(demand, memory_for(demand).ports().size())) return 0;
+  const uint64_t least = memory_for(demand).least_cost(demand);
   return least == kNoRoute ? std::nullopt : std::optional(least);
 }
 

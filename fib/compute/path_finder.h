@@ -44,10 +44,10 @@ class PathFinder {
   class Memory;
   class ListSearch;
 
-  Memory& memory();
+  Memory& memory_for(const Demand& demand);
 
   const Network& network_;
-  std::unique_ptr<Memory> memory_;
+  std::array<std::unique_ptr<Memory>, 3> memories_;  // by the Family of the topology
   uint64_t work_ = 0;
 };
 

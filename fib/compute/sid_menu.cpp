@@ -14,7 +14,9 @@ bool SidMenu::is_routed_to_owner(const SidEntry& entry) const {
   if (entry.is_local || (entry.sid.is_label() && !entry.index)) return false;
   const Step routed = entry.index ? step_for_index(network_, kNoNode, *entry.index)
                                   : step(network_, kNoNode, entry.sid);
+  const Ted& ted = network_.ted();
   return routed.kind == Step::Kind::route && !routed.obstacle &&
+         ted.topology_of(routed.destination.family) == ted.topology_of(kind_.family) &&
          routed.destination.algorithm == kind_.algorithm &&
          routed.destination.owners == NodeSet{entry.owner};
 }

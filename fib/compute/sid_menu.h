@@ -34,7 +34,7 @@ class SidMenu {
   SidMenu(const Network& network, const Kind& kind) : network_(network), kind_(kind) {}
 
   static Kind kind_for(const Demand& demand) {
-    return {demand.plane, demand.family, demand.rules.algorithm.value_or(0),
+    return {demand.plane, demand.routed_family(), demand.rules.algorithm.value_or(0),
             demand.wants_protection};
   }
   const OfNode& of(NodeId node);

@@ -6,11 +6,12 @@
 
 namespace headend::fib {
 
-PortTable::PortTable(const Ted& ted) : first_of_link_(ted.link_limit()) {
+PortTable::PortTable(const Ted& ted, Family topology)
+    : topology_(topology), first_of_link_(ted.link_limit()) {
   ted.for_each_link([&](LinkId link) {
     first_of_link_[link] = static_cast<uint32_t>(costs_.size());
     for (Port port{link, 0}; port.end < ted.end_count(link); ++port.end) {
-      costs_.push_back(Cost::of_leaving(ted, port));
+      costs_.push_back(Cost::of_leaving(ted, port, topology));
     }
   });
 }
@@ -18,12 +19,12 @@ PortTable::PortTable(const Ted& ted) : first_of_link_(ted.link_limit()) {
 // RFC 9933 section 5.2.2: a Flex-Algo's own constraints apply together with the request's.
 Subgraph::Subgraph(const Ted& ted, const PortTable& ports, const LinkRules& rules, bool needs_delay)
     : ted_(ted), ports_(ports), has_node_(ted.node_limit()), uses_(ports.size()) {
-  const Algorithm algorithm(ted, rules.algorithm.value_or(0));
+  const Algorithm algorithm(ted, rules.algorithm.value_or(0), ports.topology());
   ted.for_each_node([&](NodeId node) {
     has_node_[node] = algorithm.includes(node) && !rules.excluded.has(node);
     if (!has_node_[node]) return;
     for (const Port port : ted.ports_of(node)) {
-      if (ted.has_failed(port) || rules.excluded.has(port)) continue;
+      if (!algorithm.can_arrive(port) || rules.excluded.has(port)) continue;
       uint8_t& uses = uses_[ports.number_of(port)];
       uses = kArrive;
       const LinkAttributes& link = ted.end(port).attributes;

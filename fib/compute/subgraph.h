@@ -9,16 +9,18 @@ namespace headend::fib {
 
 inline constexpr uint64_t kNoRoute = UINT64_MAX;
 
-// A number for each port, and the cost of leaving by it.
+// A number for each port, and the cost of leaving by it in one family's topology.
 class PortTable {
  public:
-  explicit PortTable(const Ted& ted);
+  PortTable(const Ted& ted, Family topology);
 
+  Family topology() const { return topology_; }
   size_t size() const { return costs_.size(); }
   uint32_t number_of(Port port) const { return first_of_link_[port.link] + port.end; }
   const Cost& cost(uint32_t number) const { return costs_[number]; }
 
  private:
+  Family topology_;
   std::vector<uint32_t> first_of_link_;
   std::vector<Cost> costs_;
 };

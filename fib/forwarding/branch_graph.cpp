@@ -5,8 +5,8 @@ namespace {
 
 using Edge = BranchGraph::Edge;
 
-Cost cost_of(const Ted& ted, const Edge& edge) {
-  return edge.hop ? Cost::of_leaving(ted, edge.hop.port) : Cost();
+Cost cost_of(const Ted& ted, Family family, const Edge& edge) {
+  return edge.hop ? Cost::of_leaving(ted, edge.hop.port, family) : Cost();
 }
 
 void go_on_from(const BranchGraph& graph, BranchGraph::Place place, std::vector<NodeId>& branch) {
@@ -19,9 +19,10 @@ void go_on_from(const BranchGraph& graph, BranchGraph::Place place, std::vector<
 
 }  // namespace
 
-Cost BranchGraph::worst_cost(const Ted& ted) const {
+Cost BranchGraph::worst_cost(const Ted& ted, Family family) const {
   absl::InlinedVector<Cost, 32> worst(nodes.size());
-  for (const Edge& edge : edges) worst[edge.to].raise_to(worst[edge.from] + cost_of(ted, edge));
+  for (const Edge& edge : edges)
+    worst[edge.to].raise_to(worst[edge.from] + cost_of(ted, family, edge));
   Cost all;
   for (const Place end : ends) all.raise_to(worst[end]);
   return all;
@@ -59,11 +60,12 @@ std::vector<NodeId> BranchGraph::branch_through(Place place) const {
   return branch;
 }
 
-std::vector<NodeId> BranchGraph::worst_branch(const Ted& ted, Measure measure) const {
+std::vector<NodeId> BranchGraph::worst_branch(const Ted& ted, Family family,
+                                              Measure measure) const {
   std::vector<const Edge*> chosen(nodes.size());
   std::vector<uint64_t> worst(nodes.size());
   for (const Edge& edge : edges) {
-    const uint64_t cost = worst[edge.from] + cost_of(ted, edge).at_least(measure);
+    const uint64_t cost = worst[edge.from] + cost_of(ted, family, edge).at_least(measure);
     if (chosen[edge.to] != nullptr && cost <= worst[edge.to]) continue;
     chosen[edge.to] = &edge;
     worst[edge.to] = cost;

@@ -36,14 +36,14 @@ struct BranchGraph {
   std::optional<Stop> gap;   // the first place beyond which the network does not say
 
   bool is_whole() const { return !loss && !gap; }
-  // Of the worst branch to any end, measure by measure.
-  Cost worst_cost(const Ted& ted) const;
+  // Of the worst branch to any end, measure by measure. The family chooses the IGP metrics.
+  Cost worst_cost(const Ted& ted, Family family) const;
 
   // Each gives the nodes of one branch.
   std::vector<NodeId> branch_to(Place place) const;
   std::vector<NodeId> branch_through(const Edge& edge) const;
   std::vector<NodeId> branch_through(Place place) const;
-  std::vector<NodeId> worst_branch(const Ted& ted, Measure measure) const;
+  std::vector<NodeId> worst_branch(const Ted& ted, Family family, Measure measure) const;
   // `chosen` has for each place the edge by which the branch would enter it.
   std::vector<NodeId> branch_along(std::span<const Edge* const> chosen, Place last) const;
 };

@@ -174,7 +174,7 @@ void Forwarder::route_payload() {
         fmt::format("no node of the SID table has the address {}", goal_.egress.to_string()));
   }
   if (unwrapped_at_ == kNoNode) unwrapped_at_ = at_;
-  forward({egress_}, "forward by the IGP");
+  forward({.owners = egress_, .family = goal_.egress.family()}, "forward by the IGP");
 }
 
 void Forwarder::forward(const Destination& destination, std::string_view action) {

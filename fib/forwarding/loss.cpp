@@ -4,6 +4,11 @@
 
 namespace headend::fib {
 
+std::string over_family(Family topology) {
+  if (topology == Family::none) return "";
+  return topology == Family::v6 ? " over IPv6" : " over IPv4";
+}
+
 std::string why_blocked(const Ted& ted, const Obstacle& obstacle, const Step& step,
                         const Sid& active) {
   using enum Obstacle::Kind;
@@ -26,7 +31,7 @@ std::string why_blocked(const Ted& ted, const Obstacle& obstacle, const Step& st
       return fmt::format("index {} is outside the SRGB of {}", step.destination.index.value(),
                          ted.name(obstacle.neighbor));
     default:
-      return node + " cannot be reached" +
+      return node + " cannot be reached" + over_family(ted.topology_of(step.destination.family)) +
              (algorithm == 0 ? "" : fmt::format(" in algorithm {}", algorithm));
   }
 }

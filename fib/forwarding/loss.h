@@ -6,6 +6,9 @@
 
 namespace headend::fib {
 
+// " over IPv6", or nothing for Family::none.
+std::string over_family(Family topology);
+
 std::string why_blocked(const Ted& ted, const Obstacle& obstacle, const Step& step,
                         const Sid& active);
 std::string why_unknown(const Ted& ted, const Sid& active);

@@ -26,7 +26,10 @@ void bind(const Ted& ted, Step& step) {
   step.kind = Kind::untold;
   if (!entry.binding) return;
   const BindingSid& binding = ted.node(entry.owner).binding_sids[*entry.binding];
-  if (binding.segments.empty()) step.destination.owners = ted.nodes_with(binding.endpoint);
+  if (binding.segments.empty()) {
+    step.destination = {.owners = ted.nodes_with(binding.endpoint),
+                        .family = binding.endpoint.family()};
+  }
   if (binding.segments.empty() && step.destination.owners.empty()) return;
   step.kind = Kind::bind;
   step.binding = &binding;
@@ -62,7 +65,7 @@ void execute(const Network& network, Srv6Match match, Step& step) {
 void route(NodeId at, NodeSet owners, uint8_t algorithm, Step& step) {
   if (owners.empty() || contains(owners, at)) return step.entries.clear();
   step.kind = Kind::route;
-  step.destination = {std::move(owners), algorithm};
+  step.destination = {.owners = std::move(owners), .algorithm = algorithm, .family = Family::v6};
 }
 
 void read_routed(const Network& network, NodeId at, Srv6Match match, Step& step) {
@@ -114,6 +117,7 @@ Step step_for_index(const Network& network, NodeId at, uint32_t index) {
   step.kind = Kind::route;
   step.destination.algorithm = step.entry()->algorithm;
   step.destination.index = index;
+  step.destination.family = step.entry()->prefix.address.family();
   for (const SidEntry* entry : step.entries) {
     insert(step.destination.owners, entry->owner);
     // Every node has a prefix SID in its label table, so a failed one is dropped wherever it is.

@@ -146,7 +146,11 @@ Trace follow(const DataPlane& plane, const Probe& probe, Trace result) {
   result.reason = finish.reason();
   result.is_carried_to_end = finish.is_carried_to_end();
   for (const Hop& hop : result.hops) {
-    if (hop.next) result.cost = result.cost + Cost::of_leaving(plane.network.ted(), hop.next.port);
+    if (!hop.next) continue;
+    const auto& headers = hop.packet.headers;
+    const bool is_srv6 = !headers.empty() && !headers.back().active().is_label();
+    const Family family = v6 || is_srv6 ? Family::v6 : Family::v4;
+    result.cost = result.cost + Cost::of_leaving(plane.network.ted(), hop.next.port, family);
   }
   result.branches = survey(std::move(start));
   return result;

@@ -4,11 +4,12 @@
 
 namespace headend::fib {
 
-// The network as one SR algorithm sees it: who takes part, which links are left, and their costs.
-// It is good until the Ted changes.
+// The network as one SR algorithm sees it for one address family: who takes part, which links are
+// left, and their costs. It is good until the Ted changes.
 class Algorithm {
  public:
-  Algorithm(const Ted& ted, uint8_t number);
+  // With Family::none it has the links of both families.
+  Algorithm(const Ted& ted, uint8_t number, Family family);
 
   const Ted& ted() const { return ted_; }
   // Algorithms 0 and 1 are always defined. No node takes part in a Flex-Algo that has no definition
@@ -20,7 +21,13 @@ class Algorithm {
   // An overloaded node sends and receives, but no shortest path goes through it.
   bool carries_transit(NodeId node) const { return !ted_.node(node).overload; }
   bool can_arrive(Port port) const {
-    return !ted_.has_failed(port) && includes(ted_.node_at(port));
+    return !ted_.has_failed(port) && includes(ted_.node_at(port)) &&
+           (family_ == Family::none || ted_.end(port).attributes.routes(family_));
+  }
+  // Whether the port is sure to route a packet of this view. With both families, it must route
+  // each.
+  bool surely_routes(Port port) const {
+    return family_ != Family::none || ted_.end(port).attributes.only_family == Family::none;
   }
   // None if that direction is down or pruned.
   std::optional<uint32_t> cost_of_leaving(Port port) const;
@@ -28,6 +35,7 @@ class Algorithm {
  private:
   const Ted& ted_;
   uint8_t number_;
+  Family family_;
   const FlexAlgo* definition_;
 };
 

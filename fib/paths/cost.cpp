@@ -12,11 +12,11 @@ Measure measure_of(MetricKind kind) {
   return kind == MetricKind::te ? Measure::te : Measure::igp;
 }
 
-Cost Cost::of_leaving(const Ted& ted, Port port) {
+Cost Cost::of_leaving(const Ted& ted, Port port, Family family) {
   Cost cost;
   cost.sums_[static_cast<size_t>(Measure::hops)] = 1;
   for (const MetricKind kind : {MetricKind::igp, MetricKind::te, MetricKind::delay}) {
-    const auto value = port ? ted.end(port).attributes.cost(kind) : std::nullopt;
+    const auto value = port ? ted.end(port).attributes.cost(kind, family) : std::nullopt;
     cost.sums_[static_cast<size_t>(measure_of(kind))] = value.value_or(0);
     if (!value) cost.lacking_ |= bit(measure_of(kind));
   }

@@ -14,7 +14,7 @@ Measure measure_of(MetricKind kind);
 class Cost {
  public:
   // A hop without a port has no metrics.
-  static Cost of_leaving(const Ted& ted, Port port);
+  static Cost of_leaving(const Ted& ted, Port port, Family family);
 
   // None if one of the links lacks that metric.
   std::optional<uint64_t> in(Measure measure) const {

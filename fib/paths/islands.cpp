@@ -55,7 +55,10 @@ Islands::Islands(const Algorithm& algorithm)
           algorithm, [&](Port port) { return algorithm.can_arrive(port); },
           [](NodeId /*node*/) { return true; })),
       two_way_(flood(
-          algorithm, [&](Port port) { return algorithm.cost_of_leaving(port).has_value(); },
+          algorithm,
+          [&](Port port) {
+            return algorithm.cost_of_leaving(port) && algorithm.surely_routes(port);
+          },
           [&](NodeId node) { return algorithm.carries_transit(node); })),
       smallest_srgb_(joined_.size(), UINT32_MAX) {
   const Ted& ted = algorithm.ted();

@@ -18,33 +18,33 @@ void ShortestPaths::forget() {
   searches_caused_.clear();
   arrivals_.clear();
   arrival_count_ = 0;
-  for (auto& view : views_) view.reset();
+  for (auto& views : views_) views = {};
 }
 
-const ShortestPaths::View& ShortestPaths::make_view(uint8_t algorithm) const {
-  if (algorithm < kFirstFlexAlgo) algorithm = 0;
-  return *(views_[algorithm] = std::make_unique<View>(ted_, algorithm));
+std::unique_ptr<ShortestPaths::View> ShortestPaths::make_view(uint8_t algorithm,
+                                                              Family topology) const {
+  return std::make_unique<View>(ted_, algorithm, topology);
 }
 
 // The result is good until the next call.
 Search& ShortestPaths::search(const SearchKey& key) const {
   if (const auto known = searches_.find(key); known != searches_.end()) return *known->second;
   if (searches_.size() * ted_.node_limit() > kMostNodesInSearches) searches_.clear();
-  const auto& [algorithm, roots, direction] = key;
-  return *(searches_[key] = std::make_unique<Search>(view(algorithm).algorithm, roots, direction));
+  const auto& [seen, roots, direction] = key;
+  return *(searches_[key] = std::make_unique<Search>(seen->algorithm, roots, direction));
 }
 
-bool ShortestPaths::reaches(NodeId from, NodeId to, uint8_t algorithm) const {
-  const View& seen = view(algorithm);
+bool ShortestPaths::reaches(NodeId from, NodeId to, uint8_t algorithm, Family family) const {
+  const View& seen = view(algorithm, ted_.topology_of(family));
   if (from == kNoNode) return seen.algorithm.includes(to);
   if (!seen.islands.may_reach(from, to)) return false;
   return seen.islands.surely_reaches(from, to) ||
-         search({algorithm, {from}, Direction::from_roots}).distance(to);
+         search({&seen, {from}, Direction::from_roots}).distance(to);
 }
 
 // The owners that are not ruled out without a search.
 Arrival ShortestPaths::possible_ends(NodeId from, const Destination& destination) const {
-  const View& seen = view(destination.algorithm);
+  const View& seen = view(destination);
   const auto* alive =
       std::ranges::find_if(destination.owners, [&](NodeId owner) { return ted_.is_up(owner); });
   if (alive == destination.owners.end()) return {{}, {node_failed, destination.owners.front()}};
@@ -80,9 +80,9 @@ bool ShortestPaths::searches_outward(NodeId from, const SearchKey& inward) const
 
 // The next hops of each node on the way from `from` to the nearest ends. It goes back from those
 // ends breadth first, so that next hops with the fewest hops to go come first.
-absl::flat_hash_map<NodeId, NextHops> ShortestPaths::branches_from(NodeId from, uint8_t algorithm,
+absl::flat_hash_map<NodeId, NextHops> ShortestPaths::branches_from(NodeId from, const View& seen,
                                                                    const NodeSet& ends) const {
-  Search& outward = search({algorithm, {from}, Direction::from_roots});
+  Search& outward = search({&seen, {from}, Direction::from_roots});
   std::vector<std::pair<NodeId, uint32_t>> reached;  // with the hops to an end
   uint64_t least = UINT64_MAX;
   for (const NodeId end : ends) {
@@ -91,13 +91,13 @@ absl::flat_hash_map<NodeId, NextHops> ShortestPaths::branches_from(NodeId from, 
     if (std::exchange(least, *distance) > *distance) reached.clear();
     reached.emplace_back(end, 0);
   }
-  absl::flat_hash_set<NodeId> seen;
+  absl::flat_hash_set<NodeId> listed;
   std::vector<std::tuple<uint32_t, Port, NodeId, NodeId>> steps;
   for (size_t next = 0; next < reached.size(); ++next) {
     const auto [node, hops] = reached[next];
     for (const NextHop& before : outward.nearer(node)) {
       steps.emplace_back(hops, before.port, node, before.node);
-      if (before.node != from && seen.insert(before.node).second) {
+      if (before.node != from && listed.insert(before.node).second) {
         reached.emplace_back(before.node, hops + 1);
       }
     }
@@ -112,11 +112,11 @@ Forwarding ShortestPaths::forward(NodeId from, const Destination& destination) c
   const Arrival possible = possible_ends(from, destination);
   if (possible.obstacle) return {{}, possible.obstacle};
   NextHops next_hops;
-  const SearchKey inward{destination.algorithm, possible.ends, Direction::toward_roots};
+  const SearchKey inward{&view(destination), possible.ends, Direction::toward_roots};
   if (ted_.is_mesh()) {
     for (const NodeId end : possible.ends) next_hops.push_back({end});
   } else if (searches_outward(from, inward)) {
-    next_hops = branches_from(from, destination.algorithm, possible.ends)[from];
+    next_hops = branches_from(from, view(destination), possible.ends)[from];
   } else {
     next_hops = search(inward).nearer(from);
   }
@@ -127,7 +127,7 @@ Forwarding ShortestPaths::forward(NodeId from, const Destination& destination) c
 // Whether no node within the scope can lack the label, whichever way the paths go.
 bool ShortestPaths::labels_suffice(NodeId from, const Destination& destination, Scope scope) const {
   if (!destination.index || scope == Scope::none ||
-      *destination.index < view(destination.algorithm).islands.smallest_transit_srgb(from)) {
+      *destination.index < view(destination).islands.smallest_transit_srgb(from)) {
     return true;
   }
   if (scope == Scope::whole_way) return false;
@@ -145,14 +145,15 @@ Arrival ShortestPaths::arrive(NodeId from, const Destination& destination, Scope
   if (contains(possible.ends, from)) return {{from}};
   if (ted_.is_mesh()) return possible;
   if (possible.ends.size() == 1 &&
-      view(destination.algorithm).islands.surely_reaches(from, possible.ends.front())) {
+      view(destination).islands.surely_reaches(from, possible.ends.front())) {
     if (labels_suffice(from, destination, scope)) return possible;
     if (scope == Scope::first_hop) {
       const Obstacle obstacle = forward(from, destination).obstacle;
       return obstacle ? Arrival{{}, obstacle} : possible;
     }
   }
-  const Destination narrowed{std::move(possible.ends), destination.algorithm, destination.index};
+  const Destination narrowed{std::move(possible.ends), destination.algorithm, destination.index,
+                             destination.family};
   if (scope == Scope::first_hop) {
     if (const Obstacle obstacle = forward(from, narrowed).obstacle) return {{}, obstacle};
   }
@@ -164,9 +165,9 @@ Arrival ShortestPaths::arrive(NodeId from, const Destination& destination, Scope
 Arrival ShortestPaths::search_arrival(NodeId from, const Destination& destination,
                                       Scope scope) const {
   Arrival cut_off{{}, {unreachable, destination.owners.front()}};
-  const SearchKey key{destination.algorithm, destination.owners, Direction::toward_roots};
+  const SearchKey key{&view(destination), destination.owners, Direction::toward_roots};
   if (searches_outward(from, key)) {
-    auto next_hops = branches_from(from, destination.algorithm, destination.owners);
+    auto next_hops = branches_from(from, view(destination), destination.owners);
     if (next_hops.empty()) return cut_off;
     Arrivals arrivals;
     return follow_branches(

@@ -13,13 +13,14 @@ struct Destination {
   NodeSet owners;
   uint8_t algorithm = 0;
   std::optional<uint32_t> index;  // of a prefix SID, for which each next hop needs a label
+  Family family = Family::none;   // of the prefix, which chooses the topology
 
   bool operator==(const Destination&) const = default;
 
   template <typename H>
   friend H AbslHashValue(H state, const Destination& destination) {
     return H::combine(std::move(state), destination.owners, destination.algorithm,
-                      destination.index);
+                      destination.index, destination.family);
   }
 };
 
@@ -50,12 +51,12 @@ class ShortestPaths {
   Arrival arrive(NodeId from, const Destination& destination, Scope scope) const;
 
   // Whether the algorithm has a path. Asking about every node costs one search at most.
-  bool reaches(NodeId from, NodeId to, uint8_t algorithm) const;
+  bool reaches(NodeId from, NodeId to, uint8_t algorithm, Family family = Family::none) const;
   // Whether both nodes are up, and links that are up join them. kNoNode is joined to all.
   bool connected(NodeId from, NodeId to) const {
     return from == kNoNode ? ted_.is_up(to) : view(0).islands.may_reach(from, to);
   }
-  // Whether the IGP is sure to have a path each way. It takes no search.
+  // Whether the IGP is sure to have a path each way, in both families. It takes no search.
   bool surely_connected(NodeId from, NodeId to) const {
     return from != kNoNode && view(0).islands.surely_reaches(from, to);
   }
@@ -76,20 +77,26 @@ class ShortestPaths {
 
  private:
   struct View {
-    View(const Ted& ted, uint8_t number) : algorithm(ted, number), islands(algorithm) {}
+    View(const Ted& ted, uint8_t number, Family family)
+        : algorithm(ted, number, family), islands(algorithm) {}
 
     Algorithm algorithm;
     Islands islands;
   };
   using Arrivals = absl::flat_hash_map<NodeId, Arrival>;
   using NextHopsOf = absl::FunctionRef<NextHops(NodeId)>;
-  using SearchKey = std::tuple<uint8_t, NodeSet, Search::Direction>;
+  using SearchKey = std::tuple<const View*, NodeSet, Search::Direction>;
 
-  const View& view(uint8_t algorithm) const {
-    const std::unique_ptr<View>& known = views_[algorithm < kFirstFlexAlgo ? 0 : algorithm];
-    return known ? *known : make_view(algorithm);
+  const View& view(uint8_t algorithm, Family topology = Family::none) const {
+    if (algorithm < kFirstFlexAlgo) algorithm = 0;
+    std::unique_ptr<View>& known = views_[algorithm][static_cast<size_t>(topology)];
+    if (!known) known = make_view(algorithm, topology);
+    return *known;
   }
-  const View& make_view(uint8_t algorithm) const;
+  const View& view(const Destination& destination) const {
+    return view(destination.algorithm, ted_.topology_of(destination.family));
+  }
+  std::unique_ptr<View> make_view(uint8_t algorithm, Family topology) const;
   Search& search(const SearchKey& key) const;
 
   Arrival possible_ends(NodeId from, const Destination& destination) const;
@@ -97,14 +104,14 @@ class ShortestPaths {
   bool can_take(NodeId node, const Destination& destination) const;
   Forwarding with_labels(NodeId from, NextHops next_hops, const Destination& destination) const;
   bool searches_outward(NodeId from, const SearchKey& inward) const;
-  absl::flat_hash_map<NodeId, NextHops> branches_from(NodeId from, uint8_t algorithm,
+  absl::flat_hash_map<NodeId, NextHops> branches_from(NodeId from, const View& seen,
                                                       const NodeSet& ends) const;
   Arrival search_arrival(NodeId from, const Destination& destination, Scope scope) const;
   Arrival follow_branches(NodeId from, const Destination& destination, Scope scope,
                           NextHopsOf next_hops_of, Arrivals& arrivals) const;
 
   const Ted& ted_;
-  mutable std::array<std::unique_ptr<View>, 256> views_;
+  mutable std::array<std::array<std::unique_ptr<View>, 3>, 256> views_;  // by algorithm and Family
   mutable absl::flat_hash_map<SearchKey, std::unique_ptr<Search>> searches_;
   mutable absl::flat_hash_map<NodeId, uint32_t> searches_caused_;
   mutable absl::flat_hash_map<std::pair<Destination, Scope>, Arrivals> arrivals_;

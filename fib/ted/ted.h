@@ -65,6 +65,10 @@ class Ted {
   size_t link_count() const { return link_ids_.size(); }
   // A table without links stands for a full mesh.
   bool is_mesh() const { return link_ids_.empty() && !lists_every_link_; }
+  // Whether IPv4 and IPv6 differ in their links or metrics.
+  bool is_multi_topology() const { return ends_that_depend_on_family_ > 0; }
+  // The topology that routes this family: Family::none, if there is only one.
+  Family topology_of(Family family) const { return is_multi_topology() ? family : Family::none; }
   LinkId link_limit() const { return static_cast<LinkId>(links_.size()); }
   bool has_link(LinkId id) const { return !links_[id].ends.empty(); }
   bool has_link_key(const std::string& key) const { return link_ids_.contains(key); }
@@ -164,6 +168,7 @@ class Ted {
 
   std::vector<LinkRecord> links_;
   std::vector<LinkId> free_links_;
+  size_t ends_that_depend_on_family_ = 0;
   absl::flat_hash_map<std::string, LinkId> link_ids_;
   absl::flat_hash_map<LinkId, Link> links_before_overrides_;  // only those that have any
 

@@ -85,9 +85,13 @@ std::optional<uint64_t> parse_system_id(std::string_view text) {
   return id;
 }
 
-std::optional<uint32_t> LinkAttributes::cost(MetricKind kind) const {
+std::optional<uint32_t> LinkAttributes::cost(MetricKind kind, Family family) const {
   if (kind == MetricKind::delay) return delay;
-  return kind == MetricKind::te ? te_metric.value_or(metric) : metric;
+  return kind == MetricKind::te ? te_metric.value_or(metric) : igp_metric(family);
+}
+
+FlexAlgoAttributes LinkAttributes::for_flex_algo() const {
+  return flex_algo->value_or(FlexAlgoAttributes{cost(MetricKind::te), delay, affinity, srlgs});
 }
 
 bool LinkEnd::has_address(const Address& address) const {

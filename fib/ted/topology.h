@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "fib/rare.h"
 #include "fib/segment.h"
 #include "fib/ted/label_block.h"
 
@@ -138,6 +139,17 @@ struct AdjacencySid {
   bool operator==(const AdjacencySid&) const = default;
 };
 
+// The values that a link advertises for Flex-Algo alone. They replace the ordinary ones as a whole,
+// so a metric that is missing here is missing for Flex-Algo (RFC 9350 section 12).
+struct FlexAlgoAttributes {
+  std::optional<uint32_t> te_metric;
+  std::optional<uint32_t> delay;
+  Affinity affinity;
+  std::vector<uint32_t> srlgs;
+
+  bool operator==(const FlexAlgoAttributes&) const = default;
+};
+
 // Of one direction of a link.
 struct LinkAttributes {
   uint32_t metric = 10;
@@ -146,9 +158,23 @@ struct LinkAttributes {
   std::optional<double> bandwidth;    // bytes a second
   Affinity affinity;
   std::vector<uint32_t> srlgs;
+  // These two give IPv4 and IPv6 their own topologies, as in multi-topology IS-IS.
+  Family only_family = Family::none;
+  std::optional<uint32_t> ipv6_metric;                // else the metric
+  Rare<std::optional<FlexAlgoAttributes>> flex_algo;  // else Flex-Algo reads the ordinary values
 
+  // Family::none stands for the links of both topologies together.
+  bool routes(Family family) const {
+    return only_family == Family::none || family == Family::none || family == only_family;
+  }
+  bool depends_on_family() const { return only_family != Family::none || ipv6_metric; }
+  uint32_t igp_metric(Family family) const {
+    return family == Family::v6 ? ipv6_metric.value_or(metric) : metric;
+  }
   // None only for a delay that is not known.
-  std::optional<uint32_t> cost(MetricKind kind) const;
+  std::optional<uint32_t> cost(MetricKind kind, Family family = Family::none) const;
+  // Its own values for Flex-Algo, or else a copy of the ordinary ones.
+  FlexAlgoAttributes for_flex_algo() const;
   bool operator==(const LinkAttributes&) const = default;
 };
 

@@ -117,6 +117,7 @@ class Ted::Update {
       ted_.nodes_[node].ports.push_back(port);
       list_addresses(port, true);
       record.ends.push_back({node});
+      if (end.attributes.depends_on_family()) ++ted_.ends_that_depend_on_family_;
     }
   }
 
@@ -143,6 +144,7 @@ class Ted::Update {
     for (Port port{id, 0}; port.end < record.ends.size(); ++port.end) {
       touched_.insert(ted_.node_at(port));
       list_addresses(port, false);
+      if (ted_.end(port).attributes.depends_on_family()) --ted_.ends_that_depend_on_family_;
     }
     record.link = {};
     record.ends.clear();
@@ -226,7 +228,10 @@ class Ted::Update {
 
   void add_sids_of(Port port, std::vector<SidEntry>& entries) const {
     const NodeId id = ted_.node_at(port);
-    for (const AdjacencySid& sid : ted_.end(port).sids) {
+    const LinkEnd& end = ted_.end(port);
+    for (const AdjacencySid& sid : end.sids) {
+      // RFC 9352 section 8: an End.X SID counts only in the topology of its locator.
+      if (!sid.sid.is_label() && !end.attributes.routes(Family::v6)) continue;
       const NodeId neighbor = neighbor_of(sid, port);
       if (neighbor != kNoNode) entries.push_back(entry_of(sid, ted_.node(id), id, port, neighbor));
     }
@@ -291,9 +296,19 @@ class Ted::Update {
 
   static void impose(const LinkSetting& setting, LinkEnd& end) {
     if (end.node != setting.link.near && (setting.one_way || end.node != setting.link.far)) return;
-    if (setting.metric) end.attributes.metric = *setting.metric;
-    if (setting.te_metric) end.attributes.te_metric = setting.te_metric;
-    if (setting.delay) end.attributes.delay = setting.delay;
+    LinkAttributes& way = end.attributes;
+    if (setting.metric) {
+      way.metric = *setting.metric;
+      way.ipv6_metric.reset();
+    }
+    const auto impose_te_values = [&](auto& values) {
+      if (setting.te_metric) values.te_metric = setting.te_metric;
+      if (setting.delay) values.delay = setting.delay;
+    };
+    impose_te_values(way);
+    way.flex_algo.change([&](std::optional<FlexAlgoAttributes>& own) {
+      if (own) impose_te_values(*own);
+    });
   }
 
   void note_overridden_links(const LinkStates& before) {

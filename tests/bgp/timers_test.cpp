@@ -152,6 +152,18 @@ TEST_F(BgpTimers, StaleRoutesOutliveAPauseAndAnEmptyTable) {
   EXPECT_FALSE(speaker.is_stale());
 }
 
+TEST_F(BgpTimers, APeerThatHasSentEndOfRibOnceIsExpectedToSendItAgain) {
+  configure(Direction::learn);
+  establish(kOpenWithNoHoldTime);
+  for (const char node : {'1', '2', '3'}) given(node_update(node));
+  given(kEndOfRib);
+  peer().disconnect("closed", now);
+  establish(kOpenWithNoHoldTime);
+  for (const char node : {'1', '2'}) given(node_update(node));
+  pass(59s);
+  EXPECT_EQ(network.ted().node_count(), 3);
+}
+
 TEST_F(BgpTimers, PcepWaitsOnlySoLongForATopology) {
   configure(Direction::learn);
   pass(29s);

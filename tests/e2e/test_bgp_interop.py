@@ -251,6 +251,14 @@ def test_an_import_follows_a_withdrawal_of_what_a_lost_peer_had_sent_too(lab):
         assert len(bgp.imported_table(file)["links"]) == links
 
 
+@pytest.mark.parametrize("after_the_end, note", [
+    ((FIRST, R2), "left out 3 UPDATEs that came after the end of a session"),
+    ((SECOND, OPEN_B + R2), "kept 2 routes from an ended session of 192.0.2.1")])
+def test_an_import_says_what_it_made_of_messages_after_a_sessions_end(lab, after_the_end, note):
+    file = capture_of(lab, [(FIRST, OPEN_A + R1 + CEASE), after_the_end])
+    assert note in headend("import", "bgp-ls", file).stderr
+
+
 def test_a_fin_waits_for_the_bytes_before_it(lab):
     ends = [1, 1 + len(OPEN_A + R1), 1 + len(OPEN_A + R1 + R2)]
     (lab.folder / "late.pcap").write_bytes(pcap([

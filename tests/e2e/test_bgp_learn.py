@@ -113,6 +113,25 @@ def test_a_route_from_two_peers_lasts_while_a_live_one_has_it(lab):
     assert "p3 pe4" not in links_of(agent) and owners(agent, 16002) == []
 
 
+@pytest.mark.parametrize("comes_back", [False, True])
+def test_what_one_peer_has_withdrawn_goes_when_the_other_peers_session_ends(lab, comes_back):
+    """A dead exporter's routes are withdrawn elsewhere long before its hold timer expires."""
+    listeners = [lab.pce(), lab.pce()]
+    agent = lab.agent("--learn", listeners[0].address, "--learn", listeners[1].address)
+    hung, live = (bgp.accept(one).establish() for one in listeners)
+    for session in (hung, live):
+        session.send(SQUARE + END_OF_RIB)
+    agent.cli("wait", "bgp")
+    live.send(withdraw(half_nlri(2, 4), prefix_nlri(2, "192.0.2.2/32")))
+    eventually(lambda: bgp.peers(agent)[1]["prefixes"] == 3)
+    if comes_back:
+        hung.send(half(2, 4) + node(5, "p5"))
+        eventually(lambda: bgp.peers(agent)[0]["nodes"] == 5)
+    hung.close()
+    eventually(lambda: owners(agent, 16002) == [])
+    assert ("p2 pe4" in links_of(agent)) == comes_back
+
+
 @pytest.mark.parametrize("was_there_before", [True, False])
 def test_a_live_peers_whole_table_outweighs_stale_links(lab, was_there_before):
     listeners = [lab.pce(), lab.pce()]
@@ -176,7 +195,7 @@ def test_a_link_needs_both_halves_in_one_level_and_a_metric_to_draw_traffic(lab)
         "p3": 16777215, "pe4": 7}
 
 
-def test_parallel_links_of_another_topology_do_not_change_the_shortest_paths(lab):
+def test_parallel_links_that_share_no_address_keep_their_families_and_metrics(lab):
     def parallel(near, far, number):
         four = tlv(259, bytes([10, number, 0, near])) + tlv(260, bytes([10, number, 0, far]))
         six = tlv(261, packed(f"2001:{number}::{near}")) + tlv(262, packed(f"2001:{number}::{far}"))
@@ -184,7 +203,8 @@ def test_parallel_links_of_another_topology_do_not_change_the_shortest_paths(lab
                 + announce(nlri(LINK, near, six + tlv(263, b"\0\2"), far), tlv(1095, three(1))))
 
     routes = NODES + b"".join(parallel(*ends, n) for ends in ((1, 2), (2, 1)) for n in (1, 2))
-    assert {one["metric"] for one in imported(lab, routes)["links"]} == {10}
+    assert sorted((one["family"], one["metric"]) for one in imported(lab, routes)["links"]) == [
+        ("ipv4", 10), ("ipv4", 10), ("ipv6", 1), ("ipv6", 1)]
 
 
 def test_an_import_ends_a_table_that_has_no_end_of_rib(lab):
@@ -262,7 +282,8 @@ def test_flex_algo_takes_its_own_link_attributes(lab):
         1, 2, tlv(1114, words(500)), tlv(1089, struct.pack("!f", 1.25e10)), own, rsvp))
     table = yaml.safe_load(agent.cli("export", "sid-table").stdout)
     assert {key: table["links"][0].get(key) for key in ("delay", "te-metric", "bandwidth")} == {
-        "delay": 70, "te-metric": None, "bandwidth": "100Gbps"}
+        "delay": 500, "te-metric": None, "bandwidth": "100Gbps"}
+    assert table["links"][0]["flex-algo"] == {"delay": 70, "affinity": [2]}
     assert [one["algorithm"] for one in bgp.topology(agent)["flex_algos"]] == [128]
     assert texts(agent) == [
         "pe1: its definition of algorithm 129 has metric type 3, which we cannot follow"]

@@ -122,8 +122,8 @@ void run(ByteView input) {
 std::vector<Bytes> seeds() {
   const fib::Ted ted(lab_topology());
   const bgp::Announcement everything;
-  const bgp::FlexAlgos flex_algos = bgp::FlexAlgos::of(ted);
-  bgp::RouteWriter writer(ted, everything, flex_algos);
+  const bgp::NetworkTraits traits = bgp::NetworkTraits::of(ted);
+  bgp::RouteWriter writer(ted, everything, traits);
   std::vector<Bytes> inputs;
   ted.for_each_link([&](fib::LinkId id) {
     Bytes& input = inputs.emplace_back(1, id % 2);

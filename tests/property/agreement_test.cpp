@@ -45,7 +45,10 @@ class Agreement {
     tally_.count("lists");
     const verify::Resolution plain = check_both_ways(list.plain, list.kinds);
     if (list.given != list.plain) check_other_forms(list, plain);
-    if (!plain.reason && excludes) check_exclusion(list.plain);
+    // A service SID would go on in the IPv6 topology. This test has none, so its payload would not.
+    const bool leaves_topology =
+        plane_.network.ted().topology_of(endpoint_.family()) == fib::Family::v4;
+    if (!plain.reason && excludes && !leaves_topology) check_exclusion(list.plain);
     check_without_verification(list.given);
   }
 

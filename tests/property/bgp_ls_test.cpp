@@ -101,6 +101,12 @@ class WorkingParts {
       if (ted_.has_failed(sid) || !ted_.is_up(fib::NextHop{sid.neighbor, port})) continue;
       parts.insert(text_of_sid(sid) + " to " + ted_.name(sid.neighbor));
     }
+    const fib::FlexAlgoAttributes own = way.for_flex_algo();
+    parts.insert(fmt::format("for Flex-Algo: metrics {} {}, {}, SRLGs {}",
+                             own.te_metric.value_or(1), own.delay.value_or(1),
+                             bits_of(own.affinity), fmt::join(own.srlgs, ",")));
+    parts.insert(fmt::format("only {}, IPv6 metric {}", name_of(way.only_family),
+                             way.igp_metric(fib::Family::v6)));
     const uint32_t id = end.interface_id.value_or(0);
     return fmt::format("{} \"{}\" {}: metrics {} {} {}, bandwidth {}, {}, SRLGs {}, {}", end.node,
                        end.interface, id < kFirstAssignedId ? id : 0, way.metric,
@@ -197,9 +203,11 @@ TEST(Property, AnAnnouncedNetworkIsLearnedTheSame) {
       tally.count("a failed link", !overrides.failed_links.empty());
       tally.count("a failed SID", !overrides.failed_sids.empty());
       tally.count("a LAN", std::ranges::any_of(table.links, &fib::Link::is_lan));
+      tally.count("two topologies", announcer.network.ted().is_multi_topology());
     }
   }));
-  tally.expect({"a new session", "a failed node", "a failed link", "a failed SID", "a LAN"});
+  tally.expect({"a new session", "a failed node", "a failed link", "a failed SID", "a LAN",
+                "two topologies"});
 }
 
 }  // namespace

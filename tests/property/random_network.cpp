@@ -131,6 +131,7 @@ fib::LinkName some_link_name(Choices& choose, const fib::Ted& ted) {
 
 RandomNetwork::RandomNetwork(Choices& choose)
     : is_irregular_(choose.maybe()),
+      is_multi_topology_(choose.sometimes()),
       has_links_(choose.below(12) != 0),
       domain_(some_domain(choose)) {
   const uint32_t count = 2 + choose.below(kMostNodes - 1);
@@ -179,7 +180,26 @@ fib::LinkAttributes RandomNetwork::some_attributes(Choices& choose) const {
   if (choose.sometimes()) attributes.bandwidth = choose.one_of({1.25e9, 12345.5, 0.0});
   if (choose.maybe()) attributes.affinity = some_affinity(choose);
   if (choose.sometimes()) attributes.srlgs = {choose.one_of<uint32_t>({100, 200}), 300};
+  if (choose.below(8) == 0) {
+    fib::FlexAlgoAttributes own{.affinity = some_affinity(choose)};
+    if (choose.maybe()) own.te_metric = 10 * choose.below(3);
+    if (attributes.delay && choose.maybe()) own.delay = 100 * choose.below(3);
+    if (choose.sometimes()) own.srlgs = {100};
+    attributes.flex_algo = std::optional(own);
+  }
+  if (is_multi_topology_ && choose.maybe()) attributes.ipv6_metric = 10 * (1 + choose.below(3));
   return attributes;
+}
+
+// The ends agree, as the two-way check would make them.
+void RandomNetwork::choose_families(Choices& choose, fib::Link& link) const {
+  if (!is_multi_topology_) return;
+  const fib::Family family =
+      choose.one_of({fib::Family::none, fib::Family::none, fib::Family::v4, fib::Family::v6});
+  for (fib::LinkEnd& end : link.ends) {
+    end.attributes.only_family = family;
+    if (family != fib::Family::none) end.attributes.ipv6_metric.reset();
+  }
 }
 
 // Both ends of a link use the same values. Function 0xf0 stands on several links, as a set.
@@ -228,6 +248,7 @@ void RandomNetwork::add_link(Choices& choose, std::set<uint32_t> members) {
     fib::LinkEnd& end = links_[number].ends.emplace_back(some_end(choose, number, node, members));
     end.attributes = is_directed ? some_attributes(choose) : shared;
   }
+  choose_families(choose, links_[number]);
 }
 
 void RandomNetwork::add_some_link(Choices& choose) {
@@ -348,6 +369,7 @@ void RandomNetwork::mutate_link(Choices& choose, uint32_t number) {
     links_.erase(number);
   } else if (choose.maybe()) {
     end.attributes = some_attributes(choose);
+    choose_families(choose, link);
   } else {
     const fib::LinkAttributes kept = end.attributes;
     end = some_end(choose, number, node_number(end.node), members_of(link));

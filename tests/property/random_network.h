@@ -32,6 +32,7 @@ class RandomNetwork {
   fib::Node some_node(fuzz::Choices& choose, uint32_t number) const;
   fib::LabelBlock some_srgb(fuzz::Choices& choose) const;
   fib::LinkAttributes some_attributes(fuzz::Choices& choose) const;
+  void choose_families(fuzz::Choices& choose, fib::Link& link) const;
   fib::LinkEnd some_end(fuzz::Choices& choose, uint32_t link, uint32_t node,
                         const std::set<uint32_t>& members) const;
   void add_link(fuzz::Choices& choose, std::set<uint32_t> members);
@@ -42,6 +43,7 @@ class RandomNetwork {
 
   // Whether SRGBs, metrics and the nodes' SIDs vary much. In a regular network more lists are good.
   bool is_irregular_;
+  bool is_multi_topology_;
   bool has_links_;
   fib::Domain domain_;
   std::map<uint32_t, fib::Node> nodes_;

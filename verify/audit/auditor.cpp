@@ -58,7 +58,11 @@ class Auditor::PathCheck {
   // The worst branch of a path that we have computed.
   std::string route_of(const fib::ComputedPath& path, fib::NodeId from, Measure measure) {
     const fib::SidList sids = path.sids();
-    return words(auditor_.spare_expander_.expand(from, {&sids, 1}).worst_branch(ted_, measure));
+    return words(auditor_.spare_expander_.expand(from, {&sids, 1})
+                     .worst_branch(ted_, demand_->routed_family(), measure));
+  }
+  std::string worst_branch(Measure measure) const {
+    return words(graph_->worst_branch(ted_, demand_->routed_family(), measure));
   }
 
   void check_delivery() {
@@ -75,11 +79,10 @@ class Auditor::PathCheck {
                              words(graph_->branch_to(gap->at)), gap->why));
     }
     if (graph_->ends.empty()) return;
-    const fib::Cost cost = graph_->worst_cost(ted_);
+    const fib::Cost cost = graph_->worst_cost(ted_, demand_->routed_family());
     if (cost.at_least(Measure::hops) >= fib::kInitialTtl) {
       add(Check::delivery, Verdict::fail,
-          fmt::format("the branch {} has {} hops, so its TTL runs out",
-                      words(graph_->worst_branch(ted_, Measure::hops)),
+          fmt::format("the branch {} has {} hops, so its TTL runs out", worst_branch(Measure::hops),
                       cost.at_least(Measure::hops)));
     }
     result_.cost = cost;
@@ -203,8 +206,7 @@ class Auditor::PathCheck {
       text += fmt::format("; {} has {}", route_of(*better, demand_->from, measure),
                           number_text(static_cast<double>(better->cost.at_least(measure))));
     }
-    return fmt::format("{}; the path's worst branch is {}", text,
-                       words(graph_->worst_branch(ted_, measure)));
+    return fmt::format("{}; the path's worst branch is {}", text, worst_branch(measure));
   }
 
   void check_optimal() {
@@ -230,8 +232,7 @@ class Auditor::PathCheck {
       add(Check::optimal, Verdict::warn,
           fmt::format("{} is {} on the branch {}; {} has {}", measure_text(objective),
                       cost_text(objective, static_cast<double>(cost.value_or(0))),
-                      words(graph_->worst_branch(ted_, objective)),
-                      route_of(*found.path, demand_->from, objective),
+                      worst_branch(objective), route_of(*found.path, demand_->from, objective),
                       number_text(static_cast<double>(least.value_or(0)))));
     }
     if (found.was_cut_short) {

@@ -99,7 +99,7 @@ class BreachFinder {
                  fmt::format("follows the {}, which is not in algorithm {}", ted_.describe(*entry),
                              number));
     }
-    const fib::Algorithm algorithm(ted_, number);
+    const fib::Algorithm algorithm(ted_, number, demand_.routed_family());
     for (fib::BranchGraph::Place place = 0; place < graph_.nodes.size(); ++place) {
       if (algorithm.includes(graph_.nodes[place])) continue;
       return add_passing(Check::algorithm, place,

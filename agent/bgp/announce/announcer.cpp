@@ -38,8 +38,8 @@ Announcer::Announcer(const fib::Ted& ted, const Announcement& announcement,
                      const SessionTerms& terms)
     : ted_(ted),
       terms_(terms),
-      flex_algos_(FlexAlgos::of(ted)),
-      writer_(ted, announcement, flex_algos_) {
+      traits_(NetworkTraits::of(ted)),
+      writer_(ted, announcement, traits_) {
   sent_.reserve(2 * (ted.node_count() + ted.link_count()));
   mark_everything();
   ted.for_each_node([&](fib::NodeId id) { mark_new_sharers(id); });
@@ -110,10 +110,11 @@ void Announcer::mark_former_sharers() {
 }
 
 void Announcer::follow(const fib::Changes& changes) {
-  if (changes.domain || !changes.nodes.empty()) {
-    FlexAlgos now = FlexAlgos::of(ted_);
-    if (now != flex_algos_) mark_everything();
-    flex_algos_ = std::move(now);
+  if (changes.domain || !changes.nodes.empty() ||
+      traits_.is_multi_topology != ted_.is_multi_topology()) {
+    NetworkTraits now = NetworkTraits::of(ted_);
+    if (now != traits_) mark_everything();
+    traits_ = std::move(now);
   }
   for (const fib::NodeId node : changes.nodes) mark({false, node});
   for (const fib::NodeId node : changes.nodes) mark_new_sharers(node);

@@ -64,7 +64,7 @@ class Announcer {
 
   const fib::Ted& ted_;
   const SessionTerms& terms_;
-  FlexAlgos flex_algos_;
+  NetworkTraits traits_;
   RouteWriter writer_;
   SentRoutes sent_;
   std::vector<PartState> nodes_;

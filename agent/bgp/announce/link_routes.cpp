@@ -38,8 +38,8 @@ void write_bandwidth(Writer& out, std::optional<double> bandwidth) {
   });
 }
 
-void write_te_metric(Writer& out, const fib::LinkAttributes& way) {
-  out.tlv<"TE Default Metric">([&] { out.u32(way.te_metric.value_or(way.metric)); });
+void write_te_metric(Writer& out, std::optional<uint32_t> metric) {
+  if (metric) out.tlv<"TE Default Metric">([&] { out.u32(*metric); });
 }
 
 void write_srlgs(Writer& out, const std::vector<uint32_t>& srlgs) {
@@ -57,14 +57,14 @@ void write_delay(Writer& out, std::optional<uint32_t> delay) {
 }
 
 // RFC 9350 section 12: Flex-Algo reads only attributes that are marked as its own (RFC 9294).
-void write_flex_algo_attributes(Writer& out, const fib::LinkAttributes& way) {
+void write_flex_algo_attributes(Writer& out, const fib::FlexAlgoAttributes& way) {
   constexpr uint8_t kMaskSize = 4;
   out.tlv<"Application-Specific Link Attributes">([&] {
     out.add<kTlv<"Application-Specific Link Attributes">>().set("standard mask length", kMaskSize);
     out.add<layout::kApplications>().set_flag("flex-algo", true);
     out.u8(0).u16(0);
     write_administrative_group(out, way.affinity);
-    write_te_metric(out, way);
+    write_te_metric(out, way.te_metric);
     write_srlgs(out, way.srlgs);
     write_delay(out, way.delay);
     write_extended_group(out, way.affinity);
@@ -89,6 +89,14 @@ struct RouteWriter::Interface : InterfaceDescriptor {
   bool has_given_id = false;
 };
 
+// RFC 9552 section 5.2.2.1: a link has a route for each topology that it is in.
+absl::InlinedVector<fib::Family, 2> RouteWriter::topologies_of(fib::Port port) const {
+  if (!traits_.is_multi_topology) return {fib::Family::none};
+  const fib::Family only = ted_.end(port).attributes.only_family;
+  if (only != fib::Family::none) return {only};
+  return {fib::Family::v4, fib::Family::v6};
+}
+
 RouteWriter::Interface RouteWriter::interface_at(fib::Port port) const {
   const fib::LinkEnd& end = ted_.end(port);
   Interface interface;
@@ -109,7 +117,10 @@ void RouteWriter::describe_link(fib::LinkId id, TakeRoute take) {
   const std::array ends{interface_at(ports[0]), interface_at(ports[1])};
   for (const size_t near : {0, 1}) {
     const size_t far = 1 - near;
-    describe_half_link(ports[near], id_of(ted_.node_at(ports[far])), ends[near], ends[far], take);
+    const IsisId to = id_of(ted_.node_at(ports[far]));
+    for (const fib::Family topology : topologies_of(ports[near])) {
+      describe_half_link(ports[near], to, ends[near], ends[far], topology, take);
+    }
   }
 }
 
@@ -123,27 +134,31 @@ void RouteWriter::describe_lan(fib::LinkId id, IsisId pseudonode, TakeRoute take
           [](Writer& out) { out.tlv<"Node Flag Bits">(); }, take);
     }
     const Interface member = interface_at(port);
-    describe_half_link(port, pseudonode, member, {}, take);
-    const auto descriptors = [&](Writer& out) {
-      write_link_descriptors(out, id_of(ted_.node_at(port)), {}, member, false);
-    };
     // Leaving a LAN costs nothing.
     const auto attribute = [](Writer& out) {
-      write_te_metric(out, {.metric = 0});
+      write_te_metric(out, 0);
       write_metric(out, 0);
     };
-    route(NlriType::link, pseudonode, descriptors, attribute, take);
+    for (const fib::Family topology : topologies_of(port)) {
+      describe_half_link(port, pseudonode, member, {}, topology, take);
+      const auto descriptors = [&](Writer& out) {
+        write_link_descriptors(out, id_of(ted_.node_at(port)), {}, member, false);
+        write_topology(out, topology);
+      };
+      route(NlriType::link, pseudonode, descriptors, attribute, take);
+    }
   }
 }
 
 // RFC 9552 section 5.2.2: the IDs describe a link only where its addresses do not. What has no
 // place among the descriptors goes into the attribute.
 void RouteWriter::describe_half_link(fib::Port port, IsisId to, const Interface& near,
-                                     const Interface& far, TakeRoute take) {
+                                     const Interface& far, fib::Family topology, TakeRoute take) {
   const bool is_numbered =
       far.port ? (near.ipv4 && far.ipv4) || (near.ipv6 && far.ipv6) : near.ipv4 || near.ipv6;
   const auto attribute = [&](Writer& out) {
-    if (is_numbered && near.has_given_id) {
+    // With two topologies, the IDs show which of their routes are of one link.
+    if (is_numbered && (near.has_given_id || traits_.is_multi_topology)) {
       out.tlv<"Link Local/Remote Identifiers">()
           .set("local", near.id)
           .set("remote", far.has_given_id ? far.id : 0);
@@ -166,12 +181,13 @@ void RouteWriter::describe_half_link(fib::Port port, IsisId to, const Interface&
         out.tlv<"IPv6 Router-ID of Remote Node">().set_octets("address", id.bytes());
       }
     }
-    write_link_attribute(out, port);
+    write_link_attribute(out, port, topology);
   };
-  route(
-      NlriType::link, id_of(ted_.node_at(port)),
-      [&](Writer& out) { write_link_descriptors(out, to, near, far, !is_numbered); }, attribute,
-      take);
+  const auto descriptors = [&](Writer& out) {
+    write_link_descriptors(out, to, near, far, !is_numbered);
+    write_topology(out, topology);
+  };
+  route(NlriType::link, id_of(ted_.node_at(port)), descriptors, attribute, take);
 }
 
 void RouteWriter::write_link_descriptors(Writer& out, IsisId to, const Interface& near,
@@ -186,23 +202,23 @@ void RouteWriter::write_link_descriptors(Writer& out, IsisId to, const Interface
   if (far.ipv6) out.tlv<"IPv6 Neighbor Address">().set_octets("address", far.ipv6.bytes());
 }
 
-void RouteWriter::write_link_attribute(Writer& out, fib::Port port) const {
+void RouteWriter::write_link_attribute(Writer& out, fib::Port port, fib::Family topology) const {
   const fib::LinkEnd& end = ted_.end(port);
   const fib::LinkAttributes& way = end.attributes;
   write_administrative_group(out, way.affinity);
   write_bandwidth(out, way.bandwidth);
-  write_te_metric(out, way);
-  write_metric(out, way.metric);
+  write_te_metric(out, way.cost(fib::MetricKind::te));
+  write_metric(out, way.igp_metric(topology));
   write_srlgs(out, way.srlgs);
   if (!end.interface.empty()) out.tlv<"Link Name">([&] { out.bytes(bytes_of(end.interface)); });
-  write_adjacency_sids(out, port);
+  write_adjacency_sids(out, port, topology);
   write_delay(out, way.delay);
-  if (flex_algos_.are_in_use) write_flex_algo_attributes(out, way);
+  if (traits_.has_flex_algos || way.flex_algo) write_flex_algo_attributes(out, way.for_flex_algo());
   write_extended_group(out, way.affinity);
 }
 
 // RFC 9085 sections 2.2.1 and 2.2.2, and RFC 9514 section 4.
-void RouteWriter::write_adjacency_sids(Writer& out, fib::Port port) const {
+void RouteWriter::write_adjacency_sids(Writer& out, fib::Port port, fib::Family topology) const {
   const bool is_lan = ted_.link(port.link).is_lan();
   const std::span<const fib::SidEntry> entries = ted_.sids().of(ted_.node_at(port), port);
   const auto works = [&](const fib::SidEntry& entry) {
@@ -221,6 +237,8 @@ void RouteWriter::write_adjacency_sids(Writer& out, fib::Port port) const {
     };
     is_lan ? out.tlv<"LAN Adjacency SID">(value) : out.tlv<"Adjacency SID">(value);
   }
+  // RFC 9352 section 8: an End.X SID is in the topology of its locator.
+  if (topology == fib::Family::v4) return;
   for (const fib::SidEntry& entry : entries) {
     if (entry.sid.is_label() || !works(entry)) continue;
     const auto value = [&] {

@@ -91,6 +91,12 @@ void RouteWriter::describe_node(fib::NodeId id, TakeRoute take) {
 
 void RouteWriter::write_node_attribute(Writer& out, fib::NodeId id) const {
   const fib::Node& node = ted_.node(id);
+  if (traits_.is_multi_topology) {
+    out.tlv<"Multi-Topology Identifier">([&] {
+      for (const uint16_t topology : {kDefaultTopology, kIpv6Topology})
+        out.add<layout::kListedTopology>().set("topology", topology);
+    });
+  }
   write_msds(out, node.msd);
   out.tlv<"Node Flag Bits">().set_flag("overload", node.overload);
   out.tlv<"Node Name">([&] { out.bytes(bytes_of(node.name)); });
@@ -139,7 +145,7 @@ void RouteWriter::write_msds(Writer& out, const fib::Msd& msd) const {
 }
 
 void RouteWriter::write_definitions(Writer& out, const fib::Node& node) const {
-  const std::vector<fib::FlexAlgo>& winners = flex_algos_.of_domain;
+  const std::vector<fib::FlexAlgo>& winners = traits_.definitions_of_domain;
   for (const fib::FlexAlgo& own : node.flex_algos) {
     if (std::ranges::count(winners, own.algorithm, &fib::FlexAlgo::algorithm) == 0) {
       write_definition(out, own);
@@ -185,6 +191,7 @@ void RouteWriter::describe_prefix(fib::NodeId id, std::span<const AdvertisedPref
   const bool is_anycast =
       !is_address && std::ranges::any_of(claims, has_sids) && ted_.has_several_advertisers(prefix);
   const auto descriptors = [&](Writer& out) {
+    write_topology(out, prefix.address.family());
     out.tlv<"IP Reachability Information">([&] {
       out.add<kTlv<"IP Reachability Information">>().set("prefix length", prefix.length);
       out.bytes(prefix.address.bytes().first((prefix.length + 7) / 8));
@@ -211,6 +218,7 @@ void RouteWriter::describe_prefix(fib::NodeId id, std::span<const AdvertisedPref
 // RFC 9514 sections 6 to 8.
 void RouteWriter::describe_srv6_sid(const fib::SidEntry& entry, TakeRoute take) {
   const auto descriptors = [&](Writer& out) {
+    write_topology(out, fib::Family::v6);
     out.tlv<"SRv6 SID Information">().set_octets("SID", entry.sid.address().bytes());
   };
   const auto attribute = [&](Writer& out) {

@@ -4,15 +4,16 @@
 
 namespace headend::bgp {
 
-FlexAlgos FlexAlgos::of(const fib::Ted& ted) {
-  FlexAlgos algos;
+NetworkTraits NetworkTraits::of(const fib::Ted& ted) {
+  NetworkTraits traits{.is_multi_topology = ted.is_multi_topology()};
   for (const fib::FlexAlgo& definition : ted.domain().flex_algos) {
-    if (ted.definition(definition.algorithm) == &definition) algos.of_domain.push_back(definition);
+    if (ted.definition(definition.algorithm) == &definition)
+      traits.definitions_of_domain.push_back(definition);
   }
   for (int algorithm = fib::kFirstFlexAlgo; algorithm <= UINT8_MAX; ++algorithm) {
-    algos.are_in_use = algos.are_in_use || ted.definition(algorithm) != nullptr;
+    traits.has_flex_algos = traits.has_flex_algos || ted.definition(algorithm) != nullptr;
   }
-  return algos;
+  return traits;
 }
 
 void RouteWriter::write_nlri_start(Writer& out, IsisId local) const {
@@ -45,6 +46,13 @@ void RouteWriter::write_router_ids(Writer& out, const fib::Node& node) {
   if (const fib::Address id = node.router_id(fib::Family::v6)) {
     out.tlv<"IPv6 Router-ID of Local Node">().set_octets("address", id.bytes());
   }
+}
+
+// RFC 9552 sections 5.2.2 and 5.2.3: a route outside the default topology names its own.
+void RouteWriter::write_topology(Writer& out, fib::Family family) const {
+  if (!traits_.is_multi_topology || family != fib::Family::v6) return;
+  out.tlv<"Multi-Topology Identifier">(
+      [&] { out.add<layout::kListedTopology>().set("topology", kIpv6Topology); });
 }
 
 bool RouteWriter::is_announced(const fib::SidEntry& entry) const {

@@ -19,20 +19,21 @@ struct IsisId {
 };
 
 // What the routes of every node and link depend on.
-struct FlexAlgos {
-  static FlexAlgos of(const fib::Ted& ted);
+struct NetworkTraits {
+  static NetworkTraits of(const fib::Ted& ted);
 
-  bool are_in_use = false;
+  bool is_multi_topology = false;
+  bool has_flex_algos = false;
   // The winning definitions that no one node advertises. BGP-LS needs a node, so all have them.
-  std::vector<fib::FlexAlgo> of_domain;
+  std::vector<fib::FlexAlgo> definitions_of_domain;
 
-  bool operator==(const FlexAlgos&) const = default;
+  bool operator==(const NetworkTraits&) const = default;
 };
 
 class RouteWriter {
  public:
-  RouteWriter(const fib::Ted& ted, const Announcement& announcement, const FlexAlgos& flex_algos)
-      : ted_(ted), announcement_(announcement), flex_algos_(flex_algos) {}
+  RouteWriter(const fib::Ted& ted, const Announcement& announcement, const NetworkTraits& traits)
+      : ted_(ted), announcement_(announcement), traits_(traits) {}
 
   // The node, its prefixes and locators, its links' subnets and its SRv6 SIDs.
   void describe_node(fib::NodeId id, TakeRoute take);
@@ -70,6 +71,7 @@ class RouteWriter {
   void write_node_descriptor(Writer& out, IsisId id) const;
   static void write_system_id(Writer& out, uint64_t system_id);
   static void write_router_ids(Writer& out, const fib::Node& node);
+  void write_topology(Writer& out, fib::Family family) const;
   bool is_announced(const fib::SidEntry& entry) const;
 
   void write_node_attribute(Writer& out, fib::NodeId id) const;
@@ -79,17 +81,18 @@ class RouteWriter {
   void describe_prefix(fib::NodeId id, std::span<const AdvertisedPrefix> claims, TakeRoute take);
   void describe_srv6_sid(const fib::SidEntry& entry, TakeRoute take);
 
+  absl::InlinedVector<fib::Family, 2> topologies_of(fib::Port port) const;
   Interface interface_at(fib::Port port) const;
   void describe_half_link(fib::Port port, IsisId to, const Interface& near, const Interface& far,
-                          TakeRoute take);
+                          fib::Family topology, TakeRoute take);
   void write_link_descriptors(Writer& out, IsisId to, const Interface& near, const Interface& far,
                               bool with_ids) const;
-  void write_link_attribute(Writer& out, fib::Port port) const;
-  void write_adjacency_sids(Writer& out, fib::Port port) const;
+  void write_link_attribute(Writer& out, fib::Port port, fib::Family topology) const;
+  void write_adjacency_sids(Writer& out, fib::Port port, fib::Family topology) const;
 
   const fib::Ted& ted_;
   const Announcement& announcement_;
-  const FlexAlgos& flex_algos_;
+  const NetworkTraits& traits_;
   Bytes nlri_;
   Bytes attribute_;
 };

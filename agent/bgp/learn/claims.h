@@ -10,11 +10,9 @@
 #include <set>
 
 #include "agent/bgp/learn/nodes.h"
+#include "agent/bgp/learn/routers.h"
 
 namespace headend::bgp {
-
-using RouterId = uint32_t;
-inline constexpr RouterId kNoRouter = UINT32_MAX;
 
 class Claims {
  public:

@@ -11,8 +11,6 @@ namespace {
 constexpr size_t kWorkPerTurn = 4000;
 // The network remembers every name that it has had, so a peer must not invent them without end.
 constexpr size_t kMostNamesEver = 1'000'000;
-// The domains that one router may be in.
-constexpr size_t kMostVertices = 64;
 
 // Short enough for a string to hold it without memory of its own.
 std::string link_key(Adjacency adjacency, size_t ordinal) {
@@ -91,9 +89,9 @@ void Learner::begin_round() {
   marked_links_ = std::move(touched.adjacencies);
   placed_ = 0;
   if (!std::exchange(is_table_new_, false)) return;
-  routers_.for_each_id([&](RouterId id) {
+  routers_.for_each([&](RouterId id) {
     mark(id);
-    for (const VertexId vertex : routers_[id].vertices) mark_links_of(vertex);
+    for (const VertexId vertex : routers_.vertices(id)) mark_links_of(vertex);
   });
 }
 
@@ -123,13 +121,14 @@ void Learner::apply(fib::Change change) {
   tally_.links += changes.links.size();
 }
 
-RouterId Learner::router_of(VertexId vertex) const {
-  return vertex < router_of_.size() ? router_of_[vertex] : kNoRouter;
-}
-
 void Learner::mark(RouterId id) {
-  if (routers_.contains(id) && !std::exchange(routers_[id].is_marked, true))
-    marked_routers_.push_back(id);
+  if (!routers_.contains(id)) return;
+  if (id >= built_.size()) {
+    built_.resize(id + 1);
+    is_marked_.resize(id + 1);
+  }
+  if (!is_marked_[id]) marked_routers_.push_back(id);
+  is_marked_[id] = true;
 }
 
 void Learner::mark_links_of(VertexId vertex) {
@@ -138,56 +137,10 @@ void Learner::mark_links_of(VertexId vertex) {
   }
 }
 
-// Makes the vertex a part of the router that it belongs to now, if any.
 void Learner::place(VertexId vertex) {
-  const RouterId former = router_of(vertex);
-  const bool exists = !rib_.vertex(vertex).is_pseudonode() && rib_.has_routes(vertex);
-  const RouterId router = exists ? choose_router(vertex) : kNoRouter;
-  mark(former);
-  mark(router);
-  if (router == former) return;
-  if (former != kNoRouter) {
-    auto& vertices = routers_[former].vertices;
-    vertices.erase(std::ranges::find(vertices, vertex));
-    mark_links_of(vertex);
-  }
-  if (router != kNoRouter) {
-    // Those of an IGP come first, as they say more about the router.
-    auto& vertices = routers_[router].vertices;
-    if (!vertices.empty()) mark_links_of(vertex);
-    vertices.push_back(vertex);
-    std::ranges::stable_sort(vertices, {}, [&](VertexId one) { return rib_.vertex(one).igp; });
-  }
-  if (vertex >= router_of_.size()) router_of_.resize(vertex + 1, kNoRouter);
-  router_of_[vertex] = router;
-}
-
-// Vertices of different domains with one router ID are one router (RFC 9552 section 5.2.1).
-RouterId Learner::choose_router(VertexId id) {
-  const Vertex& vertex = rib_.vertex(id);
-  const RouterId present = router_of(id);
-  const RouterKey key{vertex.asn, router_id_of(vertex, rib_.routes(id, kNoVertex))};
-  if (!key.second) return present != kNoRouter ? present : routers_.add();
-  if (const auto known = by_key_.find(key); known != by_key_.end()) {
-    const auto& others = routers_[known->second].vertices;
-    const auto is_rival = [&](VertexId other) {
-      return rib_.vertex(other).shares_domain_with(vertex);
-    };
-    if (known->second == present ||
-        (others.size() < kMostVertices && std::ranges::none_of(others, is_rival))) {
-      return known->second;
-    }
-  }
-  const bool is_alone = present != kNoRouter && routers_[present].vertices.size() == 1;
-  const RouterId router = is_alone ? present : routers_.add();
-  set_key(router, key);
-  return router;
-}
-
-// A key that another router holds stays with that one.
-void Learner::set_key(RouterId id, const RouterKey& key) {
-  by_key_.erase(std::exchange(routers_[id].key, {}));
-  if (key.second && by_key_.emplace(key, id).second) routers_[id].key = key;
+  const Routers::Affected affected = routers_.place(vertex);
+  for (const RouterId id : affected.routers) mark(id);
+  for (const VertexId moved : affected.vertices) mark_links_of(moved);
 }
 
 // Returns how much it did, which is less than `most` only if no router is left.
@@ -207,31 +160,28 @@ size_t Learner::build_routers(size_t most) {
 }
 
 size_t Learner::build_router(RouterId id, fib::Change& change) {
-  Router& router = routers_[id];
-  router.is_marked = false;
+  const Routers::Vertices& vertices = routers_.vertices(id);
+  is_marked_[id] = false;
   problems_.erase(id);
-  if (router.vertices.empty()) {
+  if (vertices.empty()) {
     remove_node(names_.of(id), change);
     names_.release(id);
     claims_.release(id);
-    set_key(id, {});
+    built_[id] = {};
     routers_.remove(id);
     return 1;
   }
   Routes routes;
-  for (const VertexId vertex : router.vertices) {
+  for (const VertexId vertex : vertices) {
     const Routes own = rib_.routes(vertex, kNoVertex);
     routes.insert(routes.end(), own.begin(), own.end());
   }
-  const Vertex& first = rib_.vertex(router.vertices.front());
+  const Vertex& first = rib_.vertex(vertices.front());
   LearnedNode learned = read_node(first, routes);
   fib::Node& node = learned.node;
   // A BGP peer outside the IGP is where paths end.
   node.overload |= first.igp == Vertex::Igp::bgp;
-  const auto is_plain = [](const fib::NodePrefix& one) { return !one.index; };
-  std::vector<fib::Prefix> subnets;
-  if (std::ranges::any_of(node.prefixes, is_plain))
-    subnets = take_subnets(node, link_addresses_of(router));
+  Router facts = facts_for_links(id, learned);
   name(id, learned, change);
   settle_own_conflicts(learned);
   claims_.settle(id, learned, [&](RouterId other) { return names_.of(other); });
@@ -243,13 +193,13 @@ size_t Learner::build_router(RouterId id, fib::Change& change) {
 
   const fib::Ted& ted = network_.ted();
   const fib::NodeId known = ted.node_named(node.name);
-  const bool links_differ = known == fib::kNoNode || subnets != router.subnets ||
+  const bool links_differ = known == fib::kNoNode || facts != built_[id] ||
                             ted.node(known).srgb != node.srgb ||
                             ted.node(known).locators != node.locators;
   if (links_differ) {
-    for (const VertexId vertex : router.vertices) mark_links_of(vertex);
+    for (const VertexId vertex : vertices) mark_links_of(vertex);
   }
-  router.subnets = std::move(subnets);
+  built_[id] = std::move(facts);
   if (ted.node_limit() < kMostNamesEver || ted.has_had_node(node.name)) {
     change.nodes.push_back(std::move(node));
   } else {
@@ -262,11 +212,11 @@ size_t Learner::build_router(RouterId id, fib::Change& change) {
 // The SID table's name for a router comes before its host name, since a config uses that.
 void Learner::name(RouterId id, LearnedNode& learned, fib::Change& change) {
   fib::Node& node = learned.node;
-  const Router& router = routers_[id];
+  const Routers::Vertices& vertices = routers_.vertices(id);
   const std::string former = names_.of(id);
   const fib::Node* listed = find_listed(table_, node.name, node.addresses);
   const std::string wanted = listed != nullptr ? listed->name : node.name;
-  const Vertex& first = rib_.vertex(router.vertices.front());
+  const Vertex& first = rib_.vertex(vertices.front());
   names_.assign(id, wanted, igp_id_text(first.id()));
   node.name = names_.of(id);
   if (!wanted.empty() && wanted != node.name) {
@@ -276,7 +226,7 @@ void Learner::name(RouterId id, LearnedNode& learned, fib::Change& change) {
   }
   if (former.empty() || former == node.name) return;
   remove_node(former, change);
-  for (const VertexId vertex : router.vertices) mark_links_of(vertex);
+  for (const VertexId vertex : vertices) mark_links_of(vertex);
 }
 
 // A Change removes nodes before it adds any, so one that it was to add must be taken back.
@@ -286,9 +236,28 @@ void Learner::remove_node(const std::string& name, fib::Change& change) {
   change.removed_nodes.push_back(name);
 }
 
-std::vector<fib::Address> Learner::link_addresses_of(const Router& router) const {
+// It takes the links' subnets out of the node's prefixes.
+Learner::Router Learner::facts_for_links(RouterId id, LearnedNode& learned) const {
+  Router facts;
+  const auto is_plain = [](const fib::NodePrefix& one) { return !one.index; };
+  if (std::ranges::any_of(learned.node.prefixes, is_plain))
+    facts.subnets = take_subnets(learned.node, link_addresses_of(id));
+  const Routers::Vertices& vertices = routers_.vertices(id);
+  const auto has_link_in_it = [&](VertexId one) { return rib_.has_link_in_ipv6_topology(one); };
+  // A router in transition between one topology and two routes IPv6 in both.
+  facts.has_ipv6_topology =
+      !learned.has_ipv6_in_default_topology &&
+      (learned.lists_ipv6_topology || std::ranges::any_of(vertices, has_link_in_it));
+  const auto runs = [&](Vertex::Igp igp) {
+    return std::ranges::any_of(vertices, [&](VertexId one) { return rib_.vertex(one).igp == igp; });
+  };
+  facts.runs_both_ospfs = runs(Vertex::Igp::ospf) && runs(Vertex::Igp::ospf_v3);
+  return facts;
+}
+
+std::vector<fib::Address> Learner::link_addresses_of(RouterId id) const {
   std::vector<fib::Address> addresses;
-  for (const VertexId vertex : router.vertices) {
+  for (const VertexId vertex : routers_.vertices(id)) {
     for (const VertexId neighbor : rib_.neighbors(vertex)) {
       for (const Route& route : rib_.routes(vertex, neighbor)) add_addresses_of(route, addresses);
     }
@@ -320,12 +289,15 @@ void Learner::build_links(size_t most) {
 }
 
 std::optional<LinkSide> Learner::side_of(VertexId vertex, VertexId toward) const {
-  const RouterId router = router_of(vertex);
+  const RouterId router = routers_.router_of(vertex);
   if (router == kNoRouter) return std::nullopt;
   const fib::NodeId node = network_.ted().node_named(names_.of(router));
   if (node == fib::kNoNode) return std::nullopt;
-  return LinkSide{&rib_.vertex(vertex), &network_.ted().node(node), routers_[router].subnets,
-                  rib_.routes(vertex, toward)};
+  const Router& facts = built_[router];
+  const bool is_isis = rib_.vertex(vertex).igp == Vertex::Igp::isis;
+  return LinkSide{&rib_.vertex(vertex), &network_.ted().node(node), facts.subnets,
+                  rib_.routes(vertex, toward),
+                  is_isis ? facts.has_ipv6_topology : facts.runs_both_ospfs};
 }
 
 // Adds the number of routes that it reads to `work`.

@@ -36,12 +36,13 @@ class Learner {
   std::optional<Tally> take_turn();
 
  private:
-  using RouterKey = std::pair<uint32_t, fib::Address>;  // its AS and its router ID
+  // What the building of a router leaves for the building of its links.
   struct Router {
-    absl::InlinedVector<VertexId, 2> vertices;
-    RouterKey key;
     std::vector<fib::Prefix> subnets;
-    bool is_marked = false;
+    bool has_ipv6_topology = false;  // in IS-IS
+    bool runs_both_ospfs = false;
+
+    bool operator==(const Router&) const = default;
   };
   struct Problems {
     std::string source;
@@ -50,17 +51,15 @@ class Learner {
 
   void begin_round();
   Tally end_round();
-  RouterId router_of(VertexId vertex) const;
   void place(VertexId vertex);
-  RouterId choose_router(VertexId id);
-  void set_key(RouterId id, const RouterKey& key);
   void mark(RouterId id);
   void mark_links_of(VertexId vertex);
 
   size_t build_routers(size_t most);
   size_t build_router(RouterId id, fib::Change& change);
   void name(RouterId id, LearnedNode& learned, fib::Change& change);
-  std::vector<fib::Address> link_addresses_of(const Router& router) const;
+  std::vector<fib::Address> link_addresses_of(RouterId id) const;
+  Router facts_for_links(RouterId id, LearnedNode& learned) const;
   void remove_node(const std::string& name, fib::Change& change);
 
   void build_links(size_t most);
@@ -72,9 +71,8 @@ class Learner {
   fib::Network& network_;
   const fib::Ted& table_;
   Findings& findings_;
-  Slab<Router> routers_;
-  std::vector<RouterId> router_of_;  // by vertex
-  absl::flat_hash_map<RouterKey, RouterId> by_key_;
+  Routers routers_{rib_};
+  std::vector<Router> built_;  // by router
   RouterNames names_;
   Claims claims_;
   bool is_table_new_ = false;
@@ -84,6 +82,7 @@ class Learner {
   std::vector<VertexId> vertices_;
   size_t placed_ = 0;
   Queue<RouterId> marked_routers_;
+  std::vector<bool> is_marked_;  // by router
   absl::flat_hash_set<Adjacency> marked_links_;
   std::vector<Adjacency> links_to_build_;  // taken from the back
   Tally tally_;

@@ -33,6 +33,7 @@ struct TeValues {
   std::optional<uint32_t> minimum_delay;
   std::optional<fib::Affinity> affinity;
   std::optional<ByteView> srlgs;
+  bool is_advertised = false;  // if only by an ASLA TLV with nothing in it
 
   void read(const Tlv& tlv) {
     switch (tlv.type) {
@@ -52,8 +53,9 @@ struct TeValues {
     }
   }
 
-  // The model has one delay, and Flex-Algo follows the minimum.
-  void impose_on(fib::LinkAttributes& way) const {
+  // It takes LinkAttributes or FlexAlgoAttributes. The model has one delay, and Flex-Algo follows
+  // the minimum.
+  void impose_on(auto& way) const {
     if (te_metric) way.te_metric = te_metric;
     if (minimum_delay || average_delay) way.delay = minimum_delay ? minimum_delay : average_delay;
     if (affinity) way.affinity = *affinity;
@@ -61,42 +63,68 @@ struct TeValues {
   }
 };
 
-// Whose values they are, from the weakest. The model has one set, so the strongest of each counts.
-enum class Application : uint8_t { legacy, any, sr_policy, flex_algo, other };
+// A link's values, by the application that they are advertised for.
+struct ValuesByApplication {
+  TeValues legacy;
+  TeValues any;
+  TeValues sr_policy;
+  TeValues flex_algo;
 
-Application application_of(const Tlv& tlv) {
-  constexpr auto& kFields = layout::kTlv<"Application-Specific Link Attributes">;
-  const FieldReader<kFields> lengths(tlv.value);
-  if (lengths.number("standard mask length") == 0) {
-    return lengths.number("user mask length") == 0 ? Application::any : Application::other;
+  // RFC 9294 section 2: an ASLA TLV may name several applications. With no masks it is for any.
+  void read_specific(const Tlv& tlv) {
+    constexpr auto& kFields = layout::kTlv<"Application-Specific Link Attributes">;
+    const auto read_into = [&](TeValues& values) {
+      values.is_advertised = true;
+      for_each_sub_tlv(tlv, [&](const Tlv& part) { values.read(part); });
+    };
+    const FieldReader<kFields> lengths(tlv.value);
+    if (lengths.number("standard mask length") == 0) {
+      if (lengths.number("user mask length") == 0) read_into(any);
+      return;
+    }
+    const FieldReader<layout::kApplications> mask(tlv.value.subspan(kFields.size));
+    if (mask.has("sr-policy")) read_into(sr_policy);
+    if (mask.has("flex-algo")) read_into(flex_algo);
   }
-  const FieldReader<layout::kApplications> mask(tlv.value.subspan(kFields.size));
-  if (mask.has("flex-algo")) return Application::flex_algo;
-  return mask.has("sr-policy") ? Application::sr_policy : Application::other;
-}
+
+  // RFC 9294 section 3: an application's own value takes precedence over a top-level one.
+  void impose_on(fib::LinkAttributes& way) const {
+    for (const TeValues* values : {&legacy, &any, &sr_policy}) values->impose_on(way);
+    // RFC 9350 section 12: Flex-Algo reads ASLA values alone. But some speakers pass on no ASLA
+    // TLV, so a link without one keeps its ordinary values.
+    if (!flex_algo.is_advertised && !any.is_advertised) return;
+    fib::FlexAlgoAttributes own;
+    (flex_algo.is_advertised ? flex_algo : any).impose_on(own);
+    // A delay is measured, so it holds for any application that has none.
+    if (!way.delay) way.delay = own.delay;
+    way.flex_algo = std::optional(std::move(own));
+  }
+};
 
 class EndReader {
  public:
   EndReader(const LinkSide& side, Report report)
       : side_(side), node_(*side.node), report_(report) {}
 
-  fib::LinkEnd read(const HalfLink& half) {
+  fib::LinkEnd read(const HalfLink& half, fib::Family only_family) {
     end_.node = node_.name;
     if (half.interface.id != 0) end_.interface_id = half.interface.id;
     add_address(half.interface.ipv4);
     add_address(half.interface.ipv6);
-    // Shortest paths keep off a link whose metric is not known, such as one to a BGP peer.
-    end_.attributes.metric = fib::kMaxIgpMetric;
-    for (auto route = half.routes.rbegin(); route != half.routes.rend(); ++route) {
-      read_attribute((*route)->attribute);
-    }
-    if (half.metric_from != nullptr) {
-      for_each_tlv(half.metric_from->attribute, [&](const Tlv& tlv) {
-        if (tlv.type == kTlvType<"IGP Metric">) read_tlv(tlv);
-      });
-    }
     fib::LinkAttributes& way = end_.attributes;
+    way.only_family = only_family;
+    // Shortest paths keep off a link whose metric is not known, such as one to a BGP peer.
+    way.metric = fib::kMaxIgpMetric;
+    if (only_family != fib::Family::v4) read_routes(half.ipv6_routes);
+    const uint32_t ipv6_metric = way.metric;
+    if (only_family != fib::Family::v6 || half.ipv6_routes.empty()) read_routes(half.routes);
+    if (only_family == fib::Family::none && !half.ipv6_routes.empty() && ipv6_metric != way.metric)
+      way.ipv6_metric = ipv6_metric;
+
+    // What only repeats another value is left out, as in a SID table.
     if (way.te_metric == way.metric) way.te_metric.reset();
+    if (auto own = std::exchange(way.flex_algo, {}); *own != way.for_flex_algo())
+      way.flex_algo = std::move(own);
     drop_repeats();
     return std::move(end_);
   }
@@ -107,18 +135,21 @@ class EndReader {
       end_.addresses.push_back(in_subnet(address, side_.subnets));
   }
 
+  // The first route is read last, so that it wins.
+  void read_routes(std::span<const Route* const> routes) {
+    for (auto route = routes.rbegin(); route != routes.rend(); ++route)
+      read_attribute((*route)->attribute);
+  }
+
   void read_attribute(ByteView attribute) {
-    std::array<TeValues, static_cast<size_t>(Application::other)> values;
+    ValuesByApplication values;
     for_each_tlv(attribute, [&](const Tlv& tlv) {
-      if (tlv.type != kTlvType<"Application-Specific Link Attributes">) {
-        values.front().read(tlv);
-        return read_tlv(tlv);
-      }
-      const auto application = static_cast<size_t>(application_of(tlv));
-      if (application == values.size()) return;
-      for_each_sub_tlv(tlv, [&](const Tlv& part) { values[application].read(part); });
+      if (tlv.type == kTlvType<"Application-Specific Link Attributes">)
+        return values.read_specific(tlv);
+      values.legacy.read(tlv);
+      read_tlv(tlv);
     });
-    for (const TeValues& some : values) some.impose_on(end_.attributes);
+    values.impose_on(end_.attributes);
   }
 
   void read_tlv(const Tlv& tlv) {
@@ -226,8 +257,9 @@ class EndReader {
 
 }  // namespace
 
-fib::LinkEnd read_link_end(const HalfLink& half, const LinkSide& side, Report report) {
-  return EndReader(side, report).read(half);
+fib::LinkEnd read_link_end(const HalfLink& half, fib::Family only_family, const LinkSide& side,
+                           Report report) {
+  return EndReader(side, report).read(half, only_family);
 }
 
 }  // namespace headend::bgp

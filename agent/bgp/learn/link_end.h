@@ -10,12 +10,17 @@ namespace headend::bgp {
 struct HalfLink {
   InterfaceDescriptor interface;
   InterfaceDescriptor neighbor;
-  uint16_t topology = 0;
-  absl::InlinedVector<const Route*, 2> routes;  // where they disagree, the first wins
-  const Route* metric_from = nullptr;           // if its own metric is of another topology
+  uint16_t topology = kDefaultTopology;  // the lowest of its routes
+  // Where they disagree, the first wins.
+  absl::InlinedVector<const Route*, 2> routes;
+  absl::InlinedVector<const Route*, 1> ipv6_routes;  // those of the IPv6 topology of IS-IS
+
+  bool empty() const { return routes.empty() && ipv6_routes.empty(); }
 };
 
-// The `neighbor` of a LAN's SID is left as the bytes of that router's ID.
-fib::LinkEnd read_link_end(const HalfLink& half, const LinkSide& side, Report report);
+// The `neighbor` of a LAN's SID is left as the bytes of that router's ID. With a family, only
+// the routes of that family's topology are read.
+fib::LinkEnd read_link_end(const HalfLink& half, fib::Family only_family, const LinkSide& side,
+                           Report report);
 
 }  // namespace headend::bgp

@@ -46,17 +46,38 @@ Likeness as_twins(const HalfLink& one, const HalfLink& other) {
 // RFC 9552 section 5.2.2: the two-way check is the IGP's, which makes it within one level.
 bool are_of_other_levels(const HalfLink& one, const HalfLink& other) {
   const auto is_only_in = [](const HalfLink& half, Protocol level) {
-    return std::ranges::all_of(half.routes, [&](const Route* route) {
+    const auto is_in_level = [&](const Route* route) {
       return Protocol{route->nlri[Tlv::kHeaderSize]} == level;
-    });
+    };
+    return std::ranges::all_of(half.routes, is_in_level) &&
+           std::ranges::all_of(half.ipv6_routes, is_in_level);
   };
   using enum Protocol;
   return (is_only_in(one, isis_level_1) && is_only_in(other, isis_level_2)) ||
          (is_only_in(one, isis_level_2) && is_only_in(other, isis_level_1));
 }
 
+struct Topologies {
+  bool has_default = false;
+  bool has_ipv6 = false;
+};
+
+// The two-way check is also made within each topology.
+Topologies shared_topologies(const HalfLink& one, const HalfLink& other) {
+  return {!one.routes.empty() && !other.routes.empty(),
+          !one.ipv6_routes.empty() && !other.ipv6_routes.empty()};
+}
+
+// The one family that a link routes, or Family::none if it routes both.
+fib::Family only_family_of(Topologies topologies, const Vertex& vertex, bool is_ipv6_apart) {
+  if (topologies.has_ipv6) return topologies.has_default ? fib::Family::none : fib::Family::v6;
+  if (!is_ipv6_apart) return fib::Family::none;
+  return vertex.igp == Vertex::Igp::ospf_v3 ? fib::Family::v6 : fib::Family::v4;
+}
+
 Likeness as_opposites(const HalfLink& one, const HalfLink& other) {
-  if (are_of_other_levels(one, other)) return Likeness::different;
+  const auto [has_default, has_ipv6] = shared_topologies(one, other);
+  if (are_of_other_levels(one, other) || (!has_default && !has_ipv6)) return Likeness::different;
   return of_both(likeness(one.interface, other.neighbor), likeness(one.neighbor, other.interface));
 }
 
@@ -70,12 +91,15 @@ void merge(HalfLink& kept, const HalfLink& other) {
   fill_gaps(kept.interface, other.interface);
   fill_gaps(kept.neighbor, other.neighbor);
   kept.routes.insert(kept.routes.end(), other.routes.begin(), other.routes.end());
+  kept.ipv6_routes.insert(kept.ipv6_routes.end(), other.ipv6_routes.begin(),
+                          other.ipv6_routes.end());
 }
 
 // RFC 9552 section 5.2.2: a link with addresses may have its IDs in the attribute.
 HalfLink half_of(const Route& route) {
   const Nlri nlri = decode_nlri(route.nlri);
-  HalfLink half{nlri.interface, nlri.neighbor, nlri.topology, {&route}};
+  HalfLink half{nlri.interface, nlri.neighbor, nlri.topology};
+  nlri.is_in_ipv6_topology() ? half.ipv6_routes.push_back(&route) : half.routes.push_back(&route);
   for_each_tlv(route.attribute, [&](const Tlv& tlv) {
     if (tlv.type != kTlvType<"Link Local/Remote Identifiers">) return;
     const auto ids = layout::fields_of<"Link Local/Remote Identifiers">(tlv);
@@ -85,7 +109,7 @@ HalfLink half_of(const Route& route) {
   return half;
 }
 
-// One for each interface. The model has one topology, and the lowest gives a link its metrics.
+// One for each interface. Any topology but that of IPv6 counts as the default one.
 HalfLinks halves_of(const LinkSide& side, Report report) {
   HalfLinks listed;
   for (const Route& route : side.routes) {
@@ -111,11 +135,6 @@ HalfLinks halves_of(const LinkSide& side, Report report) {
     merge(halves[0], halves[1]);
     halves.pop_back();
   }
-  // Among parallel links nothing says which belong together. Those of the other topology stay
-  // apart, but must not draw the shortest paths with their metrics.
-  for (HalfLink& half : halves) {
-    if (half.topology != halves.front().topology) half.metric_from = halves.front().routes.front();
-  }
   return halves;
 }
 
@@ -133,8 +152,9 @@ fib::Link link_of(fib::LinkEnd one, fib::LinkEnd other) {
 void add_peerings(const LinkSide& side, const LinkSide& peer, std::vector<fib::Link>& links,
                   Report report) {
   for (const HalfLink& half : halves_of(side, report)) {
-    links.push_back(link_of(read_link_end(half, side, report),
-                            read_link_end({.interface = half.neighbor}, peer, report)));
+    links.push_back(
+        link_of(read_link_end(half, fib::Family::none, side, report),
+                read_link_end({.interface = half.neighbor}, fib::Family::none, peer, report)));
   }
 }
 
@@ -152,15 +172,16 @@ std::vector<fib::Link> links_between(const LinkSide& one, const LinkSide& other,
   // The surest pairs go first. A half that has been taken has no routes left.
   for (const Likeness wanted : {Likeness::same, Likeness::same_but_for_id, Likeness::unknown}) {
     for (HalfLink& half : forward) {
-      if (half.routes.empty()) continue;
-      auto* opposite = std::ranges::find_if(backward, [&](const HalfLink& back) {
-        return !back.routes.empty() && as_opposites(half, back) == wanted;
-      });
+      if (half.empty()) continue;
+      auto* opposite = std::ranges::find_if(
+          backward, [&](const HalfLink& back) { return as_opposites(half, back) == wanted; });
       if (opposite == backward.end()) continue;
-      links.push_back(
-          link_of(read_link_end(half, one, report), read_link_end(*opposite, other, report)));
-      half.routes.clear();
-      opposite->routes.clear();
+      const fib::Family family = only_family_of(shared_topologies(half, *opposite), *one.vertex,
+                                                one.routes_ipv6_apart || other.routes_ipv6_apart);
+      links.push_back(link_of(read_link_end(half, family, one, report),
+                              read_link_end(*opposite, family, other, report)));
+      half = {};
+      *opposite = {};
     }
   }
   return links;
@@ -183,11 +204,15 @@ std::optional<fib::Link> lan_of(const Vertex& pseudonode, std::span<const LinkSi
     by_id.emplace("", node);
   }
 
+  const bool is_ipv6_apart = std::ranges::any_of(members, &LinkSide::routes_ipv6_apart);
   fib::Link lan;
   for (const LinkSide& member : members) {
     HalfLinks halves = halves_of(member, report);
-    for (size_t i = 1; i < halves.size(); ++i) merge(halves.front(), halves[i]);
-    fib::LinkEnd& end = lan.ends.emplace_back(read_link_end(halves.front(), member, report));
+    HalfLink& half = halves.front();
+    for (size_t i = 1; i < halves.size(); ++i) merge(half, halves[i]);
+    const fib::Family family = only_family_of({!half.routes.empty(), !half.ipv6_routes.empty()},
+                                              *member.vertex, is_ipv6_apart);
+    fib::LinkEnd& end = lan.ends.emplace_back(read_link_end(half, family, member, report));
     for (fib::AdjacencySid& sid : std::exchange(end.sids, {})) {
       const auto neighbor = by_id.find(sid.neighbor);
       if (neighbor == by_id.end() || neighbor->second == member.node) continue;

@@ -14,6 +14,8 @@ struct LinkSide {
   const fib::Node* node = nullptr;
   std::span<const fib::Prefix> subnets;  // in ascending order
   Routes routes;
+  // Whether the router gives IPv6 its own topology in IS-IS, or runs OSPFv3 beside OSPFv2.
+  bool routes_ipv6_apart = false;
 };
 
 std::vector<fib::Link> links_between(const LinkSide& one, const LinkSide& other, Report report);

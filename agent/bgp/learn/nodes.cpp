@@ -29,6 +29,12 @@ bool has_bits(ByteView bytes) {
   return std::ranges::any_of(bytes, [](uint8_t byte) { return byte != 0; });
 }
 
+// The ID that a protocol knows a router by, if it has the size of an address.
+fib::Address id_as_address(const Vertex& vertex) {
+  const bool fits = vertex.id_size == 4 || vertex.id_size == 16;
+  return fits ? fib::Address::from_bytes(vertex.id()) : fib::Address();
+}
+
 // What one route advertises about a prefix.
 struct Reachability {
   fib::Prefix prefix;
@@ -47,7 +53,9 @@ class NodeReader {
     for (const Route& route : routes) {
       if (type_of_nlri(route.nlri) == NlriType::node) read_node_attribute(route.attribute);
     }
-    const fib::Address own = router_id_of(vertex_, {});
+    // OSPFv3's router ID is only a number.
+    const fib::Address own =
+        vertex_.igp == Vertex::Igp::ospf_v3 ? fib::Address() : id_as_address(vertex_);
     if (own && !node_.router_id(own.family())) node_.addresses.push_back(own);
     result_.router_ids = node_.addresses.size();
     addresses_.insert(node_.addresses.begin(), node_.addresses.end());
@@ -76,6 +84,7 @@ class NodeReader {
   void read_node_attribute(ByteView attribute) {
     for_each_tlv(attribute, [&](const Tlv& tlv) {
       switch (tlv.type) {
+        case kTlvType<"Multi-Topology Identifier">: read_topologies(tlv); break;
         case kTlvType<"Node MSD">: read_msds(tlv); break;
         case kTlvType<"Node Flag Bits">:
           node_.overload |= fields_of<"Node Flag Bits">(tlv).has("overload");
@@ -101,6 +110,13 @@ class NodeReader {
     const auto address = fib::Address::from_bytes(tlv.value);
     if (!address.is_unspecified() && addresses_.insert(address).second) {
       node_.addresses.push_back(address);
+    }
+  }
+
+  void read_topologies(const Tlv& tlv) {
+    for (wire::Reader list = tlv.reader(); !list.done();) {
+      const auto entry = FieldReader<layout::kListedTopology>::take(list);
+      result_.lists_ipv6_topology |= entry.number("topology") == kIpv6Topology;
     }
   }
 
@@ -185,6 +201,7 @@ class NodeReader {
         default: unknown = fmt::format("sub-TLV {}", part.type);
       }
     });
+    if (!all_sub_tlvs_fit(tlv)) unknown = "a sub-TLV of the wrong length";
     definition.is_understood = unknown.empty();
     if (definition.algorithm >= fib::kFirstFlexAlgo) node_.flex_algos.push_back(definition);
     if (unknown.empty()) return;
@@ -204,6 +221,8 @@ class NodeReader {
   void read_prefix(const Route& route) {
     const Nlri nlri = decode_nlri(route.nlri);
     Reachability found{nlri.prefix, nlri.ospf_route_type == kInterArea};
+    result_.has_ipv6_in_default_topology |=
+        nlri.type == NlriType::ipv6_prefix && nlri.topology == kDefaultTopology && nlri.is_isis();
     bool is_mapping = false;
     for_each_tlv(route.attribute, [&](const Tlv& tlv) {
       switch (tlv.type) {
@@ -313,8 +332,10 @@ class NodeReader {
       return std::tie(one.prefix, one.is_relayed);
     });
     for (const Reachability& one : prefixes_) {
-      if (one.is_node == true && one.prefix.is_host() && !one.is_relayed)
-        flags_an_address_[one.prefix.address.is_v6()] = true;
+      if (one.is_node != true || !one.prefix.is_host() || one.is_relayed) continue;
+      const fib::Address& address = one.prefix.address;
+      if (!std::exchange(flags_an_address_[address.is_v6()], true) && !address.is_v6())
+        result_.flagged_ipv4_address = address;
     }
     for (auto next = prefixes_.begin(); next != prefixes_.end();) {
       Reachability& first = *next;
@@ -411,7 +432,7 @@ LearnedNode read_node(const Vertex& vertex, std::span<const Route> routes) {
   return NodeReader(vertex).read(routes);
 }
 
-fib::Address router_id_of(const Vertex& vertex, std::span<const Route> routes) {
+std::array<fib::Address, 2> router_ids_of(const Vertex& vertex, std::span<const Route> routes) {
   fib::Address ipv4;
   fib::Address ipv6;
   for (const Route& route : routes) {
@@ -424,11 +445,13 @@ fib::Address router_id_of(const Vertex& vertex, std::span<const Route> routes) {
         first = address;
     });
   }
-  if (ipv4 || ipv6) return ipv4 ? ipv4 : ipv6;
-  // OSPFv3's router ID is only a number.
-  const bool is_address =
-      (vertex.id_size == 4 && vertex.igp != Vertex::Igp::ospf_v3) || vertex.id_size == 16;
-  return is_address ? fib::Address::from_bytes(vertex.id()) : fib::Address();
+  const fib::Address own = id_as_address(vertex);
+  if (fib::Address& same_family = own.is_v6() ? ipv6 : ipv4; !same_family) same_family = own;
+  // Without TE, an IS-IS router says which address is its own by the N flag (RFC 8667
+  // section 2.1.1.2).
+  if (!ipv4 && vertex.igp == Vertex::Igp::isis)
+    ipv4 = read_node(vertex, routes).flagged_ipv4_address;
+  return {ipv4, ipv6};
 }
 
 fib::Prefix in_subnet(const fib::Address& address, std::span<const fib::Prefix> subnets) {

@@ -14,15 +14,19 @@ struct LearnedNode {
   // Those of its prefixes and locators that it only passes on from another area, in ascending
   // order.
   std::vector<fib::Prefix> relayed;
+  fib::Address flagged_ipv4_address;  // the first that has the N flag
+  // These two are of IS-IS.
+  bool lists_ipv6_topology = false;
+  bool has_ipv6_in_default_topology = false;
   // What could not be taken, each as the rest of a sentence that begins with the node's name.
   std::vector<std::pair<const Rule*, std::string>> problems;
 };
 
 LearnedNode read_node(const Vertex& vertex, std::span<const Route> routes);
 
-// What joins the vertices of one router in several domains (RFC 9552 section 5.2.1): its TE router
-// ID, or the address that its protocol knows it by. None if the routes do not say.
-fib::Address router_id_of(const Vertex& vertex, std::span<const Route> routes);
+// The IPv4 and the IPv6 router ID that join the vertices of one router (RFC 9552 section 5.2.1).
+// Each is its TE router ID, or else the ID that its protocol knows it by. Either may be missing.
+std::array<fib::Address, 2> router_ids_of(const Vertex& vertex, std::span<const Route> routes);
 
 // Takes out of the node's prefixes those that are the subnets of these addresses, and returns them
 // in ascending order.

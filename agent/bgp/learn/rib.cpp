@@ -69,6 +69,8 @@ void Rib::end_session(SourceId id, bool has_passed_limit) {
   }
   ++source.session;
   source.fresh = {};
+  for (const std::string& nlri : std::exchange(disputed_, {}))
+    withdraw_stale_copies(bytes_of(nlri));
   // Another source's copy of a route may be the best one now.
   if (sources_.size() == 1) return;
   routes_.for_each_id([&](RouteId route) {
@@ -77,18 +79,19 @@ void Rib::end_session(SourceId id, bool has_passed_limit) {
 }
 
 void Rib::remove_stale(SourceId source) {
-  bool any = false;
-  sources_.for_each_id([&](SourceId one) { any |= stale_count(one) > 0; });
-  if (!any) return;
-  // Others' routes go first, while the source's own still show what it used to have.
+  if (sources_.size() == 1 && stale_count(source) == 0) return;
+  // Others' routes are judged first, while the source's own still show what it used to have.
+  std::vector<Bytes> gone;
   routes_.for_each_id([&](RouteId id) {
     const StoredRoute& route = routes_[id];
-    if (route.source != source && is_stale(route) && shows_withdrawn(source, route)) remove(id);
+    if (route.source != source && shows_withdrawn(source, route))
+      gone.emplace_back(route.nlri().begin(), route.nlri().end());
   });
   remove_if(source, [&](const StoredRoute& route) { return is_stale(route); });
+  for (const Bytes& nlri : gone) withdraw_stale_copies(nlri);
 }
 
-// Whether the source's complete table shows that another source's stale route is withdrawn. It does
+// Whether the source's complete table shows that another source's route is withdrawn. It does
 // if the source used to have the route or, for a link, if it has the local node in the same area.
 // Any other route may just never have reached this source.
 bool Rib::shows_withdrawn(SourceId source, const StoredRoute& route) const {
@@ -162,6 +165,7 @@ Rib::Outcome Rib::announce(SourceId source_id, const Nlri& nlri, ByteView bytes,
     return Outcome::over_limit;
   }
 
+  if (!disputed_.empty()) disputed_.erase(std::string(text_of(bytes)));
   StoredRoute& route = routes_[known ? *known : add(source_id, nlri, hash)];
   if (known) count(route, false);
   const bool differs = !known || text_of(route.attribute()) != text_of(attribute);
@@ -184,6 +188,8 @@ Rib::RouteId Rib::add(SourceId source, const Nlri& nlri, size_t hash) {
   route.first_session = sources_[source].session;
   route.local = use_vertex(nlri, nlri.local, source);
   if (nlri.type == NlriType::link) route.remote = use_vertex(nlri, nlri.remote, source);
+  route.is_ipv6_link = nlri.type == NlriType::link && nlri.is_in_ipv6_topology();
+  if (route.is_ipv6_link) ++vertices_[route.local].ipv6_links;
   by_nlri_.insert(hash, id);
   by_vertex_.insert({route.local, route.remote, id});
   // A BGP peer describes nothing itself, so it is known by the links to it (RFC 9086 section 5).
@@ -192,10 +198,18 @@ Rib::RouteId Rib::add(SourceId source, const Nlri& nlri, size_t hash) {
 }
 
 void Rib::withdraw(SourceId source, ByteView bytes) {
+  if (const auto own = find(source, bytes, hash_of(source, bytes))) remove(*own);
+  withdraw_stale_copies(bytes);
+}
+
+void Rib::withdraw_stale_copies(ByteView nlri) {
+  bool has_live_copy = false;
   sources_.for_each_id([&](SourceId holder) {
-    const auto id = find(holder, bytes, hash_of(holder, bytes));
-    if (id && (holder == source || is_stale(routes_[*id]))) remove(*id);
+    const auto id = find(holder, nlri, hash_of(holder, nlri));
+    if (id && is_stale(routes_[*id])) return remove(*id);
+    has_live_copy |= id.has_value();
   });
+  if (has_live_copy) disputed_.emplace(text_of(nlri));
 }
 
 void Rib::remove(RouteId id) {
@@ -205,6 +219,8 @@ void Rib::remove(RouteId id) {
   by_nlri_.erase(hash_of(route.source, route.nlri()), id);
   by_vertex_.erase({route.local, route.remote, id});
   if (is_peering(route)) by_vertex_.erase({route.remote, route.local, id});
+  if (!disputed_.empty()) disputed_.erase(std::string(text_of(route.nlri())));
+  if (route.is_ipv6_link) --vertices_[route.local].ipv6_links;
   --vertices_[route.local].uses;
   if (route.remote != kNoVertex) --vertices_[route.remote].uses;
   routes_.remove(id);

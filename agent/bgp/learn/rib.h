@@ -5,6 +5,7 @@
 
 #include <absl/container/btree_set.h>
 #include <absl/container/flat_hash_map.h>
+#include <absl/container/flat_hash_set.h>
 #include <absl/container/inlined_vector.h>
 
 #include "agent/base/id_index.h"
@@ -60,17 +61,18 @@ class Rib {
   SourceId add_source();
   void name_source(SourceId source, std::string name, uint32_t asn);
   void remove_source(SourceId source);
-  // Marks the source's routes as stale. If that leaves too many, removes those that this session
-  // added.
+  // Marks the source's routes as stale, and removes those that another source has withdrawn. If
+  // that leaves too many, removes those that this session added.
   void end_session(SourceId id, bool has_passed_limit);
-  // Call it once the source has sent its whole table. Removes its stale routes, and also other
-  // sources' stale routes that this table shows to be withdrawn.
+  // Call it once the source has sent its whole table. Removes its stale routes, and withdraws
+  // other sources' routes that this table shows to be gone.
   void remove_stale(SourceId source);
 
   // `bytes` are those of the NLRI, with their TLVs in order. The attribute has `tlvs` TLVs.
   Outcome announce(SourceId source, const Nlri& nlri, ByteView bytes, ByteView attribute,
                    size_t tlvs);
-  // Also removes other sources' stale copies of the route, since the withdrawal is newer.
+  // Also removes other sources' stale copies of the route, since the withdrawal is newer. A copy
+  // that is not stale goes when its session ends, unless a source has announced it again by then.
   void withdraw(SourceId source, ByteView bytes);
 
   const NlriCounts& counts(SourceId source) const { return sources_[source].all.counts; }
@@ -86,6 +88,7 @@ class Rib {
 
   const Vertex& vertex(VertexId id) const { return vertices_[id].vertex; }
   bool has_routes(VertexId id) const;
+  bool has_link_in_ipv6_topology(VertexId id) const { return vertices_[id].ipv6_links > 0; }
   // The routes from `local` to `remote`. Where several sources have a route, only the best copy is
   // given. With kNoVertex as `remote`, gives the vertex's own Node, Prefix and SRv6 SID routes.
   Routes routes(VertexId local, VertexId remote) const;
@@ -114,6 +117,7 @@ class Rib {
     SourceId source = 0;
     uint32_t first_session = 0;
     uint32_t last_session = 0;
+    bool is_ipv6_link = false;
 
     ByteView nlri() const { return ByteView(bytes).first(nlri_size); }
     ByteView attribute() const { return ByteView(bytes).subspan(nlri_size); }
@@ -121,6 +125,7 @@ class Rib {
   struct StoredVertex {
     Vertex vertex;
     uint32_t uses = 0;
+    uint32_t ipv6_links = 0;  // its Link routes in the IPv6 topology
     bool is_touched = false;
   };
   using RouteId = uint32_t;
@@ -129,6 +134,7 @@ class Rib {
   std::optional<RouteId> find(SourceId source, ByteView nlri, size_t hash) const;
   RouteId add(SourceId source, const Nlri& nlri, size_t hash);
   void remove(RouteId id);
+  void withdraw_stale_copies(ByteView nlri);
   template <typename Predicate>
   void remove_if(SourceId source, Predicate predicate);
   bool is_stale(const StoredRoute& route) const;
@@ -146,6 +152,8 @@ class Rib {
   Slab<Source> sources_;
   Slab<StoredRoute> routes_;
   IdIndex by_nlri_;
+  // The NLRIs that one source has withdrawn and another still has. That one may have hung.
+  absl::flat_hash_set<std::string> disputed_;
   absl::btree_set<Place> by_vertex_;
   Slab<StoredVertex> vertices_;
   IdIndex by_identity_;

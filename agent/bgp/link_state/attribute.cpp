@@ -10,7 +10,25 @@ namespace {
 constexpr size_t kWordBits = 32;
 constexpr size_t kWordBytes = 4;
 
+void report_length(const Tlv& tlv, Report report) {
+  report(rule::kTlvLength,
+         fmt::format("{} (TLV {}) is not valid with its {} bytes", layout::find_tlv(tlv.type)->name,
+                     tlv.type, tlv.value.size()));
+}
+
 }  // namespace
+
+bool fits_or_is_unknown(const Tlv& tlv) {
+  const layout::TlvRow* row = layout::find_tlv(tlv.type);
+  return row == nullptr || fits(*row, tlv.value);
+}
+
+bool all_sub_tlvs_fit(const Tlv& tlv) {
+  bool all_fit = true;
+  for_each_tlv(layout::sub_tlvs_of(tlv),
+               [&](const Tlv& part) { all_fit &= fits_or_is_unknown(part); });
+  return all_fit;
+}
 
 size_t check_attribute(ByteView attribute, Bytes& kept, Report report) {
   kept.clear();
@@ -20,11 +38,10 @@ size_t check_attribute(ByteView attribute, Bytes& kept, Report report) {
       const layout::TlvRow* row = layout::find_tlv(tlv.type);
       if (row == nullptr) return;
       // A wrong length is a fault of meaning, which does not make the attribute malformed.
-      if (!fits(*row, tlv.value)) {
-        return report(rule::kTlvLength, fmt::format("{} (TLV {}) is not valid with its {} bytes",
-                                                    row->name, tlv.type, tlv.value.size()));
-      }
-      for_each_tlv(sub_tlvs_of(*row, tlv.value), [](const Tlv& /*part*/) {});
+      if (!fits(*row, tlv.value)) return report_length(tlv, report);
+      for_each_tlv(sub_tlvs_of(*row, tlv.value), [&](const Tlv& part) {
+        if (!fits_or_is_unknown(part)) report_length(part, report);
+      });
       // The unreserved bandwidth is large, changes often, and has no place in the model.
       if (tlv.type == layout::kTlvType<"Unreserved Bandwidth">) return;
       kept.insert(kept.end(), tlv.whole().begin(), tlv.whole().end());

@@ -13,12 +13,15 @@ namespace headend::bgp {
 // the frames of their sub-TLVs. Returns how many it kept.
 size_t check_attribute(ByteView attribute, Bytes& kept, Report report);
 
+// Whether the TLV fits its row, or is one that we do not know.
+bool fits_or_is_unknown(const Tlv& tlv);
+bool all_sub_tlvs_fit(const Tlv& tlv);
+
 // Visits those sub-TLVs of a checked TLV that fit their rows, and the ones that we do not know.
 template <typename Visit>
 void for_each_sub_tlv(const Tlv& tlv, Visit visit) {
   for_each_tlv(layout::sub_tlvs_of(tlv), [&](const Tlv& part) {
-    const layout::TlvRow* row = layout::find_tlv(part.type);
-    if (row == nullptr || fits(*row, part.value)) visit(part);
+    if (fits_or_is_unknown(part)) visit(part);
   });
 }
 

@@ -14,6 +14,10 @@ struct NodeDescriptor {
   ByteView id;  // the IGP Router-ID; where the protocol is BGP, the BGP Router-ID
 };
 
+// The IS-IS topologies for unicast: the default one, and the one that IPv6 may have to itself.
+inline constexpr uint16_t kDefaultTopology = 0;
+inline constexpr uint16_t kIpv6Topology = 2;
+
 // How one end of a link is known. Any part may be missing.
 struct InterfaceDescriptor {
   fib::Address ipv4;
@@ -29,7 +33,7 @@ struct Nlri {
   Protocol protocol = Protocol::isis_level_2;
   uint64_t instance = 0;
   NodeDescriptor local;
-  uint16_t topology = 0;
+  uint16_t topology = kDefaultTopology;
   bool is_in_order = true;  // whether its TLVs ascend
 
   NodeDescriptor remote;  // these three are of a link
@@ -38,6 +42,12 @@ struct Nlri {
 
   fib::Prefix prefix;  // of a prefix; of an SRv6 SID, that SID
   uint8_t ospf_route_type = 0;
+
+  bool is_isis() const {
+    return protocol == Protocol::isis_level_1 || protocol == Protocol::isis_level_2;
+  }
+  // OSPF gives its topologies other meanings.
+  bool is_in_ipv6_topology() const { return is_isis() && topology == kIpv6Topology; }
 };
 
 // Takes a whole NLRI of a known type, with its header. Throws wire::Malformed.

@@ -104,7 +104,10 @@ void BgpLsImporter::close(const Flow& flow) {
 
 void BgpLsImporter::take_update(const Flow& flow, ByteView message) {
   // It was on its way when the receiver ended the session, so it was never read.
-  if (flows_[key_of(flow)].is_closed) return;
+  if (flows_[key_of(flow)].is_closed) {
+    ++updates_after_close_;
+    return;
+  }
   Speaker& speaker = speaker_on(flow);
   speaker.last_heard = messages_;
   const auto report = [&](const bgp::Rule& rule, std::string text) {
@@ -181,12 +184,35 @@ void BgpLsImporter::drop_replaced_sessions() {
   }
 }
 
+// One address may have several speakers, so a new BGP identifier does not replace the old one.
+void BgpLsImporter::note_new_identifiers() {
+  absl::flat_hash_map<Addresses, size_t> last_opened;
+  for (const Speaker& speaker : speakers_) {
+    size_t& last = last_opened[speaker.addresses];
+    last = std::max(last, speaker.opened.value_or(0));
+  }
+  for (const Speaker& speaker : speakers_) {
+    if (!speaker.opened || speaker.session || speaker.last_heard > last_opened[speaker.addresses])
+      continue;
+    if (const size_t kept = rib_.counts(speaker.source).total(); kept > 0) {
+      notes_.add(
+          "kept {} from an ended session of {}, since its next session has another BGP identifier",
+          counted(kept, "route", "routes"), speaker.addresses.first.to_string());
+    }
+  }
+}
+
 ImportedTopology BgpLsImporter::finish() {
   for (Speaker& speaker : speakers_) {
     if (speaker.session) settle_table(speaker);
     note_reconnections(speaker);
   }
+  if (updates_after_close_ > 0) {
+    notes_.add("left out {} that came after the end of a session",
+               counted(updates_after_close_, "UPDATE", "UPDATEs"));
+  }
   drop_replaced_sessions();
+  note_new_identifiers();
   fib::Network network;
   const fib::Ted no_table;
   bgp::Learner learner(rib_, network, no_table, findings_);

@@ -60,10 +60,12 @@ class BgpLsImporter : private bgp::Observer {
   void end_session(Speaker& speaker);
   void note_reconnections(const Speaker& speaker);
   void drop_replaced_sessions();
+  void note_new_identifiers();
 
   bgp::Rib rib_;
   bgp::Findings findings_{*this};
   size_t messages_ = 0;
+  size_t updates_after_close_ = 0;
   std::deque<Speaker> speakers_;
   absl::flat_hash_map<std::pair<Addresses, fib::Address>, Speaker*> by_identifier_;
   absl::flat_hash_map<FlowKey, FlowState> flows_;

@@ -42,11 +42,13 @@ void fit_node(fib::Node& node, Notes& notes) {
 }
 
 void fit_attributes(fib::LinkAttributes& way, const std::string& node, Notes& notes) {
-  if (const uint32_t metric = std::clamp(way.metric, 1U, fib::kMaxIgpMetric);
-      metric != way.metric) {
-    notes.add("{}: a link's metric of {} is taken as {}", node, way.metric, metric);
-    way.metric = metric;
-  }
+  const auto fit_metric = [&](uint32_t& given) {
+    const uint32_t metric = std::clamp(given, 1U, fib::kMaxIgpMetric);
+    if (metric != given) notes.add("{}: a link's metric of {} is taken as {}", node, given, metric);
+    given = metric;
+  };
+  fit_metric(way.metric);
+  if (way.ipv6_metric) fit_metric(*way.ipv6_metric);
   if (way.delay && *way.delay > fib::kMaxDelay) {
     notes.add("{}: left out a link's delay of {}, which is above {}", node, *way.delay,
               fib::kMaxDelay);

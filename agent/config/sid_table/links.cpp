@@ -27,10 +27,19 @@ std::optional<std::string> read_neighbor(const Field& item, const fib::Link& lin
   return link.is_lan() ? name : "";
 }
 
+// It fills LinkAttributes or FlexAlgoAttributes.
+void read_te_values(const Field& field, const fib::Domain& domain, auto& values) {
+  set_if_given(values.te_metric, field["te-metric"].number<uint32_t>());
+  set_if_given(values.delay, field["delay"].number<uint32_t>(0, fib::kMaxDelay));
+  set_if_given(values.affinity, read_affinity(field["affinity"], domain));
+  if (field["srlg"]) values.srlgs = read_srlgs(field["srlg"]);
+}
+
 }  // namespace
 
 void TopologyReader::read_link(const Field& field) {
-  field.allow({"ends", "metric", "te-metric", "delay", "bandwidth", "affinity", "srlg"});
+  field.allow({"ends", "metric", "te-metric", "delay", "bandwidth", "affinity", "srlg", "family",
+               "ipv6-metric", "flex-algo"});
   fib::LinkAttributes shared;
   read_attributes(field, shared);
   const std::vector<Field> ends = field.required("ends").items();
@@ -54,17 +63,25 @@ void TopologyReader::read_link(const Field& field) {
 
 void TopologyReader::read_attributes(const Field& field, fib::LinkAttributes& attributes) const {
   set_if_given(attributes.metric, field["metric"].number<uint32_t>(1, fib::kMaxIgpMetric));
-  set_if_given(attributes.te_metric, field["te-metric"].number<uint32_t>());
-  set_if_given(attributes.delay, field["delay"].number<uint32_t>(0, fib::kMaxDelay));
   set_if_given(attributes.bandwidth, read_bandwidth(field["bandwidth"]));
-  set_if_given(attributes.affinity, read_affinity(field["affinity"], topology_.domain));
-  if (field["srlg"]) attributes.srlgs = read_srlgs(field["srlg"]);
+  read_te_values(field, topology_.domain, attributes);
+  set_if_given(attributes.only_family, field["family"].choice<fib::Family>(
+                                           {{"ipv4", fib::Family::v4}, {"ipv6", fib::Family::v6}}));
+  set_if_given(attributes.ipv6_metric,
+               field["ipv6-metric"].number<uint32_t>(1, fib::kMaxIgpMetric));
+  if (const Field own = field["flex-algo"]) {
+    own.allow({"te-metric", "delay", "affinity", "srlg"});
+    fib::FlexAlgoAttributes values;
+    read_te_values(own, topology_.domain, values);
+    attributes.flex_algo = std::optional(std::move(values));
+  }
 }
 
 fib::LinkEnd TopologyReader::read_end(const Field& field, const fib::LinkAttributes& shared) {
   if (field.is_mapping()) {
     field.allow({"node", "interface", "address", "interface-id", "label", "sid", "behavior",
-                 "structure", "metric", "te-metric", "delay", "bandwidth", "affinity", "srlg"});
+                 "structure", "metric", "te-metric", "delay", "bandwidth", "affinity", "srlg",
+                 "family", "ipv6-metric", "flex-algo"});
   }
   const fib::Node* node = find_node(field.is_mapping() ? field.required("node") : field);
   fib::LinkEnd end{.node = node != nullptr ? node->name : "",

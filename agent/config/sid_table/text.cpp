@@ -134,15 +134,39 @@ std::string adjacency_text(const fib::AdjacencySid& one) {
   return pairs.size() == 1 ? sid_text(one.sid) : mapping_of(pairs);
 }
 
+// It takes LinkAttributes or FlexAlgoAttributes. An entry is empty where there is no value.
+std::array<std::string, 4> te_pairs(const auto& values, const fib::Domain& domain) {
+  return {values.te_metric ? fmt::format("te-metric: {}", *values.te_metric) : "",
+          values.delay ? fmt::format("delay: {}", *values.delay) : "",
+          values.affinity.any() ? "affinity: " + affinity_text(values.affinity, domain) : "",
+          values.srlgs.empty() ? "" : "srlg: " + numbers_text(values.srlgs)};
+}
+
+std::string flex_algo_pair(const fib::FlexAlgoAttributes& own, const fib::Domain& domain) {
+  Parts pairs;
+  for (std::string& pair : te_pairs(own, domain)) {
+    if (!pair.empty()) pairs.push_back(std::move(pair));
+  }
+  return "flex-algo: " + mapping_of(pairs);
+}
+
 // One entry for each attribute, empty where the link does not have it.
-std::array<std::string, 6> attribute_pairs(const fib::LinkAttributes& way,
-                                           const fib::Domain& domain) {
+using AttributePairs = std::array<std::string, 9>;
+
+AttributePairs attribute_pairs(const fib::LinkAttributes& way, const fib::Domain& domain) {
+  const auto [te_metric, delay, affinity, srlgs] = te_pairs(way, domain);
+  const std::optional<fib::FlexAlgoAttributes>& own = *way.flex_algo;
   return {fmt::format("metric: {}", way.metric),
-          way.te_metric ? fmt::format("te-metric: {}", *way.te_metric) : "",
-          way.delay ? fmt::format("delay: {}", *way.delay) : "",
+          way.ipv6_metric ? fmt::format("ipv6-metric: {}", *way.ipv6_metric) : "",
+          way.only_family == fib::Family::none
+              ? ""
+              : fmt::format("family: {}", name_of(way.only_family)),
+          te_metric,
+          delay,
           way.bandwidth ? "bandwidth: " + bandwidth_text(*way.bandwidth) : "",
-          way.affinity.any() ? "affinity: " + affinity_text(way.affinity, domain) : "",
-          way.srlgs.empty() ? "" : "srlg: " + numbers_text(way.srlgs)};
+          affinity,
+          srlgs,
+          own ? flex_algo_pair(*own, domain) : ""};
 }
 
 Parts end_pairs(const fib::LinkEnd& end) {
@@ -263,7 +287,7 @@ void SidTableWriter::write_node(const fib::Node& node, std::string& out) const {
 
 // An attribute stands on the link where all its ends agree, and otherwise on each end that has it.
 void SidTableWriter::write_link(const fib::Link& link, std::string& out) const {
-  std::vector<std::array<std::string, 6>> attributes;
+  std::vector<AttributePairs> attributes;
   std::vector<Parts> ends;
   for (const fib::LinkEnd& end : link.ends) {
     attributes.push_back(attribute_pairs(end.attributes, topology_.domain));
