@@ -197,6 +197,7 @@ void play(const Case& one, Trial& trial) {
   const auto require_capabilities = [&] {
     for (const pcep::Capability capability : one.capabilities) trial.require(capability);
   };
+  trial.binds_any_pce = one.binds_any_pce;
   if (!one.binds_any_pce) require_capabilities();
   try {
     one.run(trial);
@@ -209,9 +210,8 @@ void play(const Case& one, Trial& trial) {
 
 }  // namespace
 
-Result Grader::run_once(const Case& one) {
+Result Grader::run_once(const Case& one, Trial& trial) {
   const Time start = testbed_.host.now();
-  Trial trial(testbed_);
   Result result{&one, Verdict::pass};
   try {
     play(one, trial);
@@ -234,8 +234,13 @@ Result Grader::run_once(const Case& one) {
 // If an earlier case has made the PCE restart, this one waits until it is back.
 Result Grader::run(const Case& one) {
   for (int attempts = 1;; ++attempts) {
+    Trial trial(testbed_);
     try {
-      return run_once(one);
+      return run_once(one, trial);
+    } catch (Stopped& stopped) {
+      if (const std::string left = trial.paths_left_at_pce(); !left.empty())
+        stopped.cause += fmt::format("; delete {} at the PCE", left);
+      throw;
     } catch (const NoSession& failure) {
       await_session();
       if (attempts == 2)

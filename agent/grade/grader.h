@@ -52,7 +52,7 @@ class Grader {
   void recover_from(Result& result);
   void try_computing();
   void tell(std::string sentence);
-  Result run_once(const Case& one);
+  Result run_once(const Case& one, Trial& trial);
 
   Testbed& testbed_;
   Progress progress_;

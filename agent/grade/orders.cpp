@@ -22,7 +22,8 @@ Match match_to_creation(const pcep::Item& item, const Order& order,
   for (const pcep::Association& one : item.associations) {
     if (one.policy) color = one.policy->color;
   }
-  if (color) return color == order.color ? Match::likely : Match::none;
+  // The color 0 is not valid, so it says nothing about which path this is.
+  if (color.value_or(0) != 0) return color == order.color ? Match::likely : Match::none;
   const bool goes_elsewhere = item.end_points && item.end_points->destination != order.endpoint;
   return goes_elsewhere ? Match::none : Match::possible;
 }
@@ -114,6 +115,36 @@ PceItem Trial::delete_last_order(Pcc& pcc) {
   order.deletes = true;
   pause(quiet_time());
   return carry_out(pcc, order);
+}
+
+void Trial::undo_last_order() {
+  Order order = orders_.back().second;
+  order.deletes = true;
+  // A path that has outlived its session is deleted on the last one.
+  Pcc& pcc = orders_.back().first->is_up() ? *orders_.back().first : pccs_.back();
+  const size_t before = pcc.initiations().size();
+  testbed_.host.give(order);
+  wait_for([&] { return testbed_.host.outcome_of_order().has_value(); },
+           testbed_.settings.order_wait);
+  if (testbed_.host.outcome_of_order() != "") return;
+  const auto deletes_it = [&](const PceItem& one) {
+    return one.item.srp && one.item.srp->remove &&
+           match_to_deletion(one.item, order, pcc.path_name_in(one.item)) != Match::none;
+  };
+  const bool waits_for_user = testbed_.settings.prompts && !order.name_at_pce.empty();
+  wait_for(
+      [&] {
+        return std::ranges::any_of(std::span(pcc.initiations()).subspan(before), deletes_it) ||
+               pcc.has_ended();
+      },
+      waits_for_user ? testbed_.settings.order_wait : testbed_.settings.timeout);
+}
+
+std::string Trial::paths_left_at_pce() const {
+  std::string names;
+  for (const auto& [pcc, order] : orders_)
+    names.append(names.empty() ? "" : " and ").append(order.name);
+  return names;
 }
 
 }  // namespace headend::grade

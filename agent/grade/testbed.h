@@ -15,6 +15,8 @@ struct Settings {
   Duration timeout = std::chrono::seconds(5);    // for each answer
   Duration ready_wait = std::chrono::seconds(90);
   Duration order_wait = std::chrono::seconds(60);
+  bool has_fixed_source_port = false;
+  bool prompts = false;  // a person carries out the orders
   // If the network is announced: how long the PCE gets to take in a change.
   std::optional<Duration> topology_delay;
   std::optional<uint32_t> pce_asn;

@@ -141,21 +141,8 @@ void Trial::clean_up() {
       for (Pcc& one : pccs_) one.hang_up();
     }
   };
-  while (!orders_.empty()) {
-    attempt([&] {
-      Order order = std::move(orders_.back().second);
-      // A path that has outlived its session is deleted on the last one.
-      Pcc& pcc = orders_.back().first->is_up() ? *orders_.back().first : pccs_.back();
-      orders_.pop_back();
-      order.deletes = true;
-      testbed_.host.give(order);
-      const size_t before = pcc.initiations().size();
-      wait_for([&] { return testbed_.host.outcome_of_order().has_value(); },
-               testbed_.settings.order_wait);
-      if (testbed_.host.outcome_of_order() != "") return;
-      wait_for([&] { return pcc.initiations().size() > before || pcc.has_ended(); });
-    });
-  }
+  // An order stays listed meanwhile, so that an interruption can name its path.
+  for (; !orders_.empty(); orders_.pop_back()) attempt([&] { undo_last_order(); });
   // The next case connects from the same address, so the PCE must have let this session go.
   attempt([&] {
     for (Pcc& one : pccs_) one.is_up() ? one.leave() : one.hang_up();

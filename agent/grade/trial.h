@@ -69,6 +69,7 @@ class Trial {
 
   // If set, the text of a pass. By default that is the case's expectation.
   std::string remark;
+  bool binds_any_pce = false;  // as in its Case
 
   Testbed& testbed() const { return testbed_; }
   Referee& referee() const { return testbed_.referee; }
@@ -83,10 +84,13 @@ class Trial {
 
   // For the grader. Leaves the PCE and the network as they were, as far as that can be done.
   void clean_up();
+  // The names of the ordered paths that clean_up() has yet to delete.
+  std::string paths_left_at_pce() const;
   std::vector<DialogueLine> take_dialogue() { return std::exchange(dialogue_, {}); }
 
  private:
   PceItem carry_out(Pcc& pcc, const Order& order);
+  void undo_last_order();
 
   Testbed& testbed_;
   Time start_;

@@ -8,6 +8,7 @@
 #include "agent/runtime/grade_host.h"
 #include "cli/commands/commands.h"
 #include "cli/grade/reports.h"
+#include "cli/progress.h"
 #include "cli/sources.h"
 #include "cli/terminal.h"
 #include "demo_files.h"
@@ -198,7 +199,9 @@ grade::Settings grade_settings(const Arguments& arguments, const config::Config&
   if (const auto seconds = arguments.seconds("--wait"))
     settings.ready_wait = from_seconds(*seconds);
   config::set_if_given(settings.pce_asn, arguments.number("--pce-asn", 0, UINT32_MAX));
-  if (arguments.has("--prompt")) settings.order_wait = std::chrono::minutes(10);
+  settings.has_fixed_source_port = config.transports.front().source.port != 0;
+  settings.prompts = arguments.has("--prompt");
+  if (settings.prompts) settings.order_wait = std::chrono::minutes(10);
   if (config.bgp.has(bgp::Direction::announce)) settings.topology_delay = config.bgp.topology_delay;
   return settings;
 }
@@ -210,6 +213,7 @@ int run_grade(const Arguments& arguments) {
   }
   if (arguments.has("--initiate") && arguments.has("--prompt"))
     throw UsageError("give only one of --initiate and --prompt");
+  std::optional<Progress> progress("Starting");
   const config::Config config = config_for_grade(arguments);
   const grade::Settings settings = grade_settings(arguments, config);
   const grade::Needs allowed{arguments.has("--negative"),
@@ -232,6 +236,8 @@ int run_grade(const Arguments& arguments) {
   if (arguments.has("--prompt")) hosting.prompt = prompt_for;
   runtime::EventLoop loop;
   runtime::GradeHost host(loop, config, hosting);
+  grade::Testbed testbed(host, host.network(), settings);
+  progress.reset();
   for (const int number : {SIGINT, SIGTERM}) loop.on_signal(number, [&] { host.interrupt(); });
 
   const config::Remote pce = config.transports.front().peer();
@@ -252,7 +258,6 @@ int run_grade(const Arguments& arguments) {
   }
   const GradeSubject subject{pce.to_string(), settings.pce().dialect_name, settings.codepoints(),
                              fmt::format("{:%FT%T}Z", fmt::gmtime(std::time(nullptr)))};
-  grade::Testbed testbed(host, host.network(), settings);
   const grade::Report report =
       grade::Grader(testbed,
                     {[&](const std::string& sentence) { narrator.say(printable(sentence)); },

@@ -147,6 +147,77 @@ TEST(Grade, APathThatComesAndGoesIsNotTakenForTheDeletedOne) {
   expect_all(grade_of(simulation, {"rfc8281/5.4/delete"}), Verdict::pass);
 }
 
+// RFC 8231 section 5.7: each LSP is delegated by itself.
+TEST(Grade, AnUpdateOfAnotherPathBreaksNoSilence) {
+  Simulation simulation;
+  simulation.restart({[](Passage& p) {
+    if (!p.goes(Type::report)) return;
+    const pcep::Item& item = p.message.items.front();
+    if (item.srp && item.srp->id != 0) return;
+    using Class = pcep::ObjectClass;
+    p.to_pcc = {
+        {Type::update,
+         {{Class::srp, hex("00000000 00000063")}, {Class::lsp, hex("00063009")}, {Class::ero}}}};
+  }});
+  expect_all(grade_of(simulation, {"rfc8231/5.6/aborted", "rfc8231/5.7/not-delegated",
+                                   "rfc8231/5.7.2.1", "rfc8231/7.3/removal"}),
+             Verdict::pass);
+}
+
+TEST(Grade, APathThatReplacesAnotherMayHaveItsIdentifier) {
+  Simulation simulation;
+  simulation.restart({[](Passage& p) {
+    if (!is_create(p)) return;
+    pcep::Association& association = p.message.items.front().associations.front();
+    association.path->discriminator = 1;
+    p.rewrite();
+    if (association.preference != 200U) return;
+    Passage removal = p;
+    removal.message.items.front().srp->remove = true;
+    removal.message.items.front().lsp->plsp_id = 1;
+    removal.rewrite();
+    p.to_pcc = {removal.raw};
+  }});
+  expect_all(grade_of(simulation, {"rfc9862/4.2/create-distinct"}), Verdict::inconclusive);
+}
+
+// RFC 8231 section 7.3.
+TEST(Grade, OurHeadendGivesNoPlspIdToTwoPaths) {
+  Simulation simulation;
+  std::map<uint32_t, std::string> names;
+  simulation.restart({[&](Passage& p) {
+    if (p.goes(Type::open)) names.clear();
+    if (is_create(p)) {
+      Passage other = for_another_path(p);
+      other.message.items.front().lsp->name += std::to_string(names.size());
+      other.rewrite();
+      p.to_pcc = {other.raw};
+    }
+    if (!p.goes(Type::report)) return;
+    const pcep::LspObject& lsp = p.message.items.front().lsp.value();
+    EXPECT_EQ(names.try_emplace(lsp.plsp_id, lsp.name).first->second, lsp.name);
+  }});
+  expect_all(grade_of(simulation, {"rfc9862/4.1/create-is-uniform"}), Verdict::pass);
+}
+
+TEST(Grade, AMalformedUpdateFailsOnlyTheRuleThatItBreaks) {
+  Simulation simulation;
+  simulation.restart({[](Passage& p) {
+    if (p.comes(Type::update)) p.raw = p.raw.with_only_tlv(pcep::ObjectClass::lsp, 68, hex("01"));
+  }});
+  expect_all(grade_of(simulation, {"rfc9862/4.4/endpoint-as-destination"}), Verdict::inconclusive);
+  expect_all(grade_of(simulation, {"rfc9862/5/update-tlv-formats"}), Verdict::fail);
+}
+
+TEST(Grade, AnInterruptionNamesThePathThatIsLeftAtThePce) {
+  Simulation simulation;
+  simulation.restart({[](Passage& p) {
+    if (is_create(p)) throw Stopped{"it was interrupted"};
+  }});
+  EXPECT_THAT(grade_of(simulation, {"rfc8281/5.3"}).why_stopped,
+              testing::MatchesRegex("it was interrupted; delete headend-grade-[0-9]+ at the PCE"));
+}
+
 TEST(Grade, SilenceIsNoPassWithoutASignOfLife) {
   Simulation simulation;
   simulation.restart({[is_opening = false](Passage& p) mutable {

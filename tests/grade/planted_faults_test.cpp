@@ -383,8 +383,19 @@ Plants policy_faults() {
          std::ranges::find(p.raw.objects, Class::association, &RawMessage::Object::object_class)
              ->body.back() = ' ';
        }}},
-      {"rfc9862/4.2/create-is-constant",
-       alters_association(update, [](pcep::Association& one) { ++one.path->discriminator; })},
+      // Only the first of two updates is wrong.
+      {"rfc9862/4.2/create-is-constant", {[](Passage& p) {
+         if (!p.comes(update)) return;
+         Passage wrong = p;
+         ++association_of(wrong.message.items.front()).path->discriminator;
+         wrong.rewrite();
+         p.to_pcc = {wrong.raw};
+       }}},
+      {"rfc9862/4.5.1/update-name-length",
+       repeats_association([](pcep::Association& one) { one.path_name.resize(256, 'a'); })},
+      {"rfc9862/5/update-tlv-formats",
+       both(repeats_association([](pcep::Association& one) { one.preference.reset(); }),
+            adds_tlv(update, Class::association, 59, "0064"))},
       {"rfc9862/4/binding-conflict", faults_in_errors().back()},
       {"rfc9862/4.4/update-parameters",
        repeats_association([](pcep::Association& one) { one.id = 2; })},
@@ -568,21 +579,35 @@ TEST(Grade, EveryCaseFailsAgainstAPlantedFault) {
   for (const auto& [id, sabotage] : plants) ADD_FAILURE() << id << " is no case";
 }
 
-TEST(Grade, AFlagThatWasNotAdvertisedFailsAndItsAbsenceIsUnsupported) {
-  const Sabotage lacks_x = alters_open(
-      true, [](pcep::Open& theirs) { theirs.capabilities.set(Capability::explicit_path, false); });
+// The lab PCE still uses a capability that a saboteur has taken out of its Open.
+TEST(Grade, UsingWhatWasNotAdvertisedFailsAndLackingItIsUnsupported) {
+  const auto lacks = [](Capability capability, bool does_the_pce_know) {
+    return Sabotage{[=](Passage& p) {
+      if (!p.is(open) || (!p.is_from_pce && !does_the_pce_know)) return;
+      p.message.open->capabilities.set(capability, false);
+      p.message.open->capabilities.drop_those_without_parent();
+      p.rewrite();
+    }};
+  };
   const Sabotage sets_x = alters(update, [](Item& item) {
     item.lsp->extended_flags = {true, false};
   });
-  const Case& one =
-      *std::ranges::find(all_cases(), "state-reporting/4.1/only-if-negotiated", &Case::id);
-  for (const auto& [sabotage, verdict] :
-       {std::pair(lacks_x, "unsupported"), {both(lacks_x, sets_x), "fail"}}) {
+  const auto verdict_of = [](std::string_view id, const Sabotage& sabotage) {
     Simulation simulation;
     simulation.restart(sabotage);
     Grader grader(simulation.testbed(), {});
     grader.set_up();
-    EXPECT_EQ(name_of(grader.run(one).verdict), verdict);
+    return name_of(grader.run(*std::ranges::find(all_cases(), id, &Case::id)).verdict);
+  };
+  constexpr std::string_view kInUpdate = "state-reporting/4.1/only-if-negotiated";
+  EXPECT_EQ(verdict_of(kInUpdate, lacks(Capability::explicit_path, true)), "unsupported");
+  EXPECT_EQ(verdict_of(kInUpdate, both(lacks(Capability::explicit_path, true), sets_x)), "fail");
+  for (const auto& [id, capability] :
+       {std::pair("rfc9862/4/create-only-if-listed", Capability::association),
+        {"state-reporting/4.1/create-only-if-negotiated", Capability::explicit_path},
+        {"sid-verification/3.1/create-only-if-negotiated", Capability::sid_verification}}) {
+    EXPECT_EQ(verdict_of(id, lacks(capability, true)), "unsupported") << id;
+    EXPECT_EQ(verdict_of(id, lacks(capability, false)), "fail") << id;
   }
 }
 

@@ -33,7 +33,15 @@ void crash(Trial& trial, Pcc& pcc) {
 
 Pcc& session_without(Trial& trial, std::initializer_list<Capability> capabilities) {
   Pcc& pcc = trial.pcc();
-  for (const Capability capability : capabilities) pcc.open.capabilities.set(capability, false);
+  const lsp::AssociationForm form = trial.testbed().settings.dialect().association();
+  for (const Capability capability : capabilities) {
+    // With this dialect, we send the association whenever our own Open lists it.
+    const bool is_forced =
+        capability == Capability::association && form == lsp::AssociationForm::always;
+    const bool stays_ours =
+        trial.binds_any_pce && !is_forced && !trial.survey().open.capabilities.has(capability);
+    if (!stays_ours) pcc.open.capabilities.set(capability, false);
+  }
   pcc.open.capabilities.drop_those_without_parent();
   return pcc.synchronize();
 }
@@ -144,6 +152,14 @@ bool expect_well_formed_names(const PceItem& said) {
             fmt::format("TLV {} is padded with 0x{}", tlv, to_hex(padding)));
   }
   return !association->policy_name.empty() || !association->path_name.empty();
+}
+
+bool expect_short_names(const PceItem& said) {
+  const pcep::Association* association = policy_association_in(said.item);
+  if (association == nullptr) return false;
+  const size_t longest = std::max(association->policy_name.size(), association->path_name.size());
+  fail_if(longest > lsp::kLongestTitle, fmt::format("one has {}", longest));
+  return longest > 0;
 }
 
 const pcep::Association* policy_association_in(const pcep::Item& item) {

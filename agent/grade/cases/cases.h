@@ -78,7 +78,8 @@ inline constexpr auto kTlvNumber = static_cast<uint16_t>(pcep::layout::kTlvType<
 // From the range for experiments (RFC 8356), and used by no vendor that we know.
 inline constexpr uint16_t kUnknownTlv = 65533;
 
-// A synchronized session whose Open lacks those capabilities.
+// A synchronized session whose Open lacks those capabilities. In a case that binds any PCE, it
+// keeps those that the PCE lacks, to show whether the PCE uses what only the PCC has advertised.
 Pcc& session_without(Trial& trial, std::initializer_list<Capability> capabilities);
 
 // Ends the session without a Close, as when the headend loses power.
@@ -121,6 +122,8 @@ void expect_zero_in_reserved_fields(Trial& trial, const PceItem& said);
 void expect_no_repeated_tlvs(Trial& trial, const PceItem& said);
 // RFC 9862 sections 4.5.1 and 4.5.3. Returns whether the message has a name TLV at all.
 bool expect_well_formed_names(const PceItem& said);
+// The same sections, on their length.
+bool expect_short_names(const PceItem& said);
 // Its SR Policy Association, or null.
 const pcep::Association* policy_association_in(const pcep::Item& item);
 pcep::DisjointGroup strict_group(const Lsp& first, pcep::Disjointness flags);

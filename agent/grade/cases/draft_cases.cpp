@@ -66,19 +66,20 @@ void expect_no_delegation_by_stray_v(Trial& trial, bool is_known_already) {
 }
 
 void add_verification_cases(const Cases& cases) {
-  cases.must(rule::kVerificationFlag, "reply-only-if-negotiated",
-             "A PCC without the V capability gets no V flag in a reply.", [](Trial& t) {
-               t.require_replies();
-               Pcc& pcc = session_without(t, {Capability::sid_verification});
-               const fib::Segments path =
-                   pcc.ask(pcc.request_for(pcc.add(t.usual(kMpls).question))).segments();
-               if (path.empty()) inconclusive("the PCE's reply has no path");
-               for (const fib::Segment& hop : path) fail_if(hop.verify, "a hop has it");
-             });
+  cases.binding_any_pce().must(
+      rule::kVerificationFlag, "reply-only-if-negotiated",
+      "Unless both sides have the V capability, a reply has no V flag.", [](Trial& t) {
+        t.require_replies();
+        Pcc& pcc = session_without(t, {Capability::sid_verification});
+        const fib::Segments path =
+            pcc.ask(pcc.request_for(pcc.add(t.usual(kMpls).question))).segments();
+        if (path.empty()) inconclusive("the PCE's reply has no path");
+        for (const fib::Segment& hop : path) fail_if(hop.verify, "a hop has it");
+      });
 
   cases.binding_any_pce().must(
       rule::kVerificationFlag, "only-if-negotiated",
-      "A PCC without the V capability gets no V flag in an update.", [](Trial& t) {
+      "Unless both sides have the V capability, an update has no V flag.", [](Trial& t) {
         for (const fib::Segment& hop : Delegator(t, {Capability::sid_verification}, kMpls).path())
           fail_if(hop.verify, "a hop has it");
       });
@@ -116,13 +117,14 @@ void add_verification_cases(const Cases& cases) {
                                                                : "replaced the path");
              });
 
-  cases.negative().must(rule::kVerificationFlag, "v-needs-it",
-                        "The V flag from a PCC without the capability gets a PCErr of type 19.",
-                        [](Trial& t) {
-                          const Reporter r(t, {Capability::sid_verification}, kMpls);
-                          mark_as_verified(r.lsp.segments);
-                          r.pcc.refuses(r.report(), {t.codepoints().verify_not_negotiated()});
-                        });
+  cases.negative().must(
+      rule::kVerificationFlag, "v-needs-it",
+      "The V flag from a PCC without the capability gets the PCErr set in `codepoints`.",
+      [](Trial& t) {
+        const Reporter r(t, {Capability::sid_verification}, kMpls);
+        mark_as_verified(r.lsp.segments);
+        r.pcc.refuses(r.report(), {t.codepoints().verify_not_negotiated()});
+      });
 
   cases.negative().must(rule::kVerificationFlag, "refused-is-not-created",
                         "A report that is refused for its V flag creates no path.",
@@ -136,7 +138,7 @@ void add_verification_cases(const Cases& cases) {
 void add_optimization_cases(const Cases& cases) {
   cases.binding_any_pce().must(
       rule::kEndpointSidUse, "only-if-negotiated",
-      "A PCC without the I capability gets no I flag in an update.", [](Trial& t) {
+      "Unless both sides have the I capability, an update has no I flag.", [](Trial& t) {
         fail_if(i_flag_in(Delegator(t, {Capability::endpoint_sid}, kSrv6).update()) == true,
                 "the update has it");
       });
@@ -194,7 +196,7 @@ void add_optimization_cases(const Cases& cases) {
 void add_explicit_cases(const Cases& cases) {
   cases.binding_any_pce().must(
       rule::kExplicitFlag, "only-if-negotiated",
-      "A PCC without the X capability gets no X flag in an update.", [](Trial& t) {
+      "Unless both sides have the X capability, an update has no X flag.", [](Trial& t) {
         fail_if(flags_in(Delegator(t, {Capability::explicit_path}).update()).explicit_path,
                 "the update has it");
       });
@@ -239,6 +241,7 @@ void add_explicit_cases(const Cases& cases) {
                 lsp.object.extended_flags = {.explicit_path = true};
                 lsp.association.path.value().origin = pcep::kOriginPcep;
                 pcc.synchronize().report(lsp);
+                t.wait_for([&] { return pcc.has_ended(); }, t.long_quiet_time());
                 pcc.stays_up();
                 if (lsp.object.remove)
                   inconclusive("the PCE deleted the path, as RFC 8281 section 7 allows");
@@ -252,13 +255,14 @@ void add_explicit_cases(const Cases& cases) {
                 }
               });
 
-  cases.negative().must(rule::kExplicitFlag, "x-needs-it",
-                        "The X flag from a PCC without the capability gets a PCErr of type 10.",
-                        [](Trial& t) {
-                          const Reporter r(t, {Capability::explicit_path});
-                          r.lsp.object.extended_flags = {.explicit_path = true};
-                          r.pcc.refuses(r.report(), {t.codepoints().explicit_not_negotiated()});
-                        });
+  cases.negative().must(
+      rule::kExplicitFlag, "x-needs-it",
+      "The X flag from a PCC without the capability gets the PCErr set in `codepoints`.",
+      [](Trial& t) {
+        const Reporter r(t, {Capability::explicit_path});
+        r.lsp.object.extended_flags = {.explicit_path = true};
+        r.pcc.refuses(r.report(), {t.codepoints().explicit_not_negotiated()});
+      });
 
   cases.negative().must(
       rule::kExplicitFlag, "stray-flag-is-ignored",
@@ -272,7 +276,7 @@ void add_explicit_cases(const Cases& cases) {
 void add_transit_cases(const Cases& cases) {
   cases.binding_any_pce().must(
       rule::kTransitFlag, "only-if-negotiated",
-      "A PCC without the T capability gets no T flag in an update.", [](Trial& t) {
+      "Unless both sides have the T capability, an update has no T flag.", [](Trial& t) {
         fail_if(flags_in(Delegator(t, {Capability::transit_eligible}).update()).transit_eligible,
                 "the update has it");
       });
@@ -324,13 +328,14 @@ void add_transit_cases(const Cases& cases) {
                   fail_if(hop.sid == binding, "the PCE's path has that binding SID");
               });
 
-  cases.negative().must(rule::kTransitFlag, "t-needs-it",
-                        "The T flag from a PCC without the capability gets a PCErr of type 10.",
-                        [](Trial& t) {
-                          const Reporter r(t, {Capability::transit_eligible});
-                          r.lsp.object.extended_flags = {.transit_eligible = true};
-                          r.pcc.refuses(r.report(), {t.codepoints().transit_not_negotiated()});
-                        });
+  cases.negative().must(
+      rule::kTransitFlag, "t-needs-it",
+      "The T flag from a PCC without the capability gets the PCErr set in `codepoints`.",
+      [](Trial& t) {
+        const Reporter r(t, {Capability::transit_eligible});
+        r.lsp.object.extended_flags = {.transit_eligible = true};
+        r.pcc.refuses(r.report(), {t.codepoints().transit_not_negotiated()});
+      });
 
   cases.negative().must(
       rule::kTransitFlag, "stray-flag-is-ignored",

@@ -5,11 +5,18 @@
 namespace headend::grade {
 namespace {
 
+// No order is given that the PCE has not said it could carry out.
+Trial& able_to_initiate(Trial& trial, std::optional<fib::Plane> plane) {
+  trial.require(Capability::instantiation);
+  if (plane) trial.require(plane == fib::Plane::srv6 ? Capability::srv6 : Capability::sr_mpls);
+  return trial;
+}
+
 // A synchronized session, and the PCInitiate that creates one path on it.
 struct Initiation {
   explicit Initiation(Trial& trial, std::initializer_list<Capability> without = {},
                       std::optional<fib::Plane> plane = std::nullopt)
-      : pcc(session_without(trial, without)),
+      : pcc(session_without(able_to_initiate(trial, plane), without)),
         order(trial.order_for(pcc, trial.usual(plane))),
         said(trial.initiate(pcc, order)) {}
 
@@ -20,9 +27,8 @@ struct Initiation {
   }
   pcep::LspObject lsp() const { return said.item.lsp.value_or(pcep::LspObject()); }
 
-  // Reports the path as down, and returns the last association in the updates that this draws, or
-  // null.
-  const pcep::Association* association_after_a_failure(Trial& trial) const {
+  // Reports the path as down, and returns the associations in the updates that this draws.
+  std::vector<const pcep::Association*> associations_after_a_failure(Trial& trial) const {
     trial.require_reports();
     Lsp& path = pcc.created_by(said);
     path.segments.clear();
@@ -30,11 +36,11 @@ struct Initiation {
     if (!trial.wait_for([&] { return !path.updates.empty(); }))
       inconclusive("the PCE did not update its path when that was reported as down");
     trial.pause(trial.quiet_time());
-    const pcep::Association* found = nullptr;
+    std::vector<const pcep::Association*> found;
     for (const PceItem& update : path.updates) {
-      if (const pcep::Association* one = policy_association_in(update.item)) found = one;
+      if (const pcep::Association* one = policy_association_in(update.item)) found.push_back(one);
     }
-    if (found == nullptr) trial.remark = "The update has no association.";
+    if (found.empty()) trial.remark = "The update has no association.";
     return found;
   }
 
@@ -44,7 +50,10 @@ struct Initiation {
     crash(trial, pcc);
     Pcc& next = trial.pcc();
     Lsp& kept = next.add(created.question);
-    kept.object = created.object;
+    // The new session numbers its paths anew, so the PCE knows this one by its name.
+    const pcep::LspObject numbered = std::exchange(kept.object, created.object);
+    kept.object.plsp_id = numbered.plsp_id;
+    kept.object.identifiers = numbered.identifiers;
     kept.association = created.association;
     kept.segments = created.segments;
     return next.synchronize();
@@ -123,12 +132,13 @@ void add_created_policy_cases(const Cases& cases) {
                fail_if(count != 1, fmt::format("it has {}", count));
              });
 
-  cases.must(rule::kPolicyAssociation, "create-only-if-listed",
-             "A PCC that does not list type 6 gets a PCInitiate without it.", [](Trial& t) {
-               fail_if(policy_association_in(Initiation(t, {Capability::association}).said.item) !=
-                           nullptr,
-                       "it has the association");
-             });
+  cases.binding_any_pce().must(
+      rule::kPolicyAssociation, "create-only-if-listed",
+      "Unless both sides list type 6, a PCInitiate has no such association.", [](Trial& t) {
+        fail_if(
+            policy_association_in(Initiation(t, {Capability::association}).said.item) != nullptr,
+            "it has the association");
+      });
 
   cases.must(rule::kAssociationParameters, "create-parameters",
              "Its association has the ID 1, the headend as source, and the color and endpoint.",
@@ -179,11 +189,8 @@ void add_created_policy_cases(const Cases& cases) {
 
   cases.should(rule::kPolicyNameTlv, "create-name-length",
                "The names in its association have at most 255 bytes.", [](Trial& t) {
-                 const Initiation created(t);
-                 const size_t longest = std::max(created.association().policy_name.size(),
-                                                 created.association().path_name.size());
-                 if (longest == 0) inconclusive("it has no name TLV, as the RFC allows");
-                 fail_if(longest > lsp::kLongestTitle, fmt::format("one has {}", longest));
+                 if (!expect_short_names(Initiation(t).said))
+                   inconclusive("it has no name TLV, as the RFC allows");
                });
 
   cases.must(rule::kAssociationInformation, "create-tlvs-once",
@@ -195,7 +202,7 @@ void add_created_policy_cases(const Cases& cases) {
              [](Trial& t) {
                const Initiation created(t);
                const pcep::Association& first = created.association();
-               if (const pcep::Association* later = created.association_after_a_failure(t)) {
+               for (const pcep::Association* later : created.associations_after_a_failure(t)) {
                  fail_if(later->source != first.source || later->policy != first.policy,
                          "the update names another policy");
                  fail_if(later->path != first.path,
@@ -210,6 +217,10 @@ void add_created_policy_cases(const Cases& cases) {
                const pcep::Association& second = first.association_of_second_path(t, first.pcc);
                if (second.policy != first.association().policy)
                  inconclusive("the two paths are not in one policy");
+               if (!second.path)
+                 inconclusive("the second path has no SRPOLICY-CPATH-ID that can be read");
+               if (first.pcc.created_by(first.said).object.remove)
+                 inconclusive("the PCE replaced the first path with the second");
                fail_if(second.path == first.association().path,
                        "both have the same origin, originator and discriminator");
              });
@@ -242,8 +253,9 @@ void add_created_policy_cases(const Cases& cases) {
 
 void add_created_draft_cases(const Cases& cases) {
   cases.with(Capability::sid_verification)
+      .binding_any_pce()
       .must(rule::kVerificationFlag, "create-only-if-negotiated",
-            "A PCC without the V capability gets no V flag in a PCInitiate.", [](Trial& t) {
+            "Unless both sides have the V capability, a PCInitiate has no V flag.", [](Trial& t) {
               for (const fib::Segment& hop :
                    Initiation(t, {Capability::sid_verification}, fib::Plane::mpls).said.segments())
                 fail_if(hop.verify, "a hop has it");
@@ -251,8 +263,10 @@ void add_created_draft_cases(const Cases& cases) {
 
   cases.with(Capability::endpoint_sid)
       .with(Capability::association)
+      .binding_any_pce()
       .must(rule::kEndpointSidUse, "create-only-if-negotiated",
-            "A PCC without the I capability gets no I flag in a PCInitiate.", [](Trial& t) {
+            "Unless both sides have the I capability, a PCInitiate has no I flag.", [](Trial& t) {
+              t.require(Capability::association);
               fail_if(Initiation(t, {Capability::endpoint_sid}, fib::Plane::srv6)
                               .association()
                               .include_endpoint_sid == true,
@@ -265,15 +279,17 @@ void add_created_draft_cases(const Cases& cases) {
             "An update does not change the I flag of a path that it created.", [](Trial& t) {
               const Initiation created(t, {}, fib::Plane::srv6);
               const std::optional<bool> first = created.association().include_endpoint_sid;
-              const pcep::Association* later = created.association_after_a_failure(t);
-              if (later == nullptr || !later->include_endpoint_sid) return;
-              if (!first) inconclusive("only the update has an I flag");
-              fail_if(later->include_endpoint_sid != first, "the update has the other value");
+              for (const pcep::Association* later : created.associations_after_a_failure(t)) {
+                if (!later->include_endpoint_sid) continue;
+                if (!first) inconclusive("only the update has an I flag");
+                fail_if(later->include_endpoint_sid != first, "the update has the other value");
+              }
             });
 
   cases.with(Capability::explicit_path)
+      .binding_any_pce()
       .must(rule::kExplicitFlag, "create-only-if-negotiated",
-            "A PCC without the X capability gets no X flag in a PCInitiate.", [](Trial& t) {
+            "Unless both sides have the X capability, a PCInitiate has no X flag.", [](Trial& t) {
               const auto flags = Initiation(t, {Capability::explicit_path}).lsp().extended_flags;
               fail_if(flags && flags->explicit_path, "it has it");
             });
@@ -298,8 +314,9 @@ void add_created_draft_cases(const Cases& cases) {
             });
 
   cases.with(Capability::transit_eligible)
+      .binding_any_pce()
       .must(rule::kTransitFlag, "create-only-if-negotiated",
-            "A PCC without the T capability gets no T flag in a PCInitiate.", [](Trial& t) {
+            "Unless both sides have the T capability, a PCInitiate has no T flag.", [](Trial& t) {
               const auto flags = Initiation(t, {Capability::transit_eligible}).lsp().extended_flags;
               fail_if(flags && flags->transit_eligible, "it has it");
             });

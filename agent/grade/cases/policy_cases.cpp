@@ -31,7 +31,7 @@ void add_association_cases(const Cases& cases) {
 
   cases.binding_any_pce().must(
       rule::kPolicyAssociation, "only-if-listed",
-      "A PCC that does not list type 6 gets no such association.", [](Trial& t) {
+      "Unless both sides list type 6, an update has no such association.", [](Trial& t) {
         const Delegator d(t, {Capability::association});
         fail_if(policy_association_in(d.update().item) != nullptr, "the update has one");
       });
@@ -84,6 +84,25 @@ void add_association_cases(const Cases& cases) {
                d.lsp.association.policy_name = "bronze";
                d.lsp.association.path_name = "first";
                if (!expect_well_formed_names(d.update())) t.remark = "The update has no name TLV.";
+             });
+
+  cases.should(rule::kPolicyNameTlv, "update-name-length",
+               "The names in an update have at most 255 bytes.", [](Trial& t) {
+                 const Delegator d(t);
+                 d.lsp.association.policy_name = d.lsp.association.path_name = "bronze";
+                 if (!expect_short_names(d.update())) t.remark = "The update has no name TLV.";
+               });
+
+  cases.must(rule::kPolicyTlvs, "update-tlv-formats",
+             "In an update, the association and the TLVs of RFC 9862 are well formed.",
+             [](Trial& t) {
+               const PceItem update = Delegator(t).update();
+               if (policy_association_in(update.item) == nullptr)
+                 t.remark = "The update has no association.";
+               const std::optional<pcep::Fault>& fault = update.item.fault;
+               if (!fault) return;
+               if (fault->rule.document == pcep::Document::rfc9862) fail(fault->text);
+               inconclusive("the PCE's update is wrong in another way: " + fault->text);
              });
 
   cases.must(rule::kAssociationParameters, "update-parameters",
@@ -141,7 +160,15 @@ void add_association_cases(const Cases& cases) {
                d.lsp.object.identifiers.reset();
                d.lsp.object.delegate = true;
                d.pcc.report(d.lsp);
-               t.wait_for([&] { return !d.lsp.segments.empty() || d.pcc.has_ended(); });
+               const auto has_wrong_update = [&] {
+                 return !d.lsp.updates.empty() && d.lsp.updates.back().item.fault;
+               };
+               t.wait_for([&] {
+                 return !d.lsp.segments.empty() || has_wrong_update() || d.pcc.has_ended();
+               });
+               if (has_wrong_update())
+                 inconclusive("the PCE's update is wrong in another way: " +
+                              d.lsp.updates.back().item.fault.value().text);
                fail_if(d.lsp.segments.empty(),
                        d.pcc.has_ended() ? d.pcc.why_ended()
                                          : "the PCE gave no path, though it does with that TLV");

@@ -75,6 +75,8 @@ void add_opening_cases(const Cases& cases) {
 
   cases.must(rule::kErrorObject, "second-session",
              "A second connection gets PCErr 9, and the first session lives on.", [](Trial& t) {
+               if (t.testbed().settings.has_fixed_source_port)
+                 inconclusive("with `source-port`, we cannot make a second connection");
                Pcc& first = t.session();
                t.pause(t.quiet_time());
                Pcc& second = t.pcc();

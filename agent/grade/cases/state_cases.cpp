@@ -5,9 +5,10 @@
 namespace headend::grade {
 namespace {
 
-void expect_no_update(const Pcc& pcc, size_t from, std::string_view when) {
-  if (pcc.updates().size() > from)
-    fail(fmt::format("{}, the PCE sent {}", when, pcc.describe(pcc.updates()[from].heard)));
+// The PCE may update other paths at any time, such as those that it has created.
+void expect_no_update(const Pcc& pcc, const Lsp& lsp, size_t from, std::string_view when) {
+  if (lsp.updates.size() > from)
+    fail(fmt::format("{}, the PCE sent {}", when, pcc.describe(lsp.updates[from].heard)));
 }
 
 void remark_on_idleness(Trial& trial) {
@@ -16,15 +17,13 @@ void remark_on_idleness(Trial& trial) {
 }
 
 // An update is reported as the failure even if the session then ends, since it may be the cause.
-void expect_silence(Trial& trial, Pcc& pcc, size_t from, std::string_view when) {
+void expect_silence(Trial& trial, Pcc& pcc, const Lsp& lsp, std::string_view when) {
+  const size_t from = lsp.updates.size();
   trial.pause(trial.long_quiet_time());
-  expect_no_update(pcc, from, when);
+  expect_no_update(pcc, lsp, from, when);
   pcc.stays_up();
   remark_on_idleness(trial);
-  for (const PceItem& update : std::span(pcc.updates()).subspan(from)) {
-    if (update.item.lsp && update.item.lsp->plsp_id == 1)
-      fail(fmt::format("{}, the PCE sent {}", when, pcc.describe(update.heard)));
-  }
+  expect_no_update(pcc, lsp, from, when);
 }
 
 // A path that a PCE would want to mend.
@@ -51,7 +50,7 @@ void add_synchronization_cases(const Cases& cases) {
                 lsp.object.delegate = true;
                 pcc.report(lsp);
                 t.pause(2 * t.quiet_time());
-                expect_no_update(pcc, 0, "before the end marker");
+                expect_no_update(pcc, lsp, 0, "before the end marker");
                 pcc.synchronize().stays_up();
                 remark_on_idleness(t);
               });
@@ -66,8 +65,8 @@ void add_synchronization_cases(const Cases& cases) {
               before.report(lsp);
               crash(t, before);
               Pcc& after = t.session();
-              after.add(t.usual());  // keeps PLSP-ID 1 out of use
-              expect_silence(t, after, 0, "in the next session, which has no such path");
+              const Lsp& unreported = after.add(t.usual());  // it has the old path's PLSP-ID
+              expect_silence(t, after, unreported, "in the next session, which has no such path");
             });
 
   cases.must(rule::kSymbolicName, "restart",
@@ -143,9 +142,8 @@ void add_report_cases(const Cases& cases) {
                  const Delegator d(t);
                  d.update();
                  t.pause(t.quiet_time());
-                 const size_t before = d.pcc.updates().size();
                  d.pcc.remove(d.lsp);
-                 expect_silence(t, d.pcc, before, "after the removal");
+                 expect_silence(t, d.pcc, d.lsp, "after the removal");
                });
 }
 
@@ -154,8 +152,9 @@ void add_delegation_cases(const Cases& cases) {
              "A path that is not delegated gets no update, even if it is down.", [](Trial& t) {
                t.require_reports();
                Pcc& pcc = t.session();
-               pcc.report(add_broken(t, pcc));
-               expect_silence(t, pcc, 0, "for a path that is not delegated");
+               Lsp& lsp = add_broken(t, pcc);
+               pcc.report(lsp);
+               expect_silence(t, pcc, lsp, "for a path that is not delegated");
              });
 
   cases.must(rule::kDelegating, "delegation",
@@ -172,11 +171,10 @@ void add_delegation_cases(const Cases& cases) {
                const Delegator d(t);
                d.path();
                t.pause(t.quiet_time());
-               const size_t before = d.pcc.updates().size();
                d.lsp.object.delegate = false;
                d.lsp.object.error = pcep::LspError::unacceptable_parameters;
                d.pcc.report(d.lsp);
-               expect_silence(t, d.pcc, before, "after the revocation");
+               expect_silence(t, d.pcc, d.lsp, "after the revocation");
              });
 
   cases.must(rule::kStatefulCapability, "stateless-pcc",
