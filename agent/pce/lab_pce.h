@@ -13,7 +13,7 @@ struct Settings {
   size_t pccs = 1;     // how many must finish the scenario
   bool quiet = false;  // no lines for messages, or for sessions that come up
   OnLine on_line;      // may be empty
-  OnLoad on_load;      // may be empty
+  LoadHandlers on_load;
 };
 
 class LabPce : public Pce {

@@ -8,6 +8,7 @@
 #include "agent/runtime/compute_service.h"
 #include "agent/runtime/sockets.h"
 #include "cli/commands/commands.h"
+#include "cli/progress.h"
 #include "cli/terminal.h"
 
 namespace headend::cli {
@@ -118,7 +119,9 @@ int run_computing_pce(const Arguments& arguments) {
   const runtime::ComputeService::Settings settings = compute_settings_of(arguments);
   runtime::raise_descriptor_limit(kMostPccs);
   runtime::EventLoop loop;
+  std::optional<Progress> progress("Starting");
   runtime::ComputeService service(loop, settings, [&] { loop.finish(); });
+  progress.reset();
   for (const int number : {SIGINT, SIGTERM}) loop.on_signal(number, [&] { service.stop(); });
   loop.on_signal(SIGHUP, [&] {
     try {
@@ -146,7 +149,12 @@ int run_pce(const Arguments& arguments) {
   const bool json = arguments.has("--json");
   const bool several_pccs = settings.pccs > 1;
   settings.on_line = [&](const pce::Line& line) { tell(render(line, several_pccs), json); };
-  settings.on_load = [&](const auto& load) { print_now(json ? load.to_json() : load.to_text()); };
+  std::optional<Progress> progress;
+  settings.on_load.on_start = [&] { progress.emplace("Playing the load"); };
+  settings.on_load.on_result = [&](const auto& load) {
+    progress.reset();
+    print_now(json ? load.to_json() : load.to_text());
+  };
   pce::LabPce lab(std::move(scenario), std::move(settings));
 
   runtime::EventLoop loop;

@@ -4,12 +4,13 @@ import os
 import pty
 import select
 import signal
+import socket
 import subprocess
 
 import pytest
 
 import wire
-from lab import BINARY, PATIENCE, headend
+from lab import BINARY, PATIENCE, free_port, headend
 
 
 def read_until(terminal, wanted):
@@ -43,3 +44,18 @@ def test_a_log_gets_no_progress(lab):
     agent = lab.agent(config="verify: always")
     done = headend("--socket", agent.socket, "wait", "policy", "--timeout", 2.6, status=1)
     assert "Waiting" not in done.stderr and "\x1b" not in done.stderr
+
+
+def test_a_load_that_waits_for_its_pcc_shows_progress(lab):
+    terminal, inner = pty.openpty()
+    port = free_port()
+    lab.processes.append(subprocess.Popen(
+        [BINARY, "pce", "--listen", f"127.0.0.1:{port}", "--load", "10"], stdout=inner,
+        stderr=inner, env={**os.environ, "TERM": "xterm"}))
+    read_until(terminal, b"listening")
+    with socket.create_connection(("127.0.0.1", port)) as pcc:
+        pcc.sendall(wire.pce_open() + wire.message(wire.KEEPALIVE) + wire.message(
+            wire.PCRPT, wire.obj(wire.LSP, wire.words(0)) + wire.obj(wire.ERO)))
+        read_until(terminal, b"Playing the load: ")
+    os.close(inner)
+    os.close(terminal)

@@ -250,7 +250,7 @@ bool ScenarioPlayer::play(const step::Load& load) {
     // Above the discriminators of the paths that have names.
     const size_t discriminator = scenario_.paths.size() + position_ + 1;
     load_ = std::make_unique<LoadRun>(load, build(*load.first, discriminator, nullptr),
-                                      run_.load_result(position_));
+                                      run_.begin_load(position_));
     next_srp_id_ += load.count - 1;
   }
   if (load_->answered() == load.count) {

@@ -7,16 +7,20 @@
 
 namespace headend::pce {
 
-// It must not call back into the PCE.
-using OnLoad = std::function<void(const LoadResult&)>;
+// Each is called once for a load step, whatever the number of PCCs. Either may be empty. They must
+// not call back into the PCE.
+struct LoadHandlers {
+  std::function<void()> on_start;
+  std::function<void(const LoadResult&)> on_result;
+};
 
 class ScenarioRun {
  public:
-  // `pccs` is how many must finish the scenario. `on_load` may be empty.
-  ScenarioRun(Scenario scenario, size_t pccs, OnLoad on_load)
+  // `pccs` is how many must finish the scenario.
+  ScenarioRun(Scenario scenario, size_t pccs, LoadHandlers handlers)
       : scenario_(std::move(scenario)),
         pccs_(pccs),
-        on_load_(std::move(on_load)),
+        handlers_(std::move(handlers)),
         totals_(scenario_.steps.size()) {}
 
   const Scenario& scenario() const { return scenario_; }
@@ -26,23 +30,27 @@ class ScenarioRun {
 
   // Counts one more PCC that has done the step, and says whether all of them now have.
   bool count_pcc_at(size_t step) { return ++totals_[step].pccs_done % pccs_ == 0; }
-  // The sum of a load step over all PCCs. The reference stays valid.
-  LoadResult& load_result(size_t step) { return totals_[step].load; }
+  // Call it when a PCC begins a load step. Returns the step's sum over all PCCs, which stays valid.
+  LoadResult& begin_load(size_t step) {
+    if (!std::exchange(totals_[step].has_begun, true) && handlers_.on_start) handlers_.on_start();
+    return totals_[step].load;
+  }
   // Counts one more PCC that has finished the load step. After the last, reports the result.
   void finish_load(size_t step) {
     ++totals_[step].load.pccs;
-    if (count_pcc_at(step) && on_load_) on_load_(totals_[step].load);
+    if (count_pcc_at(step) && handlers_.on_result) handlers_.on_result(totals_[step].load);
   }
 
  private:
   struct StepTotals {
     size_t pccs_done = 0;
+    bool has_begun = false;
     LoadResult load;
   };
 
   Scenario scenario_;
   size_t pccs_;
-  OnLoad on_load_;
+  LoadHandlers handlers_;
   std::vector<StepTotals> totals_;
 };
 
