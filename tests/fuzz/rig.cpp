@@ -81,8 +81,8 @@ void Rig::establish(PeerId peer, const pcep::Open& open) {
   take_turn(peer);
 }
 
-void Rig::disconnect(PeerId peer) {
-  if (is_connected(peer)) headend_.disconnect(peer, "lost", true, now_);
+void Rig::disconnect(PeerId peer, bool by_peer) {
+  if (is_connected(peer)) headend_.disconnect(peer, "lost", by_peer, now_);
 }
 
 void Rig::send(PeerId peer, ByteView bytes) {

@@ -26,7 +26,7 @@ class Rig {
   bool is_connected(lsp::PeerId peer) const;
   void connect(lsp::PeerId peer);
   void establish(lsp::PeerId peer, const pcep::Open& open);
-  void disconnect(lsp::PeerId peer);
+  void disconnect(lsp::PeerId peer, bool by_peer = true);
   // These only queue input, and do nothing without a connection.
   void send(lsp::PeerId peer, ByteView bytes);
   void send(lsp::PeerId peer, const pcep::Message& message);

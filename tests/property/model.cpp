@@ -10,6 +10,10 @@ constexpr int kRedelegationSeconds = 30;
 constexpr int kStateSeconds = 120;
 constexpr size_t kDeepest = 10;
 
+bool has_srv6_hops(const Wish& wish) {
+  return !wish.hops.empty() && !wish.hops.front().csids.empty();
+}
+
 // RFC 9256 section 2.9. The config's Protocol-Origin is above PCEP's.
 auto rank_of(const ModelPath& path, bool valid, bool sticks) {
   return std::tuple(valid, path.preference, path.configured, valid && sticks && path.installed,
@@ -142,8 +146,7 @@ ModelPath* Model::owned_by(int pce, const std::string& name) {
 bool Model::update(int pce, const std::string& name, const Wish& wish) {
   ModelPath* path = owned_by(pce, name);
   if (path == nullptr || wish.hops.size() > kDeepest) return false;
-  const bool is_srv6 = !wish.hops.empty() && !wish.hops.front().csids.empty();
-  if (path->dynamic && is_srv6 != path->is_dynamic_srv6()) return false;
+  if (path->dynamic && has_srv6_hops(wish) != path->is_dynamic_srv6()) return false;
   path->hops = wish.hops;
   path->preference = wish.preference;
   path->up = wish.up && (!path->configured || config.paths.at(name).up);
@@ -186,7 +189,11 @@ void Model::orphan(ModelPath& path) {
 void Model::reload(const ModelConfig& wanted) {
   for (const auto& [name, old] : config.paths) {
     const auto kept = wanted.paths.find(name);
-    if (kept == wanted.paths.end() || kept->second.dynamic != old.dynamic) paths.erase(name);
+    // A path of another kind or data plane is a new LSP.
+    if (kept == wanted.paths.end() || kept->second.dynamic != old.dynamic ||
+        has_srv6_hops(kept->second) != has_srv6_hops(old)) {
+      paths.erase(name);
+    }
   }
   for (const auto& [name, wish] : wanted.paths) {
     if (paths.contains(name) && config.paths.at(name) == wish) continue;

@@ -250,6 +250,13 @@ class Duel {
  private:
   void reload() {
     RC_LOG() << "reload with " << model_.config.paths.size() << " paths\n";
+    for (const auto& [name, wish] : model_.config.paths) {
+      if (wish.color > kColors) continue;
+      RC_LOG() << fmt::format(
+          "  {}: preference {}, dynamic {}, {} hops, up {}, drops {}, its policy drops {}\n", name,
+          wish.preference, wish.dynamic, wish.hops.size(), wish.up, wish.drops,
+          model_.config.drops.at(wish.color));
+    }
     rig_.configure(settings_of(model_.config), Rig::identity_in(Rig::example_table()),
                    Rig::example_table());
   }
@@ -280,7 +287,8 @@ class Duel {
   void disconnect(lsp::PeerId pce) {
     RC_LOG() << "PCE " << +pce << " is lost\n";
     if (rig_.is_connected(pce)) model_.disconnect(pce);
-    rig_.disconnect(pce);
+    // The model does not know that we withhold a path over which a PCE keeps hanging up.
+    rig_.disconnect(pce, false);
   }
 
   void fail(Choices& choose) {
