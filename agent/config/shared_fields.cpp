@@ -1,5 +1,6 @@
 #include "agent/config/shared_fields.h"
 
+#include <absl/strings/str_split.h>
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -174,10 +175,13 @@ std::optional<std::string> read_md5_key(const Field& field) {
   const auto path = field.path();
   if (!path) return std::nullopt;
   try {
-    std::string key = decode_text(read_file(*path, 4096), *path);
-    key.erase(key.find_last_not_of('\n') + 1);
-    if (!key.empty() && key.size() <= kLongestKey) return key;
-    field.fail(fmt::format("the key in {} must have 1 to {} bytes", *path, kLongestKey));
+    const std::vector<std::string> lines =
+        absl::StrSplit(decode_text(read_file(*path, 4096), *path), '\n', absl::SkipWhitespace());
+    if (lines.size() == 1 && lines.front().size() <= kLongestKey) return lines.front();
+    field.fail(lines.size() > 1
+                   ? fmt::format("{} must hold only the key, but has {} lines of text", *path,
+                                 lines.size())
+                   : fmt::format("the key in {} must have 1 to {} bytes", *path, kLongestKey));
   } catch (const BadFile& bad) {
     field.fail(bad.what());
   }

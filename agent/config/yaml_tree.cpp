@@ -319,7 +319,8 @@ class EventReader {
     long_quote_ = {first, last};
     for (int number = first + 1; number <= last; ++number) {
       if (lines_[number].find_first_not_of(' ') < contexts_.back().least_indentation) {
-        throw unclosed_quote(first);
+        throw unclosed_quote(first,
+                             "; if the text goes on, indent its next lines more than its key");
       }
     }
   }
@@ -327,8 +328,8 @@ class EventReader {
   BadFile invalid(int line, std::string_view cause) const {
     return {name_, line, fmt::format("not valid YAML: {}", cause)};
   }
-  BadFile unclosed_quote(int line) const {
-    return invalid(line, "a quote opens on this line and is not closed");
+  BadFile unclosed_quote(int line, const std::string& hint = "") const {
+    return invalid(line, "a quote opens on this line and is not closed" + hint);
   }
 
   [[noreturn]] void throw_parser_error() {

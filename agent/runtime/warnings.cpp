@@ -1,5 +1,6 @@
 #include "agent/runtime/warnings.h"
 
+#include <absl/strings/ascii.h>
 #include <fmt/core.h>
 
 #include "agent/base/text.h"
@@ -10,7 +11,7 @@
 namespace headend::runtime {
 namespace {
 
-std::string blind_spot_of(const config::Config& config, const fib::Ted& table) {
+std::string warning_on_sid_table(const config::Config& config, const fib::Ted& table) {
   if (config.learns()) {
     return table.has_table() || !config.bgp.has(bgp::Direction::announce)
                ? ""
@@ -33,11 +34,25 @@ std::string blind_spot_of(const config::Config& config, const fib::Ted& table) {
 
 }  // namespace
 
+// Some routers take such a space as a part of the key, so it is not trimmed.
+std::string warning_on_md5_keys(const config::Config& config) {
+  const auto has_outer_space = [](const auto& peer) {
+    const std::string& key = peer.md5_key;
+    return !key.empty() && (absl::ascii_isspace(key.front()) || absl::ascii_isspace(key.back()));
+  };
+  if (std::ranges::none_of(config.transports, has_outer_space) &&
+      std::ranges::none_of(config.bgp.peers, has_outer_space))
+    return "";
+  return "an `md5-key-file` has white space at the start or end of its key, which counts as a part "
+         "of the key";
+}
+
 std::vector<std::string> warnings_about(const config::Config& config, const fib::Ted& table) {
   std::vector<std::string> warnings;
   if (config.bgp.has(bgp::Direction::announce)) warnings = bgp::gaps_for_pces(table);
-  warnings.push_back(blind_spot_of(config, table));
+  warnings.push_back(warning_on_sid_table(config, table));
   warnings.push_back(advice_on_missing_sources(config));
+  warnings.push_back(warning_on_md5_keys(config));
   std::erase(warnings, "");
   return warnings;
 }

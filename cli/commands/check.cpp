@@ -5,6 +5,7 @@
 #include "agent/config/sid_table/file.h"
 #include "agent/pce/scenario/scenario.h"
 #include "agent/runtime/agent.h"
+#include "agent/runtime/warnings.h"
 #include "cli/commands/commands.h"
 #include "cli/progress.h"
 #include "cli/terminal.h"
@@ -35,6 +36,8 @@ std::string check_table(config::Document& document, bool is_announced) {
 std::string check_config(config::Document& document, bool is_announced) {
   const config::Config config = config::read_config(document, {});
   runtime::load_tls(config);
+  if (const std::string warning = runtime::warning_on_md5_keys(config); !warning.empty())
+    fmt::print(stderr, "headend: warning: {}\n", warning);
   std::string text =
       fmt::format("a config with {}, {}, {}", counted(config.transports.size(), "PCE", "PCEs"),
                   counted(config.settings->policies.size(), "policy", "policies"),

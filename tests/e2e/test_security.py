@@ -121,7 +121,7 @@ def test_a_key_that_does_not_fit_is_a_bad_file(lab, pki):
                                                                     status=2).stderr
 
 
-@pytest.mark.parametrize("ours", ["s3cret-key\r\n", "wr0ng-key\n"])
+@pytest.mark.parametrize("ours", ["s3cret-key\r\n", "\ns3cret-key\n  \n", "wr0ng-key\n"])
 def test_md5(lab, ours):
     lab.write("theirs.txt", "s3cret-key\n")
     lab.write("ours.txt", ours)
@@ -129,9 +129,18 @@ def test_md5(lab, ours):
     error = eventually(lambda: agent.show("policy") or agent.show("session")[0]["last_error"])
     if "system refuses" in error:
         pytest.skip("this kernel has no TCP MD5")
-    if ours.startswith("s3cret"):
+    if "s3cret" in ours:
         assert agent.show("policy")[0]["state"] == "up"
     else:
         assert "timed out" in error and "MD5" in error
     shown = agent.cli("show", "session", "--json", "--messages").stdout + agent.log()
     assert ours.strip() not in shown
+
+
+@pytest.mark.parametrize("text, status, words", [
+    ("# the key\ns3cret\n", 2, "must hold only the key, but has 2 lines"),
+    ("s3cret \n", 0, "white space at the start or end")])
+def test_an_md5_key_file_with_more_than_the_key_is_named(lab, text, status, words):
+    lab.write("key.txt", text)
+    config = lab.write("headend.yaml", "pces: {address: 127.0.0.1, md5-key-file: key.txt}")
+    assert words in headend("check", config, status=status).stderr

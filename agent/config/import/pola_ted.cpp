@@ -28,7 +28,8 @@ fib::LabelBlock read_srgb(const Field& node) {
   const uint32_t begin = first.number<uint32_t>(0, fib::kMaxLabel).value_or(0);
   const uint32_t end = last.number<uint32_t>(begin, fib::kMaxLabel + 1).value_or(begin);
   if (begin == end) return {};
-  if (begin < fib::kFirstUnreservedLabel) first.fail("the SRGB has reserved labels");
+  if (!first) last.fail("the SRGB has an end, but no beginning");
+  if (first && begin < fib::kFirstUnreservedLabel) first.fail("the SRGB has reserved labels");
   return fib::LabelBlock::of(begin, end - begin);
 }
 
