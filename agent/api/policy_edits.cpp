@@ -110,28 +110,33 @@ Targets find_targets(const Call& call) {
   return targets;
 }
 
-std::string describe_edit(const PolicyEdit& edit, const runtime::ChangeCounts& counts) {
+std::string describe_edit(const PolicyEdit& edit, const runtime::ReloadChanges& changes) {
+  const runtime::ChangeCounts& counts = changes.policies;
   constexpr std::string_view kVerbs[] = {"added", "deleted", "shut down", "enabled"};
-  if (counts.added + counts.removed + counts.changed == 0) return "nothing had to change";
+  const std::string retried = changes.describe_left_out_paths_added();
+  if (counts.added + counts.removed + counts.changed == 0)
+    return retried.empty() ? "nothing had to change" : retried;
   const bool extends = edit.kind == PolicyEdit::Kind::add && counts.added == 0;
-  return fmt::format("{} {}{}{}{}", kVerbs[static_cast<size_t>(edit.kind)], extends ? "to " : "",
+  return fmt::format("{} {}{}{}{}{}", kVerbs[static_cast<size_t>(edit.kind)], extends ? "to " : "",
                      edit.path.empty() ? "" : "path " + printable(edit.path) + " of ",
-                     words_for(edit.keys), edit.headend.empty() ? "" : " at " + edit.headend);
+                     words_for(edit.keys), edit.headend.empty() ? "" : " at " + edit.headend,
+                     retried.empty() ? "" : "; " + retried);
 }
 
 HttpResponse reply_after(const Call& call, PolicyEdit edit, std::string warning = "") {
   if (call.agent.config().is_fleet && call.text("headend")) edit.headend = call.driver()->name();
-  return {.defer = [&agent = call.agent, edit = std::move(edit),
+  // It is shared, as it can name a million policies, and each handler may be copied.
+  return {.defer = [&agent = call.agent, edit = std::make_shared<const PolicyEdit>(std::move(edit)),
                     warning = std::move(warning)](const auto& respond) {
-    agent.edit(edit, [&agent, respond, edit, warning](runtime::ReloadResult result) {
+    agent.edit(*edit, [&agent, respond, edit, warning](runtime::ReloadResult result) {
       using enum runtime::ReloadResult::Outcome;
       if (result.outcome != applied)
         return respond(runtime::http_error(
             result.outcome == bad_file ? kBadRequest : kInternalError, result.error));
       // Only the stored edit knows which policies an entry has made.
-      const bool adds = edit.kind == PolicyEdit::Kind::add;
+      const bool adds = edit->kind == PolicyEdit::Kind::add;
       const std::string done =
-          describe_edit(adds ? agent.config().origin.edits.back() : edit, result.changes.policies);
+          describe_edit(adds ? agent.config().origin.edits.back() : *edit, result.changes);
       agent.publisher().announce(done);
       result.warn(warning);
       respond(outcome_reply(agent, done, [all = result.warning](JsonWriter& json) {

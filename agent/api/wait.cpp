@@ -143,10 +143,12 @@ std::optional<std::string> bgp_obstacle(const Call& call, const Drivers& /*drive
 std::string describe(const lsp::Database& database, policy::PolicyId id) {
   const policy::Store& store = database.store();
   const policy::Policy& policy = store.policy(id);
+  const std::vector<std::string> left_out = lsp::left_out_of(database, policy.key);
   const bool has_reason = policy.state != policy::State::up && policy.first != policy::kNoPath;
-  return fmt::format(
-      "policy {} is {}{}", policy.key.to_string(), name_of(policy.state),
-      has_reason ? ": " + lsp::why_not_active(database, store.leading_path(id)) : "");
+  return fmt::format("policy {} is {}{}", policy.key.to_string(), name_of(policy.state),
+                     has_reason ? ": " + lsp::why_not_active(database, store.leading_path(id))
+                     : left_out.empty() ? ""
+                                        : ": " + left_out.front());
 }
 
 std::string wanted_policy_state(const Call& call) {

@@ -63,10 +63,9 @@ PolicyEntry EntrySplitter::entry_of(const YamlNode& node, int line) {
 
 std::vector<lsp::ConfiguredPolicy> EntrySplitter::read(const YamlNode& node) const {
   Document mistakes("{}", "");
-  lsp::Settings settings{.limits = limits_};
-  read_policies({mistakes, &node, "", 0}, config_, settings);
+  auto policies = expand_policies({mistakes, &node, "", 0}, config_, limits_);
   mistakes.finish();
-  return std::move(settings.policies);
+  return policies;
 }
 
 EntrySplitter::Colors EntrySplitter::colors_hit(const PolicyEntry& entry,

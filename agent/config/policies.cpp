@@ -29,6 +29,14 @@ bool are_of_one_form(const fib::Segment& one, const fib::Segment& other) {
                                            one.index.has_value() == other.index.has_value());
 }
 
+// Whether the only headend that would have the policy is its endpoint, which skips it.
+bool is_only_to_itself(const ConfiguredPolicy& policy, const Config& config) {
+  if (policy.endpoint_node.empty() || !policy.skips_own_endpoint) return false;
+  if (config.members.size() == 1)
+    return config.members.front().identity.node == policy.endpoint_node;
+  return policy.headends && *policy.headends == std::vector{policy.endpoint_node};
+}
+
 // The discriminators in use in one policy.
 class Discriminators {
  public:
@@ -243,6 +251,7 @@ class PolicyReader {
       check_group(field["dynamic"]["disjoint"], group);
     read_lists(field, configured);
     identify(field, path);
+    configured.has_default_discriminator = !field["discriminator"];
     return configured;
   }
 
@@ -304,7 +313,7 @@ class PolicyReader {
     return fib::PackedSegments(segments);
   }
 
-  // The discriminator follows from the path itself, so that it survives a reload.
+  // The default is the preference. Paths of equal preference count up from it, in their order.
   void identify(const Field& field, policy::CandidatePath& path) {
     path.identity.origin = policy::kOriginConfig;
     const auto given = field["discriminator"].number<uint32_t>();
@@ -334,12 +343,21 @@ class PolicyReader {
 
 }  // namespace
 
-void read_policies(const Field& field, const Config& config, lsp::Settings& settings) {
-  std::vector<ConfiguredPolicy>& policies = settings.policies;
-  PolicyReader reader(config, settings.limits, policies);
+std::vector<ConfiguredPolicy> expand_policies(const Field& field, const Config& config,
+                                              const lsp::Limits& limits) {
+  std::vector<ConfiguredPolicy> policies;
+  PolicyReader reader(config, limits, policies);
   const std::vector<Field> items = field.items();
   policies.reserve(items.size());
   for (const Field& item : items) reader.read(item);
+  return policies;
+}
+
+void read_policies(const Field& field, const Config& config, lsp::Settings& settings) {
+  std::vector<ConfiguredPolicy>& policies = settings.policies;
+  policies = expand_policies(field, config, settings.limits);
+  std::erase_if(policies,
+                [&](const ConfiguredPolicy& one) { return is_only_to_itself(one, config); });
   const auto is_for_all = [](const ConfiguredPolicy& policy) { return !policy.headends; };
   if (std::ranges::all_of(policies, is_for_all)) return;
   auto policy = std::stable_partition(policies.begin(), policies.end(), is_for_all);

@@ -67,7 +67,7 @@ void PolicyEditor::merge(PolicyEntry& entry, const Policies& present, const Yaml
   std::vector<YamlMember> paths = items_of(value_of(entry.place.value, kPaths));
   const std::vector<YamlMember> added_paths = items_of(value_of(added, kPaths));
   const auto text_of_path = [&](const YamlMember& path) {
-    return to_yaml(yaml_.without(path.value, "shutdown"));
+    return to_yaml(yaml_.without(yaml_.without(path.value, "shutdown"), "discriminator"));
   };
   for (size_t i = 0; i < added_paths.size(); ++i) {
     const auto same = std::ranges::find_if(model.paths, [&](const lsp::ConfiguredPath& one) {
@@ -103,7 +103,7 @@ YamlNode PolicyEditor::parse_entry(const PolicyEdit& edit) {
 // The policies that are there already gain its paths, and the others are made.
 void PolicyEditor::add(PolicyEdit& edit) {
   const YamlNode node = parse_entry(edit);
-  const Policies wanted = splitter_.read(node);
+  Policies wanted = splitter_.read(node);
   std::vector<PolicyEntry> rest = {splitter_.entry_of(node, 0)};
   const EntrySplitter::Names headends = splitter_.holders_of(rest.front());
   const auto is_to_itself = [&](const lsp::ConfiguredPolicy& one) {
@@ -127,6 +127,8 @@ void PolicyEditor::add(PolicyEdit& edit) {
     std::erase_if(rest, std::mem_fn(&PolicyEntry::is_chosen));
   }
   entries_.insert(entries_.end(), rest.begin(), rest.end());
+  std::erase_if(wanted, is_to_itself);
+  edit.keys = keys_of(wanted);
 }
 
 bool PolicyEditor::change_paths(PolicyEntry& entry, const PolicyEdit& edit) {
@@ -143,6 +145,11 @@ bool PolicyEditor::change_paths(PolicyEntry& entry, const PolicyEdit& edit) {
       item.value = edit.kind == shutdown ? yaml_.with(item.value, "shutdown", yaml_.scalar("true"))
                                          : yaml_.without(item.value, "shutdown");
     }
+    // A default discriminator is the next free number, so it would move down into the gap.
+    const uint32_t discriminator = path.identity.discriminator;
+    if (edit.kind == remove && has_changed && discriminator != path.preference)
+      item.value =
+          yaml_.with(item.value, "discriminator", yaml_.scalar(std::to_string(discriminator)));
     paths.push_back(item);
   }
   if (has_changed) set_paths(entry, present, std::move(paths));

@@ -22,7 +22,10 @@ Remote read_remote(const Field& address, const Field& port, uint16_t usual_port)
 // already.
 void read_members(const Field& root, const Sources& sources, bool table_is_good, Config& config);
 
-// The config's SID table and members must have been read already.
+// For both, the config's SID table and members must have been read already. The first gives every
+// policy that the entries make, even one that no headend will have.
+std::vector<lsp::ConfiguredPolicy> expand_policies(const Field& field, const Config& config,
+                                                   const lsp::Limits& limits);
 void read_policies(const Field& field, const Config& config, lsp::Settings& settings);
 // A path's `dynamic`. Names are those of the table.
 pcep::Constraints read_constraints(const Field& field, const fib::Ted& table);

@@ -20,7 +20,7 @@ struct Configured {
 
 using PathsByName =
     absl::flat_hash_map<std::string_view, Configured, std::hash<std::string_view>, std::equal_to<>>;
-using RulesByKey = absl::flat_hash_map<policy::PolicyKey, const policy::PolicyRules*>;
+using PoliciesByKey = absl::flat_hash_map<policy::PolicyKey, const ConfiguredPolicy*>;
 
 PathsByName paths_of(Database& database, const ConfiguredPolicies& policies) {
   PathsByName paths(policies.size());
@@ -33,13 +33,13 @@ PathsByName paths_of(Database& database, const ConfiguredPolicies& policies) {
   return paths;
 }
 
-RulesByKey rules_by_key(Database& database, const ConfiguredPolicies& policies) {
-  RulesByKey rules(policies.size());
+PoliciesByKey policies_by_key(Database& database, const ConfiguredPolicies& policies) {
+  PoliciesByKey by_key(policies.size());
   for (const ConfiguredPolicy* policy : policies) {
     database.count_step();
-    rules[policy->key] = policy->rules.get();
+    by_key[policy->key] = policy;
   }
-  return rules;
+  return by_key;
 }
 
 // An LSP's identifiers never change (RFC 9862 sections 4.1 and 4.2): other ones make a new LSP.
@@ -60,36 +60,52 @@ void mark_policy_stale(Database& database, const policy::PolicyKey& key) {
   }
 }
 
+// `successor` is the policy in the new config, or null.
+void remove_paths_that_are_gone(Database& database, const Settings& before,
+                                const ConfiguredPolicy& policy, const ConfiguredPolicy* successor,
+                                const PathsByName& paths, Predecessors& predecessors) {
+  const Renames renames = successor != nullptr ? renumbered_paths(policy, *successor) : Renames();
+  absl::flat_hash_set<std::string> taken_over;
+  for (const auto& [old_name, new_name] : renames) taken_over.insert(new_name);
+  for (const ConfiguredPath& path : policy.paths) {
+    database.count_step();
+    const std::string& name = path.path.name;
+    const PathId id = database.store().find_path(name);
+    if (id == kNoPath || database.lsp(id).initiated) continue;
+    const bool may_live_on = path.dynamic && successor != nullptr;
+    if (may_live_on) {
+      forget_overruled(database, id, path.path, {*policy.rules, before.rules},
+                       {*successor->rules, database.settings().rules});
+    }
+    const auto renamed = renames.find(name);
+    const bool loses_name = renamed != renames.end() || taken_over.contains(name);
+    const auto namesake = loses_name ? paths.end() : paths.find(name);
+    if (namesake == paths.end() || !is_same_lsp(namesake->second, {policy.key, &path})) {
+      const std::string heir = renamed != renames.end()  ? renamed->second
+                               : namesake != paths.end() ? name
+                                                         : "";
+      if (may_live_on) predecessors.add(database, id, path, heir);
+      withdraw(database, id);
+    } else if (namesake->second.path->path.bindings != path.path.bindings) {
+      policy::CandidatePath unbound = database.store().path(id);
+      unbound.bindings = {};
+      database.change(id, std::move(unbound));
+    }
+  }
+}
+
 // Everything that goes is released first, so that a binding SID can move to another policy.
 Predecessors remove_what_is_gone(Database& database, const Settings& before,
                                  const ConfiguredPolicies& old_policies, const PathsByName& paths,
-                                 const RulesByKey& rules) {
+                                 const PoliciesByKey& policies) {
   Predecessors predecessors;
   for (const ConfiguredPolicy* old : old_policies) {
-    const ConfiguredPolicy& policy = *old;
-    const auto new_rules = rules.find(policy.key);
-    for (const ConfiguredPath& path : policy.paths) {
-      database.count_step();
-      const PathId id = database.store().find_path(path.path.name);
-      if (id == kNoPath || database.lsp(id).initiated) continue;
-      const bool may_live_on = path.dynamic && new_rules != rules.end();
-      if (may_live_on) {
-        forget_overruled(database, id, path.path, {*policy.rules, before.rules},
-                         {*new_rules->second, database.settings().rules});
-      }
-      const auto successor = paths.find(path.path.name);
-      if (successor == paths.end() || !is_same_lsp(successor->second, {policy.key, &path})) {
-        if (may_live_on) predecessors.add(database, id, path, successor != paths.end());
-        withdraw(database, id);
-      } else if (successor->second.path->path.bindings != path.path.bindings) {
-        policy::CandidatePath unbound = database.store().path(id);
-        unbound.bindings = {};
-        database.change(id, std::move(unbound));
-      }
-    }
-    if (new_rules == rules.end() || *new_rules->second != *policy.rules) {
-      database.set_rules(policy.key, nullptr);
-      mark_policy_stale(database, policy.key);
+    const auto found = policies.find(old->key);
+    const ConfiguredPolicy* successor = found != policies.end() ? found->second : nullptr;
+    remove_paths_that_are_gone(database, before, *old, successor, paths, predecessors);
+    if (successor == nullptr || *successor->rules != *old->rules) {
+      database.set_rules(old->key, nullptr);
+      mark_policy_stale(database, old->key);
     }
   }
   return predecessors;
@@ -97,7 +113,8 @@ Predecessors remove_what_is_gone(Database& database, const Settings& before,
 
 // The paths of the policy that a PCE has created with the config's Protocol-Origin. Only those can
 // have the identifier of a path from the config.
-std::vector<PathId> lookalikes_in(const Database& database, const policy::PolicyKey& key) {
+std::vector<PathId> pce_paths_of_config_origin(const Database& database,
+                                               const policy::PolicyKey& key) {
   const policy::Store& store = database.store();
   std::vector<PathId> ids;
   for (PathId id = store.policy(store.find(key)).first; id != kNoPath; id = store.path(id).next) {
@@ -110,14 +127,14 @@ std::vector<PathId> lookalikes_in(const Database& database, const policy::Policy
 
 // Why the config's path cannot be added. It is empty if it can.
 std::string obstacle_to(const Database& database, const ConfiguredPath& wanted,
-                        const std::vector<PathId>& lookalikes) {
+                        const std::vector<PathId>& rivals) {
   const policy::Store& store = database.store();
   if (database.next_plsp_id() == 0) return "no PLSP-ID is free";
   // RFC 9862 section 4.2.
-  for (const PathId twin : lookalikes) {
-    if (store.path(twin).identity != wanted.path.identity) continue;
+  for (const PathId rival : rivals) {
+    if (store.path(rival).identity != wanted.path.identity) continue;
     return fmt::format("a PCE has created \"{}\" with its identifier",
-                       printable(store.path(twin).name));
+                       printable(store.path(rival).name));
   }
   return "";
 }
@@ -166,10 +183,10 @@ void inherit(Database& database, PathId id, const Predecessor& predecessor,
 // Returns why the path is left out, if it is.
 std::string apply_path(Database& database, const policy::PolicyKey& key,
                        const ConfiguredPath& wanted, const PathsByName& before,
-                       const std::vector<PathId>& lookalikes, const Predecessors& predecessors) {
+                       const std::vector<PathId>& rivals, const Predecessors& predecessors) {
   const PathId id = database.store().find_path(wanted.path.name);
   if (id == kNoPath) {
-    if (std::string obstacle = obstacle_to(database, wanted, lookalikes); !obstacle.empty())
+    if (std::string obstacle = obstacle_to(database, wanted, rivals); !obstacle.empty())
       return obstacle;
     const PathId added = add_path(database, key, wanted);
     if (const Predecessor* predecessor = predecessors.find(key, wanted))
@@ -223,12 +240,12 @@ std::string why_no_room(const Database& database, const Settings& settings,
     for (PathId path = store.policy(id).first; path != kNoPath; path = store.path(path).next) {
       if (database.lsp(path).initiated) ++of_pces;
     }
-    const std::vector<PathId> lookalikes = lookalikes_in(database, wanted->key);
+    const std::vector<PathId> rivals = pce_paths_of_config_origin(database, wanted->key);
     // A path that is left out already can stay so, and must not hold up every other change.
     const auto takes_room = [&](const ConfiguredPath& one) {
       const PathId namesake = store.find_path(one.path.name);
       return (namesake == kNoPath || !database.lsp(namesake).initiated) &&
-             obstacle_to(database, one, lookalikes).empty() &&
+             obstacle_to(database, one, rivals).empty() &&
              !was_left_out(database, wanted->key, one);
     };
     // A policy that does not grow may stay above a limit that has been lowered.
@@ -247,23 +264,23 @@ LeftOut apply_policies(Database& database, const Settings& before,
   const ConfiguredPolicies old_policies = policies_of(before, former_identity);
   const ConfiguredPolicies policies = policies_of(database.settings(), database.identity());
   const PathsByName old_paths = paths_of(database, old_policies);
-  const RulesByKey old_rules = rules_by_key(database, old_policies);
+  const PoliciesByKey old_by_key = policies_by_key(database, old_policies);
   const Predecessors predecessors =
       old_policies.empty()
           ? Predecessors()
           : remove_what_is_gone(database, before, old_policies, paths_of(database, policies),
-                                rules_by_key(database, policies));
+                                policies_by_key(database, policies));
   Database::LeftOutPaths left_out;
   size_t added_now = 0;
   for (const ConfiguredPolicy* wanted : policies) {
     const ConfiguredPolicy& policy = *wanted;
-    const auto old = old_rules.find(policy.key);
-    if (old == old_rules.end() || *old->second != *policy.rules) {
+    const auto old = old_by_key.find(policy.key);
+    if (old == old_by_key.end() || *old->second->rules != *policy.rules) {
       database.set_rules(policy.key, policy.rules);
       mark_policy_stale(database, policy.key);
     }
     check_bindings(database, policy.key, policy.rules->bindings);
-    const std::vector<PathId> lookalikes = lookalikes_in(database, policy.key);
+    const std::vector<PathId> rivals = pce_paths_of_config_origin(database, policy.key);
     // A path that was left out is tried last, as it gets only the room that the others leave.
     for (const bool is_retry : {false, true}) {
       for (const ConfiguredPath& path : policy.paths) {
@@ -272,7 +289,7 @@ LeftOut apply_policies(Database& database, const Settings& before,
         std::string obstacle =
             is_retry && is_full(database, policy.key)
                 ? "its policy has as many paths as limits.paths-per-policy allows"
-                : apply_path(database, policy.key, path, old_paths, lookalikes, predecessors);
+                : apply_path(database, policy.key, path, old_paths, rivals, predecessors);
         if (is_retry && obstacle.empty()) ++added_now;
         if (!obstacle.empty()) left_out[{policy.key, path.path.name}] = std::move(obstacle);
         check_bindings(database, policy.key, *path.path.bindings);
@@ -290,7 +307,7 @@ std::vector<std::string> left_out_of(const Database& database, const policy::Pol
   std::vector<std::string> sentences;
   for (auto path = database.left_out().lower_bound({key, ""});
        path != database.left_out().end() && path->first.first == key; ++path) {
-    // The cause may have passed since.
+    // The PCE may since have deleted the path that was in the way.
     sentences.push_back(describe_left_out(*path) + "; `reload` tries again");
   }
   return sentences;
@@ -304,7 +321,7 @@ void revert_to_config(Database& database, const std::vector<PathId>& ids) {
     database.count_step();
     const ConfiguredPath& wanted = *paths.at(database.store().path(id).name).path;
     policy::CandidatePath path = wanted.path;
-    // It has been reported, so it stays for as long as the PLSP-ID does.
+    // The I flag of a PLSP-ID must never change once it has been reported.
     path.include_endpoint_sid = database.store().path(id).include_endpoint_sid;
     if (database.store().path(id).has_segments()) database.lsp(id).answer = NoPathAnswer::none;
     if (path != database.store().path(id)) database.mark_stale(id);

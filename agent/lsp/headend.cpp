@@ -39,7 +39,8 @@ bool has_binding_tlv(const pcep::Message& message) {
 
 }  // namespace
 
-LeftOut Headend::configure(std::shared_ptr<const Settings> settings, Identity identity, Time now) {
+LeftOut Headend::configure(std::shared_ptr<const Settings> settings, Identity identity, Time now,
+                           ConfigChange change) {
   const policy::LocalRules rules = rules_of(*settings, identity);
   const policy::LocalRules& former_rules = database_.settings().rules;
   // These show in a report even where no path's state changes.
@@ -53,7 +54,7 @@ LeftOut Headend::configure(std::shared_ptr<const Settings> settings, Identity id
     const auto before = database_.replace_settings(std::move(settings), std::move(identity), rules);
     configure_peers();
     left_out = apply_policies(database_, *before, former_identity);
-    retry_harmful_paths();
+    if (change == ConfigChange::reload) retry_harmful_paths();
     database_.settle();
     database_.store().paths().for_each_id([&](PathId id) {
       database_.count_step();
@@ -257,11 +258,16 @@ void Headend::on_established(Peer& peer) {
   pull_reports(database_, peer, kOutputPerTurn);
 }
 
+// A PCE that reads is alive, even if we are too far behind to read its Keepalives.
+void Headend::output_is_leaving(PeerId peer, Time now) {
+  Connection& connection = *database_.peer(peer).connection;
+  if (connection.has_input) connection.session.peer_is_alive(now);
+}
+
 void Headend::output_has_left(PeerId peer_id, Time now) {
   Peer& peer = database_.peer(peer_id);
   Connection& connection = *peer.connection;
-  // A PCE that reads is alive, even if we are too far behind to read its Keepalives.
-  if (connection.has_input) connection.session.peer_is_alive(now);
+  output_is_leaving(peer_id, now);
   if (connection.synchronizing_since && peer.is_synchronized()) {
     peer.statistics.time_to_synchronize =
         now - *std::exchange(connection.synchronizing_since, std::nullopt);

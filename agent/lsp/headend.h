@@ -8,13 +8,17 @@
 
 namespace headend::lsp {
 
+// A live change edits some policies, and leaves the rest of the config as it is.
+enum class ConfigChange : uint8_t { reload, live };
+
 class Headend {
  public:
   Headend(const fib::Network& network, Observer& observer) : database_(network, observer) {}
 
   // First disconnect each peer for which outlives() is false. A peer keeps its PeerId for as long
   // as its name stays in the settings.
-  LeftOut configure(std::shared_ptr<const Settings> settings, Identity identity, Time now);
+  LeftOut configure(std::shared_ptr<const Settings> settings, Identity identity, Time now,
+                    ConfigChange change = ConfigChange::reload);
   // Whether the peer's session can go on under new settings.
   bool outlives(PeerId peer, const Settings& settings, const Identity& identity) const;
   // After any change of the network, the driver calls catch_up() for as long as is_behind() holds.
@@ -37,6 +41,8 @@ class Headend {
   Bytes& output(PeerId peer) { return database_.peer(peer).session().output(); }
   // A Keepalive, if one is due, to send ahead of the output. It is for Observer::on_busy().
   Bytes take_keepalive(PeerId peer, Time now);
+  // The socket has taken some of what was waiting for it.
+  void output_is_leaving(PeerId peer, Time now);
   // The socket has taken everything that was sent.
   void output_has_left(PeerId peer, Time now);
   void close(PeerId peer, std::string cause, Time now);

@@ -15,12 +15,19 @@ struct Predecessor {
   std::optional<Duration> time_left;  // for a PCE to take the successor; none: for ever
 };
 
+// Unnamed paths of equal preference are numbered, and so named, in their order. If a reload removes
+// or inserts one, those after it get other names. This gives each such path's old and new name.
+using Renames = absl::flat_hash_map<std::string, std::string>;
+Renames renumbered_paths(const ConfiguredPolicy& before, const ConfiguredPolicy& after);
+
 // The dynamic paths that one reload removes.
 class Predecessors {
  public:
-  // Call it before the path is removed. `keeps_name`: the new config has a path of that name.
-  void add(const Database& database, PathId id, const ConfiguredPath& configured, bool keeps_name);
-  // The one with the same symbolic name. Otherwise one with the same constraints, and either the
+  // Call it before the path is removed. `heir` names the path of the new config that takes its
+  // place, and is empty if that is not known.
+  void add(const Database& database, PathId id, const ConfiguredPath& configured,
+           const std::string& heir);
+  // The one whose heir it is. Otherwise one with the same constraints, and either the
   // same discriminator or the same `name` in the policy. Null if there is none.
   const Predecessor* find(const policy::PolicyKey& key, const ConfiguredPath& wanted) const;
 

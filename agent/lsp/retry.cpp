@@ -85,7 +85,8 @@ std::string Retry::hint(const Dialect& dialect) const {
   const Advice& advice = kAdvice[std::countr_zero(common_)];
   const std::string fact =
       fmt::format("; it has closed {} sessions in a row right after {}", streak_, advice.message);
-  // A dialect that sends such reports late does so because its PCE needs them to compute.
+  // This PCE computes a path only for a report with an empty ERO, so we do not advise withholding
+  // those.
   if (Suspect(std::countr_zero(common_)) == Suspect::empty_ero &&
       dialect.empty_ero_reports() == EmptyEro::after_sync) {
     return fact + ": it may be unable to compute that path";

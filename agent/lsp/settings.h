@@ -38,8 +38,11 @@ struct ConfiguredPath {
   policy::CandidatePath path;
   bool dynamic = false;
   pcep::Constraints constraints;
+  bool has_default_discriminator = false;  // which depends on the paths before it
 
-  bool operator==(const ConfiguredPath&) const = default;
+  bool operator==(const ConfiguredPath& other) const {
+    return path == other.path && dynamic == other.dynamic && constraints == other.constraints;
+  }
 };
 
 struct ConfiguredPolicy {

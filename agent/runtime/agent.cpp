@@ -115,9 +115,14 @@ void Agent::enqueue(Request request) {
 
 std::shared_future<std::string> Agent::config_text() {
   if (!config_text_.valid()) {
-    config_text_ = start_in_background([origin = config_.origin, sources = sources_] {
-      return running_config_text(origin, sources);
-    });
+    try {
+      config_text_ = start_in_background([origin = config_.origin, sources = sources_] {
+        return running_config_text(origin, sources);
+      });
+    } catch (const std::system_error&) {
+      // There was no memory for the thread's stack.
+      throw std::bad_alloc();
+    }
   }
   return config_text_;
 }
@@ -276,7 +281,7 @@ void Agent::switch_config() {
   config_text_ = {};
   if (!rollout.loaded.only_policies_differ) switch_network_and_transport();
   note_change();
-  warn_of_blind_spots();
+  log_config_warnings();
   send_keepalives();
 
   // A headend whose node has changed cannot wait, for its old node may be gone from the network.
@@ -295,8 +300,9 @@ void Agent::configure_member(size_t position) {
   rollout_->is_configured[position] = true;
   std::shared_ptr<Driver>& driver = rollout_->drivers[position];
   if (!driver) driver = std::make_shared<Driver>(context_);
-  const lsp::LeftOut left_out =
-      driver->configure(config_, member_at(config_, position, driver.get()), tls_);
+  const lsp::LeftOut left_out = driver->configure(
+      config_, member_at(config_, position, driver.get()), tls_,
+      rollout_->loaded.only_policies_differ ? lsp::ConfigChange::live : lsp::ConfigChange::reload);
   lsp::LeftOut& all = rollout_->left_out;
   if (all.count == 0 && left_out.count > 0) all.first = at_headend(*driver, left_out.first);
   all.count += left_out.count;
@@ -328,7 +334,7 @@ ReloadResult Agent::end_rollout() {
 }
 
 // Each is logged once, for as long as it holds.
-void Agent::warn_of_blind_spots() {
+void Agent::log_config_warnings() {
   std::vector<std::string> warnings = warnings_about(config_, bgp_->speaker().announced());
   for (const std::string& warning : warnings) {
     if (std::ranges::count(last_warnings_, warning) == 0) publisher().log().warn(warning);
@@ -359,7 +365,7 @@ void Agent::follow_learned_network() {
     if (node == fib::kNoNode || (node == self && member.identity == driver.database().identity()))
       continue;
     driver.prepare(config_, member, "the learned network has changed its MSD or its address");
-    driver.configure(config_, member, tls_);
+    driver.configure(config_, member, tls_, lsp::ConfigChange::reload);
     send_keepalives();
   }
   if (first_unplaced != nullptr && !std::exchange(has_warned_of_own_node_, true)) {

@@ -109,7 +109,7 @@ class Agent {
   void switch_config();
   void configure_member(size_t position);
   ReloadResult end_rollout();
-  void warn_of_blind_spots();
+  void log_config_warnings();
   config::Member member_at(const config::Config& config, size_t position,
                            const Driver* driver) const;
   void follow_learned_network();

@@ -32,7 +32,7 @@ fib::Changes BgpDriver::configure(const bgp::Settings& settings, const fib::Topo
     links_.push_back(std::make_unique<Link>(
         Link{.peer = peer, .connect_at = peer->settings().listen ? kNever : now}));
   }
-  choose_entrances();
+  assign_listen_sockets();
   listen();
   pump();
   return changes;
@@ -60,7 +60,7 @@ std::string_view BgpDriver::state_of(const bgp::Peer& peer) const {
 }
 
 // Peers with one `listen` share a listener. It stays open for as long as their keys stay the same.
-void BgpDriver::choose_entrances() {
+void BgpDriver::assign_listen_sockets() {
   std::vector<ListenSocket> former = std::exchange(listen_sockets_, {});
   for (const bgp::PeerSettings& peer : speaker_.settings().peers) {
     if (!peer.listen) continue;

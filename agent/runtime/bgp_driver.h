@@ -55,7 +55,7 @@ class BgpDriver : private bgp::Observer {
   };
 
   Link* link_of(const bgp::Peer& peer) const;
-  void choose_entrances();
+  void assign_listen_sockets();
   void listen();
   void accept(const fib::SocketAddress& listen_socket, StreamPtr stream);
   void start(Link& link, StreamPtr stream);

@@ -54,9 +54,9 @@ void Driver::prepare(const config::Config& config, const config::Member& member,
 }
 
 lsp::LeftOut Driver::configure(const config::Config& config, const config::Member& member,
-                               const TlsContexts& tls) {
+                               const TlsContexts& tls, lsp::ConfigChange change) {
   const Time now = EventLoop::now();
-  lsp::LeftOut left_out = headend_.configure(config.settings, member.identity, now);
+  lsp::LeftOut left_out = headend_.configure(config.settings, member.identity, now, change);
   links_.resize(database().peer_id_limit());
   database().for_each_peer([&](const lsp::Peer& peer) {
     Link& link = links_[peer.id];
@@ -145,6 +145,7 @@ void Driver::on_timer() {
       link.connect_at = context_.take_connection_slot(now);
     }
     if (link.connect_at <= now) dial(peer);
+    if (link.ready) note_progress(peer);
   }
   // After a pause of the process, what a timer waits for may have come in time and still be unread.
   timers_wait_until_ = std::min(timers_wait_until_, now + kLongestTimerWait);
@@ -250,13 +251,22 @@ void Driver::pump() {
   });
 }
 
+// The reports of removed paths can keep the backlog high for longer than a dead timer.
+void Driver::note_progress(PeerId peer) {
+  Link& link = links_[peer];
+  if (link.backlog == 0) return;
+  const size_t before = std::exchange(link.backlog, link.stream->backlog());
+  if (link.backlog < before) headend_.output_is_leaving(peer, EventLoop::now());
+}
+
 void Driver::flush(PeerId peer) {
   Link& link = links_[peer];
   if (!link.ready) return;
   Bytes& output = headend_.output(peer);
+  note_progress(peer);
   link.stream->send(output);
-  if (!output.empty() && link.stream->backlog() == 0)
-    headend_.output_has_left(peer, EventLoop::now());
+  link.backlog = link.stream->backlog();
+  if (!output.empty() && link.backlog == 0) headend_.output_has_left(peer, EventLoop::now());
   output.clear();
   if (output.capacity() > kOutputWorthKeeping) output.shrink_to_fit();
   if (headend_.has_ended(peer)) return drop(peer, "", false);

@@ -45,7 +45,7 @@ class Driver : public std::enable_shared_from_this<Driver>, private lsp::Observe
   void prepare(const config::Config& config, const config::Member& member,
                const std::string& cause);
   lsp::LeftOut configure(const config::Config& config, const config::Member& member,
-                         const TlsContexts& tls);
+                         const TlsContexts& tls, lsp::ConfigChange change);
   // After a change of the network: see lsp::Headend::catch_up().
   bool is_behind() const { return !stopped_ && headend_.is_behind(); }
   size_t catch_up(size_t most);
@@ -77,6 +77,7 @@ class Driver : public std::enable_shared_from_this<Driver>, private lsp::Observe
     StreamPtr stream;
     capture::Capture::Flow flow;
     Time connect_at = kNever;
+    size_t backlog = 0;  // when it was last looked at
     bool configured = false;
     bool has_slot = false;
     bool ready = false;
@@ -92,6 +93,7 @@ class Driver : public std::enable_shared_from_this<Driver>, private lsp::Observe
   void hang_up(lsp::PeerId peer, const std::string& cause);
   void drop(lsp::PeerId peer, const std::string& cause, bool by_peer);
   void pump();
+  void note_progress(lsp::PeerId peer);
   void flush(lsp::PeerId peer);
   bool wants_turn(lsp::PeerId peer) const;
   lsp::PeerId link_count() const { return static_cast<lsp::PeerId>(links_.size()); }

@@ -73,6 +73,10 @@ std::string head_of(const HttpResponse& response, bool is_whole) {
   return text.str();
 }
 
+HttpResponse lack_of_memory() {
+  return http_error(500, "the agent has too little memory for this command");
+}
+
 }  // namespace
 
 HttpResponse http_error(int status, std::string_view text) {
@@ -106,12 +110,7 @@ class HttpServer::Connection : public HttpFeed, public std::enable_shared_from_t
   void respond(HttpResponse response) {
     timer_.set(kNever);
     responding_ = true;
-    if (response.defer) {
-      stream_->set_reading(false);
-      return response.defer([weak = weak_from_this()](HttpResponse later) {
-        if (const auto self = weak.lock()) self->respond(std::move(later));
-      });
-    }
+    if (response.defer) return defer(response);
     const bool is_whole = !response.pull && !response.attach;
     unsent_ = head_of(response, is_whole) + response.body;
     pull_ = std::move(response.pull);
@@ -157,7 +156,18 @@ class HttpServer::Connection : public HttpFeed, public std::enable_shared_from_t
     try {
       return server_.handler_(request_from(parser_.get()));
     } catch (const std::bad_alloc&) {
-      return http_error(500, "the agent has too little memory for this command");
+      return lack_of_memory();
+    }
+  }
+
+  void defer(const HttpResponse& response) {
+    stream_->set_reading(false);
+    try {
+      response.defer([weak = weak_from_this()](HttpResponse later) {
+        if (const auto self = weak.lock()) self->respond(std::move(later));
+      });
+    } catch (const std::bad_alloc&) {
+      respond(lack_of_memory());
     }
   }
 

@@ -52,7 +52,7 @@ ChangeCounts compare(const std::vector<Item>& before, const std::vector<Item>& a
   return counts;
 }
 
-// The order of a policy's paths in the file means nothing.
+// Paths are matched by name, wherever they stand in the policy.
 bool has_same_paths(const lsp::ConfiguredPolicy& one, const lsp::ConfiguredPolicy& other) {
   if (one.paths == other.paths) return true;
   const ChangeCounts counts = compare(
@@ -160,6 +160,11 @@ void append(std::string& list, std::string_view separator, const std::string& it
 
 }  // namespace
 
+std::string ReloadChanges::describe_left_out_paths_added() const {
+  if (left_out_paths_added == 0) return "";
+  return counted(left_out_paths_added, "left-out path", "left-out paths") + " added";
+}
+
 std::string ReloadChanges::to_string() const {
   std::string text;
   for (const auto& [name, counts] : {std::pair("policies", policies),
@@ -172,9 +177,7 @@ std::string ReloadChanges::to_string() const {
     if (counts.changed > 0) append(parts, ", ", fmt::format("{} changed", counts.changed));
     if (!parts.empty()) append(text, "; ", fmt::format("{}: {}", name, parts));
   }
-  if (left_out_paths_added > 0) {
-    append(text, "; ", counted(left_out_paths_added, "left-out path", "left-out paths") + " added");
-  }
+  if (left_out_paths_added > 0) append(text, "; ", describe_left_out_paths_added());
   if (settings) append(text, "; ", "timers, limits or capabilities changed");
   if (routes) append(text, "; ", "routes changed");
   if (metrics_address) append(text, "; ", "metrics address changed");

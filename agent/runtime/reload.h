@@ -31,6 +31,8 @@ struct ReloadChanges {
 
   // Such as "policies: 1 added, 2 changed; SID table: 1 link changed".
   std::string to_string() const;
+  // Empty if there are none.
+  std::string describe_left_out_paths_added() const;
 };
 
 struct LoadedConfig {

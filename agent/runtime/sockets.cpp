@@ -65,7 +65,7 @@ class SocketStream final : public Stream, public std::enable_shared_from_this<So
 
   size_t backlog() const override { return backlog_.size() - backlog_sent_; }
 
-  // The pending wait still empties backlog_, and tells of that or of an error.
+  // It calls no handler. A wait for the socket is pending, and that reports the drain or an error.
   void push() override {
     if (closed_ || backlog() == 0) return;
     error_code ignored;

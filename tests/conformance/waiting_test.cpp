@@ -175,6 +175,8 @@ policies:
   lab.explains(
       "lost-a",
       kNoPathYet + "PCE far seems to close its session over this path, so it is not reported");
+  lab.reload(config, kLabTable, lsp::ConfigChange::live);
+  pce.gets_nothing();
   lab.reload(config);
   pce.gets("name=lost-a");
 }

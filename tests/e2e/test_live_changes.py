@@ -251,3 +251,46 @@ def test_a_left_out_path_takes_no_room_and_goes_with_its_range(lab):
     deleted = agent.cli("policy", "delete", "--color", "100-101", "--endpoint", "192.0.2.4",
                         "--path", "a")
     assert "deleted path a of 2 policies" in deleted.stdout
+
+
+def unnamed_paths(*metrics):
+    return json.dumps({"policies": {
+        "color": 100, "endpoint": "192.0.2.4", "name": "own",
+        "candidate-paths": [{"dynamic": {"metric": one}} for one in metrics]}})
+
+
+def test_deleting_a_path_leaves_those_of_equal_preference_as_they_are(lab):
+    agent, pce = lab.session(unnamed_paths("te", "igp"))
+    assert pce.ask(wire.update(1, 2, [16002, 16004])).name == "own-101"
+    change(agent, "delete own --path own-100")
+    assert [(one.name, one.removed) for one in pce.drain()] == [("own-100", True)]
+    agent.cli("reload")
+    assert paths(agent) == ["OWN-101"] and pce.drain() == []
+
+
+def test_a_path_that_a_reload_renumbers_keeps_what_its_pce_gave_it(lab):
+    agent, pce = lab.session(unnamed_paths("te", "igp"))
+    pce.ask(wire.update(1, 2, [16002, 16004]))
+    for metrics, active in [(["igp"], "OWN-100"), (["hops", "te", "igp"], "OWN-102")]:
+        lab.write("headend.yaml", unnamed_paths(*metrics))
+        agent.cli("reload")
+        assert paths(agent)[0] == active
+        assert agent.show("policy")[0]["installed"] == [[16002, 16004]]
+
+
+def test_a_left_out_path_is_the_reason_until_a_live_change_adds_it(lab):
+    agent, pce = lab.session()
+    rival = pce.ask(wire.initiate(1, "own-b", color=7))
+    change(agent, "add --color 100 --endpoint pe4 --name own --path b --segments 16004")
+    waited = agent.cli("wait", "policy", "own", "--timeout", 0.1, status=1)
+    assert "path own-b is left out" in " ".join(waited.stderr.split())
+    pce.ask(wire.delete(2, rival.plsp_id))
+    assert change(agent, "enable own").startswith("1 left-out path added")
+
+
+def test_counts_leave_out_the_policies_that_a_headend_would_have_to_itself(lab):
+    agent = start(lab)
+    assert change(agent, "add --color 500-502 --endpoint all --dynamic igp").startswith("added 9 ")
+    saved = lab.write("saved.yaml", agent.cli("show", "config").stdout)
+    assert "10 policies" in headend("check", saved).stdout
+    assert "9 removed" in agent.cli("reload", "--discard").stdout

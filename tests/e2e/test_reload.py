@@ -4,6 +4,7 @@ import contextlib
 import json
 import os
 import signal
+import time
 
 import pytest
 
@@ -116,6 +117,29 @@ def test_keepalives_flow_during_a_reload_of_many_policies(lab):
 
 
 @large
+def test_a_pce_that_is_still_reading_many_removals_is_not_dead(lab):
+    """It takes longer than its dead timer to read them, and we read nothing meanwhile."""
+    pce = lab.pce()
+    agent = lab.agent("--pce", pce.address, config=policies(["1-100000"]))
+    link = pce.connection()
+    link.receive()
+    link.send(wire.pce_open(keepalive=1, dead=4) + wire.message(wire.KEEPALIVE))
+
+    def read_slowly(count, pause):
+        for number in range(count):
+            if number % 1000 == 0:
+                link.send(wire.message(wire.KEEPALIVE))
+                time.sleep(pause)
+            assert link.receive().kind == wire.PCRPT
+
+    read_slowly(100001, 0)
+    lab.write("headend.yaml", "policies: []")
+    reload = lab.spawn("--socket", agent.socket, "reload")
+    read_slowly(100000, 0.08)
+    assert reload.wait() == 0 and link.drain() == []
+
+
+@large
 def test_a_fleet_is_reloaded_among_other_commands(lab):
     def config(name, count, colors):
         return (f"sid-table: {SIDS}\nheadend: {{name: {name}}}\nfleet: {{count: {count}}}\n"
@@ -148,6 +172,19 @@ def test_a_reload_without_memory_changes_nothing(lab, room, text):
     leave_room(agent.process, 100)
     lab.write("headend.yaml", policies([1, 2]))
     assert "1 added" in agent.cli("reload").stdout
+
+
+@pytest.mark.parametrize("room", [7, 8, 9, 10])
+@large
+def test_a_live_change_without_memory_changes_nothing(lab, room):
+    agent = lab.agent(config=policies(["1-100000"]))
+    agent.show("session")
+    leave_room(agent.process, room)
+    refused = agent.cli("policy", "delete", "--color", "1-100000", "--endpoint", "192.0.2.4",
+                        status=1)
+    assert "memory" in refused.stderr
+    leave_room(agent.process, 100)
+    assert status(agent)["policies"]["up"] == 100000
 
 
 @large

@@ -192,7 +192,7 @@ void Lab::restore(const std::string& what) { world_->set_failed(what, false); }
 
 void Lab::slow_down(double seconds) { world_->busy_pace = from_seconds(seconds); }
 
-void Lab::reload(const std::string& config, const std::string& table) {
+void Lab::reload(const std::string& config, const std::string& table, lsp::ConfigChange change) {
   const config::Config read = config_from(config, table);
   const lsp::Identity& identity = read.members.front().identity;
   for (size_t id = 0; id < lsp::kMostPeers; ++id) {
@@ -203,7 +203,7 @@ void Lab::reload(const std::string& config, const std::string& table) {
     world_->deliver(static_cast<int>(id), false);
   }
   world_->network.load(read.topology.get());
-  world_->headend.configure(read.settings, identity, world_->now);
+  world_->headend.configure(read.settings, identity, world_->now, change);
   world_->run();
 }
 

@@ -11,11 +11,8 @@
 
 #include <memory>
 
+#include "agent/lsp/headend.h"
 #include "tests/support/heard.h"
-
-namespace headend::lsp {
-class Headend;
-}
 
 namespace headend::test {
 
@@ -81,7 +78,8 @@ class Lab {
   // "node p2", "link pe1 p2", "link pe1 p2 eth1" or "sid 16002".
   void fail(const std::string& what);
   void restore(const std::string& what);
-  void reload(const std::string& config, const std::string& table = kLabTable);
+  void reload(const std::string& config, const std::string& table = kLabTable,
+              lsp::ConfigChange change = lsp::ConfigChange::reload);
 
   // In order of color, with "; " between them: "100 up gold 16002,16004", "200 drop", "- down".
   // The active path's name is followed by the installed lists, each with *WEIGHT unless that is 1.
