@@ -29,14 +29,6 @@ bool are_of_one_form(const fib::Segment& one, const fib::Segment& other) {
                                            one.index.has_value() == other.index.has_value());
 }
 
-// Whether the only headend that would have the policy is its endpoint, which skips it.
-bool is_only_to_itself(const ConfiguredPolicy& policy, const Config& config) {
-  if (policy.endpoint_node.empty() || !policy.skips_own_endpoint) return false;
-  if (config.members.size() == 1)
-    return config.members.front().identity.node == policy.endpoint_node;
-  return policy.headends && *policy.headends == std::vector{policy.endpoint_node};
-}
-
 // The discriminators in use in one policy.
 class Discriminators {
  public:
@@ -342,6 +334,13 @@ class PolicyReader {
 };
 
 }  // namespace
+
+bool is_only_to_itself(const ConfiguredPolicy& policy, const Config& config) {
+  if (policy.endpoint_node.empty() || !policy.skips_own_endpoint) return false;
+  if (config.members.size() == 1)
+    return config.members.front().identity.node == policy.endpoint_node;
+  return policy.headends && *policy.headends == std::vector{policy.endpoint_node};
+}
 
 std::vector<ConfiguredPolicy> expand_policies(const Field& field, const Config& config,
                                               const lsp::Limits& limits) {

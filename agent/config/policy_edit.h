@@ -2,6 +2,8 @@
 
 // What `policy add`, `delete`, `shutdown` and `enable` have changed in a running config.
 
+#include <absl/container/flat_hash_set.h>
+
 #include <string>
 #include <vector>
 
@@ -22,6 +24,11 @@ struct PolicyEdit {
   std::string headend;  // empty for all
   std::string path;     // empty for the whole policy
   bool is_new = true;   // false when applied again: the file may have its policies by then
+  // An unnamed path is numbered by its place, so after a reload `path` may name another. These are
+  // hashes of the text of the paths that the edit first applied to, and of all paths of their
+  // policies.
+  absl::flat_hash_set<size_t> chosen_paths;
+  absl::flat_hash_set<size_t> known_paths;
 };
 
 // Drops the earlier edits that the new one makes pointless.

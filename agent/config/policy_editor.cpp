@@ -4,6 +4,8 @@
 
 #include <set>
 
+#include "agent/config/sections.h"
+
 namespace headend::config {
 namespace {
 
@@ -36,7 +38,7 @@ YamlNode without_lines(const YamlNode& node, YamlEditor& yaml) {
 }  // namespace
 
 PolicyEditor::PolicyEditor(const Field& policies, const Config& config, const lsp::Limits& limits)
-    : splitter_(config, limits, yaml_) {
+    : config_(config), splitter_(config, limits, yaml_) {
   for (const Field& item : policies.items())
     entries_.push_back(splitter_.entry_of(item.node(), item.line()));
 }
@@ -56,6 +58,11 @@ void PolicyEditor::set_paths(PolicyEntry& entry, const Policies& present,
   entry = splitter_.entry_of(node, entry.place.line);
 }
 
+// It leaves out the keys that edits set.
+std::string PolicyEditor::text_of_path(const YamlNode& path) {
+  return to_yaml(yaml_.without(yaml_.without(path, "shutdown"), "discriminator"));
+}
+
 void PolicyEditor::merge(PolicyEntry& entry, const Policies& present, const YamlNode& added,
                          const lsp::ConfiguredPolicy& wanted, bool is_new) {
   const lsp::ConfiguredPolicy& model = present.front();
@@ -66,8 +73,11 @@ void PolicyEditor::merge(PolicyEntry& entry, const Policies& present, const Yaml
 
   std::vector<YamlMember> paths = items_of(value_of(entry.place.value, kPaths));
   const std::vector<YamlMember> added_paths = items_of(value_of(added, kPaths));
-  const auto text_of_path = [&](const YamlMember& path) {
-    return to_yaml(yaml_.without(yaml_.without(path.value, "shutdown"), "discriminator"));
+  const auto agrees = [&](const YamlNode& present_path, const YamlNode& added_path) {
+    const std::string_view wanted_number = value_of(added_path, "discriminator").text();
+    return text_of_path(present_path) == text_of_path(added_path) &&
+           (wanted_number.empty() ||
+            wanted_number == value_of(present_path, "discriminator").text());
   };
   for (size_t i = 0; i < added_paths.size(); ++i) {
     const auto same = std::ranges::find_if(model.paths, [&](const lsp::ConfiguredPath& one) {
@@ -75,8 +85,7 @@ void PolicyEditor::merge(PolicyEntry& entry, const Policies& present, const Yaml
     });
     if (same == model.paths.end()) {
       paths.push_back(added_paths[i]);
-    } else if (is_new ||
-               text_of_path(paths[same - model.paths.begin()]) != text_of_path(added_paths[i])) {
+    } else if (is_new || !agrees(paths[same - model.paths.begin()].value, added_paths[i].value)) {
       refuse_edit(fmt::format("the path {} is there already{}", same->path.name,
                               is_new ? "; delete it first, or give the new one another name" : ""));
     }
@@ -107,7 +116,7 @@ void PolicyEditor::add(PolicyEdit& edit) {
   std::vector<PolicyEntry> rest = {splitter_.entry_of(node, 0)};
   const EntrySplitter::Names headends = splitter_.holders_of(rest.front());
   const auto is_to_itself = [&](const lsp::ConfiguredPolicy& one) {
-    return !one.endpoint_node.empty() && headends == EntrySplitter::Names{one.endpoint_node};
+    return is_only_to_itself(one, config_);
   };
   if (edit.is_new && std::ranges::all_of(wanted, is_to_itself))
     refuse_edit("a headend gets no policy to itself");
@@ -131,14 +140,44 @@ void PolicyEditor::add(PolicyEdit& edit) {
   edit.keys = keys_of(wanted);
 }
 
-bool PolicyEditor::change_paths(PolicyEntry& entry, const PolicyEdit& edit) {
+// Returns the position of the path that the edit names, or the number of paths if there is none.
+size_t PolicyEditor::find_path(const lsp::ConfiguredPolicy& policy,
+                               const std::vector<YamlMember>& items, PolicyEdit& edit) {
+  const auto named = std::ranges::find_if(policy.paths, [&](const lsp::ConfiguredPath& one) {
+    return edit.path == one.path.name || edit.path == one.path.title();
+  });
+  const size_t position = named - policy.paths.begin();
+  const bool is_numbered = named != policy.paths.end() && named->path.title().empty();
+  if (edit.is_new ? !is_numbered : edit.chosen_paths.empty()) return position;
+
+  std::vector<size_t> hashes;
+  hashes.reserve(items.size());
+  for (const YamlMember& item : items) hashes.push_back(absl::HashOf(text_of_path(item.value)));
+  if (edit.is_new) {
+    edit.chosen_paths.insert(hashes[position]);
+    edit.known_paths.insert(hashes.begin(), hashes.end());
+    return position;
+  }
+  const auto was_chosen = [&](size_t hash) { return edit.chosen_paths.contains(hash); };
+  if (position < hashes.size() && was_chosen(hashes[position])) return position;
+  const size_t moved = std::ranges::find_if(hashes, was_chosen) - hashes.begin();
+  // A text that is new to the edit is that of the chosen path, changed in the file.
+  const bool is_rewritten =
+      position < hashes.size() && !edit.known_paths.contains(hashes[position]);
+  return moved == hashes.size() && is_rewritten ? position : moved;
+}
+
+bool PolicyEditor::change_paths(PolicyEntry& entry, PolicyEdit& edit) {
   using enum PolicyEdit::Kind;
   const Policies present = splitter_.read(entry.place.value);
   std::vector<YamlMember> paths;
   bool has_changed = false;
-  for (size_t i = 0; YamlMember item : items_of(value_of(entry.place.value, kPaths))) {
-    const policy::CandidatePath& path = present.front().paths[i++].path;
-    const bool is_named = edit.path.empty() || edit.path == path.name || edit.path == path.title();
+  const std::vector<YamlMember> items = items_of(value_of(entry.place.value, kPaths));
+  const size_t named = edit.path.empty() ? 0 : find_path(present.front(), items, edit);
+  for (size_t i = 0; i < items.size(); ++i) {
+    YamlMember item = items[i];
+    const policy::CandidatePath& path = present.front().paths[i].path;
+    const bool is_named = edit.path.empty() || i == named;
     if (is_named && (edit.kind == remove || path.administratively_up == (edit.kind == shutdown))) {
       has_changed = true;
       if (edit.kind == remove) continue;

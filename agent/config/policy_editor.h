@@ -24,9 +24,13 @@ class PolicyEditor {
   void add(PolicyEdit& edit);
   void merge(PolicyEntry& entry, const Policies& present, const YamlNode& added,
              const lsp::ConfiguredPolicy& wanted, bool is_new);
-  bool change_paths(PolicyEntry& entry, const PolicyEdit& edit);
+  std::string text_of_path(const YamlNode& path);
+  size_t find_path(const lsp::ConfiguredPolicy& policy, const std::vector<YamlMember>& items,
+                   PolicyEdit& edit);
+  bool change_paths(PolicyEntry& entry, PolicyEdit& edit);
   void set_paths(PolicyEntry& entry, const Policies& present, std::vector<YamlMember> paths);
 
+  const Config& config_;
   YamlEditor yaml_;
   EntrySplitter splitter_;
   std::deque<Document> added_;

@@ -27,6 +27,8 @@ void read_members(const Field& root, const Sources& sources, bool table_is_good,
 std::vector<lsp::ConfiguredPolicy> expand_policies(const Field& field, const Config& config,
                                                    const lsp::Limits& limits);
 void read_policies(const Field& field, const Config& config, lsp::Settings& settings);
+// Whether the only headend that would have the policy is its endpoint, which skips it.
+bool is_only_to_itself(const lsp::ConfiguredPolicy& policy, const Config& config);
 // A path's `dynamic`. Names are those of the table.
 pcep::Constraints read_constraints(const Field& field, const fib::Ted& table);
 // The node that a field names. It is a mistake if there is none, or if it has no address.

@@ -110,19 +110,20 @@ PceItem Trial::initiate(Pcc& pcc, const Order& order) {
 }
 
 PceItem Trial::delete_last_order(Pcc& pcc) {
-  Order order = std::move(orders_.back().second);
-  orders_.pop_back();
-  order.deletes = true;
   pause(quiet_time());
+  Order& order = orders_.back().second;
+  order.deletes = true;
   return carry_out(pcc, order);
 }
 
 void Trial::undo_last_order() {
-  Order order = orders_.back().second;
-  order.deletes = true;
+  Order& order = orders_.back().second;
+  if (std::exchange(order.deletes, true)) return;  // the case itself has given that order
   // A path that has outlived its session is deleted on the last one.
   Pcc& pcc = orders_.back().first->is_up() ? *orders_.back().first : pccs_.back();
   const size_t before = pcc.initiations().size();
+  // The PCE may have deleted it unasked. We would then wait for the user in vain.
+  if (testbed_.settings.prompts && pcc.has_removed(order.name_at_pce)) return;
   testbed_.host.give(order);
   wait_for([&] { return testbed_.host.outcome_of_order().has_value(); },
            testbed_.settings.order_wait);

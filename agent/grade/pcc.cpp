@@ -88,6 +88,12 @@ std::vector<std::string> Pcc::path_names() const {
   return names;
 }
 
+bool Pcc::has_removed(std::string_view name) const {
+  const auto last = std::find_if(lsps_.rbegin(), lsps_.rend(),
+                                 [&](const Lsp& one) { return one.object.name == name; });
+  return last != lsps_.rend() && last->object.remove;
+}
+
 std::optional<std::string_view> Pcc::path_name_in(const pcep::Item& item) {
   const Lsp* lsp = lsp_named_in(item);
   if (lsp == nullptr) return std::nullopt;

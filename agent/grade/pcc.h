@@ -44,6 +44,7 @@ class Pcc : public Channel {
   Lsp& created_by(const PceItem& initiation);
   // By PLSP-ID, from 1.
   std::vector<std::string> path_names() const;
+  bool has_removed(std::string_view name) const;
   // Of the path whose PLSP-ID the item has.
   std::optional<std::string_view> path_name_in(const pcep::Item& item);
 

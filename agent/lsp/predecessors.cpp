@@ -9,23 +9,41 @@ std::optional<Duration> state_time_left(const Database& database, const Lsp& lsp
   return lsp.owner != kNoPeer ? database.settings().timers.state : std::nullopt;
 }
 
-bool differ_only_in_number(ConfiguredPath one, const ConfiguredPath& other) {
-  if (!one.has_default_discriminator || !other.has_default_discriminator) return false;
-  one.path.name = other.path.name;
-  one.path.identity = other.path.identity;
-  return one == other;
+bool asks_for_the_same(const ConfiguredPath& one, const ConfiguredPath& other) {
+  return one.path.preference == other.path.preference && one.path.plane == other.path.plane &&
+         one.constraints == other.constraints;
+}
+
+// The dynamic paths that are named by their place in the policy.
+std::vector<const ConfiguredPath*> numbered_paths_of(const ConfiguredPolicy& policy) {
+  std::vector<const ConfiguredPath*> paths;
+  for (const ConfiguredPath& one : policy.paths) {
+    if (one.dynamic && one.has_default_discriminator && one.path.title().empty())
+      paths.push_back(&one);
+  }
+  return paths;
 }
 
 }  // namespace
 
-// As in a diff, what the two lists have in common at their start and at their end is the same.
 Renames renumbered_paths(const ConfiguredPolicy& before, const ConfiguredPolicy& after) {
   Renames renames;
-  if (before.paths.size() == after.paths.size()) return renames;
-  const auto [old_rest, new_rest] = std::ranges::mismatch(before.paths, after.paths);
-  for (auto old = before.paths.end(), now = after.paths.end();
-       old != old_rest && now != new_rest && differ_only_in_number(*--old, *--now);) {
-    if (old->path.name != now->path.name) renames.emplace(old->path.name, now->path.name);
+  if (before.paths.size() + after.paths.size() < 3 || before.paths == after.paths) return renames;
+  std::map<std::string_view, const ConfiguredPath*> unmatched;
+  for (const ConfiguredPath* now : numbered_paths_of(after)) unmatched[now->path.name] = now;
+  std::vector<const ConfiguredPath*> moved = numbered_paths_of(before);
+  std::erase_if(moved, [&](const ConfiguredPath* old) {
+    const auto namesake = unmatched.find(old->path.name);
+    const bool stays = namesake != unmatched.end() && asks_for_the_same(*old, *namesake->second);
+    if (stays) unmatched.erase(namesake);
+    return stays;
+  });
+  for (const ConfiguredPath* old : moved) {
+    const auto heir = std::ranges::find_if(
+        unmatched, [&](const auto& now) { return asks_for_the_same(*old, *now.second); });
+    if (heir == unmatched.end()) continue;
+    renames.emplace(old->path.name, heir->first);
+    unmatched.erase(heir);
   }
   return renames;
 }

@@ -16,7 +16,8 @@ struct Predecessor {
 };
 
 // Unnamed paths of equal preference are numbered, and so named, in their order. If a reload removes
-// or inserts one, those after it get other names. This gives each such path's old and new name.
+// or inserts one, those after it get other names. This gives the old and new name of each such
+// dynamic path, which is known by its constraints.
 using Renames = absl::flat_hash_map<std::string, std::string>;
 Renames renumbered_paths(const ConfiguredPolicy& before, const ConfiguredPolicy& after);
 

@@ -3,6 +3,7 @@
 import json
 import shutil
 
+import pytest
 import yaml
 
 import wire
@@ -271,11 +272,33 @@ def test_deleting_a_path_leaves_those_of_equal_preference_as_they_are(lab):
 def test_a_path_that_a_reload_renumbers_keeps_what_its_pce_gave_it(lab):
     agent, pce = lab.session(unnamed_paths("te", "igp"))
     pce.ask(wire.update(1, 2, [16002, 16004]))
-    for metrics, active in [(["igp"], "OWN-100"), (["hops", "te", "igp"], "OWN-102")]:
+    for metrics, active in [(["igp", "delay"], "OWN-100"), (["hops", "te", "igp"], "OWN-102"),
+                            (["igp"], "OWN-100")]:
         lab.write("headend.yaml", unnamed_paths(*metrics))
         agent.cli("reload")
         assert paths(agent)[0] == active
         assert agent.show("policy")[0]["installed"] == [[16002, 16004]]
+
+
+@pytest.mark.parametrize("verb", ["delete", "shutdown"])
+@pytest.mark.parametrize("metrics, left", [
+    (["igp"], ["own-100"]), (["hops", "te", "igp"], ["own-100", "own-102"]),
+    (["hops", "igp"], ["own-101"])], ids=["removed", "moved", "rewritten"])
+def test_a_live_change_stays_with_its_unnamed_path_when_the_file_changes(lab, verb, metrics, left):
+    agent = lab.agent(config=unnamed_paths("te", "igp"))
+    change(agent, f"{verb} own --path own-100")
+    lab.write("headend.yaml", unnamed_paths(*metrics))
+    agent.cli("reload")
+    assert paths(agent) == left
+
+
+def test_a_file_that_gives_an_added_path_another_discriminator_is_refused(lab):
+    agent = lab.agent(config="policies: []")
+    change(agent, "add --color 1 --endpoint 192.0.2.4 --path a --segments 16004 "
+                  "--set path.discriminator=5")
+    lab.write("headend.yaml", "policies: {color: 1, endpoint: 192.0.2.4, candidate-paths: "
+                              "{name: a, segments: [16004], discriminator: 9}}")
+    assert "no longer fits" in agent.cli("reload", status=2).stderr
 
 
 def test_a_left_out_path_is_the_reason_until_a_live_change_adds_it(lab):

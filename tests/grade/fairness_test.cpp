@@ -210,12 +210,16 @@ TEST(Grade, AMalformedUpdateFailsOnlyTheRuleThatItBreaks) {
 }
 
 TEST(Grade, AnInterruptionNamesThePathThatIsLeftAtThePce) {
-  Simulation simulation;
-  simulation.restart({[](Passage& p) {
-    if (is_create(p)) throw Stopped{"it was interrupted"};
-  }});
-  EXPECT_THAT(grade_of(simulation, {"rfc8281/5.3"}).why_stopped,
-              testing::MatchesRegex("it was interrupted; delete headend-grade-[0-9]+ at the PCE"));
+  for (const bool is_at_create : {true, false}) {
+    Simulation simulation;
+    simulation.restart({[=](Passage& p) {
+      if (p.comes(Type::initiate) && is_create(p) == is_at_create)
+        throw Stopped{"it was interrupted"};
+    }});
+    EXPECT_THAT(
+        grade_of(simulation, {"rfc8281/5.4/delete"}).why_stopped,
+        testing::MatchesRegex("it was interrupted; delete headend-grade-[0-9]+ at the PCE"));
+  }
 }
 
 TEST(Grade, SilenceIsNoPassWithoutASignOfLife) {
