@@ -45,8 +45,8 @@ struct Reason {
   Cause cause = Cause::none;
   bool verification : 1 = false;    // verification was asked for on this hop
   bool behind_binding : 1 = false;  // `sid` is in a list that the hop's binding SID stands for
-  fib::Family topology = fib::Family::none;  // that has no route, where there are two
-  uint8_t hop = 0;                               // from 1; for too_deep, the MSD
+  fib::Family topology = fib::Family::none;  // the family that has no route, if that is the cause
+  uint8_t hop = 0;                           // from 1; for too_deep, the MSD
   fib::Sid sid;
   fib::NodeId node = fib::kNoNode;  // where it was looked up, or whose it is
   uint32_t detail = 0;              // an index, a depth, an algorithm, or a second node

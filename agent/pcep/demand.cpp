@@ -98,13 +98,27 @@ fib::Waypoint waypoint_of(const RouteElement& element, const fib::Ted& ted) {
   return {.ports = std::move(named.ports), .name = link.to_string(ted)};
 }
 
+// The destination's family, unless it is reached by prefix SIDs of the other one alone, as in 6PE.
+// That matters where each family has its own topology.
+fib::Family family_of_prefix_sids(const fib::Ted& ted, const fib::NodeSet& destinations,
+                                  fib::Family wanted) {
+  if (!ted.is_multi_topology() || destinations.empty()) return wanted;
+  fib::Family found = wanted;
+  for (const fib::SidEntry& entry : ted.sids().without_port(destinations.front())) {
+    if (!entry.index || !entry.prefix.address) continue;
+    found = entry.prefix.address.family();
+    if (found == wanted) break;
+  }
+  return found;
+}
+
 class Interpreter {
  public:
   Interpreter(const Ends& ends, const fib::Ted& ted) : ted_(ted) {
     demand_.from = ends.from;
     if (!ends.destination.is_unspecified()) demand_.to = ted.nodes_with(ends.destination);
     demand_.plane = ends.plane;
-    demand_.family = ends.destination.family();
+    demand_.family = family_of_prefix_sids(ted, demand_.to, ends.destination.family());
     demand_.most_sids = ends.msd;
   }
 

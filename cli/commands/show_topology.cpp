@@ -102,13 +102,15 @@ std::string details_of(const Reply& link) {
   });
   add("affinity ", [](const Reply& end) { return end["affinity"].words(); });
   add("SRLG ", [](const Reply& end) { return end["srlg"].words(); });
-  add("only ", [](const Reply& end) { return end["family"].text(); });
+  if (!link["lan"]) add("only ", [](const Reply& end) { return end["family"].text(); });
   add("IPv6 metric ", [](const Reply& end) { return end["ipv6_metric"].text(); });
   add("Flex-Algo ", [](const Reply& end) { return describe_own_values(end["flex_algo"]); });
   for (const Reply& end : ends) {
     const std::string state = end["state"].text();
     if (link["lan"] && state != "up")
       append_item(text, fmt::format("{} at {}", state, end["node"].text()));
+    if (link["lan"] && end["family"])
+      append_item(text, fmt::format("only {} at {}", end["family"].text(), end["node"].text()));
   }
   return text;
 }

@@ -6,6 +6,7 @@ namespace {
 using Edge = BranchGraph::Edge;
 
 Cost cost_of(const Ted& ted, Family family, const Edge& edge) {
+  if (edge.routed_family != Family::none) family = edge.routed_family;
   return edge.hop ? Cost::of_leaving(ted, edge.hop.port, family) : Cost();
 }
 

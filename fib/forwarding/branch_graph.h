@@ -16,6 +16,7 @@ struct BranchGraph {
     Place from = 0;
     Place to = 0;
     NextHop hop;  // none where the packet stays at its node, from one stage to the next
+    Family routed_family = Family::none;  // none if an adjacency SID has chosen the hop
   };
   // A SID that steers the packet on from a place.
   struct Reading {
@@ -36,7 +37,8 @@ struct BranchGraph {
   std::optional<Stop> gap;   // the first place beyond which the network does not say
 
   bool is_whole() const { return !loss && !gap; }
-  // Of the worst branch to any end, measure by measure. The family chooses the IGP metrics.
+  // Of the worst branch to any end, measure by measure. An adjacency SID has the IGP metric of
+  // `family`.
   Cost worst_cost(const Ted& ted, Family family) const;
 
   // Each gives the nodes of one branch.

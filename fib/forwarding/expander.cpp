@@ -193,7 +193,7 @@ Expander::Places Expander::route(const Places& starts, const Step& step, const S
     const Forwarding& way = ways.at(node);
     const Place place = place_of_[node];
     for (const NextHop& hop : way.next_hops)
-      graph_.edges.push_back({place, place_of_[hop.node], hop});
+      graph_.edges.push_back({place, place_of_[hop.node], hop, step.destination.family});
     if (way.obstacle) {
       lose(place, why_blocked(network_.ted(), way.obstacle, step, sid));
     } else if (way.next_hops.empty()) {

@@ -148,7 +148,8 @@ Hop Forwarder::leave(const NextHop& next) {
     }
   }
   if (next) --packet_.outer_ttl();
-  Hop hop{at_, std::exchange(action_, {}), packet_, next};
+  Hop hop{at_, std::exchange(action_, {}), packet_, next,
+          std::exchange(routed_family_, Family::none)};
   if (next) at_ = next.node;
   next_hops_.clear();
   label_to_swap_.reset();
@@ -181,6 +182,7 @@ void Forwarder::forward(const Destination& destination, std::string_view action)
   Forwarding way = plane_->network.paths().forward(at_, destination);
   if (way.obstacle) return lose(way.obstacle, {.destination = destination});
   next_hops_ = std::move(way.next_hops);
+  routed_family_ = destination.family;
   note(action);
 }
 

@@ -32,9 +32,10 @@ std::string_view name_of(Outcome outcome);
 
 struct Hop {
   NodeId node = kNoNode;
-  std::string action;  // "swap 16004 to 17004"
-  Packet packet;       // as it leaves, or as it ends
-  NextHop next;        // none where it ends
+  std::string action;                   // "swap 16004 to 17004"
+  Packet packet;                        // as it leaves, or as it ends
+  NextHop next;                         // none where it ends
+  Family routed_family = Family::none;  // none if an adjacency SID has chosen the next hop
 };
 
 class Forwarder {
@@ -130,6 +131,7 @@ class Forwarder {
   // The work of the present node.
   std::string action_;
   NextHops next_hops_;
+  Family routed_family_ = Family::none;
   std::optional<Step> label_to_swap_;
 
   std::optional<Outcome> outcome_;

@@ -149,7 +149,8 @@ Trace follow(const DataPlane& plane, const Probe& probe, Trace result) {
     if (!hop.next) continue;
     const auto& headers = hop.packet.headers;
     const bool is_srv6 = !headers.empty() && !headers.back().active().is_label();
-    const Family family = v6 || is_srv6 ? Family::v6 : Family::v4;
+    const Family of_adjacency = v6 || is_srv6 ? Family::v6 : Family::v4;
+    const Family family = hop.routed_family != Family::none ? hop.routed_family : of_adjacency;
     result.cost = result.cost + Cost::of_leaving(plane.network.ted(), hop.next.port, family);
   }
   result.branches = survey(std::move(start));

@@ -24,8 +24,7 @@ class Algorithm {
     return !ted_.has_failed(port) && includes(ted_.node_at(port)) &&
            (family_ == Family::none || ted_.end(port).attributes.routes(family_));
   }
-  // Whether the port is sure to route a packet of this view. With both families, it must route
-  // each.
+  // False for a port that routes only one family, in the view that has the links of both.
   bool surely_routes(Port port) const {
     return family_ != Family::none || ted_.end(port).attributes.only_family == Family::none;
   }

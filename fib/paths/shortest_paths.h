@@ -96,6 +96,7 @@ class ShortestPaths {
   const View& view(const Destination& destination) const {
     return view(destination.algorithm, ted_.topology_of(destination.family));
   }
+  // It is out of line, so that view() stays small enough to inline.
   std::unique_ptr<View> make_view(uint8_t algorithm, Family topology) const;
   Search& search(const SearchKey& key) const;
 

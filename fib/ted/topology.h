@@ -163,10 +163,7 @@ struct LinkAttributes {
   std::optional<uint32_t> ipv6_metric;                // else the metric
   Rare<std::optional<FlexAlgoAttributes>> flex_algo;  // else Flex-Algo reads the ordinary values
 
-  // Family::none stands for the links of both topologies together.
-  bool routes(Family family) const {
-    return only_family == Family::none || family == Family::none || family == only_family;
-  }
+  bool routes(Family family) const { return only_family == Family::none || only_family == family; }
   bool depends_on_family() const { return only_family != Family::none || ipv6_metric; }
   uint32_t igp_metric(Family family) const {
     return family == Family::v6 ? ipv6_metric.value_or(metric) : metric;

@@ -132,6 +132,25 @@ def test_what_one_peer_has_withdrawn_goes_when_the_other_peers_session_ends(lab,
     assert ("p2 pe4" in links_of(agent)) == comes_back
 
 
+@pytest.mark.parametrize("other_peer", ["drains and leaves", "sends a malformed copy"])
+def test_a_lost_session_keeps_what_no_live_peer_has_withdrawn(lab, other_peer):
+    listeners = [lab.pce(), lab.pce()]
+    agent = lab.agent("--learn", listeners[0].address, "--learn", listeners[1].address)
+    lost, other = (bgp.accept(one).establish() for one in listeners)
+    for session in (lost, other):
+        session.send(SQUARE + END_OF_RIB)
+    agent.cli("wait", "bgp")
+    leaves = other_peer == "drains and leaves"
+    other.send(withdraw(half_nlri(2, 4)) if leaves else announce(half_nlri(2, 4), usual=b""))
+    eventually(lambda: bgp.peers(agent)[1]["links"] == 7)
+    if leaves:
+        other.close()
+        eventually(lambda: bgp.peers(agent)[1]["stale"])
+    lost.close()
+    eventually(lambda: bgp.peers(agent)[0]["stale"])
+    assert bgp.peers(agent)[0]["links"] == 8
+
+
 @pytest.mark.parametrize("was_there_before", [True, False])
 def test_a_live_peers_whole_table_outweighs_stale_links(lab, was_there_before):
     listeners = [lab.pce(), lab.pce()]

@@ -176,10 +176,39 @@ def test_a_sub_tlv_of_the_wrong_length_is_a_finding(lab):
         "Administrative Group (TLV 1088) is not valid with its 1 bytes"]
 
 
-def test_a_family_that_is_not_known_is_refused(lab):
-    table = lab.write("sids.yaml",
-                      "{nodes: [{name: a}, {name: b}], links: {ends: [a, b], family: ipv5}}")
-    assert "ipv4 or ipv6" in headend("check", table, status=2).stderr
+@pytest.mark.parametrize("keys, status, words_for_it", [
+    ("ends: [a, b], family: ipv5", 2, "ipv4 or ipv6"),
+    ("ends: [a, {node: b, family: ipv4}]", 2, "both directions"),
+    ("ends: [a, b], family: ipv6, ipv6-metric: 5", 2, "give the one metric"),
+    ("ends: [a, {node: b, sid: 'fc00::1'}], family: ipv4", 0, "fc00::1 of b is ignored")])
+def test_a_family_that_cannot_have_its_effect_is_named(lab, keys, status, words_for_it):
+    table = lab.write("sids.yaml", f"{{nodes: [{{name: a}}, {{name: b}}], links: {{{keys}}}}}")
+    assert words_for_it in headend("check", table, status=status).stderr
+
+
+def test_a_sid_table_adds_a_delay_for_flex_algo_too(lab):
+    table = lab.write("sids.yaml", "{nodes: [{name: pe1}, {name: p2}], "
+                                   "links: {ends: [pe1, p2], delay: 50}}")
+    agent, _, _ = learner(lab, bgp.NODES + link(1, 2, for_flex_algo(RED)), "--sid-table", table)
+    assert bgp.topology(agent)["links"][0]["ends"][0]["flex_algo"]["delay"] == 50
+
+
+def test_an_adjacency_label_outlasts_its_topologys_other_half(lab):
+    agent, _, _ = learner(lab, bgp.NODES + LOCATORS + bgp.half(1, 2) + ipv6_link(1, 2),
+                          config=policies(("192.0.2.2", [24012]), ("192.0.2.3", [16002])))
+    assert states(agent) == ["up", "down"]
+
+
+def test_ipv4_prefix_sids_carry_a_path_to_an_ipv6_endpoint(lab):
+    table = two_topologies(lab)
+    _, pce = lab.computing_pce(table)
+    agent = lab.agent("--sid-table", table, "--name", "pe1", "--pce", pce, config=json.dumps(
+        {"policies": {"color": 1, "endpoint": "2001:db8::4", "candidate-paths": {
+            "data-plane": "mpls", "dynamic": {"metric": "igp"}}}}))
+    assert agent.audit("--wait", 30, "--strict")["paths"][0]["best"] == 20
+    assert agent.show("policy")[0]["installed"] == [[16004]]
+    agent.cli("fail", "link", "p2", "pe4")
+    assert trace(agent, 1, "2001:db8::4") == (["pe1", "p3", "pe4"], 40)
 
 
 def test_ospfv2_and_ospfv3_are_one_router_with_a_link_for_each_family(lab):
@@ -218,6 +247,27 @@ def test_either_router_id_joins_a_routers_instances(lab, order):
     session.send(announce(nlri(NODE, 22, instance=2), tlv(1026, b"other"),
                           tlv(1029, packed("2001:db8::9"))))
     eventually(lambda: names(agent) == ["other", "p2", "pe1"])
+
+
+def test_routers_that_share_only_an_ospfv3_id_stay_apart(lab):
+    routes = b"".join(
+        announce(nlri(NODE, bytes([0, 0, 0, 1]), protocol=OSPF_V3, area=0, instance=number), *tlvs)
+        for number, tlvs in enumerate([
+            [tlv(1026, b"east"), tlv(1029, packed("2001:db8::1"))], [tlv(1026, b"west")]]))
+    assert names(learner(lab, routes)[0]) == ["east", "west"]
+
+
+def test_routers_are_grouped_again_when_a_vertex_goes(lab):
+    ipv4, ipv6 = tlv(1028, packed("192.0.2.2")), tlv(1029, packed("2001:db8::2"))
+    bridge, old_id = nlri(NODE, 3, instance=3), nlri(NODE, 2, instance=2)
+    agent, session, _ = learner(
+        lab, announce(nlri(NODE, 1, instance=1), tlv(1026, b"a"), ipv4) + announce(old_id, ipv6)
+        + announce(bridge, ipv4, ipv6) + announce(nlri(NODE, 9, instance=2), ipv6))
+    assert names(agent) == ["0000.0000.0009", "a"]
+    session.send(withdraw(old_id))
+    eventually(lambda: names(agent) == ["a"])
+    session.send(withdraw(bridge))
+    eventually(lambda: names(agent) == ["0000.0000.0009", "a"])
 
 
 def test_a_border_router_without_a_te_router_id_is_known_by_its_node_sid(lab):

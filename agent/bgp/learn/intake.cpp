@@ -21,13 +21,17 @@ void for_each_nlri(ByteView list, Report report, Visit visit) {
 }  // namespace
 
 Intake take_update(const Update& update, SourceId source, Rib& rib, Report report) {
-  const auto withdraw = [&](const Nlri& /*nlri*/, ByteView bytes) {
+  for_each_nlri(update.withdrawn, report, [&](const Nlri& /*nlri*/, ByteView bytes) {
     rib.withdraw(source, bytes);
     return true;
-  };
-  for_each_nlri(update.withdrawn, report, withdraw);
+  });
   Intake intake;
-  if (update.treat_as_withdraw) for_each_nlri(update.announced, report, withdraw);
+  if (update.treat_as_withdraw) {
+    for_each_nlri(update.announced, report, [&](const Nlri& /*nlri*/, ByteView bytes) {
+      rib.discard(source, bytes);
+      return true;
+    });
+  }
   if (update.treat_as_withdraw || update.announced.empty()) return intake;
 
   Bytes attribute;

@@ -33,7 +33,7 @@ struct TeValues {
   std::optional<uint32_t> minimum_delay;
   std::optional<fib::Affinity> affinity;
   std::optional<ByteView> srlgs;
-  bool is_advertised = false;  // if only by an ASLA TLV with nothing in it
+  bool is_advertised = false;  // an empty ASLA TLV counts too
 
   void read(const Tlv& tlv) {
     switch (tlv.type) {
@@ -115,9 +115,11 @@ class EndReader {
     way.only_family = only_family;
     // Shortest paths keep off a link whose metric is not known, such as one to a BGP peer.
     way.metric = fib::kMaxIgpMetric;
-    if (only_family != fib::Family::v4) read_routes(half.ipv6_routes);
+    // A topology that fails the two-way check still gives SIDs, and values that the other lacks.
+    if (only_family == fib::Family::v6) read_routes(half.routes);
+    read_routes(half.ipv6_routes);
     const uint32_t ipv6_metric = way.metric;
-    if (only_family != fib::Family::v6 || half.ipv6_routes.empty()) read_routes(half.routes);
+    if (only_family != fib::Family::v6) read_routes(half.routes);
     if (only_family == fib::Family::none && !half.ipv6_routes.empty() && ipv6_metric != way.metric)
       way.ipv6_metric = ipv6_metric;
 

@@ -18,8 +18,8 @@ struct HalfLink {
   bool empty() const { return routes.empty() && ipv6_routes.empty(); }
 };
 
-// The `neighbor` of a LAN's SID is left as the bytes of that router's ID. With a family, only
-// the routes of that family's topology are read.
+// The `neighbor` of a LAN's SID is left as the bytes of that router's ID. With a family, the
+// values of that family's topology win.
 fib::LinkEnd read_link_end(const HalfLink& half, fib::Family only_family, const LinkSide& side,
                            Report report);
 

@@ -16,6 +16,7 @@ using layout::kTlvType;
 using wire::FieldReader;
 
 constexpr uint8_t kInterArea = 2;  // RFC 9552 section 5.2.3.1
+constexpr size_t kMostFlaggedAddresses = 8;
 
 bool overlap(const fib::LabelBlock& block) {
   auto ranges = block.ranges;
@@ -53,7 +54,7 @@ class NodeReader {
     for (const Route& route : routes) {
       if (type_of_nlri(route.nlri) == NlriType::node) read_node_attribute(route.attribute);
     }
-    // OSPFv3's router ID is only a number.
+    // OSPFv3's router ID can join two vertices, but it is no address to send packets to.
     const fib::Address own =
         vertex_.igp == Vertex::Igp::ospf_v3 ? fib::Address() : id_as_address(vertex_);
     if (own && !node_.router_id(own.family())) node_.addresses.push_back(own);
@@ -334,8 +335,9 @@ class NodeReader {
     for (const Reachability& one : prefixes_) {
       if (one.is_node != true || !one.prefix.is_host() || one.is_relayed) continue;
       const fib::Address& address = one.prefix.address;
-      if (!std::exchange(flags_an_address_[address.is_v6()], true) && !address.is_v6())
-        result_.flagged_ipv4_address = address;
+      flags_an_address_[address.is_v6()] = true;
+      if (!address.is_v6() && result_.flagged_addresses.size() < kMostFlaggedAddresses)
+        result_.flagged_addresses.push_back(address);
     }
     for (auto next = prefixes_.begin(); next != prefixes_.end();) {
       Reachability& first = *next;
@@ -432,26 +434,31 @@ LearnedNode read_node(const Vertex& vertex, std::span<const Route> routes) {
   return NodeReader(vertex).read(routes);
 }
 
-std::array<fib::Address, 2> router_ids_of(const Vertex& vertex, std::span<const Route> routes) {
-  fib::Address ipv4;
-  fib::Address ipv6;
+RouterIds router_ids_of(const Vertex& vertex, std::span<const Route> routes) {
+  RouterIds ids;
   for (const Route& route : routes) {
     if (type_of_nlri(route.nlri) != NlriType::node) continue;
+    ids.has_node_route = true;
     for_each_tlv(route.attribute, [&](const Tlv& tlv) {
+      if (tlv.type == kTlvType<"Node Name"> && ids.host_name == 0 && !tlv.value.empty())
+        ids.host_name = absl::HashOf(text_of(tlv.value));
       const bool is_v6 = tlv.type == kTlvType<"IPv6 Router-ID of Local Node">;
       if (!is_v6 && tlv.type != kTlvType<"IPv4 Router-ID of Local Node">) return;
       const auto address = fib::Address::from_bytes(tlv.value);
-      if (fib::Address& first = is_v6 ? ipv6 : ipv4; !first && !address.is_unspecified())
-        first = address;
+      if (fib::Address& first = ids.te[is_v6]; !first && !address.is_unspecified()) first = address;
     });
   }
-  const fib::Address own = id_as_address(vertex);
-  if (fib::Address& same_family = own.is_v6() ? ipv6 : ipv4; !same_family) same_family = own;
-  // Without TE, an IS-IS router says which address is its own by the N flag (RFC 8667
+  const auto add = [&](const fib::Address& id) {
+    if (id && std::ranges::count(ids.all, id) == 0) ids.all.push_back(id);
+  };
+  for (const fib::Address& id : {ids.te[0], ids.te[1], id_as_address(vertex)}) add(id);
+  // Without TE, an IS-IS router says which addresses are its own by the N flag (RFC 8667
   // section 2.1.1.2).
-  if (!ipv4 && vertex.igp == Vertex::Igp::isis)
-    ipv4 = read_node(vertex, routes).flagged_ipv4_address;
-  return {ipv4, ipv6};
+  if (!ids.te[0] && vertex.igp == Vertex::Igp::isis) {
+    const LearnedNode learned = read_node(vertex, routes);
+    for (const fib::Address& address : learned.flagged_addresses) add(address);
+  }
+  return ids;
 }
 
 fib::Prefix in_subnet(const fib::Address& address, std::span<const fib::Prefix> subnets) {

@@ -14,7 +14,8 @@ struct LearnedNode {
   // Those of its prefixes and locators that it only passes on from another area, in ascending
   // order.
   std::vector<fib::Prefix> relayed;
-  fib::Address flagged_ipv4_address;  // the first that has the N flag
+  absl::InlinedVector<fib::Address, 1>
+      flagged_addresses;  // the first few IPv4 ones with the N flag
   // These two are of IS-IS.
   bool lists_ipv6_topology = false;
   bool has_ipv6_in_default_topology = false;
@@ -24,9 +25,17 @@ struct LearnedNode {
 
 LearnedNode read_node(const Vertex& vertex, std::span<const Route> routes);
 
-// The IPv4 and the IPv6 router ID that join the vertices of one router (RFC 9552 section 5.2.1).
-// Each is its TE router ID, or else the ID that its protocol knows it by. Either may be missing.
-std::array<fib::Address, 2> router_ids_of(const Vertex& vertex, std::span<const Route> routes);
+// What a vertex says about which router it is (RFC 9552 section 5.2.1).
+struct RouterIds {
+  std::array<fib::Address, 2> te;  // its IPv4 and IPv6 TE router IDs; either may be missing
+  // Those, the ID that its protocol knows it by, and in IS-IS without TE its flagged addresses.
+  absl::InlinedVector<fib::Address, 2> all;
+  size_t host_name = 0;  // a hash; 0 if it has none
+  bool has_node_route = false;
+
+  bool operator==(const RouterIds&) const = default;
+};
+RouterIds router_ids_of(const Vertex& vertex, std::span<const Route> routes);
 
 // Takes out of the node's prefixes those that are the subnets of these addresses, and returns them
 // in ascending order.

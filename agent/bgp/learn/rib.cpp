@@ -58,6 +58,7 @@ void Rib::remove_if(SourceId source, Predicate predicate) {
 }
 
 void Rib::remove_source(SourceId source) {
+  forget_disputes_of(source);
   remove_if(source, [](const StoredRoute& /*route*/) { return true; });
   sources_.remove(source);
 }
@@ -69,8 +70,9 @@ void Rib::end_session(SourceId id, bool has_passed_limit) {
   }
   ++source.session;
   source.fresh = {};
-  for (const std::string& nlri : std::exchange(disputed_, {}))
-    withdraw_stale_copies(bytes_of(nlri));
+  forget_disputes_of(id);
+  for (const auto& [nlri, withdrawer] : std::exchange(disputed_, {}))
+    dispute(withdrawer, bytes_of(nlri));
   // Another source's copy of a route may be the best one now.
   if (sources_.size() == 1) return;
   routes_.for_each_id([&](RouteId route) {
@@ -79,19 +81,22 @@ void Rib::end_session(SourceId id, bool has_passed_limit) {
 }
 
 void Rib::remove_stale(SourceId source) {
-  if (sources_.size() == 1 && stale_count(source) == 0) return;
-  // Others' routes are judged first, while the source's own still show what it used to have.
-  std::vector<Bytes> gone;
+  bool any = false;
+  sources_.for_each_id([&](SourceId one) { any |= stale_count(one) > 0; });
+  if (!any) return;
+  // Others' routes go first, while the source's own still show what it used to have.
   routes_.for_each_id([&](RouteId id) {
     const StoredRoute& route = routes_[id];
-    if (route.source != source && shows_withdrawn(source, route))
-      gone.emplace_back(route.nlri().begin(), route.nlri().end());
+    if (route.source != source && is_stale(route) && shows_withdrawn(source, route)) remove(id);
   });
-  remove_if(source, [&](const StoredRoute& route) { return is_stale(route); });
-  for (const Bytes& nlri : gone) withdraw_stale_copies(nlri);
+  routes_.for_each_id([&](RouteId id) {
+    const StoredRoute& route = routes_[id];
+    if (route.source == source && is_stale(route))
+      withdraw(source, Bytes(route.nlri().begin(), route.nlri().end()));
+  });
 }
 
-// Whether the source's complete table shows that another source's route is withdrawn. It does
+// Whether the source's complete table shows that another source's stale route is withdrawn. It does
 // if the source used to have the route or, for a link, if it has the local node in the same area.
 // Any other route may just never have reached this source.
 bool Rib::shows_withdrawn(SourceId source, const StoredRoute& route) const {
@@ -198,18 +203,26 @@ Rib::RouteId Rib::add(SourceId source, const Nlri& nlri, size_t hash) {
 }
 
 void Rib::withdraw(SourceId source, ByteView bytes) {
-  if (const auto own = find(source, bytes, hash_of(source, bytes))) remove(*own);
-  withdraw_stale_copies(bytes);
+  discard(source, bytes);
+  dispute(source, bytes);
 }
 
-void Rib::withdraw_stale_copies(ByteView nlri) {
+void Rib::discard(SourceId source, ByteView bytes) {
+  if (const auto own = find(source, bytes, hash_of(source, bytes))) remove(*own);
+}
+
+void Rib::dispute(SourceId source, ByteView nlri) {
   bool has_live_copy = false;
   sources_.for_each_id([&](SourceId holder) {
     const auto id = find(holder, nlri, hash_of(holder, nlri));
     if (id && is_stale(routes_[*id])) return remove(*id);
     has_live_copy |= id.has_value();
   });
-  if (has_live_copy) disputed_.emplace(text_of(nlri));
+  if (has_live_copy) disputed_[std::string(text_of(nlri))] = source;
+}
+
+void Rib::forget_disputes_of(SourceId source) {
+  absl::erase_if(disputed_, [&](const auto& one) { return one.second == source; });
 }
 
 void Rib::remove(RouteId id) {

@@ -5,7 +5,6 @@
 
 #include <absl/container/btree_set.h>
 #include <absl/container/flat_hash_map.h>
-#include <absl/container/flat_hash_set.h>
 #include <absl/container/inlined_vector.h>
 
 #include "agent/base/id_index.h"
@@ -64,16 +63,19 @@ class Rib {
   // Marks the source's routes as stale, and removes those that another source has withdrawn. If
   // that leaves too many, removes those that this session added.
   void end_session(SourceId id, bool has_passed_limit);
-  // Call it once the source has sent its whole table. Removes its stale routes, and withdraws
-  // other sources' routes that this table shows to be gone.
+  // Call it once the source has sent its whole table. Withdraws its stale routes, and removes
+  // other sources' stale routes that this table shows to be gone.
   void remove_stale(SourceId source);
 
   // `bytes` are those of the NLRI, with their TLVs in order. The attribute has `tlvs` TLVs.
   Outcome announce(SourceId source, const Nlri& nlri, ByteView bytes, ByteView attribute,
                    size_t tlvs);
   // Also removes other sources' stale copies of the route, since the withdrawal is newer. A copy
-  // that is not stale goes when its session ends, unless a source has announced it again by then.
+  // that is not stale goes when its session ends, if this source is still up and nobody has
+  // announced it again.
   void withdraw(SourceId source, ByteView bytes);
+  // For a route that came in a malformed UPDATE, which says nothing about other sources' copies.
+  void discard(SourceId source, ByteView bytes);
 
   const NlriCounts& counts(SourceId source) const { return sources_[source].all.counts; }
   size_t stale_count(SourceId source) const;
@@ -134,7 +136,9 @@ class Rib {
   std::optional<RouteId> find(SourceId source, ByteView nlri, size_t hash) const;
   RouteId add(SourceId source, const Nlri& nlri, size_t hash);
   void remove(RouteId id);
-  void withdraw_stale_copies(ByteView nlri);
+  // Removes the stale copies of a route that the source lacks, and notes it if others remain.
+  void dispute(SourceId source, ByteView nlri);
+  void forget_disputes_of(SourceId source);
   template <typename Predicate>
   void remove_if(SourceId source, Predicate predicate);
   bool is_stale(const StoredRoute& route) const;
@@ -152,8 +156,9 @@ class Rib {
   Slab<Source> sources_;
   Slab<StoredRoute> routes_;
   IdIndex by_nlri_;
-  // The NLRIs that one source has withdrawn and another still has. That one may have hung.
-  absl::flat_hash_set<std::string> disputed_;
+  // The NLRIs that a source has withdrawn in its present session, and that another still has. That
+  // other one may have hung.
+  absl::flat_hash_map<std::string, SourceId> disputed_;
   absl::btree_set<Place> by_vertex_;
   Slab<StoredVertex> vertices_;
   IdIndex by_identity_;

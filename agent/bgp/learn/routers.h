@@ -1,10 +1,9 @@
 #pragma once
 
 // Tells which vertices are one router. A router has a vertex in each IGP domain that it is in, and
-// they are joined by its IPv4 or its IPv6 router ID (RFC 9552 section 5.2.1).
+// they are joined by a router ID that they share (RFC 9552 section 5.2.1).
 
-#include "agent/bgp/learn/rib.h"
-#include "fib/address.h"
+#include "agent/bgp/learn/nodes.h"
 
 namespace headend::bgp {
 
@@ -16,7 +15,7 @@ class Routers {
   using Vertices = absl::InlinedVector<VertexId, 2>;
   struct Affected {
     absl::InlinedVector<RouterId, 2> routers;  // which must be built again
-    Vertices vertices;                         // whose links now belong to another router
+    Vertices vertices;                         // whose links may now belong to another router
   };
 
   explicit Routers(const Rib& rib) : rib_(rib) {}
@@ -31,30 +30,26 @@ class Routers {
     return vertex < members_.size() ? members_[vertex].router : kNoRouter;
   }
   // Those of an IGP come first, as they say more about the router.
-  const Vertices& vertices(RouterId id) const { return routers_[id].vertices; }
+  const Vertices& vertices(RouterId id) const { return routers_[id]; }
   void for_each(auto visit) const { routers_.for_each_id(visit); }
 
  private:
   using Key = std::pair<uint32_t, fib::Address>;  // an AS and a router ID
-  using Keys = absl::InlinedVector<Key, 2>;
-  struct Router {
-    Vertices vertices;
-    Keys keys;  // those that it holds in by_key_
-  };
   struct Member {
     RouterId router = kNoRouter;
-    Keys keys;
+    RouterIds ids;
   };
 
-  Keys keys_of(VertexId vertex) const;
-  void join_holder_of(const Key& key, VertexId vertex, Affected& affected);
+  void list(VertexId vertex);
+  Vertices unlist(VertexId vertex);
+  void join_others(VertexId vertex, Affected& affected);
+  bool can_be_one_router(const Vertices& some, const Vertices& others) const;
   void move(VertexId vertex, RouterId to, Affected& affected);
-  void list_keys(RouterId id);
 
   const Rib& rib_;
-  Slab<Router> routers_;
+  Slab<Vertices> routers_;
   std::vector<Member> members_;  // by vertex
-  absl::flat_hash_map<Key, RouterId> by_key_;
+  absl::flat_hash_map<Key, Vertices> by_key_;
 };
 
 }  // namespace headend::bgp

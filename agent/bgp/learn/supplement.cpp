@@ -82,6 +82,12 @@ void supplement(fib::Link& link, const fib::Ted& table, const fib::Ted& learned)
     if (!way.delay) way.delay = listed->attributes.delay;
     if (!way.bandwidth) way.bandwidth = listed->attributes.bandwidth;
     if (way.srlgs.empty()) way.srlgs = listed->attributes.srlgs;
+    way.flex_algo.change([&](std::optional<fib::FlexAlgoAttributes>& own) {
+      if (!own) return;
+      fib::FlexAlgoAttributes given = listed->attributes.for_flex_algo();
+      if (!own->delay) own->delay = given.delay;
+      if (own->srlgs.empty()) own->srlgs = std::move(given.srlgs);
+    });
   }
 }
 

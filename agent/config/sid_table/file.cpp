@@ -122,6 +122,15 @@ std::vector<std::string> doubts_about(const fib::Ted& ted) {
                                    binding.endpoint.to_string()));
     }
   });
+  ted.for_each_link([&](fib::LinkId id) {
+    for (const fib::LinkEnd& end : ted.link(id).ends) {
+      for (const fib::AdjacencySid& one : end.sids) {
+        if (one.sid.is_label() || end.attributes.routes(fib::Family::v6)) continue;
+        doubts.push_back(fmt::format("SID {} of {} is ignored, as its link routes only IPv4",
+                                     one.sid.to_string(), end.node));
+      }
+    }
+  });
   for (const auto& [algorithm, user] : first_users) {
     if (algorithm < fib::kFirstFlexAlgo || ted.definition(algorithm) != nullptr) continue;
     doubts.push_back(fmt::format(

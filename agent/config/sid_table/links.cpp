@@ -57,6 +57,9 @@ void TopologyReader::read_link(const Field& field) {
                                         : "two ends are on the node " + node);
   }
   if (nodes.size() != ends.size()) return;
+  if (!link.is_lan() && link.ends[0].attributes.only_family != link.ends[1].attributes.only_family)
+    field["ends"].fail(
+        "`family` holds in both directions, so give it to the link and not to one end");
   for (size_t i = 0; i < ends.size(); ++i) read_adjacency_sids(ends[i], link, link.ends[i]);
   topology_.links.push_back(std::move(link));
 }
@@ -73,8 +76,12 @@ void TopologyReader::read_attributes(const Field& field, fib::LinkAttributes& at
     own.allow({"te-metric", "delay", "affinity", "srlg"});
     fib::FlexAlgoAttributes values;
     read_te_values(own, topology_.domain, values);
+    // As when it is learned: a delay is measured, so it holds for any application that has none.
+    if (!attributes.delay) attributes.delay = values.delay;
     attributes.flex_algo = std::optional(std::move(values));
   }
+  if (field["family"] && field["ipv6-metric"])
+    field["ipv6-metric"].fail("with `family`, give the one metric as `metric`");
 }
 
 fib::LinkEnd TopologyReader::read_end(const Field& field, const fib::LinkAttributes& shared) {
