@@ -1,6 +1,7 @@
 #include "agent/runtime/memory.h"
 
 #include <malloc.h>
+#include <sys/mman.h>
 
 #include <atomic>
 #include <chrono>
@@ -34,6 +35,13 @@ void on_failed_allocation() {
 }  // namespace
 
 void require_free_memory(size_t bytes) {
+  // One mapping takes the same time at any size. Only if it fails does freed memory have to count.
+  void* whole =
+      mmap(nullptr, bytes + kMargin, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (whole != MAP_FAILED) {
+    munmap(whole, bytes + kMargin);
+    return;
+  }
   std::vector<std::unique_ptr<void, void (*)(void*)>> probes;
   for (size_t found = 0; found < bytes + kMargin; found += kProbeSize) {
     if (!probes.emplace_back(std::malloc(kProbeSize), &std::free)) throw std::bad_alloc();

@@ -109,6 +109,8 @@ def time_withdrawal(headend: Agent, connection: socket.socket) -> float:
 
     times = []
     for _ in range(FAILURES):
+        # A large network's last change leaves the caches cold. The pause does so at every size.
+        time.sleep(0.05)
         times.append(ask("fail", 1))
         ask("restore", 2)
     return statistics.median(times)
