@@ -161,14 +161,25 @@ class Agreement {
     }
     causes_.insert(result.reason.cause);
     if (!fate.loss.empty() || !fate.is_told) return result;
-    const std::string exception = why_invalid_though_delivered(result.reason, fate);
+    const std::string exception = why_invalid_though_delivered(result.reason, fate, hops);
     demand(!exception.empty(), "a list that is delivered passes", hops, explain(result, hops));
     tally_.count("exception: " + exception);
     return result;
   }
 
-  static std::string why_invalid_though_delivered(const verify::Reason& reason, const Fate& fate) {
+  bool repeats_weighted_binding(const fib::Segments& hops) const {
+    return std::ranges::any_of(hops, [&](const fib::Segment& hop) {
+      const auto policy = store_.bound_to(hop.sid);
+      return policy && policy->entry->lists.size() > 1 &&
+             std::ranges::count(hops, hop.sid, &fib::Segment::sid) > 1;
+    });
+  }
+
+  std::string why_invalid_though_delivered(const verify::Reason& reason, const Fate& fate,
+                                           const fib::Segments& hops) const {
     if (reason.cause == Cause::too_deep) return "the MSD";
+    // A simulated flow takes the same list each time. A router's hash need not, so all must pass.
+    if (repeats_weighted_binding(hops)) return "a weighted binding SID, twice";
     if (reason.cause != Cause::no_next_hop) return "";
     // RFC 9256 section 5.1: the first SID must resolve to a next hop.
     if (fate.stays_home) return "it never leaves the headend";
@@ -194,6 +205,8 @@ class Agreement {
     // Another node may use the value of an adjacency's SID for another adjacency.
     const fib::Segment& failed = list.given.at(given.reason.hop - 1);
     if (cause == Cause::unknown_sid && !failed.sid && failed.nai.is_adjacency()) return;
+    // A headend outside the table cannot tell whose the first SID is, unless an NAI says so.
+    if (store_.self() == fib::kNoNode && list.given.front().nai.is_adjacency()) return;
     fib::Segments converted;
     for (const fib::Sid& sid : given.installed.sids.to_vector())
       converted.push_back(fib::Segment::of(sid));
