@@ -261,7 +261,7 @@ void Headend::on_established(Peer& peer) {
 // A PCE that reads is alive, even if we are too far behind to read its Keepalives.
 void Headend::output_is_leaving(PeerId peer, Time now) {
   Connection& connection = *database_.peer(peer).connection;
-  if (connection.has_input) connection.session.peer_is_alive(now);
+  if (connection.has_input) connection.session.note_output_taken(now);
 }
 
 void Headend::output_has_left(PeerId peer_id, Time now) {

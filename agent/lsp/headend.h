@@ -41,6 +41,10 @@ class Headend {
   Bytes& output(PeerId peer) { return database_.peer(peer).session().output(); }
   // A Keepalive, if one is due, to send ahead of the output. It is for Observer::on_busy().
   Bytes take_keepalive(PeerId peer, Time now);
+  // While has_input() holds, the driver calls this before tick(), and at least once a second.
+  void note_unread_input(PeerId peer, size_t bytes_in_socket, Time now) {
+    database_.peer(peer).session().note_unread_input(bytes_in_socket, now);
+  }
   // The socket has taken some of what was waiting for it.
   void output_is_leaving(PeerId peer, Time now);
   // The socket has taken everything that was sent.

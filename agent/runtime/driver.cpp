@@ -14,6 +14,8 @@ constexpr size_t kMostBacklog = 1 << 20;
 constexpr size_t kOutputWorthKeeping = 128 << 10;
 // How long expired timers wait for unhandled input. A flood must not hold back our Keepalives.
 constexpr std::chrono::milliseconds kLongestTimerWait{250};
+// How often to look for signs of life from a PCE that we have stopped reading.
+constexpr std::chrono::seconds kHeldBackCheck{1};
 // A PCE refuses a second session, so it gets this long to see the first one end.
 constexpr std::chrono::milliseconds kPauseAfterClear{100};
 
@@ -145,13 +147,13 @@ void Driver::on_timer() {
       link.connect_at = context_.take_connection_slot(now);
     }
     if (link.connect_at <= now) dial(peer);
-    if (link.ready) note_progress(peer);
   }
   // After a pause of the process, what a timer waits for may have come in time and still be unread.
   timers_wait_until_ = std::min(timers_wait_until_, now + kLongestTimerWait);
   const bool may_have_more = headend_.deadline() <= now && take_waiting_input();
   if (!may_have_more || now >= timers_wait_until_) {
     timers_wait_until_ = kNever;
+    for (PeerId peer = 0; peer < link_count(); ++peer) look_for_signs_of_life(peer, now);
     headend_.tick(now);
   }
   pump();
@@ -226,6 +228,22 @@ bool Driver::wants_turn(PeerId peer) const {
   return link.ready && link.stream->backlog() < kMostBacklog && headend_.has_work(peer);
 }
 
+// Whether the PCE's input waits, because the PCE has yet to read our backlog.
+bool Driver::is_held_back(PeerId peer) const {
+  const Link& link = links_[peer];
+  return link.ready && link.stream->backlog() >= kMostBacklog && headend_.has_input(peer);
+}
+
+// A slow PCE can be held back for longer than its dead timer, with its Keepalives unread.
+void Driver::look_for_signs_of_life(PeerId peer, Time now) {
+  if (!links_[peer].ready || !headend_.has_input(peer)) return;
+  Stream& stream = *links_[peer].stream;
+  // The loop reports room in a socket only once there is a lot of it.
+  stream.push();
+  note_progress(peer);
+  headend_.note_unread_input(peer, stream.unread(), now);
+}
+
 // Gives each PCE one turn. If work is left, the next round is posted behind other pending events.
 void Driver::pump() {
   if (stopped_) return;
@@ -239,6 +257,7 @@ void Driver::pump() {
   bool has_more = false;
   for (PeerId peer = 0; peer < link_count(); ++peer) {
     next = std::min(next, links_[peer].connect_at);
+    if (is_held_back(peer)) next = std::min(next, EventLoop::now() + kHeldBackCheck);
     has_more |= wants_turn(peer);
   }
   timer_.set_no_later_than(next);
@@ -251,7 +270,6 @@ void Driver::pump() {
   });
 }
 
-// The reports of removed paths can keep the backlog high for longer than a dead timer.
 void Driver::note_progress(PeerId peer) {
   Link& link = links_[peer];
   if (link.backlog == 0) return;

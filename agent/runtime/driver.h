@@ -93,9 +93,11 @@ class Driver : public std::enable_shared_from_this<Driver>, private lsp::Observe
   void hang_up(lsp::PeerId peer, const std::string& cause);
   void drop(lsp::PeerId peer, const std::string& cause, bool by_peer);
   void pump();
+  void look_for_signs_of_life(lsp::PeerId peer, Time now);
   void note_progress(lsp::PeerId peer);
   void flush(lsp::PeerId peer);
   bool wants_turn(lsp::PeerId peer) const;
+  bool is_held_back(lsp::PeerId peer) const;
   lsp::PeerId link_count() const { return static_cast<lsp::PeerId>(links_.size()); }
 
   void on_policy_event(const policy::Event& event) override;

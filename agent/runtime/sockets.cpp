@@ -70,11 +70,17 @@ class SocketStream final : public Stream, public std::enable_shared_from_this<So
     if (closed_ || backlog() == 0) return;
     error_code ignored;
     backlog_sent_ += socket_.write_some(asio::buffer(backlog_) + backlog_sent_, ignored);
+    if (backlog() > 0) free_what_is_sent();
   }
 
   void set_reading(bool reading) override {
     reading_ = reading;
     if (connected_ && !closed_) await_readable();
+  }
+
+  size_t unread() override {
+    error_code ignored;
+    return socket_.available(ignored);
   }
 
   bool poll() override {
@@ -275,13 +281,17 @@ class SocketStream final : public Stream, public std::enable_shared_from_this<So
     error_code error;
     backlog_sent_ += socket_.write_some(asio::buffer(backlog_) + backlog_sent_, error);
     if (error && error != asio::error::would_block) return end(end_by(error));
-    if (backlog_sent_ > backlog()) {
-      backlog_ = Bytes(backlog_.begin() + static_cast<ptrdiff_t>(backlog_sent_), backlog_.end());
-      backlog_sent_ = 0;
-    }
+    free_what_is_sent();
     if (backlog() > 0) return await_writable();
     if (closed_) return shut_down();
     if (handlers_.on_drained) handlers_.on_drained();
+  }
+
+  // Only once that is the larger part, so that each byte is copied once on average.
+  void free_what_is_sent() {
+    if (backlog_sent_ <= backlog()) return;
+    backlog_ = Bytes(backlog_.begin() + static_cast<ptrdiff_t>(backlog_sent_), backlog_.end());
+    backlog_sent_ = 0;
   }
 
   void shut_down() {

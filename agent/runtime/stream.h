@@ -46,6 +46,8 @@ class Stream {
   // Sends what the socket takes of the backlog now, for a caller that keeps the loop from running.
   virtual void push() = 0;
   virtual void set_reading(bool reading) = 0;
+  // The bytes that have arrived and wait in the socket.
+  virtual size_t unread() = 0;
   // Sends and reads what the socket allows now, without waiting for the loop to notice. Returns
   // whether there was input. Call it before acting on a timeout: after a pause of the process, the
   // loop may run an expired timer ahead of input that came in time.

@@ -69,6 +69,7 @@ class TlsStream final : public Stream, public std::enable_shared_from_this<TlsSt
   void set_reading(bool reading) override {
     if (plain_) plain_->set_reading(reading);
   }
+  size_t unread() override { return plain_ ? plain_->unread() : 0; }
   void push() override {
     if (plain_) plain_->push();
   }

@@ -17,6 +17,10 @@ namespace error = pcep::error;
 
 constexpr seconds kOpeningWait{60};  // RFC 5440 section 6.2: OpenWait and KeepWait
 constexpr size_t kInputWorthKeeping = 1024;
+// With this much of its input waiting, TCP's window may be closed to the peer's Keepalives. Then
+// only its reading shows that it is alive, and TCP shows that in large steps.
+constexpr size_t kInputThatMayBlock = 32 << 10;
+constexpr seconds kLeastDeadTimeIfBlocked{120};
 
 }  // namespace
 
@@ -48,6 +52,7 @@ void Session::receive(ByteView bytes) {
 Session::Step Session::step(Time now) {
   while (state_ != State::closed && read_message()) {
     last_heard_ = now;
+    waiting_input_ = 0;
     if (state_ == State::up) {
       if (handle_while_up(now)) return Step::message;
     } else {
@@ -196,10 +201,22 @@ void Session::handle_close() {
                   name_of(message_.close_reason.value_or(pcep::CloseReason::unexplained))));
 }
 
+void Session::note_unread_input(size_t bytes_in_socket, Time now) {
+  const size_t waiting = bytes_in_socket + input_.size() - consumed_;
+  if (std::exchange(waiting_input_, waiting) != waiting) last_heard_ = now;
+}
+
+bool Session::may_be_blocked() const { return waiting_input_ >= kInputThatMayBlock; }
+
+seconds Session::dead_time() const {
+  const seconds advertised(peer_->dead_timer);
+  return may_be_blocked() ? std::max(advertised, kLeastDeadTimeIfBlocked) : advertised;
+}
+
 // RFC 5440 section 7.3: a peer that sends no Keepalives is never declared dead.
 Time Session::dead_at() const {
   if (peer_->keepalive == 0 || peer_->dead_timer == 0) return kNever;
-  return last_heard_ + seconds(peer_->dead_timer);
+  return last_heard_ + dead_time();
 }
 
 Time Session::deadline() const {
@@ -216,9 +233,12 @@ void Session::tick(Time now) {
                         peer_ ? "Keepalive" : "Open"),
             true});
   } else if (now >= dead_at()) {
+    const std::string silence =
+        may_be_blocked()
+            ? fmt::format("the {} has requests waiting, but has read nothing", peer_noun())
+            : fmt::format("nothing from the {}", peer_noun());
     close(pcep::CloseReason::dead_timer,
-          fmt::format("the dead timer expired: nothing from the {} for {} s", peer_noun(),
-                      peer_->dead_timer));
+          fmt::format("the dead timer expired: {} for {} s", silence, dead_time().count()));
   } else {
     const Bytes keepalive = take_keepalive(now);
     output_.insert(output_.end(), keepalive.begin(), keepalive.end());

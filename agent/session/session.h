@@ -55,9 +55,10 @@ class Session {
   // A Keepalive, if one is due. It is for a caller that is too busy for tick(), and bypasses
   // output().
   Bytes take_keepalive(Time now);
-  // Restarts the dead timer. It is for a caller that has paused reading, but knows that the peer is
-  // alive.
-  void peer_is_alive(Time now) { last_heard_ = now; }
+  // These two are for a caller that has stopped calling step(), because the peer is slow to take
+  // our output. The dead timer restarts if the peer has read some of it, or has sent more.
+  void note_output_taken(Time now) { last_heard_ = now; }
+  void note_unread_input(size_t bytes_in_socket, Time now);
 
   void send(const pcep::Message& message);
   void send(pcep::MessageType type, const pcep::Item& item);
@@ -88,6 +89,8 @@ class Session {
   bool handle_while_up(Time now);
   void handle_close();
   void end(std::string cause);
+  bool may_be_blocked() const;
+  std::chrono::seconds dead_time() const;
   Time dead_at() const;
   std::string_view peer_noun() const { return role_ == Role::pcc ? "PCE" : "PCC"; }
 
@@ -104,6 +107,7 @@ class Session {
 
   Bytes input_;
   size_t consumed_ = 0;
+  size_t waiting_input_ = 0;  // here and in the socket, at the last note_unread_input()
   pcep::Message message_;
   ByteView message_bytes_;
   Bytes output_;

@@ -151,6 +151,49 @@ TEST(Session, ClosesWhenThePcesDeadTimerEnds) {
   pce.gets_nothing();
 }
 
+TEST(Session, CountsKeepalivesThatItHasNoRoomToRead) {
+  Lab lab;
+  Pce pce = lab.open({.keepalive = 3, .dead_timer = 4});
+  for (int sent = 0; sent < 100; ++sent) {
+    pce.sends_unread(keepalive());
+    lab.wait(3);
+  }
+  EXPECT_FALSE(lab.headend().has_ended(0));
+  pce.sends_unread("");
+  lab.wait(1);
+  pce.stalls(false);
+  EXPECT_FALSE(pce.is_connected());
+  EXPECT_NE(lab.log().find("nothing from the PCE for 4 s"), std::string::npos);
+}
+
+TEST(Session, WaitsLongerForAPceWhoseRequestsFillTheSocket) {
+  Wire requests;
+  while (requests.size() < 40'000) requests += create();
+  for (const auto& [dead_timer, patience] : {std::pair<uint8_t, int>(4, 120), {200, 200}}) {
+    Lab lab;
+    Pce pce = lab.open({.keepalive = 1, .dead_timer = dead_timer});
+    pce.sends_unread(requests);
+    lab.wait(patience - 1);
+    EXPECT_FALSE(lab.headend().has_ended(0));
+    lab.wait(1);
+    pce.stalls(false);
+    EXPECT_NE(lab.log().find("but has read nothing for " + std::to_string(patience) + " s"),
+              std::string::npos);
+  }
+}
+
+TEST(Session, GoesBackToThePcesDeadTimerOnceItsRequestsAreRead) {
+  Lab lab;
+  Pce pce = lab.open({.keepalive = 1, .dead_timer = 4});
+  Wire requests;
+  while (requests.size() < 40'000) requests += create();
+  pce.sends_unread(requests);
+  lab.wait(100);
+  pce.stalls(false).takes();
+  lab.wait(4);
+  pce.gets("Close reason=2; end");
+}
+
 TEST(Session, SendsNothingAfterClose) {
   Lab lab;
   lab.open().tries(message(7, object(15, 1, u32(1))) + create(), "end");

@@ -1,5 +1,7 @@
 """A reload: what it says, and that it costs no session and no policy."""
 
+import collections
+import concurrent.futures
 import contextlib
 import json
 import os
@@ -116,27 +118,61 @@ def test_keepalives_flow_during_a_reload_of_many_policies(lab):
     assert reload.wait() == 0
 
 
-@large
-def test_a_pce_that_is_still_reading_many_removals_is_not_dead(lab):
-    """It takes longer than its dead timer to read them, and we read nothing meanwhile."""
+def owe_many_removals(lab, keepalive, dead):
+    """A session whose PCE has far more reports to read than the sockets hold."""
     pce = lab.pce()
     agent = lab.agent("--pce", pce.address, config=policies(["1-100000"]))
     link = pce.connection()
     link.receive()
-    link.send(wire.pce_open(keepalive=1, dead=4) + wire.message(wire.KEEPALIVE))
-
-    def read_slowly(count, pause):
-        for number in range(count):
-            if number % 1000 == 0:
-                link.send(wire.message(wire.KEEPALIVE))
-                time.sleep(pause)
-            assert link.receive().kind == wire.PCRPT
-
-    read_slowly(100001, 0)
+    link.send(wire.pce_open(keepalive, dead) + wire.message(wire.KEEPALIVE))
+    read_reports(link, 100001)
     lab.write("headend.yaml", "policies: []")
     reload = lab.spawn("--socket", agent.socket, "reload")
-    read_slowly(100000, 0.08)
-    assert reload.wait() == 0 and link.drain() == []
+    while reload.poll() is None:
+        link.send(wire.message(wire.KEEPALIVE))
+        time.sleep(0.1)
+    assert reload.returncode == 0
+    return agent, link
+
+
+def read_reports(link, count):
+    for number in range(count):
+        if number % 1000 == 0:
+            link.send(wire.message(wire.KEEPALIVE))
+        assert link.receive().kind == wire.PCRPT
+
+
+@large
+@pytest.mark.parametrize("keepalive, each_time", [(1, 300), (1, 0), (3, 300)])
+def test_a_pce_that_is_still_reading_many_removals_is_not_dead(lab, keepalive, each_time):
+    """For longer than its dead timer, its Keepalives wait unread and our socket takes nothing."""
+    _, link = owe_many_removals(lab, keepalive, dead=4)
+    times = 9 // keepalive
+    for _ in range(times):
+        link.send(wire.message(wire.KEEPALIVE))
+        time.sleep(keepalive)
+        read_reports(link, each_time)
+    read_reports(link, 100000 - times * each_time)
+    assert link.drain() == []
+
+
+@large
+def test_a_slow_pce_whose_requests_fill_the_socket_is_not_dead(lab):
+    _, link = owe_many_removals(lab, keepalive=1, dead=4)
+    count = 20000
+    with concurrent.futures.ThreadPoolExecutor() as pool:
+        sending = pool.submit(link.send, wire.delete(7, 0xFFFF0) * count)
+        time.sleep(7)
+        kinds = collections.Counter(link.receive().kind for _ in range(100000 + count))
+        sending.result()
+    assert kinds == {wire.PCRPT: 100000, wire.PCERR: count}
+
+
+@large
+def test_a_pce_that_falls_silent_with_many_removals_to_read_is_dead(lab):
+    agent, link = owe_many_removals(lab, keepalive=1, dead=4)
+    link.send(wire.message(wire.KEEPALIVE))
+    assert "the dead timer expired: nothing from the PCE for 4 s" in agent.last_error()
 
 
 @large

@@ -95,6 +95,7 @@ struct Lab::World : lsp::Observer {
   struct Socket {
     bool connected = false;
     bool stalled = false;
+    Wire unread;
     int keepalives = 0;
     std::vector<Heard> inbox;
   };
@@ -272,8 +273,20 @@ Pce& Pce::hangs_up() {
 }
 
 Pce& Pce::stalls(bool on) {
-  lab_->world_->sockets[id_].stalled = on;
-  lab_->world_->run();
+  Lab::World& world = *lab_->world_;
+  world.sockets[id_].stalled = on;
+  if (const Wire unread = std::exchange(world.sockets[id_].unread, {}); !unread.empty())
+    world.headend.receive(id_, bytes_of(unread));
+  world.run();
+  return *this;
+}
+
+Pce& Pce::sends_unread(const Wire& bytes) {
+  Lab::World& world = *lab_->world_;
+  Lab::World::Socket& socket = world.sockets[id_];
+  socket.stalled = true;
+  socket.unread += bytes;
+  world.headend.note_unread_input(id_, socket.unread.size(), world.now);
   return *this;
 }
 

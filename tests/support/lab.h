@@ -44,6 +44,8 @@ class Pce {
   Pce& hangs_up();
   // While it stalls, the headend gets one turn for each sends(), and no other.
   Pce& stalls(bool on = true);
+  // It stalls, and the headend has no room to answer: the bytes wait in the headend's socket.
+  Pce& sends_unread(const Wire& bytes);
 
   // Everything since the last look. Keepalives that a timer caused are only counted.
   std::vector<Heard> takes();
