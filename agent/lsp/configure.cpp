@@ -6,6 +6,7 @@
 
 #include "agent/base/text.h"
 #include "agent/lsp/delegation.h"
+#include "agent/lsp/obstacles.h"
 #include "agent/lsp/overrule.h"
 #include "agent/lsp/predecessors.h"
 #include "agent/lsp/reports.h"
@@ -111,34 +112,6 @@ Predecessors remove_what_is_gone(Database& database, const Settings& before,
   return predecessors;
 }
 
-// The paths of the policy that a PCE has created with the config's Protocol-Origin. Only those can
-// have the identifier of a path from the config.
-std::vector<PathId> pce_paths_of_config_origin(const Database& database,
-                                               const policy::PolicyKey& key) {
-  const policy::Store& store = database.store();
-  std::vector<PathId> ids;
-  for (PathId id = store.policy(store.find(key)).first; id != kNoPath; id = store.path(id).next) {
-    if (database.lsp(id).initiated && store.path(id).identity.origin == policy::kOriginConfig) {
-      ids.push_back(id);
-    }
-  }
-  return ids;
-}
-
-// Why the config's path cannot be added. It is empty if it can.
-std::string obstacle_to(const Database& database, const ConfiguredPath& wanted,
-                        const std::vector<PathId>& rivals) {
-  const policy::Store& store = database.store();
-  if (database.next_plsp_id() == 0) return "no PLSP-ID is free";
-  // RFC 9862 section 4.2.
-  for (const PathId rival : rivals) {
-    if (store.path(rival).identity != wanted.path.identity) continue;
-    return fmt::format("a PCE has created \"{}\" with its identifier",
-                       printable(store.path(rival).name));
-  }
-  return "";
-}
-
 PathId add_path(Database& database, const policy::PolicyKey& key, const ConfiguredPath& wanted) {
   const PathId id = database.add(key, policy::CandidatePath(wanted.path), false);
   database.lsp(id).dynamic = wanted.dynamic;
@@ -183,29 +156,23 @@ void inherit(Database& database, PathId id, const Predecessor& predecessor,
 // Returns why the path is left out, if it is.
 std::string apply_path(Database& database, const policy::PolicyKey& key,
                        const ConfiguredPath& wanted, const PathsByName& before,
-                       const std::vector<PathId>& rivals, const Predecessors& predecessors) {
+                       const Clashes& clashes, const Predecessors& predecessors) {
   const PathId id = database.store().find_path(wanted.path.name);
-  if (id == kNoPath) {
-    if (std::string obstacle = obstacle_to(database, wanted, rivals); !obstacle.empty())
-      return obstacle;
-    const PathId added = add_path(database, key, wanted);
-    if (const Predecessor* predecessor = predecessors.find(key, wanted))
-      inherit(database, added, *predecessor, wanted);
+  if (id != kNoPath && !database.lsp(id).initiated) {
+    const ConfiguredPath& earlier = *before.at(wanted.path.name).path;
+    if (earlier != wanted) change_path(database, id, earlier, wanted);
     return "";
   }
-  if (database.lsp(id).initiated) return "a PCE has created a path of that name";
-  const ConfiguredPath& earlier = *before.at(wanted.path.name).path;
-  if (earlier != wanted) change_path(database, id, earlier, wanted);
+  if (std::string clash = clashes.of(wanted); !clash.empty()) return clash;
+  if (database.next_plsp_id() == 0) return "no PLSP-ID is free";
+  const PathId added = add_path(database, key, wanted);
+  if (const Predecessor* predecessor = predecessors.find(key, wanted))
+    inherit(database, added, *predecessor, wanted);
   return "";
 }
 
 std::string describe_left_out(const Database::LeftOutPaths::value_type& path) {
   return fmt::format("path {} is left out: {}", printable(path.first.second), path.second);
-}
-
-bool was_left_out(const Database& database, const policy::PolicyKey& key,
-                  const ConfiguredPath& path) {
-  return !database.left_out().empty() && database.left_out().contains({key, path.path.name});
 }
 
 bool is_full(const Database& database, const policy::PolicyKey& key) {
@@ -228,37 +195,6 @@ void check_bindings(Database& database, const policy::PolicyKey& key,
 
 }  // namespace
 
-std::string why_no_room(const Database& database, const Settings& settings,
-                        const Identity& identity) {
-  const policy::Store& store = database.store();
-  const size_t limit = settings.limits.paths_per_policy;
-  for (const ConfiguredPolicy* wanted : policies_of(settings, identity)) {
-    const policy::PolicyId id = store.find(wanted->key);
-    if (id == policy::kNoPolicy || store.policy(id).path_count + wanted->paths.size() <= limit)
-      continue;
-    size_t of_pces = 0;
-    for (PathId path = store.policy(id).first; path != kNoPath; path = store.path(path).next) {
-      if (database.lsp(path).initiated) ++of_pces;
-    }
-    const std::vector<PathId> rivals = pce_paths_of_config_origin(database, wanted->key);
-    // A path that is left out already can stay so, and must not hold up every other change.
-    const auto takes_room = [&](const ConfiguredPath& one) {
-      const PathId namesake = store.find_path(one.path.name);
-      return (namesake == kNoPath || !database.lsp(namesake).initiated) &&
-             obstacle_to(database, one, rivals).empty() &&
-             !was_left_out(database, wanted->key, one);
-    };
-    // A policy that does not grow may stay above a limit that has been lowered.
-    const size_t total = of_pces + std::ranges::count_if(wanted->paths, takes_room);
-    if (total <= std::max<size_t>(limit, store.policy(id).path_count)) continue;
-    return fmt::format(
-        "policy {} would have {} candidate paths with the {} from a PCE, and "
-        "limits.paths-per-policy allows {}",
-        wanted->key.to_string(), total, of_pces, limit);
-  }
-  return "";
-}
-
 LeftOut apply_policies(Database& database, const Settings& before,
                        const Identity& former_identity) {
   const ConfiguredPolicies old_policies = policies_of(before, former_identity);
@@ -280,16 +216,16 @@ LeftOut apply_policies(Database& database, const Settings& before,
       mark_policy_stale(database, policy.key);
     }
     check_bindings(database, policy.key, policy.rules->bindings);
-    const std::vector<PathId> rivals = pce_paths_of_config_origin(database, policy.key);
+    const Clashes clashes(database, policy.key);
     // A path that was left out is tried last, as it gets only the room that the others leave.
     for (const bool is_retry : {false, true}) {
       for (const ConfiguredPath& path : policy.paths) {
-        if (was_left_out(database, policy.key, path) != is_retry) continue;
+        if (database.is_left_out(policy.key, path.path.name) != is_retry) continue;
         database.count_step();
         std::string obstacle =
             is_retry && is_full(database, policy.key)
                 ? "its policy has as many paths as limits.paths-per-policy allows"
-                : apply_path(database, policy.key, path, old_paths, rivals, predecessors);
+                : apply_path(database, policy.key, path, old_paths, clashes, predecessors);
         if (is_retry && obstacle.empty()) ++added_now;
         if (!obstacle.empty()) left_out[{policy.key, path.path.name}] = std::move(obstacle);
         check_bindings(database, policy.key, *path.path.bindings);

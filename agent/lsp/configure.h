@@ -16,10 +16,6 @@ struct LeftOut {
 // A sentence for each of the policy's paths that is left out.
 std::vector<std::string> left_out_of(const Database& database, const policy::PolicyKey& key);
 
-// Names a policy that new settings would take past its limit of paths, counting those that PCEs
-// have created. It is empty if there is none.
-std::string why_no_room(const Database& database, const Settings& settings,
-                        const Identity& identity);
 // The database's settings and identity are already the new ones.
 LeftOut apply_policies(Database& database, const Settings& before, const Identity& former_identity);
 // Forgets what PCEs have set on these dynamic paths.

@@ -132,6 +132,9 @@ class Database : private policy::StoreListener {
   // The config's paths that are not in the store, by policy and symbolic name, each with the cause.
   using LeftOutPaths = absl::btree_map<std::pair<policy::PolicyKey, std::string>, std::string>;
   const LeftOutPaths& left_out() const { return left_out_; }
+  bool is_left_out(const policy::PolicyKey& key, std::string_view name) const {
+    return !left_out_.empty() && left_out_.contains({key, std::string(name)});
+  }
   void set_left_out(LeftOutPaths paths) { left_out_ = std::move(paths); }
 
   using Groups = absl::flat_hash_map<pcep::GroupId, absl::btree_set<PathId>>;

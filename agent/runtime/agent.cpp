@@ -6,6 +6,7 @@
 #include "agent/base/text.h"
 #include "agent/config/running.h"
 #include "agent/lsp/audit.h"
+#include "agent/lsp/obstacles.h"
 #include "agent/runtime/bgp_driver.h"
 #include "agent/runtime/memory.h"
 #include "agent/runtime/signals.h"
@@ -192,21 +193,18 @@ void Agent::end_reload(ReloadResult result) {
   if (!requests_.empty()) reload_timer_.set(EventLoop::now());
 }
 
-// Throws config::BadFile. The files have been held to the limit, but without the PCEs' paths. What
-// a PCE creates between this check and its headend's turn is kept, and can pass the limit.
-void Agent::require_room(const Rollout& rollout) const {
+// Throws config::BadFile. The files have been checked, but not against the PCEs' paths. What a PCE
+// creates between this check and its headend's turn is kept: it can take a policy past its limit,
+// or leave a path of the config out.
+void Agent::check_against_pce_paths(const Rollout& rollout) {
   const config::Config& config = rollout.loaded.config;
-  size_t most_paths = 0;
-  for (const lsp::ConfiguredPolicy& policy : config.settings->policies)
-    most_paths = std::max(most_paths, policy.paths.size());
   for (size_t i = 0; i < rollout.drivers.size(); ++i) {
     const Driver* driver = rollout.drivers[i].get();
-    if (driver == nullptr || driver->database().initiated_count() + most_paths <=
-                                 config.settings->limits.paths_per_policy)
-      continue;
+    if (driver == nullptr) continue;
     const std::string cause =
-        why_no_room(driver->database(), *config.settings, member_at(config, i, driver).identity);
+        why_refused(driver->database(), *config.settings, member_at(config, i, driver).identity);
     if (!cause.empty()) throw config::BadFile(sources_.file, 0, at_headend(*driver, cause));
+    send_keepalives();
   }
 }
 
@@ -228,7 +226,7 @@ void Agent::begin_rollout(LoadedConfig loaded) {
     rollout->drivers.push_back(match ? kept.emplace_back(match.mapped()) : nullptr);
   }
   for (const auto& [name, driver] : present) rollout->leaving.push_back(driver);
-  require_room(*rollout);
+  check_against_pce_paths(*rollout);
   rollout->is_configured.resize(config.members.size());
   // The API needs one headend to look at until the switch.
   if (kept.empty() && !drivers_.empty()) kept.push_back(drivers_.front());

@@ -101,7 +101,7 @@ class Agent {
   void collect_files();
   void end_reload(ReloadResult result);
   void log_reload(ReloadResult& result);
-  void require_room(const Rollout& rollout) const;
+  void check_against_pce_paths(const Rollout& rollout);
   std::string at_headend(const Driver& driver, const std::string& text) const;
   void begin_rollout(LoadedConfig loaded);
   bool step_rollout();

@@ -58,6 +58,26 @@ def test_an_unclosed_quote_costs_no_policy_and_no_session(lab):
     assert agent.show("policy")[0]["state"] == "up"
 
 
+@pytest.mark.parametrize("policy, path, cause", [
+    ("own", "name: b", "own-b cannot take its place: a PCE has created a path of that name"),
+    ("new", "name: a", "new-a cannot take its place: a PCE has created a path of that name"),
+    ("own", "name: a, discriminator: 9", 'a PCE has created "twin" with its identifier')],
+    ids=["path's name", "policy's name", "discriminator"])
+def test_a_path_is_not_given_up_for_one_that_a_pce_is_in_the_way_of(lab, policy, path, cause):
+    def config(policy, path):
+        return (f"policies: {{color: 100, endpoint: 192.0.2.4, name: {policy}, "
+                f"candidate-paths: {{{path}, preference: 900, segments: 16004}}}}")
+    agent, link = lab.session(config("own", "name: a"))
+    link.send(wire.initiate(1, "own-b", color=7) + wire.initiate(2, "new-a", color=8)
+              + wire.initiate(3, "twin", preference=9, origin=30, originator=0))
+    assert [message.kind for message in link.drain()] == [wire.PCRPT] * 3
+    before = agent.show("policy")
+    lab.write("headend.yaml", config(policy, path))
+    error = " ".join(agent.cli("reload", status=2).stderr.split())
+    assert "would lose path own-a" in error and cause in error
+    assert link.drain() == [] and agent.show("policy") == before
+
+
 class SlowFile:
     """Puts a pipe in a file's place, so that a reload reads until finish() is called."""
 

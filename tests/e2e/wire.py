@@ -57,11 +57,12 @@ def request(srp_id, flags, tlvs, segments, verify):
 
 
 def initiate(srp_id, name, color=100, segments=(16002, 16004), preference=100, verify=False,
-             drop=False, source="192.0.2.1", endpoint="192.0.2.4"):
+             drop=False, source="192.0.2.1", endpoint="192.0.2.4", origin=10, originator=1):
+    """Its discriminator is its preference."""
     tlvs = tlv(17, name if isinstance(name, bytes) else name.encode())
     tlvs += tlv(70, b"\0\1\0\0") if drop else b""
     association = (words(0, 0x00060001) + packed(source) + tlv(31, words(color) + packed(endpoint))
-                   + tlv(57, words(10 << 24, 0, 0, 0, 0, 1, preference))
+                   + tlv(57, words(origin << 24, 0, 0, 0, 0, originator, preference))
                    + tlv(59, words(preference)))
     return message(PCINITIATE, request(srp_id, 0x9, tlvs, segments, verify)
                    + obj(ASSOCIATION, association, 0x20 if ":" in source else 0x10))
