@@ -109,8 +109,9 @@ class PolicyWriter {
     json_.field("explicit", path.explicit_path)
         .field("transit_eligible", store_.is_transit_eligible(path));
     json_.field("data_plane", name_of(path.plane));
-    json_.text_or_null("delegated_to",
-                       lsp.owner == lsp::kNoPeer ? "" : database_.peer(lsp.owner).settings.name);
+    json_.text_or_null("delegated_to", lsp.control.owner() == lsp::kNoPeer
+                                           ? ""
+                                           : database_.peer(lsp.control.owner()).settings.name);
     if (judgements_ != nullptr) {
       write_path_detail(path, lsp, policy);
       json_.text_or_null("untold_constraints", lsp::untold_constraints(database_, id));

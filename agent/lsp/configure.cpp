@@ -113,16 +113,16 @@ Predecessors remove_what_is_gone(Database& database, const Settings& before,
 }
 
 PathId add_path(Database& database, const policy::PolicyKey& key, const ConfiguredPath& wanted) {
-  const PathId id = database.add(key, policy::CandidatePath(wanted.path), false);
-  database.lsp(id).dynamic = wanted.dynamic;
-  database.lsp(id).shut_down = !wanted.path.administratively_up;
+  const PathId id = database.add(key, policy::CandidatePath(wanted.path),
+                                 wanted.dynamic ? Source::dynamic_config : Source::explicit_config);
+  database.set_shut_down(id, !wanted.path.administratively_up);
   database.set_extras(id, {wanted.constraints});
   return id;
 }
 
 void change_path(Database& database, PathId id, const ConfiguredPath& before,
                  const ConfiguredPath& wanted) {
-  Lsp& lsp = database.lsp(id);
+  const Lsp& lsp = database.lsp(id);
   policy::CandidatePath path =
       wanted.dynamic ? merged(database.store().path(id), before.path, wanted.path) : wanted.path;
   Lsp::Extras extras = lsp.extras ? *lsp.extras : Lsp::Extras();
@@ -131,7 +131,7 @@ void change_path(Database& database, PathId id, const ConfiguredPath& before,
   if (before.constraints != wanted.constraints)
     extras.former = std::make_shared<pcep::Constraints>(before.constraints);
   for (const pcep::Binding& binding : extras.bindings) path.add_binding(binding.sid);
-  lsp.shut_down = !wanted.path.administratively_up;
+  database.set_shut_down(id, !wanted.path.administratively_up);
   database.set_extras(id, std::move(extras));
   database.change(id, std::move(path));
   database.mark_stale(id);
@@ -259,11 +259,11 @@ void revert_to_config(Database& database, const std::vector<PathId>& ids) {
     policy::CandidatePath path = wanted.path;
     // The I flag of a PLSP-ID must never change once it has been reported.
     path.include_endpoint_sid = database.store().path(id).include_endpoint_sid;
-    if (database.store().path(id).has_segments()) database.lsp(id).answer = NoPathAnswer::none;
+    if (database.store().path(id).has_segments()) database.control(id).forget_answer();
     if (path != database.store().path(id)) database.mark_stale(id);
     database.change(id, std::move(path));
     database.set_extras(id, {wanted.constraints});
-    database.lsp(id).was_requested = false;
+    database.control(id).allow_another_request();
     place(database, id);
   }
 }

@@ -88,7 +88,7 @@ pcep::Constraints constraints_for(const Database& database, const Peer& peer, Pa
 
 std::string untold_constraints(const Database& database, PathId id) {
   const Lsp& lsp = database.lsp(id);
-  const PeerId pce = lsp.owner != kNoPeer ? lsp.owner : lsp.asked;
+  const PeerId pce = lsp.control.owner() != kNoPeer ? lsp.control.owner() : lsp.control.asked();
   if (!lsp.extras || pce == kNoPeer || !database.peer(pce).is_up()) return "";
   const Peer& peer = database.peer(pce);
   const pcep::Constraints& all = lsp.extras->constraints;

@@ -10,11 +10,6 @@ constexpr std::chrono::milliseconds kExpiryGranularity{250};
 
 }  // namespace
 
-const pcep::DisjointGroup* Lsp::Extras::group() const {
-  const auto& groups = constraints.groups.empty() ? from_pce.groups : constraints.groups;
-  return groups.empty() ? nullptr : &groups.front();
-}
-
 void Database::set_extras(PathId id, Lsp::Extras&& wanted) {
   Lsp& lsp = lsps_[id];
   if (const pcep::DisjointGroup* left = lsp.group()) {
@@ -62,11 +57,13 @@ std::string_view Database::name_of(uint32_t plsp_id) const {
   return id == kNoPath ? std::string_view() : store_.path(id).name;
 }
 
-PathId Database::add(const policy::PolicyKey& key, policy::CandidatePath&& path, bool initiated) {
+PathId Database::add(const policy::PolicyKey& key, policy::CandidatePath&& path, Source source) {
+  const bool initiated = source == Source::pce;
   const PathId id = store_.add(key, std::move(path));
   if (id == lsps_.size()) lsps_.grow();
   lsps_[id].plsp_id = plsp_ids_.take(id);
   lsps_[id].initiated = initiated;
+  lsps_[id].dynamic = source == Source::dynamic_config;
   if (initiated) ++initiated_count_;
   if (initiated) last_rerouting_ = now_;
   settle_endpoint_sid(id);
@@ -116,6 +113,30 @@ void Database::mark_stale(PathId id, Peer& peer) {
   if ((changed.queued & peer.bit()) != 0) return;
   changed.queued |= peer.bit();
   peer.connection->report_queue.push_back(id);
+}
+
+PathId Database::take_stale(Peer& peer) {
+  const PathId id = peer.connection->report_queue.front();
+  peer.connection->report_queue.pop_front();
+  lsps_[id].queued &= ~peer.bit();
+  return lsps_[id].is_stale_for(peer) ? id : kNoPath;
+}
+
+void Database::begin_report(PathId id, const Peer& peer) {
+  settle_changes();
+  lsps_[id].stale &= ~peer.bit();
+}
+
+void Database::set_known(PathId id, const Peer& peer, bool known) {
+  known ? lsps_[id].known |= peer.bit() : lsps_[id].known &= ~peer.bit();
+}
+
+// Free slots too, as they stay queued.
+void Database::forget_reports_to(const Peer& peer) {
+  for (PathId id = 0; id < lsps_.size(); ++id) {
+    Lsp& lsp = lsps_[id];
+    for (PeerSet* set : {&lsp.queued, &lsp.stale, &lsp.known}) *set &= ~peer.bit();
+  }
 }
 
 void Database::start_state_timer(PathId id, std::optional<Duration> interval) {

@@ -7,7 +7,7 @@
 #include <absl/container/btree_map.h>
 #include <absl/container/btree_set.h>
 
-#include "agent/lsp/peer.h"
+#include "agent/lsp/lsp.h"
 #include "agent/lsp/plsp_ids.h"
 #include "agent/policy/store.h"
 
@@ -15,59 +15,6 @@ namespace headend::lsp {
 
 using policy::kNoPath;
 using policy::PathId;
-
-// What a PCE last said of a path that has no segments.
-enum class NoPathAnswer : uint8_t { none, no_path, no_reply, refused, empty_ero };
-
-struct EndPoints {
-  fib::Address source;  // none if no PCE has named one
-  fib::Address destination;
-
-  bool operator==(const EndPoints&) const = default;
-};
-
-struct Lsp {
-  // Fields that most paths lack. They are allocated only when needed, to keep an Lsp small.
-  struct Extras {
-    pcep::Constraints constraints;  // its author's: the config's, or the initiating PCE's
-    pcep::Constraints from_pce;     // what a PCE has added to a path from the config
-    // The config's constraints before a reload. They are kept while a PCE's updates may still
-    // repeat them.
-    std::shared_ptr<const pcep::Constraints> former;
-    std::vector<pcep::Metric> computed;   // what that PCE says the present segments cost
-    std::vector<pcep::Binding> bindings;  // as a PCE gave them
-
-    bool empty() const {
-      return constraints.empty() && from_pce.empty() && computed.empty() && bindings.empty();
-    }
-    // Its disjoint group, or null.
-    const pcep::DisjointGroup* group() const;
-  };
-
-  uint32_t plsp_id = 0;
-  PeerSet queued = 0;    // whose report queue holds this slot
-  PeerSet stale = 0;     // who has not heard the present state
-  PeerSet known = 0;     // who has heard of it at all
-  PeerSet declined = 0;  // who has returned its delegation
-  PeerId owner = kNoPeer;
-  PeerId asked = kNoPeer;        // has, or is about to get, a PCReq for it
-  PeerId explicit_by = kNoPeer;  // who last gave the X flag
-  NoPathAnswer answer = NoPathAnswer::none;
-  // The I flag of its reports. Once it is set it never changes, whatever is installed.
-  std::optional<bool> reported_endpoint_sid;
-  bool initiated = false;
-  bool dynamic = false;
-  bool shut_down = false;  // by the config, which no PCE may overrule
-  bool was_requested = false;
-  bool adoptable = false;  // its PCE was lost, and no PCE has claimed it since
-  // See Database::end_points().
-  fib::Family usual_source = fib::Family::none;
-  Rare<EndPoints> unusual_end_points;
-  Time expires = kNever;           // the state timer
-  std::unique_ptr<Extras> extras;  // see Database::set_extras()
-
-  const pcep::DisjointGroup* group() const { return extras ? extras->group() : nullptr; }
-};
 
 class Database : private policy::StoreListener {
  public:
@@ -80,10 +27,14 @@ class Database : private policy::StoreListener {
   void at(Time now, Work work) {
     now_ = now;
     work();
-    settle();
+    store_.settle(now_);
   }
-  // Verifies and selects at once, for work that needs to see the result.
-  void settle() { store_.settle(now_); }
+  // For one of several changes inside at(), if the next must see the state that this one leads to.
+  template <typename Work>
+  void in_sequence(Work work) {
+    work();
+    settle_changes();
+  }
   // See policy::Store::catch_up().
   size_t catch_up(Time now, size_t most);
 
@@ -106,8 +57,8 @@ class Database : private policy::StoreListener {
     if (++steps_ % policy::kStepsPerBusyCall == 0) on_busy();
   }
 
-  Lsp& lsp(PathId id) { return lsps_[id]; }
   const Lsp& lsp(PathId id) const { return lsps_[id]; }
+  Control& control(PathId id) { return lsps_[id].control; }
   PathId find(uint32_t plsp_id) const { return plsp_ids_.find(plsp_id); }
   // Empty if no path has that PLSP-ID.
   std::string_view name_of(uint32_t plsp_id) const;
@@ -115,9 +66,11 @@ class Database : private policy::StoreListener {
   // 0 if all are in use.
   uint32_t next_plsp_id() const { return plsp_ids_.next(); }
 
-  PathId add(const policy::PolicyKey& key, policy::CandidatePath&& path, bool initiated);
+  PathId add(const policy::PolicyKey& key, policy::CandidatePath&& path, Source source);
   void change(PathId id, policy::CandidatePath&& path);
   void set_extras(PathId id, Lsp::Extras&& wanted);
+  void set_shut_down(PathId id, bool by_config) { lsps_[id].shut_down = by_config; }
+  void note_explicit_flag(PathId id, const Peer& from) { lsps_[id].explicit_by = from.id; }
   EndPoints end_points(PathId id) const;
   void set_end_points(PathId id, const EndPoints& wanted);
   // Report the removal to the PCEs before calling this.
@@ -125,9 +78,17 @@ class Database : private policy::StoreListener {
   void set_rules(const policy::PolicyKey& key, std::shared_ptr<const policy::PolicyRules> rules) {
     store_.set_rules(key, std::move(rules));
   }
+
   // Queues a report of the path, for every PCE or for one.
   void mark_stale(PathId id);
   void mark_stale(PathId id, Peer& peer);
+  // Takes the first entry of the peer's queue. It is kNoPath if that needs no report any more.
+  PathId take_stale(Peer& peer);
+  // Brings the path's state up to date with every change so far, and counts it as told to the peer.
+  void begin_report(PathId id, const Peer& peer);
+  void set_known(PathId id, const Peer& peer, bool known);
+  // The peer has heard of no path, and is owed no report.
+  void forget_reports_to(const Peer& peer);
 
   // The config's paths that are not in the store, by policy and symbolic name, each with the cause.
   using LeftOutPaths = absl::btree_map<std::pair<policy::PolicyKey, std::string>, std::string>;
@@ -175,6 +136,9 @@ class Database : private policy::StoreListener {
   void remove_peer(PeerId id) { peers_[id].reset(); }
 
  private:
+  void settle_changes() {
+    if (store_.has_queued_changes()) store_.settle(now_);
+  }
   void settle_endpoint_sid(PathId id);
   void on_path_state(PathId id) override { mark_stale(id); }
   void on_event(const policy::Event& event) override { observer_.on_policy_event(event); }

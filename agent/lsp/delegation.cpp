@@ -16,7 +16,7 @@ template <typename Fits>
 Peer* best_peer(Database& database, const Lsp& lsp, Fits fits) {
   Peer* best = nullptr;
   database.for_each_peer([&](Peer& peer) {
-    if ((lsp.declined & peer.bit()) == 0 && fits(peer) &&
+    if (!lsp.control.was_returned_by(peer) && fits(peer) &&
         (best == nullptr || peer.is_preferred_to(*best))) {
       best = &peer;
     }
@@ -28,17 +28,11 @@ bool lacks_path(const Database& database, PathId id) {
   return database.lsp(id).dynamic && !database.store().path(id).has_segments();
 }
 
-void forget_answer(Lsp& lsp) {
-  lsp.answer = NoPathAnswer::none;
-  lsp.was_requested = false;
-}
-
 // Leaves the LSP without a PCE. If it has no path, the last answer is forgotten, so that the next
 // PCE is asked too.
 void orphan(Database& database, PathId id) {
-  Lsp& lsp = database.lsp(id);
-  lsp.adoptable = lsp.initiated;
-  if (lacks_path(database, id)) forget_answer(lsp);
+  if (database.lsp(id).initiated) database.control(id).offer_for_adoption();
+  if (lacks_path(database, id)) database.control(id).forget_answer();
   delegate(database, id, nullptr);
   database.start_state_timer(id, database.settings().timers.state);
   place(database, id);
@@ -47,12 +41,12 @@ void orphan(Database& database, PathId id) {
 // RFC 8231 section 5.8.2: a PCE is asked for a path before it gets an LSP that has none.
 bool should_be_asked(const Database& database, const Peer& newcomer, PathId id) {
   const Lsp& lsp = database.lsp(id);
-  if (!lacks_path(database, id) || lsp.asked != kNoPeer ||
+  if (!lacks_path(database, id) || lsp.control.asked() != kNoPeer ||
       !takes_requests(newcomer, database.store().path(id).plane)) {
     return false;
   }
-  if (lsp.owner == kNoPeer) return lsp.was_requested;
-  const Peer& owner = database.peer(lsp.owner);
+  if (lsp.control.owner() == kNoPeer) return lsp.control.was_requested();
+  const Peer& owner = database.peer(lsp.control.owner());
   return owner.is_up() && newcomer.is_preferred_to(owner);
 }
 
@@ -66,28 +60,24 @@ bool can_control(const Database& database, const Peer& peer, PathId id) {
 }
 
 void delegate(Database& database, PathId id, Peer* peer) {
-  Lsp& lsp = database.lsp(id);
-  const PeerId former = std::exchange(lsp.owner, peer != nullptr ? peer->id : kNoPeer);
-  if (peer != nullptr) {
-    database.stop_state_timer(id);
-    lsp.asked = kNoPeer;
-    lsp.declined &= ~peer->bit();
-  }
-  if (former == lsp.owner) return;
+  const PeerId former = database.control(id).give_to(peer);
+  if (peer != nullptr) database.stop_state_timer(id);
+  if (former == database.control(id).owner()) return;
   if (former != kNoPeer) database.mark_stale(id, database.peer(former));
   if (peer != nullptr) database.mark_stale(id, *peer);
 }
 
 void place(Database& database, PathId id) {
   const Lsp& lsp = database.lsp(id);
-  if (lsp.asked != kNoPeer) return;
+  const PeerId owner = lsp.control.owner();
+  if (lsp.control.asked() != kNoPeer) return;
   // A PCE whose session is down keeps the LSP until its redelegation timer ends. The delegation of
   // a PCE-initiated LSP is never revoked (RFC 8281 section 6).
-  if (lsp.owner != kNoPeer && (lsp.initiated || !database.peer(lsp.owner).is_up())) return;
+  if (owner != kNoPeer && (lsp.initiated || !database.peer(owner).is_up())) return;
 
   const policy::Path& path = database.store().path(id);
   const bool needs_path =
-      lsp.dynamic && lsp.owner == kNoPeer && !lsp.was_requested && !path.has_segments();
+      lsp.dynamic && owner == kNoPeer && !lsp.control.was_requested() && !path.has_segments();
   const auto controls = [&](const Peer& peer) { return can_control(database, peer, id); };
   const auto computes = [&](const Peer& peer) {
     return needs_path && takes_requests(peer, path.plane);
@@ -99,27 +89,28 @@ void place(Database& database, PathId id) {
 }
 
 void ask_again(Database& database, PathId id) {
-  Lsp& lsp = database.lsp(id);
   if (!lacks_path(database, id)) return;
-  forget_answer(lsp);
-  if (lsp.asked != kNoPeer) return repeat_request(database.peer(lsp.asked), lsp.plsp_id);
-  if (lsp.owner != kNoPeer &&
-      takes_requests(database.peer(lsp.owner), database.store().path(id).plane)) {
+  Control& control = database.control(id);
+  control.forget_answer();
+  if (control.asked() != kNoPeer)
+    return repeat_request(database.peer(control.asked()), database.lsp(id).plsp_id);
+  if (control.owner() != kNoPeer &&
+      takes_requests(database.peer(control.owner()), database.store().path(id).plane)) {
     orphan(database, id);
   }
 }
 
 void take_back(Database& database, PathId id, const Peer& from) {
-  database.lsp(id).declined |= from.bit();
+  database.control(id).note_return_by(from);
   orphan(database, id);
 }
 
 bool grant_control(Database& database, PathId id, Peer& peer) {
   const Lsp& lsp = database.lsp(id);
-  if (lsp.owner == peer.id || !can_control(database, peer, id)) return false;
-  if (lsp.owner != kNoPeer && (lsp.initiated || !peer.is_preferred_to(database.peer(lsp.owner)))) {
+  const PeerId owner = lsp.control.owner();
+  if (owner == peer.id || !can_control(database, peer, id)) return false;
+  if (owner != kNoPeer && (lsp.initiated || !peer.is_preferred_to(database.peer(owner))))
     return false;
-  }
   delegate(database, id, &peer);
   return true;
 }
@@ -127,9 +118,9 @@ bool grant_control(Database& database, PathId id, Peer& peer) {
 void on_session_up(Database& database, Peer& peer) {
   peer.redelegate_at = kNever;
   database.store().paths().for_each_id([&](PathId id) {
-    Lsp& lsp = database.lsp(id);
-    if (lsp.owner == peer.id && !can_control(database, peer, id)) return orphan(database, id);
-    if (lsp.owner == peer.id) {
+    const bool is_owner = database.control(id).owner() == peer.id;
+    if (is_owner && !can_control(database, peer, id)) return orphan(database, id);
+    if (is_owner) {
       database.stop_state_timer(id);
       ask_again(database, id);
     } else if (should_be_asked(database, peer, id)) {
@@ -142,25 +133,24 @@ void on_session_up(Database& database, Peer& peer) {
 void on_session_lost(Database& database, Peer& peer) {
   const Timers& timers = database.settings().timers;
   peer.redelegate_at = database.now() + timers.redelegation;
-  for (PathId id = 0; id < database.store().paths().id_limit(); ++id) {
-    Lsp& lsp = database.lsp(id);
-    for (PeerSet* set : {&lsp.queued, &lsp.stale, &lsp.known, &lsp.declined}) *set &= ~peer.bit();
-    if (lsp.owner == peer.id) {
-      lsp.adoptable = lsp.initiated;
+  database.forget_reports_to(peer);
+  database.store().paths().for_each_id([&](PathId id) {
+    Control& control = database.control(id);
+    const bool was_asked = control.asked() == peer.id;
+    control.forget_session_with(peer);
+    if (control.owner() == peer.id) {
+      if (database.lsp(id).initiated) control.offer_for_adoption();
       database.start_state_timer(id, timers.state);
     }
-    if (lsp.asked == peer.id) {
-      lsp.asked = kNoPeer;
-      place(database, id);
-    }
-  }
+    if (was_asked) place(database, id);
+  });
 }
 
 void redelegate(Database& database, Peer& from) {
   from.redelegate_at = kNever;
   size_t count = 0;
   database.store().paths().for_each_id([&](PathId id) {
-    if (database.lsp(id).owner != from.id) return;
+    if (database.control(id).owner() != from.id) return;
     orphan(database, id);
     ++count;
   });

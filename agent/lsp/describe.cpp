@@ -47,7 +47,7 @@ class Describer {
   void describe_lsp(pcep::LspObject& object) const {
     object.plsp_id = lsp_.plsp_id;
     object.name = path_.name;
-    object.delegate = lsp_.owner == peer_.id;
+    object.delegate = lsp_.control.owner() == peer_.id;
     object.create = lsp_.initiated;
     object.administrative = path_.administratively_up;
     object.operational = operational_state(store_, id_);

@@ -55,7 +55,8 @@ LeftOut Headend::configure(std::shared_ptr<const Settings> settings, Identity id
     configure_peers();
     left_out = apply_policies(database_, *before, former_identity);
     if (change == ConfigChange::reload) retry_harmful_paths();
-    database_.settle();
+  });
+  database_.at(now, [&] {
     database_.store().paths().for_each_id([&](PathId id) {
       database_.count_step();
       if (reports_differ) database_.mark_stale(id);
@@ -166,9 +167,7 @@ void Headend::handle_input(Peer& peer) {
          paths_touched + (database_.store().verifications() - verified) < kPathsPerTurn &&
          connection.session.output().size() < kOutputPerTurn) {
     if (connection.next_item && peer.is_up()) {
-      paths_touched += handle_next_item(peer);
-      // The next request is checked against the state that this one has led to.
-      if (database_.store().has_queued_changes()) database_.settle();
+      database_.in_sequence([&] { paths_touched += handle_next_item(peer); });
     } else {
       connection.has_input = begin_next_message(peer);
     }

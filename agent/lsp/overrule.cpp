@@ -54,11 +54,14 @@ void forget_overruled(Database& database, PathId id, const policy::CandidatePath
   if (before.of_policy.drop_upon_invalid && !wanted.of_policy.drop_upon_invalid) {
     path.drop_upon_invalid = configured.drop_upon_invalid;
   }
-  const auto& extras = database.lsp(id).extras;
-  for (const fib::Sid& sid : before.of_policy.bindings) {
-    if (!extras || std::ranges::count(wanted.of_policy.bindings, sid) > 0) continue;
-    std::erase_if(extras->bindings, [&](const pcep::Binding& given) { return given.sid == sid; });
-    if (std::ranges::count(*configured.bindings, sid) == 0) path.remove_binding(sid);
+  if (const auto& present = database.lsp(id).extras) {
+    Lsp::Extras extras = *present;
+    for (const fib::Sid& sid : before.of_policy.bindings) {
+      if (std::ranges::count(wanted.of_policy.bindings, sid) > 0) continue;
+      std::erase_if(extras.bindings, [&](const pcep::Binding& given) { return given.sid == sid; });
+      if (std::ranges::count(*configured.bindings, sid) == 0) path.remove_binding(sid);
+    }
+    database.set_extras(id, std::move(extras));
   }
   database.change(id, std::move(path));
 }

@@ -48,7 +48,7 @@ PathId take_pending(Database& database, Peer& peer, uint32_t request_id) {
   if (found == pending.end()) return kNoPath;
   const PathId id = database.find(found->plsp_id);
   pending.erase(found);
-  return id != kNoPath && database.lsp(id).asked == peer.id ? id : kNoPath;
+  return id != kNoPath && database.control(id).asked() == peer.id ? id : kNoPath;
 }
 
 // RFC 5440 section 7.14: the PCC cancels a pending request.
@@ -59,11 +59,10 @@ void send_cancellation(Peer& peer, uint32_t request_id) {
 }
 
 void conclude(Database& database, PathId id) {
-  Lsp& lsp = database.lsp(id);
-  lsp.asked = kNoPeer;
-  lsp.was_requested = true;
+  Control& control = database.control(id);
+  control.end_request();
   place(database, id);
-  if (lsp.owner == kNoPeer && !database.store().path(id).has_segments()) {
+  if (control.owner() == kNoPeer && !database.store().path(id).has_segments()) {
     database.start_state_timer(id, kAskAgainAfter);
   }
 }
@@ -87,8 +86,7 @@ bool check_reference(Peer& peer, const pcep::Item& item, Time now) {
 }
 
 void take_reply(Database& database, Peer& peer, const pcep::Item& item, PathId id) {
-  Lsp& lsp = database.lsp(id);
-  lsp.answer = item.no_path ? NoPathAnswer::no_path : NoPathAnswer::refused;
+  database.control(id).note_answer(item.no_path ? NoPathAnswer::no_path : NoPathAnswer::refused);
   if (!item.rp->processing) {
     return peer.refuse(
         {error::kProcessingFlag, pcep::rule::kRpObject, "a PCRep's RP object lacks the P flag"},
@@ -105,7 +103,7 @@ void take_reply(Database& database, Peer& peer, const pcep::Item& item, PathId i
   Plan plan;
   Planner(database, peer, item, Operation::reply, id, plan).run();
   if (!accept(plan, peer, item)) return;
-  lsp.answer = NoPathAnswer::empty_ero;
+  database.control(id).note_answer(NoPathAnswer::empty_ero);
   // A timer from before the request must not flush its answer.
   if (plan.path.has_segments()) database.stop_state_timer(id);
   if (plan.extras) database.set_extras(id, std::move(*plan.extras));
@@ -124,7 +122,7 @@ bool takes_requests(const Peer& peer, fib::Plane plane) {
 }
 
 void queue_request(Database& database, Peer& peer, PathId id) {
-  database.lsp(id).asked = peer.id;
+  database.control(id).begin_request(peer);
   peer.connection->requests.waiting.push_back(database.lsp(id).plsp_id);
 }
 
@@ -152,7 +150,7 @@ void send_requests(Database& database, Peer& peer) {
     const uint32_t plsp_id = requests.waiting.front();
     requests.waiting.pop_front();
     const PathId id = database.find(plsp_id);
-    if (id == kNoPath || database.lsp(id).asked != peer.id) continue;
+    if (id == kNoPath || database.control(id).asked() != peer.id) continue;
     // RFC 8231 section 5.8.3: the report that revokes a delegation precedes the request.
     report_if_stale(database, peer, id);
     const uint32_t request_id = ++requests.last_id;
@@ -182,7 +180,7 @@ void check_processing_flag(Peer& peer, const pcep::Item& item) {
 
 void abandon_request(Database& database, Peer& peer, uint32_t request_id, NoPathAnswer answer) {
   if (const PathId id = take_pending(database, peer, request_id); id != kNoPath) {
-    database.lsp(id).answer = answer;
+    database.control(id).note_answer(answer);
     conclude(database, id);
   }
 }
@@ -194,7 +192,7 @@ void note_overload(Database& database, Peer& peer, std::optional<uint32_t> secon
   if (seconds) return;
   for (const uint32_t plsp_id : std::exchange(requests.waiting, {})) {
     const PathId id = database.find(plsp_id);
-    if (id != kNoPath && database.lsp(id).asked == peer.id) conclude(database, id);
+    if (id != kNoPath && database.control(id).asked() == peer.id) conclude(database, id);
   }
 }
 

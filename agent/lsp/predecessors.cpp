@@ -6,7 +6,7 @@ namespace {
 // A path that no PCE controls, such as one from a PCRep, may have no state timer.
 std::optional<Duration> state_time_left(const Database& database, const Lsp& lsp) {
   if (lsp.expires != kNever) return lsp.expires - database.now();
-  return lsp.owner != kNoPeer ? database.settings().timers.state : std::nullopt;
+  return lsp.control.owner() != kNoPeer ? database.settings().timers.state : std::nullopt;
 }
 
 bool asks_for_the_same(const ConfiguredPath& one, const ConfiguredPath& other) {

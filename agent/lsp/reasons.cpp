@@ -25,9 +25,11 @@ std::string why_no_pce_has_it(const Database& database, PathId id) {
 
 std::string why_withheld(const Database& database, PathId id) {
   const Lsp& lsp = database.lsp(id);
-  if (lsp.owner == kNoPeer || !database.peer(lsp.owner).harmful.is_withheld(lsp.plsp_id)) return "";
+  if (lsp.control.owner() == kNoPeer ||
+      !database.peer(lsp.control.owner()).harmful.is_withheld(lsp.plsp_id))
+    return "";
   return fmt::format("PCE {} seems to close its session over this path, so it is not reported",
-                     database.peer(lsp.owner).settings.name);
+                     database.peer(lsp.control.owner()).settings.name);
 }
 
 }  // namespace
@@ -35,25 +37,27 @@ std::string why_withheld(const Database& database, PathId id) {
 std::string what_it_waits_for(const Database& database, PathId id) {
   const Lsp& lsp = database.lsp(id);
   if (std::string why = why_withheld(database, id); !why.empty()) return why;
-  if (lsp.asked != kNoPeer) {
-    return fmt::format("waiting for the reply of PCE {}", database.peer(lsp.asked).settings.name);
+  if (lsp.control.asked() != kNoPeer) {
+    return fmt::format("waiting for the reply of PCE {}",
+                       database.peer(lsp.control.asked()).settings.name);
   }
   // If no PCE can be asked, give that as the reason, and not a PCE's earlier answer.
-  if (lsp.owner != kNoPeer && !database.peer(lsp.owner).is_up()) {
-    return fmt::format("the session with PCE {} is down", database.peer(lsp.owner).settings.name);
+  if (lsp.control.owner() != kNoPeer && !database.peer(lsp.control.owner()).is_up()) {
+    return fmt::format("the session with PCE {} is down",
+                       database.peer(lsp.control.owner()).settings.name);
   }
   bool any_is_up = false;
   database.for_each_peer([&](const Peer& peer) { any_is_up |= peer.is_up(); });
   if (!any_is_up) return why_no_pce_has_it(database, id);
-  switch (lsp.answer) {
+  switch (lsp.control.answer()) {
     case NoPathAnswer::no_path: return "the PCE answered our request with NO-PATH";
     case NoPathAnswer::no_reply: return "the PCE did not answer our request in time";
     case NoPathAnswer::refused: return "our request ended in an error; see `headend show session`";
     case NoPathAnswer::empty_ero: return "the PCE has given no segments";
     case NoPathAnswer::none: break;
   }
-  if (lsp.owner == kNoPeer) return why_no_pce_has_it(database, id);
-  const Peer& owner = database.peer(lsp.owner);
+  if (lsp.control.owner() == kNoPeer) return why_no_pce_has_it(database, id);
+  const Peer& owner = database.peer(lsp.control.owner());
   const std::string& name = owner.settings.name;
   if (owner.settings.dialect.empty_ero_reports() == EmptyEro::withhold) {
     return fmt::format("PCE {} has not been told of it, because of `empty-ero-reports: withhold`",

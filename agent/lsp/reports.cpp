@@ -89,8 +89,8 @@ bool prepare_unrequested(const Peer& peer, pcep::Item& item) {
 
 void report(Database& database, Peer& peer, PathId id, std::optional<uint32_t> srp_id,
             std::optional<pcep::LspError> error = std::nullopt) {
-  Lsp& lsp = database.lsp(id);
-  lsp.stale &= ~peer.bit();
+  database.begin_report(id, peer);
+  const Lsp& lsp = database.lsp(id);
   pcep::Item item;
   describe_state(database, peer, id, item);
   // RFC 8231 section 7.3: S is set on every report until the end marker.
@@ -107,7 +107,7 @@ void report(Database& database, Peer& peer, PathId id, std::optional<uint32_t> s
   if (error) item.lsp->error = error;
   add_withdrawn_bindings(*peer.connection, id, item.lsp->bindings);
   add_group_that_was_left(*peer.connection, id, item.constraints.groups);
-  lsp.known |= peer.bit();
+  database.set_known(id, peer, true);
   send_report(peer, item, database.now());
 }
 
@@ -121,7 +121,7 @@ void report_removal(Database& database, Peer& peer, PathId id, std::optional<uin
   lsp.error.reset();
   lsp.invalidation.reset();
   item.rros.clear();
-  database.lsp(id).known &= ~peer.bit();
+  database.set_known(id, peer, false);
   peer.connection->reported_bindings.erase(id);
   peer.connection->reported_groups.erase(id);
   peer.connection->reported_failures.erase(lsp.plsp_id);
@@ -155,7 +155,7 @@ void end_synchronization(Database& database, Peer& peer) {
   database.store().paths().for_each_id([&](PathId id) {
     const policy::Path& path = database.store().path(id);
     const bool is_down =
-        !path.valid() && path.administratively_up && database.lsp(id).owner == peer.id;
+        !path.valid() && path.administratively_up && database.lsp(id).control.owner() == peer.id;
     if ((repeats_empty && !path.has_segments()) || (repeats_down && is_down)) {
       database.mark_stale(id, peer);
     }
@@ -164,18 +164,15 @@ void end_synchronization(Database& database, Peer& peer) {
 
 void report_next(Database& database, Peer& peer) {
   Connection& connection = *peer.connection;
-  const PathId id = connection.report_queue.front();
-  connection.report_queue.pop_front();
+  const PathId id = database.take_stale(peer);
   if (connection.left_to_synchronize) --*connection.left_to_synchronize;
-  Lsp& lsp = database.lsp(id);
-  lsp.queued &= ~peer.bit();
-  if ((lsp.stale & peer.bit()) == 0) return;
+  if (id == kNoPath) return;
   if (peer.takes_reports_of(database.store().path(id).plane)) {
     report(database, peer, id, std::nullopt);
-  } else if ((lsp.known & peer.bit()) != 0) {
+  } else if (database.lsp(id).is_known_to(peer)) {
     // It has moved to a data plane that this PCE lacks.
-    lsp.known &= ~peer.bit();
-    answer_absent(peer, lsp.plsp_id, {});
+    database.set_known(id, peer, false);
+    answer_absent(peer, database.lsp(id).plsp_id, {});
   }
 }
 
@@ -207,7 +204,7 @@ bool has_reports(const Peer& peer) {
 }
 
 void report_if_stale(Database& database, Peer& peer, PathId id) {
-  if ((database.lsp(id).stale & peer.bit()) != 0 &&
+  if (database.lsp(id).is_stale_for(peer) &&
       peer.takes_reports_of(database.store().path(id).plane)) {
     report(database, peer, id, std::nullopt);
   }
@@ -215,8 +212,6 @@ void report_if_stale(Database& database, Peer& peer, PathId id) {
 
 void answer(Database& database, Peer& peer, PathId id, uint32_t srp_id,
             std::optional<pcep::LspError> error) {
-  // An answer gives the state that its request has led to.
-  database.settle();
   report(database, peer, id, srp_id, error);
 }
 
@@ -237,7 +232,7 @@ void withdraw(Database& database, PathId id, Peer* requester, uint32_t srp_id) {
   database.for_each_peer([&](Peer& peer) {
     if (&peer == requester) {
       report_removal(database, peer, id, srp_id);
-    } else if (peer.is_up() && (database.lsp(id).known & peer.bit()) != 0) {
+    } else if (peer.is_up() && database.lsp(id).is_known_to(peer)) {
       report_removal(database, peer, id, std::nullopt);
     }
   });

@@ -78,7 +78,7 @@ class Request {
   std::string name_of(PathId id) const { return "\"" + printable(store_.path(id).name) + "\""; }
 
   bool check_owner(PathId id, pcep::Rule rule) {
-    return database_.lsp(id).owner == peer_.id ||
+    return database_.control(id).owner() == peer_.id ||
            refuse(error::kNotDelegated, rule, name_of(id) + " is not delegated to this PCE");
   }
 
@@ -98,20 +98,19 @@ class Request {
   }
 
   void claim(PathId id) {
-    database_.lsp(id).adoptable = false;
+    database_.control(id).note_claim();
     delegate(database_, id, &peer_);
   }
 
   void finish(PathId id, Plan& plan) {
-    Lsp& lsp = database_.lsp(id);
     database_.set_end_points(id, plan.end_points);
     if (plan.extras) {
       database_.set_extras(id, std::move(*plan.extras));
-    } else if (lsp.extras) {
+    } else if (database_.lsp(id).extras) {
       database_.set_extras(id, {});
     }
-    if (plan.gives_explicit_flag) lsp.explicit_by = peer_.id;
-    lsp.answer = NoPathAnswer::empty_ero;
+    if (plan.gives_explicit_flag) database_.note_explicit_flag(id, peer_);
+    database_.control(id).note_answer(NoPathAnswer::empty_ero);
     claim(id);
     cost_ = store_.policy(store_.path(id).policy).path_count;
     answer(database_, peer_, id, item_.srp->id);
@@ -119,9 +118,10 @@ class Request {
 
   // RFC 8281 section 5.3: a name may be used again only while its LSP waits for a lost PCE.
   bool may_adopt(PathId id) const {
-    const Lsp& lsp = database_.lsp(id);
-    return lsp.adoptable &&
-           (lsp.owner == kNoPeer || lsp.owner == peer_.id || !database_.peer(lsp.owner).is_up());
+    const Control& control = database_.control(id);
+    const PeerId owner = control.owner();
+    return control.is_adoptable() &&
+           (owner == kNoPeer || owner == peer_.id || !database_.peer(owner).is_up());
   }
 
   // An LSP's policy, identifier and I flag never change (RFC 9862 sections 4.1 and 4.2).
@@ -148,7 +148,7 @@ class Request {
       database_.mark_stale(id);
     } else {
       if (id != kNoPath) withdraw(database_, id);
-      id = database_.add(plan.key, std::move(plan.path), true);
+      id = database_.add(plan.key, std::move(plan.path), Source::pce);
     }
     finish(id, plan);
   }
@@ -156,8 +156,8 @@ class Request {
   // Only an orphan can be taken over, and an LSP becomes one when its PCE's redelegation timer
   // ends. We may have delegated it to this PCE since, in a report that crossed the request.
   bool may_take_over(PathId id) const {
-    const Lsp& lsp = database_.lsp(id);
-    return lsp.adoptable && (lsp.owner == kNoPeer || lsp.owner == peer_.id) &&
+    const Control& control = database_.control(id);
+    return control.is_adoptable() && (control.owner() == kNoPeer || control.owner() == peer_.id) &&
            can_control(database_, peer_, id);
   }
 
@@ -193,7 +193,7 @@ class Request {
     bool answered = false;
     scan([&](PathId id) {
       const Lsp& lsp = database_.lsp(id);
-      if (!lsp.initiated || lsp.owner != peer_.id) return;
+      if (!lsp.initiated || lsp.control.owner() != peer_.id) return;
       withdraw(database_, id, &peer_, item_.srp->id);
       answered = true;
     });

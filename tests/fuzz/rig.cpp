@@ -148,8 +148,9 @@ void Rig::check_store() const {
     require(!path.queued && !store().policy(path.policy).queued, "settling ends");
     require(store().find_path(path.name) == id, "names are unique");
     require(database().find(lsp.plsp_id) == id, "PLSP-IDs are unique");
-    require(lsp.owner == lsp::kNoPeer || database().find_peer(lsp.owner) != nullptr,
-            "an owner is configured");
+    require(
+        lsp.control.owner() == lsp::kNoPeer || database().find_peer(lsp.control.owner()) != nullptr,
+        "an owner is configured");
     require(store().policy(path.policy).path_count > 100 ||
                 store().find_path(path.policy, path.identity) == id,
             "identities are unique in a policy");

@@ -59,7 +59,7 @@ std::vector<PathState> state_of(const lsp::Database& database) {
     const policy::Policy& policy = store.policy(path.policy);
     const lsp::Lsp& entry = database.lsp(id);
     all.push_back({static_cast<const policy::CandidatePath&>(path), path.validity, policy.key,
-                   policy.installed, entry.plsp_id, entry.owner,
+                   policy.installed, entry.plsp_id, entry.control.owner(),
                    entry.extras ? entry.extras->constraints : pcep::Constraints{},
                    store.bindings_of(path.policy)});
   });
