@@ -84,7 +84,8 @@ struct Lsp {
     std::vector<pcep::Binding> bindings;  // as a PCE gave them
 
     bool empty() const {
-      return constraints.empty() && from_pce.empty() && computed.empty() && bindings.empty();
+      return constraints.empty() && from_pce.empty() && !former && computed.empty() &&
+             bindings.empty();
     }
     // Its disjoint group, or null.
     const pcep::DisjointGroup* group() const {

@@ -67,6 +67,46 @@ TEST(Intent, WhatAPceOnlyEchoedGoesWithTheConfigsSetting) {
   pce.gets("o=active drop=0/0 !bandwidth !metric");
 }
 
+TEST(Intent, AnUpdateThatCrossesAReloadDoesNotBringItsConstraintsBack) {
+  for (const auto& [remaining, reported] :
+       {std::pair("{metric: te}", "metric=2/0/0"), {"true", "!metric"}}) {
+    Lab lab(dynamic_path("dynamic: {metric: te, bound: 100}"));
+    Pce pce = lab.open();
+    lab.reload(dynamic_path(std::string("dynamic: ") + remaining));
+    pce.takes();
+    pce.sends(update(1, {.objects = kTeBoundOf100})).gets(reported);
+  }
+}
+
+TEST(Intent, AReloadKeepsThePcesConstraintsAndPreference) {
+  const std::string lspa = "00000001000000020000000403020100";
+  const Wire bandwidth = object(5, 1, hex("447a0000"));
+  const std::string kept = "preference=150 lspa=" + lspa + " bandwidth=1000 metric=2/1/100";
+  Lab lab(dynamic_path("dynamic: true, priority: 1"));
+  Pce pce =
+      lab.open().sends(update(1, {.preference = 150,
+                                  .discriminator = 100,
+                                  .origin = 30,
+                                  .originator = "0.0.0.0",
+                                  .associated = true,
+                                  .objects = object(9, 1, hex(lspa)) + bandwidth + kTeBoundOf100}));
+  pce.gets(kept);
+  lab.reload(dynamic_path("dynamic: true, priority: 2"));
+  pce.gets("priority=2 " + kept);
+}
+
+TEST(Intent, ThePcesFirstIFlagIsTheFirstThatWeReport) {
+  Lab lab("endpoint-sid: include\n" + dynamic_path("dynamic: true, data-plane: srv6"));
+  Pce pce = lab.pce().opens().gets("o=down !include;" + kEndOfSync);
+  pce.sends(update(1, {.hops = kSrv6Hops,
+                       .discriminator = 100,
+                       .origin = 30,
+                       .originator = "0.0.0.0",
+                       .associated = true,
+                       .association_tlvs = tlv(65520, u32(0))}));
+  pce.gets("o=active include=0");
+}
+
 TEST(Intent, ANewIdentifierStartsFromWhatThePceSet) {
   Lab lab(dynamic_path("dynamic: true, preference: 100"));
   Pce pce = lab.open().sends(update(1, {.tlvs = drop_upon_invalid()})).gets("o=active");
