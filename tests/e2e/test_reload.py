@@ -214,6 +214,14 @@ def test_a_fleet_is_reloaded_among_other_commands(lab):
     assert status(agent)["policies"]["up"] == 2500
 
 
+def test_a_reload_of_deep_nesting_in_little_memory_costs_no_session(lab):
+    agent, link = lab.session(policies([1]))
+    lab.write("headend.yaml", "[a," * ((4 << 20) // 3))
+    leave_room(agent.process, 60)
+    assert "nested more than 32" in agent.cli("reload", status=2).stderr
+    assert link.drain() == []
+
+
 @pytest.mark.parametrize("room, text", [
     (0, policies([1, 2])), (20, policies(range(1, 100001))),
     (60, "fleet: {count: 500}\n" + policies(range(1, 2001)))], ids=["start", "read", "apply"])
