@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "agent/bgp/learn/subnets.h"
 #include "agent/bgp/learn/supplement.h"
 
 namespace headend::bgp {

@@ -12,6 +12,7 @@
 #include "agent/bgp/findings.h"
 #include "agent/bgp/learn/links.h"
 #include "agent/bgp/learn/names.h"
+#include "agent/bgp/learn/nodes.h"
 #include "fib/network.h"
 
 namespace headend::bgp {

@@ -7,6 +7,7 @@
 
 #include "agent/base/unicode.h"
 #include "agent/bgp/learn/nodes.h"
+#include "agent/bgp/learn/subnets.h"
 #include "agent/bgp/link_state/attribute.h"
 
 namespace headend::bgp {

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "agent/base/unicode.h"
+#include "agent/bgp/learn/subnets.h"
 #include "agent/bgp/link_state/attribute.h"
 #include "fib/ted/limits.h"
 #include "fib/ted/sid_entry.h"
@@ -30,12 +31,6 @@ bool has_bits(ByteView bytes) {
   return std::ranges::any_of(bytes, [](uint8_t byte) { return byte != 0; });
 }
 
-// The ID that a protocol knows a router by, if it has the size of an address.
-fib::Address id_as_address(const Vertex& vertex) {
-  const bool fits = vertex.id_size == 4 || vertex.id_size == 16;
-  return fits ? fib::Address::from_bytes(vertex.id()) : fib::Address();
-}
-
 // What one route advertises about a prefix.
 struct Reachability {
   fib::Prefix prefix;
@@ -56,7 +51,7 @@ class NodeReader {
     }
     // OSPFv3's router ID can join two vertices, but it is no address to send packets to.
     const fib::Address own =
-        vertex_.igp == Vertex::Igp::ospf_v3 ? fib::Address() : id_as_address(vertex_);
+        vertex_.igp == Vertex::Igp::ospf_v3 ? fib::Address() : vertex_.id_as_address();
     if (own && !node_.router_id(own.family())) node_.addresses.push_back(own);
     result_.router_ids = node_.addresses.size();
     addresses_.insert(node_.addresses.begin(), node_.addresses.end());
@@ -432,62 +427,6 @@ class NodeReader {
 
 LearnedNode read_node(const Vertex& vertex, std::span<const Route> routes) {
   return NodeReader(vertex).read(routes);
-}
-
-RouterIds router_ids_of(const Vertex& vertex, std::span<const Route> routes) {
-  RouterIds ids;
-  for (const Route& route : routes) {
-    if (type_of_nlri(route.nlri) != NlriType::node) continue;
-    ids.has_node_route = true;
-    for_each_tlv(route.attribute, [&](const Tlv& tlv) {
-      if (tlv.type == kTlvType<"Node Name"> && ids.host_name == 0 && !tlv.value.empty())
-        ids.host_name = absl::HashOf(text_of(tlv.value));
-      const bool is_v6 = tlv.type == kTlvType<"IPv6 Router-ID of Local Node">;
-      if (!is_v6 && tlv.type != kTlvType<"IPv4 Router-ID of Local Node">) return;
-      const auto address = fib::Address::from_bytes(tlv.value);
-      if (fib::Address& first = ids.te[is_v6]; !first && !address.is_unspecified()) first = address;
-    });
-  }
-  const auto add = [&](const fib::Address& id) {
-    if (id && std::ranges::count(ids.all, id) == 0) ids.all.push_back(id);
-  };
-  for (const fib::Address& id : {ids.te[0], ids.te[1], id_as_address(vertex)}) add(id);
-  // Without TE, an IS-IS router says which addresses are its own by the N flag (RFC 8667
-  // section 2.1.1.2).
-  if (!ids.te[0] && vertex.igp == Vertex::Igp::isis) {
-    const LearnedNode learned = read_node(vertex, routes);
-    for (const fib::Address& address : learned.flagged_addresses) add(address);
-  }
-  return ids;
-}
-
-fib::Prefix in_subnet(const fib::Address& address, std::span<const fib::Prefix> subnets) {
-  const fib::Prefix host = fib::Prefix::host(address);
-  const auto after = std::ranges::upper_bound(subnets, host);
-  if (after == subnets.begin() || !std::prev(after)->contains(address)) return host;
-  return {address, std::prev(after)->length};
-}
-
-std::vector<fib::Prefix> take_subnets(fib::Node& node, std::span<const fib::Address> addresses) {
-  // A shorter prefix is a summary, and no link's subnet.
-  const auto may_be_subnet = [](const fib::NodePrefix& one) {
-    return !one.index && one.prefix.length >= one.prefix.address.width() / 2;
-  };
-  std::vector<fib::Prefix> candidates;
-  for (const fib::NodePrefix& one : node.prefixes) {
-    if (may_be_subnet(one)) candidates.push_back(one.prefix);
-  }
-  std::vector<fib::Prefix> subnets;
-  for (const fib::Address& address : addresses) {
-    const fib::Prefix subnet = in_subnet(address, candidates).subnet();
-    if (std::ranges::binary_search(candidates, subnet)) subnets.push_back(subnet);
-  }
-  std::ranges::sort(subnets);
-  subnets.erase(std::unique(subnets.begin(), subnets.end()), subnets.end());
-  std::erase_if(node.prefixes, [&](const fib::NodePrefix& one) {
-    return may_be_subnet(one) && std::ranges::binary_search(subnets, one.prefix);
-  });
-  return subnets;
 }
 
 std::optional<fib::SidStructure> structure_to_keep(std::optional<fib::SidStructure> given,

@@ -29,6 +29,10 @@ struct Vertex {
   std::array<uint8_t, 16> id_bytes{};
 
   ByteView id() const { return ByteView(id_bytes).first(id_size); }
+  // The ID that its protocol knows it by, if that has the size of an address.
+  fib::Address id_as_address() const {
+    return id_size == 4 || id_size == 16 ? fib::Address::from_bytes(id()) : fib::Address();
+  }
   bool is_pseudonode() const { return id_size == 7 || id_size == 8; }
   bool shares_domain_with(const Vertex& other) const {
     return instance == other.instance && asn == other.asn && igp == other.igp;

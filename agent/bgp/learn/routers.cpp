@@ -1,10 +1,40 @@
 #include "agent/bgp/learn/routers.h"
 
+#include "agent/bgp/learn/nodes.h"
+#include "agent/bgp/link_state/attribute.h"
+
 namespace headend::bgp {
 namespace {
 
 // The domains that one router may be in, and the vertices that one router ID may join.
 constexpr size_t kMostVertices = 64;
+
+RouterIds router_ids_of(const Vertex& vertex, std::span<const Route> routes) {
+  RouterIds ids;
+  for (const Route& route : routes) {
+    if (type_of_nlri(route.nlri) != NlriType::node) continue;
+    ids.has_node_route = true;
+    for_each_tlv(route.attribute, [&](const Tlv& tlv) {
+      if (tlv.type == layout::kTlvType<"Node Name"> && ids.host_name == 0 && !tlv.value.empty())
+        ids.host_name = absl::HashOf(text_of(tlv.value));
+      const bool is_v6 = tlv.type == layout::kTlvType<"IPv6 Router-ID of Local Node">;
+      if (!is_v6 && tlv.type != layout::kTlvType<"IPv4 Router-ID of Local Node">) return;
+      const auto address = fib::Address::from_bytes(tlv.value);
+      if (fib::Address& first = ids.te[is_v6]; !first && !address.is_unspecified()) first = address;
+    });
+  }
+  const auto add = [&](const fib::Address& id) {
+    if (id && std::ranges::count(ids.all, id) == 0) ids.all.push_back(id);
+  };
+  for (const fib::Address& id : {ids.te[0], ids.te[1], vertex.id_as_address()}) add(id);
+  // Without TE, an IS-IS router says which addresses are its own by the N flag (RFC 8667
+  // section 2.1.1.2).
+  if (!ids.te[0] && vertex.igp == Vertex::Igp::isis) {
+    const LearnedNode learned = read_node(vertex, routes);
+    for (const fib::Address& address : learned.flagged_addresses) add(address);
+  }
+  return ids;
+}
 
 // TE router IDs are unique. Other IDs can repeat between domains, so a match of those counts only
 // if nothing speaks against it (RFC 9552 section 5.2.1.1).

@@ -3,12 +3,23 @@
 // Tells which vertices are one router. A router has a vertex in each IGP domain that it is in, and
 // they are joined by a router ID that they share (RFC 9552 section 5.2.1).
 
-#include "agent/bgp/learn/nodes.h"
+#include "agent/bgp/learn/rib.h"
 
 namespace headend::bgp {
 
 using RouterId = uint32_t;
 inline constexpr RouterId kNoRouter = UINT32_MAX;
+
+// What a vertex says about which router it is (RFC 9552 section 5.2.1).
+struct RouterIds {
+  std::array<fib::Address, 2> te;  // its IPv4 and IPv6 TE router IDs; either may be missing
+  // Those, the ID that its protocol knows it by, and in IS-IS without TE its flagged addresses.
+  absl::InlinedVector<fib::Address, 2> all;
+  size_t host_name = 0;  // a hash; 0 if it has none
+  bool has_node_route = false;
+
+  bool operator==(const RouterIds&) const = default;
+};
 
 class Routers {
  public:
