@@ -126,7 +126,7 @@ class PolicyWriter {
     const verify::Rules rules = store_.rules_for(path, policy.key, path.policy);
     const auto code = lsp::error_code_of(path);
     json_.field("protocol_origin", path.identity.origin);
-    json_.field("pce_initiated", lsp.initiated).field("dynamic", lsp.dynamic);
+    json_.field("pce_initiated", lsp.is_initiated()).field("dynamic", lsp.is_dynamic());
     json_.field("error_code", code ? std::optional(static_cast<uint32_t>(*code)) : std::nullopt);
     json_.field("administratively_up", path.administratively_up);
     json_.field("drop_upon_invalid", store_.drops_upon_invalid(path));
@@ -135,7 +135,7 @@ class PolicyWriter {
     json_.text_or_null("endpoint_sid", path.plane == fib::Plane::mpls ? ""
                                        : rules.exclude_endpoint_sid   ? "exclude"
                                                                       : "include");
-    const bool expires = lsp.expires != kNever && (lsp.initiated || path.has_segments());
+    const bool expires = lsp.expires != kNever && (lsp.is_initiated() || path.has_segments());
     json_.text_or_null("expires_at", expires ? timestamp(lsp.expires) : "");
     write_sids(json_.key("binding_sids"), *path.bindings);
     const lsp::Lsp::Extras none;

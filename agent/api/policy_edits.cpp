@@ -90,7 +90,7 @@ Targets find_targets(const Call& call) {
     for (const policy::PathId one : store.ranked_paths(id)) {
       const policy::Path& path = store.path(one);
       if (path_name && path_name != path.name && path_name != path.title()) continue;
-      if (driver.database().lsp(one).initiated) {
+      if (driver.database().lsp(one).is_initiated()) {
         ++targets.paths_of_pces;
       } else {
         targets.keys.insert(store.policy(id).key);

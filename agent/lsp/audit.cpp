@@ -85,8 +85,8 @@ verify::Subject subject_of(const Database& database, PathId id) {
       .destination = database.end_points(id).destination,
       .demands = std::move(asked.demands),
       .beyond_the_model = std::move(asked.beyond_the_model),
-      .was_asked_for = lsp.dynamic,
-      .should_be_best = lsp.dynamic || (asked.names_objective && !path.explicit_path),
+      .was_asked_for = lsp.is_dynamic(),
+      .should_be_best = lsp.is_dynamic() || (asked.names_objective && !path.explicit_path),
       .names_objective = asked.names_objective};
   if (asks_for_fewest_sids(lsp)) subject.should_be_best = false;
   if (!path.has_segments()) {

@@ -72,7 +72,7 @@ void remove_paths_that_are_gone(Database& database, const Settings& before,
     database.count_step();
     const std::string& name = path.path.name;
     const PathId id = database.store().find_path(name);
-    if (id == kNoPath || database.lsp(id).initiated) continue;
+    if (id == kNoPath || database.lsp(id).is_initiated()) continue;
     const bool may_live_on = path.dynamic && successor != nullptr;
     if (may_live_on) {
       forget_overruled(database, id, path.path, {*policy.rules, before.rules},
@@ -158,7 +158,7 @@ std::string apply_path(Database& database, const policy::PolicyKey& key,
                        const ConfiguredPath& wanted, const PathsByName& before,
                        const Clashes& clashes, const Predecessors& predecessors) {
   const PathId id = database.store().find_path(wanted.path.name);
-  if (id != kNoPath && !database.lsp(id).initiated) {
+  if (id != kNoPath && !database.lsp(id).is_initiated()) {
     const ConfiguredPath& earlier = *before.at(wanted.path.name).path;
     if (earlier != wanted) change_path(database, id, earlier, wanted);
     return "";

@@ -42,7 +42,7 @@ pcep::Constraints constraints_of(const Database& database, PathId id) {
   const Lsp& lsp = database.lsp(id);
   if (!lsp.extras) return {};
   pcep::Constraints constraints = lsp.extras->constraints;
-  if (lsp.initiated) return constraints;
+  if (lsp.is_initiated()) return constraints;
   add_those_of_pce(lsp.extras->from_pce, constraints);
   const policy::Store& store = database.store();
   bound_sid_depth(store.local_rules().msd(store.path(id).plane), constraints.metrics);

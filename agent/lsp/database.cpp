@@ -58,21 +58,22 @@ std::string_view Database::name_of(uint32_t plsp_id) const {
 }
 
 PathId Database::add(const policy::PolicyKey& key, policy::CandidatePath&& path, Source source) {
-  const bool initiated = source == Source::pce;
   const PathId id = store_.add(key, std::move(path));
   if (id == lsps_.size()) lsps_.grow();
-  lsps_[id].plsp_id = plsp_ids_.take(id);
-  lsps_[id].initiated = initiated;
-  lsps_[id].dynamic = source == Source::dynamic_config;
-  if (initiated) ++initiated_count_;
-  if (initiated) last_rerouting_ = now_;
+  Lsp& added = lsps_[id];
+  added.plsp_id = plsp_ids_.take(id);
+  added.source = source;
+  if (added.is_initiated()) {
+    ++initiated_count_;
+    last_rerouting_ = now_;
+  }
   settle_endpoint_sid(id);
   mark_stale(id);
   return id;
 }
 
 void Database::change(PathId id, policy::CandidatePath&& path) {
-  const bool is_pces = lsps_[id].initiated || lsps_[id].dynamic;
+  const bool is_pces = lsps_[id].is_initiated() || lsps_[id].is_dynamic();
   if (is_pces && path.lists != store_.path(id).lists) last_rerouting_ = now_;
   ++revision_;
   store_.change(id, std::move(path));
@@ -94,7 +95,7 @@ void Database::remove(PathId id) {
   Lsp& gone = lsps_[id];
   if (gone.extras) set_extras(id, {});
   ++revision_;
-  if (gone.initiated) --initiated_count_;
+  if (gone.is_initiated()) --initiated_count_;
   plsp_ids_.release(gone.plsp_id);
   // The slot stays queued for its next user, so that churn cannot grow a slow PCE's queue.
   gone = {.queued = gone.queued};
@@ -128,7 +129,8 @@ void Database::begin_report(PathId id, const Peer& peer) {
 }
 
 void Database::set_known(PathId id, const Peer& peer, bool known) {
-  known ? lsps_[id].known |= peer.bit() : lsps_[id].known &= ~peer.bit();
+  PeerSet& peers = lsps_[id].known;
+  peers = known ? peers | peer.bit() : peers & ~peer.bit();
 }
 
 // Free slots too, as they stay queued.

@@ -25,13 +25,13 @@ Peer* best_peer(Database& database, const Lsp& lsp, Fits fits) {
 }
 
 bool lacks_path(const Database& database, PathId id) {
-  return database.lsp(id).dynamic && !database.store().path(id).has_segments();
+  return database.lsp(id).is_dynamic() && !database.store().path(id).has_segments();
 }
 
 // Leaves the LSP without a PCE. If it has no path, the last answer is forgotten, so that the next
 // PCE is asked too.
 void orphan(Database& database, PathId id) {
-  if (database.lsp(id).initiated) database.control(id).offer_for_adoption();
+  if (database.lsp(id).is_initiated()) database.control(id).offer_for_adoption();
   if (lacks_path(database, id)) database.control(id).forget_answer();
   delegate(database, id, nullptr);
   database.start_state_timer(id, database.settings().timers.state);
@@ -55,14 +55,15 @@ bool should_be_asked(const Database& database, const Peer& newcomer, PathId id) 
 bool can_control(const Database& database, const Peer& peer, PathId id) {
   const Lsp& lsp = database.lsp(id);
   if (!peer.takes_reports_of(database.store().path(id).plane)) return false;
-  return lsp.initiated ? peer.has(Capability::instantiation)
-                       : lsp.dynamic && peer.has(Capability::update);
+  return lsp.is_initiated() ? peer.has(Capability::instantiation)
+                            : lsp.is_dynamic() && peer.has(Capability::update);
 }
 
 void delegate(Database& database, PathId id, Peer* peer) {
-  const PeerId former = database.control(id).give_to(peer);
+  Control& control = database.control(id);
+  const PeerId former = control.give_to(peer);
   if (peer != nullptr) database.stop_state_timer(id);
-  if (former == database.control(id).owner()) return;
+  if (former == control.owner()) return;
   if (former != kNoPeer) database.mark_stale(id, database.peer(former));
   if (peer != nullptr) database.mark_stale(id, *peer);
 }
@@ -73,11 +74,11 @@ void place(Database& database, PathId id) {
   if (lsp.control.asked() != kNoPeer) return;
   // A PCE whose session is down keeps the LSP until its redelegation timer ends. The delegation of
   // a PCE-initiated LSP is never revoked (RFC 8281 section 6).
-  if (owner != kNoPeer && (lsp.initiated || !database.peer(owner).is_up())) return;
+  if (owner != kNoPeer && (lsp.is_initiated() || !database.peer(owner).is_up())) return;
 
   const policy::Path& path = database.store().path(id);
   const bool needs_path =
-      lsp.dynamic && owner == kNoPeer && !lsp.control.was_requested() && !path.has_segments();
+      lsp.is_dynamic() && owner == kNoPeer && !lsp.control.was_requested() && !path.has_segments();
   const auto controls = [&](const Peer& peer) { return can_control(database, peer, id); };
   const auto computes = [&](const Peer& peer) {
     return needs_path && takes_requests(peer, path.plane);
@@ -109,7 +110,7 @@ bool grant_control(Database& database, PathId id, Peer& peer) {
   const Lsp& lsp = database.lsp(id);
   const PeerId owner = lsp.control.owner();
   if (owner == peer.id || !can_control(database, peer, id)) return false;
-  if (owner != kNoPeer && (lsp.initiated || !peer.is_preferred_to(database.peer(owner))))
+  if (owner != kNoPeer && (lsp.is_initiated() || !peer.is_preferred_to(database.peer(owner))))
     return false;
   delegate(database, id, &peer);
   return true;
@@ -139,7 +140,7 @@ void on_session_lost(Database& database, Peer& peer) {
     const bool was_asked = control.asked() == peer.id;
     control.forget_session_with(peer);
     if (control.owner() == peer.id) {
-      if (database.lsp(id).initiated) control.offer_for_adoption();
+      if (database.lsp(id).is_initiated()) control.offer_for_adoption();
       database.start_state_timer(id, timers.state);
     }
     if (was_asked) place(database, id);
@@ -164,7 +165,7 @@ void expire_state(Database& database) {
   std::vector<PathId> dynamic;
   size_t count = 0;
   for (const PathId id : database.take_expired()) {
-    const bool initiated = database.lsp(id).initiated;
+    const bool initiated = database.lsp(id).is_initiated();
     if (initiated || database.store().path(id).has_segments()) ++count;
     initiated ? withdraw(database, id) : dynamic.push_back(id);
   }

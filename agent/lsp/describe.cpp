@@ -48,7 +48,7 @@ class Describer {
     object.plsp_id = lsp_.plsp_id;
     object.name = path_.name;
     object.delegate = lsp_.control.owner() == peer_.id;
-    object.create = lsp_.initiated;
+    object.create = lsp_.is_initiated();
     object.administrative = path_.administratively_up;
     object.operational = operational_state(store_, id_);
     object.error = error_code_of(path_);

@@ -60,7 +60,7 @@ LeftOut Headend::configure(std::shared_ptr<const Settings> settings, Identity id
     database_.store().paths().for_each_id([&](PathId id) {
       database_.count_step();
       if (reports_differ) database_.mark_stale(id);
-      if (database_.lsp(id).dynamic) place(database_, id);
+      if (database_.lsp(id).is_dynamic()) place(database_, id);
     });
   });
   return left_out;

@@ -58,8 +58,8 @@ class Control {
   PeerId owner_ = kNoPeer;
   PeerId asked_ = kNoPeer;
   NoPathAnswer answer_ = NoPathAnswer::none;
-  bool was_requested_ : 1 = false;
-  bool adoptable_ : 1 = false;
+  bool was_requested_ = false;
+  bool adoptable_ = false;
 };
 
 // What has created an LSP.
@@ -102,8 +102,7 @@ struct Lsp {
   PeerId explicit_by = kNoPeer;  // who last gave the X flag
   // The I flag of its reports. Once it is set it never changes, whatever is installed.
   std::optional<bool> reported_endpoint_sid;
-  bool initiated = false;
-  bool dynamic = false;
+  Source source = Source::explicit_config;
   bool shut_down = false;  // by the config, which no PCE may overrule
   // See Database::end_points().
   fib::Family usual_source = fib::Family::none;
@@ -111,6 +110,8 @@ struct Lsp {
   Time expires = kNever;  // the state timer
   std::unique_ptr<const Extras> extras;
 
+  bool is_initiated() const { return source == Source::pce; }
+  bool is_dynamic() const { return source == Source::dynamic_config; }
   bool is_stale_for(const Peer& peer) const { return (stale & peer.bit()) != 0; }
   bool is_known_to(const Peer& peer) const { return (known & peer.bit()) != 0; }
   const pcep::DisjointGroup* group() const { return extras ? extras->group() : nullptr; }

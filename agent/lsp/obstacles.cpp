@@ -15,7 +15,7 @@ std::string why_no_room(const Database& database, const ConfiguredPolicy& wanted
   if (present.path_count + wanted.paths.size() <= limit) return "";
   size_t of_pces = 0;
   for (PathId id = present.first; id != kNoPath; id = database.store().path(id).next) {
-    if (database.lsp(id).initiated) ++of_pces;
+    if (database.lsp(id).is_initiated()) ++of_pces;
   }
   const Clashes clashes(database, wanted.key);
   // A path that is left out already can stay so, and must not hold up every other change.
@@ -39,7 +39,7 @@ PathId find_lost_path(const Database& database, const ConfiguredPolicy& wanted,
     if (clashes.of(one).empty()) kept.insert(database.store().find_path(one.path.name));
   }
   for (PathId id = present.first; id != kNoPath; id = database.store().path(id).next) {
-    if (!database.lsp(id).initiated && !kept.contains(id)) return id;
+    if (!database.lsp(id).is_initiated() && !kept.contains(id)) return id;
   }
   return kNoPath;
 }
@@ -64,7 +64,8 @@ std::string why_a_path_is_lost(const Database& database, const ConfiguredPolicy&
 Clashes::Clashes(const Database& database, const policy::PolicyKey& key) : database_(database) {
   const policy::Store& store = database.store();
   for (PathId id = store.policy(store.find(key)).first; id != kNoPath; id = store.path(id).next) {
-    if (database.lsp(id).initiated && store.path(id).identity.origin == policy::kOriginConfig) {
+    if (database.lsp(id).is_initiated() &&
+        store.path(id).identity.origin == policy::kOriginConfig) {
       of_config_origin_.push_back(id);
     }
   }
@@ -74,7 +75,7 @@ std::string Clashes::of(const ConfiguredPath& wanted) const {
   const policy::Store& store = database_.store();
   // RFC 8231 section 7.3.2.
   const PathId namesake = store.find_path(wanted.path.name);
-  if (namesake != kNoPath && database_.lsp(namesake).initiated)
+  if (namesake != kNoPath && database_.lsp(namesake).is_initiated())
     return "a PCE has created a path of that name";
   // RFC 9862 section 4.2.
   for (const PathId rival : of_config_origin_) {

@@ -83,8 +83,9 @@ class Request {
   }
 
   bool check_initiated(PathId id) {
-    return database_.lsp(id).initiated || refuse(error::kNotPceInitiated, pcep::rule::kDeletion,
-                                                 name_of(id) + " was not created by a PCE");
+    return database_.lsp(id).is_initiated() ||
+           refuse(error::kNotPceInitiated, pcep::rule::kDeletion,
+                  name_of(id) + " was not created by a PCE");
   }
 
   bool check_ero(pcep::Rule rule) {
@@ -193,7 +194,7 @@ class Request {
     bool answered = false;
     scan([&](PathId id) {
       const Lsp& lsp = database_.lsp(id);
-      if (!lsp.initiated || lsp.control.owner() != peer_.id) return;
+      if (!lsp.is_initiated() || lsp.control.owner() != peer_.id) return;
       withdraw(database_, id, &peer_, item_.srp->id);
       answered = true;
     });

@@ -73,13 +73,13 @@ void Planner::drop_stale_explicit_flag() {
   if (creating() || plan_.gives_explicit_flag) return;
   const Lsp& lsp = database_.lsp(existing_);
   const bool vouches = lsp.explicit_by == peer_.id && peer_.has(Capability::explicit_path);
-  if (lsp.initiated && !vouches && plan_.path.lists != store_.path(existing_).lists) {
+  if (lsp.is_initiated() && !vouches && plan_.path.lists != store_.path(existing_).lists) {
     plan_.path.explicit_path = false;
   }
 }
 
 void Planner::take_extended_flags(const pcep::ExtendedFlags& flags) {
-  const bool pce_decides = creating() || database_.lsp(existing_).initiated;
+  const bool pce_decides = creating() || database_.lsp(existing_).is_initiated();
   const auto take = [&](Capability capability, bool given, bool& kept, pcep::ErrorCode code,
                         const Departure& overruled, std::string_view letter) {
     if (!peer_.has(capability)) {

@@ -109,7 +109,7 @@ bool Planner::take_constraints() {
   if (!check_algorithm() || !check_groups()) return false;
   const pcep::Constraints& given = item_.constraints;
   Lsp::Extras& extras = this->extras();
-  const bool is_author = creating() || database_.lsp(existing_).initiated;
+  const bool is_author = creating() || database_.lsp(existing_).is_initiated();
   pcep::Constraints& kept = is_author ? extras.constraints : extras.from_pce;
   // A cost lasts until the segments change or the PCE gives another.
   if ((!creating() && plan_.path.lists != store_.path(existing_).lists) ||

@@ -78,7 +78,7 @@ bool Planner::take_setup_type() {
                   true);
   }
   // The data plane of a path from the config is the user's choice.
-  if (operation_ != Operation::update || database_.lsp(existing_).initiated) return true;
+  if (operation_ != Operation::update || database_.lsp(existing_).is_initiated()) return true;
   return std::exchange(plan_.path.plane, configured) == configured ||
          refuse(error::kMismatchedSetupType, pcep::rule::kSetupTypeUse,
                 fmt::format("an update is for {}, but the path is configured for {}", name_of(type),
