@@ -12,7 +12,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from figures import RUNS, figure, span
-from processes import HEADEND, Agent, Stopwatch, agent, pathd, resident_bytes, running, stopwatch
+from processes import (HEADEND, Agent, Stopwatch, agent, cpu_seconds, pathd, resident_bytes,
+                       running, stopwatch)
 
 POLICIES, BATCH, MILLION, NODES, FLEET, PINGS = 12_000, 300, 1_000_000, 1000, 10_000, 5000
 
@@ -187,6 +188,8 @@ def measure_network(folder: pathlib.Path, nodes: int) -> None:
                         "policies": policies}) as headend:
         headend.time_of("wait", "policy", "--timeout", 120)
         figure(f"a fleet on {nodes:,} nodes: start", f"{time.monotonic() - start:.2f} s")
+        listing = statistics.median(headend.time_of("show", "fib", "--json") for _ in range(RUNS))
+        figure("  show fib --json", f"{listing * 1e3:.0f} ms")
         failure = headend.time_of("fail", "link", "n10", "n11")
         assert headend.policies_up() == 3 * nodes
         figure("  a link fails under a path of each", f"{failure * 1e3:.0f} ms")
@@ -194,6 +197,20 @@ def measure_network(folder: pathlib.Path, nodes: int) -> None:
                                          "--endpoint", "n20", "--segments", 16020)
                          for color in (1, 2))
         figure("  policy add at one of them", f"{first * 1e3:.0f} ms; again {second * 1e3:.0f} ms")
+
+
+def cpu_to_start_one_policy(folder: pathlib.Path, paths: int) -> float:
+    policy = {"color": 1, "endpoint": "192.0.2.4", "candidate-paths": [{"segments": 16}] * paths}
+    with agent(folder, {"limits": {"paths-per-policy": paths}, "policies": policy}) as headend:
+        headend.time_of("wait", "policy")
+        return cpu_seconds(headend.pid)
+
+
+def measure_one_policy(folder: pathlib.Path) -> None:
+    few, many = (statistics.median(cpu_to_start_one_policy(folder, paths) for _ in range(RUNS))
+                 for paths in (20_000, 200_000))
+    figure("start with 20,000 paths in one policy", f"{few:.2f} s of CPU")
+    figure("  with 200,000", f"{many:.2f} s", "at most 20 times that", many <= 20 * few)
 
 
 def main(with_pathd: bool) -> None:
@@ -204,6 +221,7 @@ def main(with_pathd: bool) -> None:
         measure_requests(folder, pathd_seconds)
         measure_a_million(folder, *measure_bursts(folder))
         measure_reload(folder)
+        measure_one_policy(folder)
         measure_fleet(folder)
         for nodes in (NODES, FLEET):
             measure_network(folder, nodes)
