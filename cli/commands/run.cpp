@@ -1,6 +1,7 @@
 #include <csignal>
 
 #include "agent/api/server.h"
+#include "agent/runtime/systemd.h"
 #include "cli/commands/commands.h"
 #include "cli/progress.h"
 #include "cli/sources.h"
@@ -38,6 +39,7 @@ int run_agent(const Arguments& arguments) {
   // Open the capture only after we hold the control socket, so as not to overwrite another agent's.
   if (const auto pcap = arguments.text("--pcap")) agent->capture_to(*pcap);
   agent->publisher().announce("running; the control socket is " + socket);
+  runtime::tell_systemd_ready();
   loop.run();
   return kDone;
 }

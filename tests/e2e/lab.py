@@ -184,8 +184,8 @@ class Lab:
                            config=config or None)
         return agent, pce.accept(pce_open)
 
-    def spawn(self, *words):
-        self.processes.append(subprocess.Popen([BINARY, *map(str, words)], text=True,
+    def spawn(self, *words, env=None):
+        self.processes.append(subprocess.Popen([BINARY, *map(str, words)], text=True, env=env,
                                                stdout=subprocess.PIPE, stderr=subprocess.PIPE))
         return self.processes[-1]
 

@@ -393,6 +393,19 @@ def test_long_text_is_cut_between_characters(lab, shift):
 # The service
 
 
+@pytest.mark.parametrize("is_abstract", [False, True])
+def test_systemd_hears_that_the_agent_is_ready_once_it_takes_commands(lab, is_abstract):
+    assert "\nType=notify\n" in (ROOT / "packaging" / "headend.service").read_text()
+    path, control = str(lab.folder / "n"), lab.folder / "s"
+    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as systemd:
+        systemd.bind("\0" + path if is_abstract else path)
+        systemd.settimeout(PATIENCE)
+        lab.spawn("run", "--socket", control, "--pce", lab.pce().address,
+                  env={**os.environ, "NOTIFY_SOCKET": "@" + path if is_abstract else path})
+        assert systemd.recv(100) == b"READY=1"
+    headend("--socket", control, "show", "policy")
+
+
 def test_the_unit_hands_over_private_keys_as_credentials(lab):
     unit = (ROOT / "packaging" / "headend.service").read_text()
     name, folder = re.search(r"^LoadCredential=(\w+):(.+)$", unit, re.MULTILINE).groups()
