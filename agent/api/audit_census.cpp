@@ -1,5 +1,7 @@
 #include "agent/api/audit_census.h"
 
+#include "agent/runtime/memory.h"
+
 namespace headend::api {
 
 void AuditCensus::refresh() {
@@ -16,6 +18,7 @@ void AuditCensus::take_turn() {
   const auto count = [this](const Driver& /*driver*/, policy::PathId /*id*/,
                             verify::Judgement&& judgement) { so_far_.add(judgement); };
   try {
+    const runtime::MemoryCeiling ceiling;
     while (run_ && run_->step(count)) {
       if (runtime::EventLoop::now() >= end) return timer_.set(runtime::EventLoop::now());
     }

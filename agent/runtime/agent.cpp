@@ -118,6 +118,7 @@ std::shared_future<std::string> Agent::config_text() {
   if (!config_text_.valid()) {
     try {
       config_text_ = start_in_background([origin = config_.origin, sources = sources_] {
+        const MemoryCeiling ceiling;
         return running_config_text(origin, sources);
       });
     } catch (const std::system_error&) {
@@ -145,6 +146,7 @@ void Agent::begin_reading() {
         start_in_background([this, freeing = std::move(freeing_), edit = requests_.front().edit,
                              keeps_edits = requests_.front().keeps_edits] {
           if (freeing.valid()) freeing.wait();
+          const MemoryCeiling ceiling;
           return edit ? edit_config(sources_, config_, *edit)
                       : load_config(sources_, &config_, keeps_edits);
         });

@@ -12,6 +12,7 @@
 #include <boost/beast/http/write.hpp>
 
 #include "agent/base/json_writer.h"
+#include "agent/runtime/memory.h"
 
 namespace headend::runtime {
 namespace {
@@ -154,6 +155,9 @@ class HttpServer::Connection : public HttpFeed, public std::enable_shared_from_t
 
   HttpResponse answer() {
     try {
+      // A request that changes something must not stop halfway, so it checks for room by itself.
+      std::optional<MemoryCeiling> ceiling;
+      if (parser_.get().method() == http::verb::get) ceiling.emplace();
       return server_.handler_(request_from(parser_.get()));
     } catch (const std::bad_alloc&) {
       return lack_of_memory();
@@ -195,7 +199,10 @@ class HttpServer::Connection : public HttpFeed, public std::enable_shared_from_t
   void advance() {
     if (stream_->backlog() > 0) return;
     try {
-      if (pull_ && !finished_) finished_ = !pull_(unsent_);
+      if (pull_ && !finished_) {
+        const MemoryCeiling ceiling;
+        finished_ = !pull_(unsent_);
+      }
       stream_->send(bytes_of(unsent_));
     } catch (const std::bad_alloc&) {
       return end();

@@ -1,11 +1,21 @@
 #pragma once
 
-// Keeps a lack of memory in one command away from the sessions. This works where an allocation can
-// fail, as under `ulimit -v`. A limit at which the kernel kills the process gives no warning.
+// Keeps a lack of memory in one command away from the sessions.
 
 #include <cstddef>
 
 namespace headend::runtime {
+
+// At a cgroup's limit the kernel kills the process, with no allocation failing first. While one of
+// these exists, RLIMIT_DATA makes allocations fail short of that limit. Hold it only around work
+// that survives std::bad_alloc, and on another thread only inside BackgroundWork.
+class MemoryCeiling {
+ public:
+  MemoryCeiling();
+  MemoryCeiling(const MemoryCeiling&) = delete;
+  MemoryCeiling& operator=(const MemoryCeiling&) = delete;
+  ~MemoryCeiling();
+};
 
 // Throws std::bad_alloc unless so many bytes, and a margin, can be allocated now. Call it before a
 // change that must not stop halfway.

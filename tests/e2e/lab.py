@@ -108,12 +108,13 @@ class Pce:
 
 
 class Agent:
-    def __init__(self, folder, words, **options):
+    def __init__(self, folder, words, launcher=(), **options):
         self.socket = folder / "s"
         self.log_file = folder / "log"
         with open(self.log_file, "ab") as log:
-            self.process = subprocess.Popen([BINARY, "run", "--socket", self.socket, *words],
-                                            **{"stderr": log, **options})
+            self.process = subprocess.Popen(
+                [*launcher, BINARY, "run", "--socket", self.socket, *words],
+                **{"stderr": log, **options})
 
     def await_socket(self):
         def answers():

@@ -5,6 +5,7 @@ import concurrent.futures
 import contextlib
 import json
 import os
+import resource
 import signal
 import time
 
@@ -12,7 +13,7 @@ import pytest
 
 import wire
 from lab import SIDS, eventually
-from memory import large, leave_room
+from memory import large, leave_room, seeming_cgroup
 
 
 def policies(colors, label=16002):
@@ -236,6 +237,22 @@ def test_a_reload_without_memory_changes_nothing(lab, room, text):
     leave_room(agent.process, 100)
     lab.write("headend.yaml", policies([1, 2]))
     assert "1 added" in agent.cli("reload").stdout
+
+
+@pytest.mark.parametrize("text", [policies(range(1, 100001)), policies(["1-100000"])],
+                         ids=["read", "apply"])
+def test_a_reload_that_would_fill_the_cgroup_changes_nothing(lab, text):
+    pce = lab.pce()
+    agent = lab.agent("--pce", pce.address, config=policies([1]),
+                      launcher=seeming_cgroup(lab.folder / "cgroup", 60))
+    link = pce.accept()
+    before = resource.prlimit(agent.process.pid, resource.RLIMIT_DATA)
+    lab.write("headend.yaml", text)
+    assert "memory" in agent.cli("reload", status=1).stderr
+    assert link.drain() == []
+    assert resource.prlimit(agent.process.pid, resource.RLIMIT_DATA) == before
+    lab.write("headend.yaml", policies(range(1, 1001)))
+    assert "999 added" in agent.cli("reload").stdout
 
 
 @pytest.mark.parametrize("room", [7, 8, 9, 10])
