@@ -15,6 +15,10 @@ class PackedSegments {
   Segments unpack() const;
   void unpack(Segments& segments) const;
   bool operator==(const PackedSegments&) const = default;
+  template <typename H>
+  friend H AbslHashValue(H state, const PackedSegments& packed) {
+    return H::combine(std::move(state), packed.words_);
+  }
 
  private:
   absl::InlinedVector<uint32_t, 4> words_;

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <absl/container/btree_set.h>
-#include <absl/container/flat_hash_map.h>
 #include <absl/container/inlined_vector.h>
 
 #include <algorithm>
@@ -9,6 +8,7 @@
 #include <vector>
 
 #include "fib/address.h"
+#include "fib/hash_table.h"
 
 namespace headend::fib {
 
@@ -115,7 +115,7 @@ class PrefixMap {
     return std::find_if_not(start, values.end(), take) != start;
   }
 
-  absl::flat_hash_map<Key, Values> values_;
+  HashMap<Key, Values> values_;
   absl::btree_set<Key> keys_;                   // a prefix comes right before those inside it
   std::array<std::vector<Length>, 2> lengths_;  // of IPv4 and of IPv6, longest first
 };

@@ -95,8 +95,8 @@ class SegmentFollower {
   Position position_;
   size_t entry_ = 0;
   LastSegment last_;
-  std::unique_ptr<absl::flat_hash_map<ExpansionKey, Expansion>> expansions_;  // seldom needed
-  size_t bindings_met_ = 0;  // on the longest way so far
+  std::unique_ptr<HashMap<ExpansionKey, Expansion>> expansions_;  // seldom needed
+  size_t bindings_met_ = 0;                                       // on the longest way so far
 
   // Of the present entry of the policy's own list.
   const fib::Nai* nai_ = nullptr;

@@ -50,8 +50,8 @@ class AuditWaiter {
         is_strict_(call_.flag("strict")),
         deadline_(EventLoop::now() + call_.seconds("timeout").value_or(std::chrono::seconds(30))),
         feed_(feed),
-        timer_(agent.loop(), [this] { take_turn(); }) {
-    take_turn();
+        timer_(agent.loop(), [this] { look_or_give_up(feed_, [this] { take_turn(); }); }) {
+    timer_.set(EventLoop::now());
   }
 
  private:

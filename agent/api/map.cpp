@@ -1,12 +1,11 @@
 // What a drawing of the network needs: its shape, and the links that a policy's branches cross.
 
-#include <absl/container/flat_hash_set.h>
-
 #include "agent/api/forwarding.h"
 #include "agent/api/naming.h"
 #include "agent/api/network_json.h"
 #include "agent/api/replies.h"
 #include "agent/api/routes.h"
+#include "fib/hash_table.h"
 
 namespace headend::api {
 namespace {
@@ -46,7 +45,7 @@ void write_branches(JsonWriter& json, const fib::Ted& ted, const fib::Trace& tra
 HttpResponse get_map(const Call& call) {
   const fib::Ted& ted = call.agent.network().ted();
   const bool fits = ted.node_count() <= kMostDrawnNodes && ted.link_count() <= kMostDrawnLinks;
-  absl::flat_hash_set<fib::NodeId> headends;
+  HashSet<fib::NodeId> headends;
   for (const auto& driver : call.agent.drivers())
     headends.insert(driver->database().store().self());
   return object_reply([&](JsonWriter& json) {

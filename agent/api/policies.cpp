@@ -18,7 +18,7 @@ using policy::PolicyId;
 
 constexpr size_t kHistoryShown = 12;
 
-using Judgements = absl::flat_hash_map<uint32_t, verify::Judgement>;  // by PLSP-ID
+using Judgements = HashMap<uint32_t, verify::Judgement>;  // by PLSP-ID
 
 class PolicyWriter {
  public:

@@ -4,6 +4,8 @@
 
 #include <ctime>
 
+#include "agent/runtime/memory.h"
+
 namespace headend::api {
 namespace {
 
@@ -36,6 +38,18 @@ HttpResponse outcome_reply(const runtime::Agent& agent, std::string done,
     out += whole().body;
     return false;
   }};
+}
+
+void look_or_give_up(runtime::HttpFeed& feed, const std::function<void()>& look) {
+  try {
+    const runtime::MemoryCeiling ceiling;
+    look();
+  } catch (const std::bad_alloc&) {
+    feed.send(R"({"met":false,"reason":"the agent has too little memory for this command",)"
+              R"("waiting_for":[]})"
+              "\n");
+    feed.finish();
+  }
 }
 
 HttpResponse list_reply(std::string_view name, NextItem next,

@@ -14,6 +14,9 @@ HttpResponse object_reply(const std::function<void(JsonWriter&)>& write);
 HttpResponse outcome_reply(const runtime::Agent& agent, std::string done,
                            std::function<void(JsonWriter&)> add_members = nullptr);
 
+// Runs a waiter's look at its condition. If memory runs out, the wait ends as not met.
+void look_or_give_up(runtime::HttpFeed& feed, const std::function<void()>& look);
+
 // Writes one item or none, and returns false once there are no more.
 using NextItem = std::function<bool(JsonWriter&)>;
 

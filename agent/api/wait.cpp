@@ -52,8 +52,8 @@ class Waiter {
         condition_(std::move(condition)),
         deadline_(deadline),
         feed_(feed),
-        timer_(agent.loop(), [this] { look(); }) {
-    look();
+        timer_(agent.loop(), [this] { look_or_give_up(feed_, [this] { look(); }); }) {
+    look_or_give_up(feed_, [this] { look(); });
   }
 
  private:

@@ -8,7 +8,8 @@
 namespace headend {
 
 // Finds records by a key that the records themselves hold. It keeps only each id and a part of the
-// key's hash, so it is small, and neither growing nor a miss has to touch a record.
+// key's hash, so it is small, and neither growing nor a miss has to touch a record. Unlike a
+// HashSet it does not survive std::bad_alloc in insert().
 class IdIndex {
  public:
   // `has_key` says whether the record of an id has the key that `hash` is of.

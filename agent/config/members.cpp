@@ -77,7 +77,7 @@ void add_nodes(const Field& field, Config& config) {
     table.for_each_node(add);
     return;
   }
-  absl::flat_hash_set<std::string> listed;
+  HashSet<std::string> listed;
   for (const Field& item : field.items()) {
     const std::string name = item.text().value_or("");
     const fib::NodeId id = table.node_named(name);

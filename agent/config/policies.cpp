@@ -1,4 +1,3 @@
-#include <absl/container/flat_hash_map.h>
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -7,6 +6,7 @@
 #include "agent/config/sections.h"
 #include "agent/config/shared_fields.h"
 #include "agent/policy/binding_table.h"
+#include "fib/hash_table.h"
 
 namespace headend::config {
 namespace {
@@ -45,7 +45,7 @@ class Discriminators {
   }
 
  private:
-  absl::flat_hash_map<uint32_t, uint32_t> next_;  // all from a key up to its value are in use
+  HashMap<uint32_t, uint32_t> next_;  // all from a key up to its value are in use
 };
 
 class PolicyReader {
@@ -324,7 +324,7 @@ class PolicyReader {
   HeadendClaims<policy::PolicyKey, int> keys_;
   HeadendClaims<std::string, int> names_;
   HeadendClaims<fib::Sid, std::pair<policy::PolicyKey, int>> bindings_;
-  absl::flat_hash_map<pcep::GroupId, std::pair<pcep::Disjointness, int>> groups_;
+  HashMap<pcep::GroupId, std::pair<pcep::Disjointness, int>> groups_;
 
   PolicyScope scope_;
   policy::PolicyKey key_;

@@ -2,12 +2,11 @@
 
 // What `policy add`, `delete`, `shutdown` and `enable` have changed in a running config.
 
-#include <absl/container/flat_hash_set.h>
-
 #include <string>
 #include <vector>
 
 #include "agent/policy/model.h"
+#include "fib/hash_table.h"
 
 namespace headend::config {
 
@@ -27,8 +26,8 @@ struct PolicyEdit {
   // An unnamed path is numbered by its place, so after a reload `path` may name another. These are
   // hashes of the text of the paths that the edit first applied to, and of all paths of their
   // policies.
-  absl::flat_hash_set<size_t> chosen_paths;
-  absl::flat_hash_set<size_t> known_paths;
+  HashSet<size_t> chosen_paths;
+  HashSet<size_t> known_paths;
 };
 
 // Drops the earlier edits that the new one makes pointless.

@@ -3,9 +3,8 @@
 // What one entry of `policies` stands for: a policy for each of its colors and endpoints, on each
 // of its headends.
 
-#include <absl/container/flat_hash_set.h>
-
 #include "agent/config/config.h"
+#include "fib/hash_table.h"
 
 namespace headend::config {
 
@@ -49,7 +48,7 @@ class ScopeReader {
 
   const Config& config_;
   const fib::Ted& table_;
-  absl::flat_hash_set<std::string> members_;  // filled when first needed
+  HashSet<std::string> members_;  // filled when first needed
 };
 
 // Finds a key, such as a path's name, that is used twice on one headend. Different headends may use
@@ -74,9 +73,9 @@ class HeadendClaims {
   }
 
  private:
-  absl::flat_hash_map<Key, Value> of_all_;
-  absl::flat_hash_map<Key, Value> of_any_;
-  absl::flat_hash_map<std::pair<Key, std::string>, Value> of_one_;
+  HashMap<Key, Value> of_all_;
+  HashMap<Key, Value> of_any_;
+  HashMap<std::pair<Key, std::string>, Value> of_one_;
 };
 
 }  // namespace headend::config

@@ -1,9 +1,9 @@
-#include <absl/container/flat_hash_map.h>
 #include <fmt/core.h>
 
 #include <algorithm>
 
 #include "agent/config/sections.h"
+#include "fib/hash_table.h"
 
 namespace headend::config {
 namespace {
@@ -27,7 +27,7 @@ fib::Route read_route(const Field& field) {
 
 std::vector<fib::Route> read_routes(const Field& field) {
   std::vector<fib::Route> routes;
-  absl::flat_hash_map<std::string, int> lines;
+  HashMap<std::string, int> lines;
   for (const Field& item : field.items()) {
     const fib::Prefix prefix = routes.emplace_back(read_route(item)).prefix;
     const auto [first, is_new] = lines.emplace(prefix.to_string(), item.line());

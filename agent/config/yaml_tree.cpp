@@ -1,6 +1,5 @@
 #include "agent/config/yaml_tree.h"
 
-#include <absl/container/flat_hash_map.h>
 #include <absl/container/inlined_vector.h>
 #include <fmt/core.h>
 #include <yaml.h>
@@ -13,6 +12,7 @@
 #include "agent/base/text.h"
 #include "agent/base/unicode.h"
 #include "agent/config/yaml_mask.h"
+#include "fib/hash_table.h"
 
 namespace headend::config {
 
@@ -144,9 +144,9 @@ class TreeBuilder {
     std::string anchor;
     size_t weight = 1;
     absl::InlinedVector<YamlMember, kFewMembers> members;
-    std::optional<YamlMember> key;                           // whose value comes next
-    absl::flat_hash_map<const std::string*, int> key_lines;  // of the members after the first few
-    std::optional<YamlMember> merged;                        // "<<"
+    std::optional<YamlMember> key;               // whose value comes next
+    HashMap<const std::string*, int> key_lines;  // of the members after the first few
+    std::optional<YamlMember> merged;            // "<<"
 
     std::optional<int> line_of_key(const std::string* wanted) const {
       if (merged && merged->key == wanted) return merged->line;
@@ -221,8 +221,8 @@ class TreeBuilder {
   const std::string& name_;
   std::vector<Mistake>& mistakes_;
   std::vector<Frame> open_;
-  absl::flat_hash_map<std::string, std::optional<Value>> anchors_;  // empty while still open
-  absl::flat_hash_map<std::string, const std::string*> keys_by_spelling_;
+  HashMap<std::string, std::optional<Value>> anchors_;  // empty while still open
+  HashMap<std::string, const std::string*> keys_by_spelling_;
   size_t aliased_ = 0;
   YamlMember root_;
 };

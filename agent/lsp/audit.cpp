@@ -101,6 +101,22 @@ verify::Subject subject_of(const Database& database, PathId id) {
 
 }  // namespace
 
+// An auditor that runs out of memory may have cached half of a result, so it is replaced.
+template <typename Work>
+auto PathAudit::with_auditor(Work work) {
+  if (!auditor_) auditor_.emplace(network_);
+  try {
+    return work(*auditor_);
+  } catch (const std::bad_alloc&) {
+    auditor_.reset();
+    throw;
+  }
+}
+
+const fib::BranchGraph& PathAudit::branches_of(const verify::Subject& subject) {
+  return *with_auditor([&](verify::Auditor& auditor) { return &auditor.branches_of(subject); });
+}
+
 verify::Judgement PathAudit::judge(const Database& database, PathId id, const AuditedGroup* group) {
   if (!is_placed(database.store())) {
     const bool has_table = database.store().network().ted().has_table();
@@ -115,7 +131,8 @@ verify::Judgement PathAudit::judge(const Database& database, PathId id, const Au
     subject.member = {number == group->numbers.end() ? UINT32_MAX : number->second,
                       own->wanted.value().shortest_first};
   }
-  verify::Judgement judgement = auditor_.judge(subject);
+  verify::Judgement judgement =
+      with_auditor([&](verify::Auditor& auditor) { return auditor.judge(subject); });
   for (verify::Problem& problem : judgement.problems) {
     const bool may_be_untold = problem.check == Check::algorithm ||
                                problem.check == Check::exclusion ||
@@ -140,8 +157,8 @@ void PathAudit::add_to_group(const Database& database, PathId id, AuditedGroup& 
   verify::Subject subject = subject_of(database, id);
   group.use.add(member, subject.lists.empty()
                             ? fib::Footprint()
-                            : footprint_of(auditor_.branches_of(subject),
-                                           database.store().network().ted(), group.diversity));
+                            : footprint_of(branches_of(subject), database.store().network().ted(),
+                                           group.diversity));
   group.numbers[{&database, database.lsp(id).plsp_id}] = member.number;
   group.names.push_back(
       fmt::format("{} of {}", printable(database.store().path(id).name), database.identity().name));
@@ -164,7 +181,7 @@ std::string PathAudit::loss_of(const Database& database, policy::PolicyId id) {
   }
   if (!is_in_doubt) return "";
   subject.demands.emplace_back().from = store.self();
-  const fib::BranchGraph& graph = auditor_.branches_of(subject);
+  const fib::BranchGraph& graph = branches_of(subject);
   if (!graph.loss) return "";
   return fmt::format("{}lost at {}: {}", graph.ends.empty() && !graph.gap ? "" : "partly ",
                      store.network().ted().name(graph.nodes[graph.loss->at]), graph.loss->why);

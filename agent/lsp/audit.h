@@ -9,12 +9,12 @@ namespace headend::lsp {
 
 // A disjoint group, over all headends.
 struct AuditedGroup : verify::Group {
-  absl::flat_hash_map<std::pair<const Database*, uint32_t>, uint32_t> numbers;  // by PLSP-ID
+  HashMap<std::pair<const Database*, uint32_t>, uint32_t> numbers;  // by PLSP-ID
 };
 
 class PathAudit {
  public:
-  explicit PathAudit(const fib::Network& network) : auditor_(network) {}
+  explicit PathAudit(const fib::Network& network) : network_(network) {}
 
   // A path that is shut down asks for nothing, and is not judged.
   static bool judges(const Database& database, PathId id) {
@@ -27,7 +27,12 @@ class PathAudit {
   std::string loss_of(const Database& database, policy::PolicyId id);
 
  private:
-  verify::Auditor auditor_;
+  template <typename Work>
+  auto with_auditor(Work work);
+  const fib::BranchGraph& branches_of(const verify::Subject& subject);
+
+  const fib::Network& network_;
+  std::optional<verify::Auditor> auditor_;
 };
 
 }  // namespace headend::lsp

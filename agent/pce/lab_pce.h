@@ -44,7 +44,7 @@ class LabPce : public Pce {
 
   ScenarioRun run_;
   ConnectionSettings connection_settings_;
-  absl::flat_hash_map<ConnectionId, std::unique_ptr<ScenarioPlayer>> players_;
+  HashMap<ConnectionId, std::unique_ptr<ScenarioPlayer>> players_;
   ConnectionId next_id_ = 0;
   size_t finished_ = 0;
   bool done_ = false;

@@ -3,9 +3,8 @@
 // Which policy holds which binding SID (RFC 9256 section 6). A value is held from the moment that
 // any of a policy's paths names it, so that two policies never share one.
 
-#include <absl/container/flat_hash_map.h>
-
 #include "agent/policy/model.h"
+#include "fib/hash_table.h"
 #include "fib/network.h"
 
 namespace headend::policy {
@@ -32,7 +31,7 @@ class BindingTable {
     uint32_t uses = 0;
   };
 
-  absl::flat_hash_map<fib::Sid, absl::InlinedVector<Claim, 1>> claims_;  // the holder's first
+  HashMap<fib::Sid, absl::InlinedVector<Claim, 1>> claims_;  // the holder's first
   // What the last search learned, for each plane, so that filling a range is not quadratic.
   mutable std::array<uint32_t, 2> cursor_{};
   mutable std::array<bool, 2> exhausted_{};

@@ -6,10 +6,9 @@
 // After a change of the network each distinct lookup is answered again, once, however many paths
 // share it. Only the paths of a lookup whose answer differs are outdated.
 
-#include <absl/container/flat_hash_map.h>
-
 #include "agent/base/id_index.h"
 #include "agent/policy/model.h"
+#include "fib/hash_table.h"
 #include "verify/lookup.h"
 
 namespace headend::policy {
@@ -72,7 +71,7 @@ class Dependencies {
   size_t unreviewed_ = 0;  // the watches below this index have yet to be reviewed
   std::vector<PathId> outdated_;
 
-  absl::flat_hash_map<fib::Sid, Links> by_binding_;
+  HashMap<fib::Sid, Links> by_binding_;
   std::vector<Record> records_;
   size_t live_ = 0;
   size_t stale_ = 0;

@@ -144,12 +144,12 @@ std::vector<fib::Sid> Store::bindings_of(PolicyId id) const {
     take(*paths_[last->second].bindings);
   }
   if (!sids.empty()) return sids;
-  const auto [kept, is_new] = kept_bindings_.try_emplace(id);
-  if (!is_new) return kept->second;
+  if (const auto kept = kept_bindings_.find(id); kept != kept_bindings_.end()) return kept->second;
   for (PathId path = policy.first; path != kNoPath && sids.empty(); path = paths_[path].next) {
     if (paths_[path].was_valid) take(*paths_[path].bindings);
   }
-  return kept->second = sids;
+  kept_bindings_.emplace(id, sids);
+  return sids;
 }
 
 std::vector<PathId> Store::ranked_paths(PolicyId id) const {

@@ -65,7 +65,7 @@ void Store::queue_woken() {
 void Store::wake_users_of(PolicyId id) {
   const Policy& policy = policies_[id];
   if (!policy.has_bindings) return;
-  absl::flat_hash_set<fib::Sid> sids;
+  HashSet<fib::Sid> sids;
   const auto wake = [&](const std::vector<fib::Sid>& named) {
     for (const fib::Sid& sid : named) {
       if (sids.insert(sid).second) dependencies_.collect_users(sid, woken_);

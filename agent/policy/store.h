@@ -161,12 +161,12 @@ class Store : public fib::ForwardingTable {
   IdIndex by_name_;
   BindingTable bindings_;
   // For each policy, the last active path that had binding SIDs.
-  absl::flat_hash_map<PolicyId, PathId> last_bound_;
+  HashMap<PolicyId, PathId> last_bound_;
   // What policies keep from an inactive path, until any binding SID is held or released. Without
   // it, each path that uses one would search all the paths of its policy.
-  mutable absl::flat_hash_map<PolicyId, std::vector<fib::Sid>> kept_bindings_;
+  mutable HashMap<PolicyId, std::vector<fib::Sid>> kept_bindings_;
   // The policies that each one's installed lists lead into by a binding SID.
-  absl::flat_hash_map<PolicyId, std::vector<PolicyId>> leads_into_;
+  HashMap<PolicyId, std::vector<PolicyId>> leads_into_;
   Dependencies dependencies_;
   Census census_;
   Ring<Event, 4096> history_;

@@ -36,6 +36,15 @@ auto start_in_background(Work work) {
   });
 }
 
+bool has_failed(const std::shared_future<std::string>& work) {
+  try {
+    if (work.wait_for(0s) == std::future_status::ready) work.get();
+    return false;
+  } catch (const std::bad_alloc&) {
+    return true;
+  }
+}
+
 // Call it in a catch block.
 ReloadResult refusal_for_exception(bool names_files) {
   try {
@@ -115,7 +124,7 @@ void Agent::enqueue(Request request) {
 }
 
 std::shared_future<std::string> Agent::config_text() {
-  if (!config_text_.valid()) {
+  if (!config_text_.valid() || has_failed(config_text_)) {
     try {
       config_text_ = start_in_background([origin = config_.origin, sources = sources_] {
         const MemoryCeiling ceiling;
@@ -220,7 +229,7 @@ void Agent::begin_rollout(LoadedConfig loaded) {
   auto rollout = std::make_unique<Rollout>(Rollout{std::move(loaded)});
   const config::Config& config = rollout->loaded.config;
   const bool is_lone = !config_.is_fleet && !config.is_fleet;
-  absl::flat_hash_map<std::string, std::shared_ptr<Driver>> present;
+  HashMap<std::string, std::shared_ptr<Driver>> present;
   for (const auto& driver : drivers_) present[is_lone ? "" : driver->name()] = driver;
   std::vector<std::shared_ptr<Driver>> kept;
   for (const config::Member& member : config.members) {

@@ -108,7 +108,7 @@ class Driver : public std::enable_shared_from_this<Driver>, private lsp::Observe
   DriverContext& context_;
   lsp::Headend headend_;
   std::vector<Link> links_;  // by PeerId
-  absl::flat_hash_map<policy::PolicyId, fib::Counters> traced_;
+  HashMap<policy::PolicyId, fib::Counters> traced_;
   Timer timer_;
   Time timers_wait_until_ = kNever;  // set while expired timers wait for input to be handled
   bool pump_posted_ = false;

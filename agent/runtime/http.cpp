@@ -112,13 +112,11 @@ class HttpServer::Connection : public HttpFeed, public std::enable_shared_from_t
     timer_.set(kNever);
     responding_ = true;
     if (response.defer) return defer(response);
-    const bool is_whole = !response.pull && !response.attach;
-    unsent_ = head_of(response, is_whole) + response.body;
-    pull_ = std::move(response.pull);
-    finished_ = is_whole;
-    // A feed may send nothing for long, so only reading shows that its client has left.
-    stream_->set_reading(static_cast<bool>(response.attach));
-    if (response.attach) attachment_ = response.attach(*this);
+    try {
+      begin_reply(std::move(response));
+    } catch (const std::bad_alloc&) {
+      begin_reply(lack_of_memory());
+    }
     advance();
   }
 
@@ -133,6 +131,16 @@ class HttpServer::Connection : public HttpFeed, public std::enable_shared_from_t
   }
 
  private:
+  void begin_reply(HttpResponse response) {
+    const bool is_whole = !response.pull && !response.attach;
+    unsent_ = head_of(response, is_whole) + response.body;
+    pull_ = std::move(response.pull);
+    finished_ = is_whole;
+    // A feed may send nothing for long, so only reading shows that its client has left.
+    stream_->set_reading(static_cast<bool>(response.attach));
+    if (response.attach) attachment_ = response.attach(*this);
+  }
+
   void on_data(ByteView bytes) {
     if (responding_) return;
     input_ += text_of(bytes);

@@ -7,12 +7,11 @@
 //   PceDriver driver(loop, lab, address, {.run = std::bind_front(&CommandRunner::run, &runner),
 //                                         .on_done = [&] { loop.finish(); }});
 
-#include <absl/container/flat_hash_map.h>
-
 #include "agent/pce/pce.h"
 #include "agent/runtime/command_runner.h"
 #include "agent/runtime/listener.h"
 #include "agent/runtime/tls.h"
+#include "fib/hash_table.h"
 
 namespace headend::runtime {
 
@@ -51,7 +50,7 @@ class PceDriver {
   std::optional<TlsContext> tls_;
   std::optional<Listener> listener_;  // until the PCE is done
   fib::SocketAddress address_;
-  absl::flat_hash_map<pce::ConnectionId, std::shared_ptr<Link>> links_;
+  HashMap<pce::ConnectionId, std::shared_ptr<Link>> links_;
   Timer done_timer_;
 };
 

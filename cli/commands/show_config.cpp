@@ -6,7 +6,10 @@ namespace headend::cli {
 namespace {
 
 int show_config(const Arguments& arguments) {
-  print(Client(arguments, "/v1/config").get());
+  const std::string text = Client(arguments, "/v1/config").get();
+  // The agent has answered 200 by the time that it makes the text.
+  if (text.empty()) throw std::runtime_error("the agent has too little memory for this command");
+  print(text);
   return kDone;
 }
 

@@ -19,8 +19,8 @@ class PathFinder::Memory {
         : subgraph(ted, ports, rules, needs_delay) {}
 
     Subgraph subgraph;
-    absl::node_hash_map<std::pair<NodeSet, Measure>, std::vector<Subgraph::Distances>> toward;
-    absl::node_hash_map<std::pair<NodeId, Measure>, Subgraph::Distances> from;
+    NodeHashMap<std::pair<NodeSet, Measure>, std::vector<Subgraph::Distances>> toward;
+    NodeHashMap<std::pair<NodeId, Measure>, Subgraph::Distances> from;
   };
 
   // It adds the steps that it takes to `work`.
@@ -45,11 +45,11 @@ class PathFinder::Memory {
   size_t bytes_ = 0;
   PortTable ports_;
   // By whether delay is needed.
-  std::array<absl::node_hash_map<LinkRules, Known>, 2> known_;
-  absl::node_hash_map<std::pair<NodeId, uint8_t>, IgpTree> trees_;
+  std::array<NodeHashMap<LinkRules, Known>, 2> known_;
+  NodeHashMap<std::pair<NodeId, uint8_t>, IgpTree> trees_;
   std::map<SidMenu::Kind, SidMenu> menus_;
   std::deque<std::vector<Subgraph::Distances>> toward_by_waypoints_;
-  absl::flat_hash_map<NodeId, uint32_t> searches_caused_;
+  HashMap<NodeId, uint32_t> searches_caused_;
 };
 
 }  // namespace headend::fib

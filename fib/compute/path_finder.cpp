@@ -241,7 +241,7 @@ class PathFinder::ListSearch {
 
   uint64_t most_cost_ = kNoRoute;
   std::vector<Label> labels_;
-  absl::flat_hash_map<std::pair<NodeId, uint32_t>, absl::InlinedVector<uint32_t, 2>> labels_at_;
+  HashMap<std::pair<NodeId, uint32_t>, absl::InlinedVector<uint32_t, 2>> labels_at_;
   std::priority_queue<Rank, std::vector<Rank>, std::greater<>> queue_;
   std::vector<Reach> reaches_;
   uint32_t goal_ = kNoLabel;  // the best finished list so far

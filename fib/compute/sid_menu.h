@@ -4,9 +4,8 @@
 // only if it has one outcome. So there are no anycast SIDs, adjacency sets or binding SIDs here.
 // It is good until the network changes.
 
-#include <absl/container/node_hash_map.h>
-
 #include "fib/compute/demand.h"
+#include "fib/hash_table.h"
 #include "fib/network.h"
 
 namespace headend::fib {
@@ -46,7 +45,7 @@ class SidMenu {
 
   const Network& network_;
   Kind kind_;
-  absl::node_hash_map<NodeId, OfNode> chosen_;
+  NodeHashMap<NodeId, OfNode> chosen_;
 };
 
 }  // namespace headend::fib

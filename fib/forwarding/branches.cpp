@@ -1,6 +1,6 @@
 #include "fib/forwarding/branches.h"
 
-#include <absl/container/node_hash_map.h>
+#include "fib/hash_table.h"
 
 namespace headend::fib {
 namespace {
@@ -19,7 +19,7 @@ class Wave {
   const auto& packets() const { return order_; }
 
  private:
-  absl::node_hash_map<Forwarder, double> ways_;
+  NodeHashMap<Forwarder, double> ways_;
   std::vector<const std::pair<const Forwarder, double>*> order_;
 };
 

@@ -21,7 +21,7 @@ class Expander {
  private:
   using Place = BranchGraph::Place;
   using Places = absl::InlinedVector<Place, 4>;
-  using Ways = absl::flat_hash_map<NodeId, Forwarding>;
+  using Ways = HashMap<NodeId, Forwarding>;
   // A packet that is about to read a SID of a list.
   struct Reader {
     Cursor cursor;
@@ -55,7 +55,7 @@ class Expander {
 
   const Network& network_;
   uint32_t revision_ = 0;
-  absl::flat_hash_map<Destination, Ways> ways_;
+  HashMap<Destination, Ways> ways_;
   size_t way_count_ = 0;
 
   // Of the present expansion.

@@ -52,7 +52,11 @@ void Search::settle_next() {
 }
 
 std::optional<uint64_t> Search::distance(NodeId node) {
-  while (distances_[node] == kUnreached && !queue_.empty()) settle_next();
+  while (distances_[node] == kUnreached && !queue_.empty()) {
+    is_spoiled_ = true;
+    settle_next();
+    is_spoiled_ = false;
+  }
   return distances_[node] == kUnreached ? std::nullopt : std::optional(distances_[node]);
 }
 

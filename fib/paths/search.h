@@ -20,6 +20,8 @@ class Search {
   // The neighbors of `node` on its shortest paths, one step nearer to the roots. Each has the port
   // by which a packet leaves on that step. Toward the roots, those with the fewest hops come first.
   NextHops nearer(NodeId node);
+  // A step has ended in std::bad_alloc, so its answers could be wrong.
+  bool is_spoiled() const { return is_spoiled_; }
 
  private:
   static constexpr uint64_t kUnreached = UINT64_MAX;
@@ -36,8 +38,9 @@ class Search {
   Direction direction_;
   std::vector<uint64_t> distances_;  // of the nodes that are settled
   std::vector<uint32_t> hops_;
-  absl::flat_hash_map<LinkId, uint64_t> lan_offers_;  // the best that each LAN has passed on
+  HashMap<LinkId, uint64_t> lan_offers_;  // the best that each LAN has passed on
   std::priority_queue<Candidate, std::vector<Candidate>, std::greater<>> queue_;
+  bool is_spoiled_ = false;
 };
 
 }  // namespace headend::fib

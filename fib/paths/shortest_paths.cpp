@@ -28,7 +28,8 @@ std::unique_ptr<ShortestPaths::View> ShortestPaths::make_view(uint8_t algorithm,
 
 // The result is good until the next call.
 Search& ShortestPaths::search(const SearchKey& key) const {
-  if (const auto known = searches_.find(key); known != searches_.end()) return *known->second;
+  const auto known = searches_.find(key);
+  if (known != searches_.end() && !known->second->is_spoiled()) return *known->second;
   if (searches_.size() * ted_.node_limit() > kMostNodesInSearches) searches_.clear();
   const auto& [seen, roots, direction] = key;
   return *(searches_[key] = std::make_unique<Search>(seen->algorithm, roots, direction));
@@ -80,8 +81,8 @@ bool ShortestPaths::searches_outward(NodeId from, const SearchKey& inward) const
 
 // The next hops of each node on the way from `from` to the nearest ends. It goes back from those
 // ends breadth first, so that next hops with the fewest hops to go come first.
-absl::flat_hash_map<NodeId, NextHops> ShortestPaths::branches_from(NodeId from, const View& seen,
-                                                                   const NodeSet& ends) const {
+HashMap<NodeId, NextHops> ShortestPaths::branches_from(NodeId from, const View& seen,
+                                                       const NodeSet& ends) const {
   Search& outward = search({&seen, {from}, Direction::from_roots});
   std::vector<std::pair<NodeId, uint32_t>> reached;  // with the hops to an end
   uint64_t least = UINT64_MAX;
@@ -91,7 +92,7 @@ absl::flat_hash_map<NodeId, NextHops> ShortestPaths::branches_from(NodeId from, 
     if (std::exchange(least, *distance) > *distance) reached.clear();
     reached.emplace_back(end, 0);
   }
-  absl::flat_hash_set<NodeId> listed;
+  HashSet<NodeId> listed;
   std::vector<std::tuple<uint32_t, Port, NodeId, NodeId>> steps;
   for (size_t next = 0; next < reached.size(); ++next) {
     const auto [node, hops] = reached[next];
@@ -103,7 +104,7 @@ absl::flat_hash_map<NodeId, NextHops> ShortestPaths::branches_from(NodeId from, 
     }
   }
   std::ranges::sort(steps);
-  absl::flat_hash_map<NodeId, NextHops> next_hops;
+  HashMap<NodeId, NextHops> next_hops;
   for (const auto& [hops, port, to, node] : steps) next_hops[node].push_back({to, port});
   return next_hops;
 }

@@ -83,7 +83,7 @@ class ShortestPaths {
     Algorithm algorithm;
     Islands islands;
   };
-  using Arrivals = absl::flat_hash_map<NodeId, Arrival>;
+  using Arrivals = HashMap<NodeId, Arrival>;
   using NextHopsOf = absl::FunctionRef<NextHops(NodeId)>;
   using SearchKey = std::tuple<const View*, NodeSet, Search::Direction>;
 
@@ -105,17 +105,16 @@ class ShortestPaths {
   bool can_take(NodeId node, const Destination& destination) const;
   Forwarding with_labels(NodeId from, NextHops next_hops, const Destination& destination) const;
   bool searches_outward(NodeId from, const SearchKey& inward) const;
-  absl::flat_hash_map<NodeId, NextHops> branches_from(NodeId from, const View& seen,
-                                                      const NodeSet& ends) const;
+  HashMap<NodeId, NextHops> branches_from(NodeId from, const View& seen, const NodeSet& ends) const;
   Arrival search_arrival(NodeId from, const Destination& destination, Scope scope) const;
   Arrival follow_branches(NodeId from, const Destination& destination, Scope scope,
                           NextHopsOf next_hops_of, Arrivals& arrivals) const;
 
   const Ted& ted_;
   mutable std::array<std::array<std::unique_ptr<View>, 3>, 256> views_;  // by algorithm and Family
-  mutable absl::flat_hash_map<SearchKey, std::unique_ptr<Search>> searches_;
-  mutable absl::flat_hash_map<NodeId, uint32_t> searches_caused_;
-  mutable absl::flat_hash_map<std::pair<Destination, Scope>, Arrivals> arrivals_;
+  mutable HashMap<SearchKey, std::unique_ptr<Search>> searches_;
+  mutable HashMap<NodeId, uint32_t> searches_caused_;
+  mutable HashMap<std::pair<Destination, Scope>, Arrivals> arrivals_;
   mutable size_t arrival_count_ = 0;
 };
 

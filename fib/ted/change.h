@@ -2,11 +2,10 @@
 
 // The one way into the network: a source hands in a Change, and gets back the Changes that it made.
 
-#include <absl/container/flat_hash_set.h>
-
 #include <functional>
 #include <set>
 
+#include "fib/hash_table.h"
 #include "fib/ted/ids.h"
 #include "fib/ted/topology.h"
 
@@ -36,7 +35,7 @@ struct Overrides {
   std::set<std::string> failed_nodes;
   // A link fails in both directions. On a LAN, only the interface that is named fails.
   std::set<LinkName> failed_links;
-  absl::flat_hash_set<Sid> failed_sids;
+  HashSet<Sid> failed_sids;
   std::vector<LinkSetting> link_settings;  // later ones win
 
   bool operator==(const Overrides&) const = default;

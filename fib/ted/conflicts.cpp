@@ -1,9 +1,8 @@
 #include "fib/ted/conflicts.h"
 
-#include <absl/container/flat_hash_map.h>
-#include <absl/container/flat_hash_set.h>
 #include <fmt/core.h>
 
+#include "fib/hash_table.h"
 #include "fib/ted/sid_entry.h"
 
 namespace headend::fib {
@@ -97,7 +96,7 @@ class ConflictResolver {
   // An index stands for one prefix in one algorithm, and such a prefix has one index.
   void check_indexes() {
     const std::vector<IndexClaim> claims = index_claims();
-    absl::flat_hash_map<uint32_t, const IndexClaim*> by_index;
+    HashMap<uint32_t, const IndexClaim*> by_index;
     const IndexClaim* last = nullptr;  // that stands
     for (const IndexClaim& claim : claims) {
       const uint32_t index = claim.index->value();
@@ -175,13 +174,13 @@ class ConflictResolver {
 
   Topology& topology_;
   std::vector<Conflict> conflicts_;
-  absl::flat_hash_map<std::string, const Node*> nodes_;
-  absl::flat_hash_map<Address, const Node*> addresses_;
-  absl::flat_hash_map<uint64_t, const Node*> system_ids_;
-  absl::flat_hash_map<Prefix, std::pair<const Node*, uint8_t>> locators_;
-  absl::flat_hash_map<Sid, const Node*> routed_sids_;
-  absl::flat_hash_map<std::pair<const Node*, Sid>, Use> uses_;
-  absl::flat_hash_set<std::tuple<size_t, const Node*, std::string, Sid>> adjacencies_;
+  HashMap<std::string, const Node*> nodes_;
+  HashMap<Address, const Node*> addresses_;
+  HashMap<uint64_t, const Node*> system_ids_;
+  HashMap<Prefix, std::pair<const Node*, uint8_t>> locators_;
+  HashMap<Sid, const Node*> routed_sids_;
+  HashMap<std::pair<const Node*, Sid>, Use> uses_;
+  HashSet<std::tuple<size_t, const Node*, std::string, Sid>> adjacencies_;
 };
 
 }  // namespace

@@ -1,6 +1,6 @@
 #include "fib/ted/sid_entry.h"
 
-#include <absl/container/flat_hash_map.h>
+#include "fib/hash_table.h"
 
 namespace headend::fib {
 namespace {
@@ -67,7 +67,7 @@ void add_prefix_sids(const Node& node, NodeId id, std::vector<SidEntry>& entries
 // A node may list an SRv6 binding SID among its SIDs too, to give it a behavior.
 void add_binding_sids(const Node& node, NodeId id, std::vector<SidEntry>& entries) {
   if (node.binding_sids.empty()) return;
-  absl::flat_hash_map<Sid, size_t> listed;
+  HashMap<Sid, size_t> listed;
   for (size_t i = 0; i < entries.size(); ++i) {
     if (entries[i].role == SidRole::binding) listed.emplace(entries[i].sid, i);
   }

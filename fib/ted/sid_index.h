@@ -1,8 +1,8 @@
 #pragma once
 
-#include <absl/container/flat_hash_map.h>
 #include <absl/functional/function_ref.h>
 
+#include "fib/hash_table.h"
 #include "fib/prefix_map.h"
 #include "fib/ted/sid_entry.h"
 
@@ -73,7 +73,7 @@ class SidIndex {
 
   std::vector<std::vector<SidEntry>> entries_;  // by NodeId
   size_t size_ = 0;
-  absl::flat_hash_map<uint32_t, absl::InlinedVector<Ref, 2>> by_index_;
+  HashMap<uint32_t, absl::InlinedVector<Ref, 2>> by_index_;
   absl::btree_set<std::pair<uint32_t, Ref>> by_label_;
   PrefixMap<Ref> routed_;
   PrefixMap<Ref> local_;

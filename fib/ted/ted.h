@@ -162,19 +162,19 @@ class Ted {
 
   std::vector<NodeRecord> nodes_;
   size_t node_count_ = 0;
-  absl::flat_hash_map<std::string, NodeId> node_ids_;
+  HashMap<std::string, NodeId> node_ids_;
   std::map<LabelBlock, size_t> srgbs_;
   std::set<std::pair<uint8_t, NodeId>> definers_;  // who advertises a definition of which algorithm
 
   std::vector<LinkRecord> links_;
   std::vector<LinkId> free_links_;
   size_t ends_that_depend_on_family_ = 0;
-  absl::flat_hash_map<std::string, LinkId> link_ids_;
-  absl::flat_hash_map<LinkId, Link> links_before_overrides_;  // only those that have any
+  HashMap<std::string, LinkId> link_ids_;
+  HashMap<LinkId, Link> links_before_overrides_;  // only those that have any
 
-  PrefixMap<NodeId> addresses_;  // and prefixes and locators
-  absl::flat_hash_map<Address, absl::InlinedVector<Port, 1>> link_addresses_;  // each in order
-  PrefixMap<std::pair<NodeId, uint8_t>> locators_;  // with their algorithms
+  PrefixMap<NodeId> addresses_;                                    // and prefixes and locators
+  HashMap<Address, absl::InlinedVector<Port, 1>> link_addresses_;  // each in order
+  PrefixMap<std::pair<NodeId, uint8_t>> locators_;                 // with their algorithms
   SidIndex sids_;
 };
 

@@ -18,7 +18,7 @@ std::string key_of(const Link& link) {
 }
 
 template <typename Id>
-std::vector<Id> sorted(const absl::flat_hash_set<Id>& ids) {
+std::vector<Id> sorted(const HashSet<Id>& ids) {
   std::vector<Id> result(ids.begin(), ids.end());
   std::ranges::sort(result);
   return result;
@@ -64,7 +64,7 @@ class Ted::Update {
   }
 
  private:
-  using LinkStates = absl::flat_hash_map<LinkId, LinkRecord>;
+  using LinkStates = HashMap<LinkId, LinkRecord>;
 
   void each_of(auto& items, auto work) const {
     for (auto& item : items) {
@@ -332,11 +332,11 @@ class Ted::Update {
 
   Ted& ted_;
   const OnBusy& on_busy_;
-  absl::flat_hash_set<NodeId> unlisted_;
-  absl::flat_hash_set<NodeId> touched_;
-  absl::flat_hash_map<NodeId, size_t> ports_before_;  // how many, at each node that gains one
-  absl::flat_hash_set<NodeId> changed_nodes_;
-  absl::flat_hash_set<LinkId> changed_links_;
+  HashSet<NodeId> unlisted_;
+  HashSet<NodeId> touched_;
+  HashMap<NodeId, size_t> ports_before_;  // how many, at each node that gains one
+  HashSet<NodeId> changed_nodes_;
+  HashSet<LinkId> changed_links_;
 };
 
 Changes Ted::apply(Change change, const OnBusy& on_busy) {
@@ -366,7 +366,7 @@ Change Ted::change_to(const Topology* wanted, const OnBusy& on_busy) const {
   });
 
   stays.assign(links_.size(), false);
-  absl::flat_hash_map<std::string, size_t> twins;  // parallel links that nothing tells apart
+  HashMap<std::string, size_t> twins;  // parallel links that nothing tells apart
   for (const Link& one : topology.links) {
     if (on_busy) on_busy();
     std::string key = key_of(one);

@@ -67,7 +67,7 @@ void Announcer::mark_links_of(fib::NodeId node) {
 }
 
 void Announcer::mark_owners_of(const std::vector<fib::Sid>& sids) {
-  const absl::flat_hash_set<fib::Sid> wanted(sids.begin(), sids.end());
+  const HashSet<fib::Sid> wanted(sids.begin(), sids.end());
   ted_.for_each_node([&](fib::NodeId node) {
     for (const fib::SidEntry& entry : ted_.sids().of(node)) {
       if (wanted.contains(entry.sid))

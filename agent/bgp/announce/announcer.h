@@ -73,10 +73,10 @@ class Announcer {
   Queue<Part> marked_;  // for the next pass
   // Withdrawn at the end of a pass, so that a route which moves to another part does not flap.
   Queue<SentRoutes::value_type*> unused_;
-  absl::flat_hash_map<fib::LinkId, IsisId> pseudonodes_;
-  absl::flat_hash_map<std::pair<uint64_t, uint8_t>, fib::LinkId> taken_pseudonodes_;
+  HashMap<fib::LinkId, IsisId> pseudonodes_;
+  HashMap<std::pair<uint64_t, uint8_t>, fib::LinkId> taken_pseudonodes_;
   // Those that several nodes advertise. Their routes have the anycast flag.
-  absl::flat_hash_set<fib::Prefix> shared_prefixes_;
+  HashSet<fib::Prefix> shared_prefixes_;
   NlriCounts counts_;
   bool owes_end_ = true;
 };

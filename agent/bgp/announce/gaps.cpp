@@ -44,7 +44,7 @@ std::vector<std::string> gaps_for_pces(const fib::Ted& ted) {
   Gap address("it is announced as unnumbered, and some PCEs, such as OpenDaylight, skip it");
   Gap adjacency_sid("a PCE that lists every hop cannot use it");
 
-  absl::flat_hash_map<uint64_t, fib::NodeId> by_system_id;
+  HashMap<uint64_t, fib::NodeId> by_system_id;
   ted.for_each_node([&](fib::NodeId id) {
     const fib::Node& node = ted.node(id);
     if (node.addresses.empty()) router_id.add("{} has no router ID", node.name);

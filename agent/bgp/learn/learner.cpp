@@ -40,7 +40,7 @@ void settle_own_conflicts(LearnedNode& learned) {
 
 // Leaves out what the node's other keys say, as a SID table would.
 void shorten(fib::Node& node) {
-  absl::flat_hash_set<fib::Prefix> said;
+  HashSet<fib::Prefix> said;
   const auto has_sid = [](const fib::NodePrefix& one) { return one.index.has_value(); };
   if (!std::ranges::all_of(node.prefixes, has_sid)) {
     for (const fib::Address& address : node.addresses) said.insert(fib::Prefix::host(address));
@@ -321,7 +321,7 @@ std::vector<fib::Link> Learner::links_of(Adjacency adjacency, size_t& work) {
     return links_between(*one, *other, report);
   }
   std::vector<LinkSide> members;
-  absl::flat_hash_set<const fib::Node*> nodes;
+  HashSet<const fib::Node*> nodes;
   for (const VertexId vertex : rib_.neighbors(first)) {
     auto member = side_of(vertex, first);
     if (!member || member->routes.empty() || !nodes.insert(member->node).second) continue;

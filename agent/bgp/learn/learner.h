@@ -84,7 +84,7 @@ class Learner {
   size_t placed_ = 0;
   Queue<RouterId> marked_routers_;
   std::vector<bool> is_marked_;  // by router
-  absl::flat_hash_set<Adjacency> marked_links_;
+  HashSet<Adjacency> marked_links_;
   std::vector<Adjacency> links_to_build_;  // taken from the back
   Tally tally_;
   // A conflict may end when another router is built, so only what is left at the end is a finding.

@@ -242,12 +242,12 @@ class EndReader {
 
   void drop_repeats() {
     if (end_.sids.size() > 1) {
-      absl::flat_hash_set<std::pair<fib::Sid, std::string>> seen;
+      HashSet<std::pair<fib::Sid, std::string>> seen;
       std::erase_if(end_.sids,
                     [&](const auto& one) { return !seen.emplace(one.sid, one.neighbor).second; });
     }
     if (end_.addresses.size() > 1) {
-      absl::flat_hash_set<fib::Prefix> seen;
+      HashSet<fib::Prefix> seen;
       std::erase_if(end_.addresses, [&](const auto& one) { return !seen.insert(one).second; });
     }
   }

@@ -195,8 +195,9 @@ std::optional<fib::Link> lan_of(const Vertex& pseudonode, std::span<const LinkSi
     members = members.first(fib::kMostLanEnds);
   }
   if (members.size() < 2) return std::nullopt;
-  absl::flat_hash_map<std::string, const fib::Node*> by_id;
-  for (const LinkSide& member : members) by_id.emplace(text_of(member.vertex->id()), member.node);
+  HashMap<std::string, const fib::Node*> by_id;
+  for (const LinkSide& member : members)
+    by_id.emplace(std::string(text_of(member.vertex->id())), member.node);
   // RFC 8665 section 7.4.2: in OSPF, the SID toward the designated router names no neighbor.
   if (const auto designated = by_id.find(std::string(text_of(pseudonode.id().first(4))));
       designated != by_id.end()) {

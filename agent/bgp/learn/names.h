@@ -23,7 +23,7 @@ class RouterNames {
   };
 
   std::vector<Entry> entries_;  // by router
-  absl::flat_hash_set<std::string> taken_;
+  HashSet<std::string> taken_;
   std::set<std::pair<std::string, RouterId>> waiting_;
   std::vector<RouterId> affected_;
 };

@@ -379,7 +379,7 @@ class NodeReader {
     for (const fib::NodePrefix& one : node_.prefixes) {
       if (!one.index && one.prefix.length > 0) plain.push_back(one.prefix);
     }
-    absl::flat_hash_set<fib::Prefix> found;
+    HashSet<fib::Prefix> found;
     for (const fib::Srv6Sid& sid : node_.sids) {
       const fib::Prefix locator = in_subnet(sid.sid, plain).subnet();
       if (traits_of(sid.behavior).role != fib::SidRole::node || locator.is_host()) continue;
@@ -417,7 +417,7 @@ class NodeReader {
   const Vertex& vertex_;
   LearnedNode result_;
   fib::Node& node_ = result_.node;
-  absl::flat_hash_set<fib::Address> addresses_;
+  HashSet<fib::Address> addresses_;
   std::optional<std::bitset<256>> algorithms_;  // if it lists any
   std::vector<Reachability> prefixes_;
   std::array<bool, 2> flags_an_address_{};  // of IPv4 and of IPv6

@@ -4,13 +4,13 @@
 // describe. When a session ends its routes stay, stale, until the next session has replaced them.
 
 #include <absl/container/btree_set.h>
-#include <absl/container/flat_hash_map.h>
 #include <absl/container/inlined_vector.h>
 
 #include "agent/base/id_index.h"
 #include "agent/base/slab.h"
 #include "agent/bgp/link_state/nlri.h"
 #include "agent/bgp/settings.h"
+#include "fib/hash_table.h"
 
 namespace headend::bgp {
 
@@ -56,7 +56,7 @@ class Rib {
   enum class Outcome : uint8_t { known, is_new_to_session, over_limit };
   struct Touched {
     std::vector<VertexId> vertices;
-    absl::flat_hash_set<Adjacency> adjacencies;
+    HashSet<Adjacency> adjacencies;
   };
 
   void set_limits(const Limits& limits) { limits_ = limits; }
@@ -162,7 +162,7 @@ class Rib {
   IdIndex by_nlri_;
   // The NLRIs that a source has withdrawn in its present session, and that another still has. That
   // other one may have hung.
-  absl::flat_hash_map<std::string, SourceId> disputed_;
+  HashMap<std::string, SourceId> disputed_;
   absl::btree_set<Place> by_vertex_;
   Slab<StoredVertex> vertices_;
   IdIndex by_identity_;

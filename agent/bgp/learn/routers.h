@@ -60,7 +60,7 @@ class Routers {
   const Rib& rib_;
   Slab<Vertices> routers_;
   std::vector<Member> members_;  // by vertex
-  absl::flat_hash_map<Key, Vertices> by_key_;
+  HashMap<Key, Vertices> by_key_;
 };
 
 }  // namespace headend::bgp

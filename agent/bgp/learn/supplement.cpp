@@ -57,7 +57,7 @@ void supplement(fib::Node& node, const fib::Node& listed) {
   if (node.srlb.ranges.empty()) node.srlb = listed.srlb;
   if (!node.msd.mpls) node.msd.mpls = listed.msd.mpls;
   if (!node.msd.srv6) node.msd.srv6 = listed.msd.srv6;
-  absl::flat_hash_set<fib::Address> advertised;
+  HashSet<fib::Address> advertised;
   for (const fib::Srv6Sid& sid : node.sids) advertised.insert(sid.sid);
   for (const fib::Srv6Sid& sid : listed.sids) {
     const fib::SidRole role = traits_of(sid.behavior).role;

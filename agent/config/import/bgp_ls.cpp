@@ -159,8 +159,8 @@ void BgpLsImporter::note_reconnections(const Speaker& speaker) {
 // A session without its OPEN has no identifier. If it fell silent before another opened between the
 // same addresses and sent routes, that is taken for the same speaker's reconnection.
 void BgpLsImporter::drop_replaced_sessions() {
-  absl::flat_hash_map<Addresses, size_t> last_opened;
-  absl::flat_hash_map<Addresses, size_t> unopened;
+  HashMap<Addresses, size_t> last_opened;
+  HashMap<Addresses, size_t> unopened;
   for (const Speaker& speaker : speakers_) {
     if (!speaker.opened) ++unopened[speaker.addresses];
     if (!speaker.opened || rib_.counts(speaker.source).total() == 0) continue;
@@ -186,7 +186,7 @@ void BgpLsImporter::drop_replaced_sessions() {
 
 // One address may have several speakers, so a new BGP identifier does not replace the old one.
 void BgpLsImporter::note_new_identifiers() {
-  absl::flat_hash_map<Addresses, size_t> last_opened;
+  HashMap<Addresses, size_t> last_opened;
   for (const Speaker& speaker : speakers_) {
     size_t& last = last_opened[speaker.addresses];
     last = std::max(last, speaker.opened.value_or(0));
@@ -226,7 +226,7 @@ ImportedTopology BgpLsImporter::finish() {
 ImportedTopology as_sid_table(fib::Topology topology, Notes notes) {
   drop_unusable_definitions(topology);
   // While a large change is being applied, a link may outlive its node.
-  absl::flat_hash_set<std::string> names;
+  HashSet<std::string> names;
   for (const fib::Node& node : topology.nodes) names.insert(node.name);
   std::erase_if(topology.links, [&](const fib::Link& link) {
     return std::ranges::any_of(link.ends,

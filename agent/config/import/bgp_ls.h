@@ -67,8 +67,8 @@ class BgpLsImporter : private bgp::Observer {
   size_t messages_ = 0;
   size_t updates_after_close_ = 0;
   std::deque<Speaker> speakers_;
-  absl::flat_hash_map<std::pair<Addresses, fib::Address>, Speaker*> by_identifier_;
-  absl::flat_hash_map<FlowKey, FlowState> flows_;
+  HashMap<std::pair<Addresses, fib::Address>, Speaker*> by_identifier_;
+  HashMap<FlowKey, FlowState> flows_;
   Notes notes_;
 };
 

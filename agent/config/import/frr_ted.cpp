@@ -294,7 +294,7 @@ class FrrReader {
   }
 
   LinkStateDatabase database_;
-  absl::flat_hash_map<uint64_t, size_t> places_;  // by vertex ID
+  HashMap<uint64_t, size_t> places_;  // by vertex ID
 };
 
 }  // namespace

@@ -249,12 +249,12 @@ class GraphmlReader {
   const std::string& file_;
   const std::string text_;
   pugi::xml_document document_;
-  absl::flat_hash_map<std::string, Key> keys_;
+  HashMap<std::string, Key> keys_;
   Data defaults_;
   std::vector<pugi::xml_node> nodes_;
   std::vector<pugi::xml_node> edges_;
   std::set<pugi::xml_node> directed_graphs_;
-  absl::flat_hash_map<std::string, size_t> places_;  // by id
+  HashMap<std::string, size_t> places_;  // by id
   std::vector<std::optional<Coordinates>> coordinates_;
   // Links made of a directed edge whose opposite has not come, by source and target.
   std::map<std::pair<size_t, size_t>, std::list<size_t>> one_way_;

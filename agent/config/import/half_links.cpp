@@ -1,13 +1,12 @@
 // Joins the directions that a peer lists apart into links and LANs.
 
-#include <absl/container/flat_hash_set.h>
-
 #include <algorithm>
 #include <list>
 #include <map>
 
 #include "agent/config/import/link_state.h"
 #include "agent/config/sid_table/fields.h"
+#include "fib/hash_table.h"
 #include "fib/prefix_map.h"
 
 namespace headend::config {
@@ -76,7 +75,7 @@ class Joiner {
         advertised[router].insert(one.prefix, true);
       }
     }
-    absl::flat_hash_map<std::pair<size_t, fib::Prefix>, fib::Address> users;  // none for several
+    HashMap<std::pair<size_t, fib::Prefix>, fib::Address> users;  // none for several
     for (HalfLink& half : halves_) {
       half.end.node = name(half.from);
       half.end.interface_id = half.local.id;
@@ -106,7 +105,7 @@ class Joiner {
   // A node has one end on a LAN, though the peer may list it once for each topology.
   void join_lan(const Halves& listed, const std::string& lan) {
     Halves members;
-    absl::flat_hash_map<size_t, size_t> ends;
+    HashMap<size_t, size_t> ends;
     for (const size_t half : listed) {
       is_taken_[half] = true;
       const size_t router = halves_[half].from;
@@ -146,7 +145,7 @@ class Joiner {
       if (!is_taken_[half] && found != addresses.end()) subnets[found->subnet()].push_back(half);
     }
     for (const auto& [subnet, members] : subnets) {
-      absl::flat_hash_set<size_t> routers;
+      HashSet<size_t> routers;
       for (const size_t half : members) routers.insert(halves_[half].from);
       if (routers.size() < members.size() || members.size() < 2) continue;
       if (members.size() > 2) {
@@ -165,7 +164,7 @@ class Joiner {
   }
 
   void find_neighbors_by_address() {
-    absl::flat_hash_map<fib::Address, size_t> owners;
+    HashMap<fib::Address, size_t> owners;
     for (size_t half = 0; half < halves_.size(); ++half) {
       for (const fib::Prefix& one : halves_[half].end.addresses) {
         if (!one.address.is_link_local()) owners.emplace(one.address, half);
@@ -205,7 +204,7 @@ class Joiner {
     // It keeps the cost linear where many parallel links contradict each other.
     constexpr int kMostTries = 64;
     using Sign = std::invoke_result_t<Has, const HalfLink&>;
-    absl::flat_hash_map<std::tuple<size_t, std::optional<size_t>, Sign>, std::list<size_t>> offers;
+    HashMap<std::tuple<size_t, std::optional<size_t>, Sign>, std::list<size_t>> offers;
     const auto is_free = [&](size_t half) {
       return !is_taken_[half] && halves_[half].to && halves_[half].to != halves_[half].from;
     };
@@ -312,7 +311,7 @@ class Joiner {
         link_prefixes_.emplace(halves_[place].from, one.subnet());
         link_prefixes_.emplace(halves_[place].from, fib::Prefix::host(one.address));
       }
-      absl::flat_hash_set<fib::Sid> seen;
+      HashSet<fib::Sid> seen;
       std::erase_if(end.sids, [&](const auto& one) { return !seen.insert(one.sid).second; });
       if (members.size() == 2) continue;
       for (const fib::AdjacencySid& sid : std::exchange(end.sids, {})) {
@@ -336,7 +335,7 @@ class Joiner {
   Notes& notes_;
   std::vector<bool> is_taken_;
   std::vector<Halves> joined_;
-  absl::flat_hash_set<std::pair<size_t, fib::Prefix>> link_prefixes_;
+  HashSet<std::pair<size_t, fib::Prefix>> link_prefixes_;
 };
 
 }  // namespace

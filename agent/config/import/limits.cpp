@@ -1,12 +1,11 @@
 // Values that a router may advertise and a SID table refuses.
 
-#include <absl/container/flat_hash_set.h>
-
 #include <algorithm>
 
 #include "agent/config/import/link_state.h"
 #include "agent/config/import/names.h"
 #include "agent/config/sid_table/fields.h"
+#include "fib/hash_table.h"
 
 namespace headend::config {
 namespace {
@@ -73,7 +72,7 @@ void fit_adjacency_sids(fib::LinkEnd& end, Notes& notes) {
 
 void fit_to_sid_table(fib::Topology& topology, Notes& notes) {
   for (fib::Node& node : topology.nodes) fit_node(node, notes);
-  absl::flat_hash_set<std::pair<std::string, std::string>> interfaces;
+  HashSet<std::pair<std::string, std::string>> interfaces;
   for (fib::Link& link : topology.links) {
     for (fib::LinkEnd& end : link.ends) {
       fit_attributes(end.attributes, end.node, notes);

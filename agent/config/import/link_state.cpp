@@ -1,9 +1,8 @@
 #include "agent/config/import/link_state.h"
 
-#include <absl/container/flat_hash_set.h>
-
 #include <algorithm>
 
+#include "fib/hash_table.h"
 #include "fib/ted/conflicts.h"
 
 namespace headend::config {
@@ -11,11 +10,11 @@ namespace {
 
 // A peer repeats a prefix or a SID for each level, area or topology.
 void drop_repeats(fib::Node& node) {
-  absl::flat_hash_set<std::tuple<fib::Prefix, std::optional<uint32_t>, uint8_t>> prefixes;
+  HashSet<std::tuple<fib::Prefix, std::optional<uint32_t>, uint8_t>> prefixes;
   std::erase_if(node.prefixes, [&](const fib::NodePrefix& one) {
     return !prefixes.emplace(one.prefix, one.index, one.algorithm).second;
   });
-  absl::flat_hash_set<std::pair<fib::Address, fib::Behavior>> sids;
+  HashSet<std::pair<fib::Address, fib::Behavior>> sids;
   std::erase_if(node.sids, [&](const fib::Srv6Sid& one) {
     return !sids.emplace(one.sid, one.behavior).second;
   });
@@ -23,7 +22,7 @@ void drop_repeats(fib::Node& node) {
 
 // An End.X SID may be listed under its node too. Its link says more about it.
 void drop_node_sids_of_links(LinkStateDatabase& database) {
-  absl::flat_hash_set<std::pair<size_t, fib::Sid>> on_links;
+  HashSet<std::pair<size_t, fib::Sid>> on_links;
   for (const HalfLink& half : database.halves) {
     for (const fib::AdjacencySid& sid : half.end.sids) on_links.emplace(half.from, sid.sid);
   }
@@ -39,7 +38,7 @@ void drop_node_sids_of_links(LinkStateDatabase& database) {
 // A host prefix of one node alone is an address of that node; one of several nodes is anycast.
 // Those with a SID come first, so that one of them is the router ID if the peer gives none.
 void find_addresses(std::vector<fib::Node>& nodes) {
-  absl::flat_hash_map<fib::Address, const fib::Node*> owners;  // null for several
+  HashMap<fib::Address, const fib::Node*> owners;  // null for several
   const auto claim = [&](const fib::Address& address, const fib::Node& node) {
     const fib::Node*& owner = owners.try_emplace(address, &node).first->second;
     if (owner != &node) owner = nullptr;
@@ -51,7 +50,7 @@ void find_addresses(std::vector<fib::Node>& nodes) {
     }
   }
   for (fib::Node& node : nodes) {
-    absl::flat_hash_set<fib::Address> listed(node.addresses.begin(), node.addresses.end());
+    HashSet<fib::Address> listed(node.addresses.begin(), node.addresses.end());
     for (const bool with_sid : {true, false}) {
       for (const fib::NodePrefix& one : node.prefixes) {
         const fib::Address& address = one.prefix.address;
@@ -66,7 +65,7 @@ void find_addresses(std::vector<fib::Node>& nodes) {
 
 // Leaves under `prefixes` only what the node's other keys do not say.
 void shorten_prefixes(fib::Node& node) {
-  absl::flat_hash_set<fib::Prefix> said;
+  HashSet<fib::Prefix> said;
   for (const fib::Address& address : node.addresses) said.insert(fib::Prefix::host(address));
   for (const fib::Locator& locator : node.locators) said.insert(locator.prefix);
   for (const fib::NodePrefix& one : node.prefixes) {

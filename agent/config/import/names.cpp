@@ -1,11 +1,10 @@
 #include "agent/config/import/names.h"
 
-#include <absl/container/flat_hash_set.h>
-
 #include <algorithm>
 
 #include "agent/base/text.h"
 #include "agent/base/unicode.h"
+#include "fib/hash_table.h"
 
 namespace headend::config {
 namespace {
@@ -17,15 +16,15 @@ constexpr size_t kRoomForNumber = 12;
 std::vector<std::string> choose_names(const std::vector<NameChoice>& choices, Notes& notes) {
   std::vector<std::string> names;
   names.reserve(choices.size());
-  absl::flat_hash_map<std::string, size_t> claims;
+  HashMap<std::string, size_t> claims;
   for (const NameChoice& choice : choices) ++claims[names.emplace_back(as_name(choice.wanted))];
-  absl::flat_hash_set<std::string> taken;
+  HashSet<std::string> taken;
   for (std::string& name : names) {
     if (claims[name] > 1) name.clear();
     taken.insert(name);
   }
 
-  absl::flat_hash_map<std::string, size_t> repeats;
+  HashMap<std::string, size_t> repeats;
   for (size_t i = 0; i < names.size(); ++i) {
     const auto& [wanted, fallback] = choices[i];
     std::string& name = names[i];

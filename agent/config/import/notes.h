@@ -1,12 +1,12 @@
 #pragma once
 
-#include <absl/container/flat_hash_map.h>
 #include <fmt/core.h>
 
 #include <set>
 #include <span>
 
 #include "agent/config/document.h"
+#include "fib/hash_table.h"
 
 namespace headend::config {
 
@@ -41,7 +41,7 @@ class Notes {
   Group& group_of(fmt::string_view kind);
 
   std::vector<Group> groups_;
-  absl::flat_hash_map<std::string, size_t> places_;
+  HashMap<std::string, size_t> places_;
   std::set<std::string, std::less<>> fields_;
 };
 

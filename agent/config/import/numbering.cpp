@@ -52,7 +52,7 @@ void assign_addresses_and_sids(fib::Topology& topology, Notes& notes) {
     uint32_t place;
     uint32_t interfaces = 0;
   };
-  absl::flat_hash_map<std::string, Counter> counters;
+  HashMap<std::string, Counter> counters;
   for (uint32_t place = 0; place < count; ++place) {
     number_node(topology.nodes[place], place, ipv6_offset, topology.domain);
     counters.emplace(topology.nodes[place].name, Counter{place});

@@ -231,7 +231,7 @@ class PolaReader {
   }
 
   LinkStateDatabase database_;
-  absl::flat_hash_map<std::string, size_t> places_;  // by router ID
+  HashMap<std::string, size_t> places_;  // by router ID
 };
 
 }  // namespace

@@ -1,11 +1,10 @@
 // What a peer leaves unsaid about SRv6: which prefix is a locator, and some behaviors.
 
-#include <absl/container/flat_hash_set.h>
-
 #include <algorithm>
 
 #include "agent/config/import/link_state.h"
 #include "agent/config/sid_table/fields.h"
+#include "fib/hash_table.h"
 #include "fib/prefix_map.h"
 
 namespace headend::config {
@@ -32,7 +31,7 @@ void find_locators(fib::Node& node, const std::vector<fib::Address>& adjacency_s
   const auto advertised_bits = [&](const fib::Address& sid) {
     return std::max(advertised.longest(sid, [](bool /*value*/) { return true; }), 0);
   };
-  absl::flat_hash_set<fib::Prefix> found;
+  HashSet<fib::Prefix> found;
   const auto add = [&](const fib::Address& sid, int bits, uint8_t algorithm) {
     const fib::Prefix prefix{sid.masked(bits), static_cast<uint8_t>(bits)};
     if (bits == 0 || !found.insert(prefix).second) return false;
@@ -74,7 +73,7 @@ fib::Behavior end_with_flavors_of(fib::Behavior end_x) {
 // In a locator that has no End SID, the first SID without a behavior is taken for one.
 void assume_behaviors(Router& router, Notes& notes) {
   fib::Node& node = router.node;
-  absl::flat_hash_set<const fib::Locator*> with_end_sid;
+  HashSet<const fib::Locator*> with_end_sid;
   for (const fib::Srv6Sid& sid : node.sids) {
     if (traits_of(sid.behavior).role == fib::SidRole::node) {
       with_end_sid.insert(node.locator_of(sid.sid));

@@ -2,9 +2,8 @@
 
 // The reader of a SID table. Its parts are in file.cpp, nodes.cpp and links.cpp.
 
-#include <absl/container/flat_hash_map.h>
-
 #include "agent/config/document.h"
+#include "fib/hash_table.h"
 #include "fib/ted/conflicts.h"
 
 namespace headend::config {
@@ -44,14 +43,14 @@ class TopologyReader {
     int line = 0;
     bool has_next_csid = false;
     // A node may list an adjacency SID to give its behavior. True once a link has claimed it.
-    absl::flat_hash_map<fib::Address, std::pair<fib::Srv6Sid, bool>> adjacency_sids;
+    HashMap<fib::Address, std::pair<fib::Srv6Sid, bool>> adjacency_sids;
   };
 
   fib::Topology topology_;
-  absl::flat_hash_map<std::string, NodeFacts> nodes_;
-  absl::flat_hash_map<std::pair<std::string, std::string>, absl::InlinedVector<Field, 1>> claims_;
-  absl::flat_hash_map<fib::Prefix, std::pair<std::string, int>> main_locators_;
-  absl::flat_hash_map<std::pair<std::string, std::string>, int> interface_lines_;
+  HashMap<std::string, NodeFacts> nodes_;
+  HashMap<std::pair<std::string, std::string>, absl::InlinedVector<Field, 1>> claims_;
+  HashMap<fib::Prefix, std::pair<std::string, int>> main_locators_;
+  HashMap<std::pair<std::string, std::string>, int> interface_lines_;
 };
 
 }  // namespace headend::config

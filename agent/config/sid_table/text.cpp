@@ -210,7 +210,7 @@ std::string bandwidth_text(double bytes_per_second) {
 }
 
 SidTableWriter::SidTableWriter(fib::Topology topology) : topology_(std::move(topology)) {
-  absl::flat_hash_set<fib::Prefix> seen;
+  HashSet<fib::Prefix> seen;
   for (const fib::Node& node : topology_.nodes) {
     for (const fib::Locator& locator : node.locators) {
       if (!seen.insert(locator.prefix).second) anycast_locators_.insert(locator.prefix);

@@ -1,7 +1,6 @@
 #pragma once
 
-#include <absl/container/flat_hash_set.h>
-
+#include "fib/hash_table.h"
 #include "fib/ted/topology.h"
 
 namespace headend::config {
@@ -20,7 +19,7 @@ class SidTableWriter {
   void write_link(const fib::Link& link, std::string& out) const;
 
   fib::Topology topology_;
-  absl::flat_hash_set<fib::Prefix> anycast_locators_;
+  HashSet<fib::Prefix> anycast_locators_;
   size_t next_ = 0;
 };
 

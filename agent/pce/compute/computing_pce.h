@@ -49,11 +49,11 @@ class ComputingPce : public Pce {
   uint32_t asn_;
   Computer computer_;
   ConnectionSettings connection_settings_;
-  absl::flat_hash_map<ConnectionId, std::unique_ptr<Client>> clients_;
-  absl::flat_hash_map<pcep::GroupId, std::set<LspId>> groups_;
+  HashMap<ConnectionId, std::unique_ptr<Client>> clients_;
+  HashMap<pcep::GroupId, std::set<LspId>> groups_;
   // RFC 5440 allows one session for each address. Several headends may run on one lab machine, so
   // their speaker IDs count too.
-  absl::flat_hash_map<std::pair<fib::Address, std::string>, ConnectionId> sessions_;
+  HashMap<std::pair<fib::Address, std::string>, ConnectionId> sessions_;
   WantedPaths wanted_;
   std::vector<ConnectionId> woken_;
   ConnectionId next_id_ = 0;

@@ -3,13 +3,11 @@
 // Records the SR Policy and the candidate path identifier of each LSP of one PCC, and checks later
 // reports against them (RFC 9862 sections 4.1 and 4.2).
 
-#include <absl/container/flat_hash_map.h>
-#include <absl/container/flat_hash_set.h>
-
 #include <map>
 #include <set>
 
 #include "agent/pcep/message.h"
+#include "fib/hash_table.h"
 
 namespace headend::pce {
 
@@ -35,9 +33,9 @@ class PolicyRegister {
   std::map<uint32_t, Identity> by_plsp_id_;
   std::set<Identity> taken_;
   // For each binding SID, how many paths of each policy have it.
-  absl::flat_hash_map<fib::Sid, std::map<Policy, size_t>> holders_;
+  HashMap<fib::Sid, std::map<Policy, size_t>> holders_;
   std::map<uint32_t, std::vector<fib::Sid>> bindings_;  // by PLSP-ID
-  absl::flat_hash_set<fib::Sid> contested_;
+  HashSet<fib::Sid> contested_;
 };
 
 }  // namespace headend::pce

@@ -66,8 +66,8 @@ class PccState {
 
   const Scenario& scenario_;
   std::vector<Path> paths_;
-  absl::flat_hash_map<uint32_t, size_t> path_of_plsp_id_;
-  absl::flat_hash_map<uint32_t, size_t> unanswered_;  // paths by SRP-ID
+  HashMap<uint32_t, size_t> path_of_plsp_id_;
+  HashMap<uint32_t, size_t> unanswered_;  // paths by SRP-ID
   Bytes last_message_;
   Bytes last_report_;
   Queue queue_;

@@ -2,8 +2,6 @@
 
 // What the lab PCE plays to each PCC. docs/scenarios.md describes the file.
 
-#include <absl/container/flat_hash_map.h>
-
 #include <variant>
 
 #include "agent/base/bytes.h"
@@ -11,6 +9,7 @@
 #include "agent/pce/scenario/expectation.h"
 #include "agent/pce/scenario/request.h"
 #include "agent/pcep/codepoints.h"
+#include "fib/hash_table.h"
 
 namespace headend::pce {
 
@@ -63,8 +62,8 @@ class PathIndex {
   size_t size() const { return by_name_.size() + by_plsp_id_.size(); }
 
  private:
-  absl::flat_hash_map<std::string, size_t> by_name_;
-  absl::flat_hash_map<uint32_t, size_t> by_plsp_id_;
+  HashMap<std::string, size_t> by_name_;
+  HashMap<uint32_t, size_t> by_plsp_id_;
 };
 
 struct Scenario {
