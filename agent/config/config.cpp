@@ -118,6 +118,7 @@ Config read_config(Document& document, const Sources& sources) {
   const bool table_is_good = read_table(root["sid-table"], sources, config);
   read_pces(root["pces"], sources, settings.peers, config.transports);
   config.bgp = read_bgp_ls(root["bgp-ls"], sources, settings.peers);
+  settings.timers.topology_delay = config.bgp.topology_delay;
   if (config.bgp.has(bgp::Direction::announce) && !config.learns() && !config.topology &&
       table_is_good) {
     (root["bgp-ls"] ? root["bgp-ls"] : root)

@@ -55,7 +55,7 @@ class BindingCheck {
   const Peer& peer_;
   bool updates_;
   bool frees_some_ = false;
-  absl::flat_hash_map<fib::Sid, policy::PolicyKey> claims_;
+  HashMap<fib::Sid, policy::PolicyKey> claims_;
 };
 
 }  // namespace

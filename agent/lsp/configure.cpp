@@ -14,17 +14,20 @@
 namespace headend::lsp {
 namespace {
 
+constexpr size_t kMostFormerConstraints = 4;
+
 struct Configured {
   policy::PolicyKey key;
   const ConfiguredPath* path;
 };
 
 using PathsByName =
-    absl::flat_hash_map<std::string_view, Configured, std::hash<std::string_view>, std::equal_to<>>;
-using PoliciesByKey = absl::flat_hash_map<policy::PolicyKey, const ConfiguredPolicy*>;
+    HashMap<std::string_view, Configured, std::hash<std::string_view>, std::equal_to<>>;
+using PoliciesByKey = HashMap<policy::PolicyKey, const ConfiguredPolicy*>;
 
 PathsByName paths_of(Database& database, const ConfiguredPolicies& policies) {
-  PathsByName paths(policies.size());
+  PathsByName paths;
+  paths.reserve(policies.size());
   for (const ConfiguredPolicy* policy : policies) {
     for (const ConfiguredPath& path : policy->paths) {
       database.count_step();
@@ -35,7 +38,8 @@ PathsByName paths_of(Database& database, const ConfiguredPolicies& policies) {
 }
 
 PoliciesByKey policies_by_key(Database& database, const ConfiguredPolicies& policies) {
-  PoliciesByKey by_key(policies.size());
+  PoliciesByKey by_key;
+  by_key.reserve(policies.size());
   for (const ConfiguredPolicy* policy : policies) {
     database.count_step();
     by_key[policy->key] = policy;
@@ -66,7 +70,7 @@ void remove_paths_that_are_gone(Database& database, const Settings& before,
                                 const ConfiguredPolicy& policy, const ConfiguredPolicy* successor,
                                 const PathsByName& paths, Predecessors& predecessors) {
   const Renames renames = successor != nullptr ? renumbered_paths(policy, *successor) : Renames();
-  absl::flat_hash_set<std::string> taken_over;
+  HashSet<std::string> taken_over;
   for (const auto& [old_name, new_name] : renames) taken_over.insert(new_name);
   for (const ConfiguredPath& path : policy.paths) {
     database.count_step();
@@ -128,8 +132,10 @@ void change_path(Database& database, PathId id, const ConfiguredPath& before,
   Lsp::Extras extras = lsp.extras ? *lsp.extras : Lsp::Extras();
   extras.constraints = wanted.constraints;
   forget_overruled(extras.from_pce, before.constraints, wanted.constraints);
-  if (before.constraints != wanted.constraints)
-    extras.former = std::make_shared<pcep::Constraints>(before.constraints);
+  if (before.constraints != wanted.constraints && !before.constraints.empty()) {
+    if (extras.former.size() == kMostFormerConstraints) extras.former.erase(extras.former.begin());
+    extras.former.push_back({before.constraints, database.now()});
+  }
   for (const pcep::Binding& binding : extras.bindings) path.add_binding(binding.sid);
   database.set_shut_down(id, !wanted.path.administratively_up);
   database.set_extras(id, std::move(extras));

@@ -98,7 +98,7 @@ class Database : private policy::StoreListener {
   }
   void set_left_out(LeftOutPaths paths) { left_out_ = std::move(paths); }
 
-  using Groups = absl::flat_hash_map<pcep::GroupId, absl::btree_set<PathId>>;
+  using Groups = HashMap<pcep::GroupId, absl::btree_set<PathId>>;
   // The paths in each disjoint group.
   const Groups& groups() const { return groups_; }
   // Grows whenever a path, its constraints or its state may have changed.

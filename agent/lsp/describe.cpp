@@ -187,9 +187,12 @@ class Describer {
     for (fib::Segment& segment : segments) segment.algorithm.reset();
   }
 
-  // For a PCE that reads only a SID with at most a node's NAI.
+  // For a PCE that reads only a SID with at most a node's NAI. A hop without a SID can crash it, so
+  // a list that does not resolve is reported as empty.
   void strip_nai(fib::Segments& segments) const {
-    const verify::Resolution resolved = store_.resolve(segments, path_, policy_.key, path_.policy);
+    verify::Rules whole_list = rules_;
+    whole_list.exclude_endpoint_sid = false;
+    const verify::Resolution resolved = store_.resolve(segments, whole_list, path_.policy);
     for (size_t i = 0; i < segments.size(); ++i) {
       fib::Segment& segment = segments[i];
       if (!segment.sid && !resolved.reason && i < resolved.installed.sids.size()) {
@@ -198,6 +201,10 @@ class Describer {
       }
       if (segment.sid && segment.nai.is_adjacency()) segment.nai = {};
     }
+    const auto lacks_sid = [](const fib::Segment& segment) {
+      return !segment.sid && !segment.index;
+    };
+    if (std::ranges::any_of(segments, lacks_sid)) segments.clear();
   }
 
   // RFC 8664 section 4.4: the RRO is the SID list that was applied.

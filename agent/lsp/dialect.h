@@ -77,6 +77,11 @@ class Dialect {
   bool keeps_setup_type() const { return get<bool>(Switch::missing_setup_type); }
   bool puts_rro_last() const { return get<bool>(Switch::rro); }
   bool repeats_down_paths() const { return get<bool>(Switch::down_paths); }
+  // These two switches are for a PCE that answers each unsolicited report with a path, as Pola
+  // does.
+  bool computes_on_reports() const {
+    return empty_ero_reports() == EmptyEro::after_sync || repeats_down_paths();
+  }
   bool numbers_removals() const { return get<bool>(Switch::removal_srp_id); }
   bool omits_constraint_capabilities() const { return get<bool>(Switch::constraint_capabilities); }
   RouteObject xro() const { return get<RouteObject>(Switch::xro); }

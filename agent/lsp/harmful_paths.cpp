@@ -6,33 +6,52 @@ namespace headend::lsp {
 namespace {
 
 constexpr int kStrikes = 3;
-constexpr size_t kMostUnanswered = 1024;
+constexpr size_t kMostUnanswered = 100'000;
+// Answers come in order, so each is looked for only among the first few unanswered reports.
+constexpr size_t kMostSkippedReports = 1024;
 // A PCE that has been quiet for longer has survived what we sent.
 constexpr Duration kLongestReaction = std::chrono::seconds(2);
 
 }  // namespace
 
+bool HarmfulPaths::may_be_reacting(Time now) const { return now <= busy_until_ + kLongestReaction; }
+
+void HarmfulPaths::on_message_sent(Duration time_to_handle, Time now) {
+  if (!may_be_reacting(now)) unanswered_.clear();
+  busy_until_ = std::max(busy_until_, now) + time_to_handle;
+}
+
 void HarmfulPaths::on_unsolicited_report(uint32_t plsp_id, Time now) {
-  if (now - std::exchange(last_activity_, now) > kLongestReaction) unanswered_.clear();
+  on_message_sent({}, now);
   if (unanswered_.size() < kMostUnanswered) unanswered_.push_back(plsp_id);
 }
 
 void HarmfulPaths::on_request(uint32_t plsp_id, Time now) {
-  const auto answered = std::ranges::find(unanswered_, plsp_id);
-  if (answered == unanswered_.end()) return;
+  if (unanswered_.empty()) return;
+  const auto last = unanswered_.begin() +
+                    static_cast<ptrdiff_t>(std::min(unanswered_.size(), kMostSkippedReports));
+  const auto answered = std::find(unanswered_.begin(), last, plsp_id);
+  if (answered == last) return;
   unanswered_.erase(unanswered_.begin(), answered + 1);
-  last_activity_ = now;
+  busy_until_ = std::max(busy_until_, now);
 }
 
 std::optional<uint32_t> HarmfulPaths::on_session_lost(bool hung_up, Time now) {
-  const bool has_cause =
-      hung_up && !unanswered_.empty() && now - last_activity_ <= kLongestReaction;
+  const bool has_cause = hung_up && !unanswered_.empty() && may_be_reacting(now);
   const uint32_t cause = has_cause ? unanswered_.front() : 0;
   unanswered_ = {};
+  busy_until_ = {};
   strikes_ = std::exchange(suspect_, cause) == cause ? strikes_ + 1 : 1;
   if (!has_cause || strikes_ < kStrikes) return std::nullopt;
   withheld_.insert(std::ranges::lower_bound(withheld_, cause), cause);
+  if (retry_at_ <= now) retry_at_ = kNever;
   return cause;
+}
+
+std::vector<uint32_t> HarmfulPaths::release(Time now) {
+  if (retry_at_ <= now) retry_at_ = kNever;
+  if (!withheld_.empty()) strikes_ = 0;
+  return std::exchange(withheld_, {});
 }
 
 bool HarmfulPaths::is_withheld(uint32_t plsp_id) const {

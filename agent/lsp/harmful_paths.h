@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <deque>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -16,21 +17,32 @@ namespace headend::lsp {
 // three times in a row is withheld: it gets no more unsolicited reports. Paths go by PLSP-ID.
 class HarmfulPaths {
  public:
+  // For a PCE that takes this long over each message: its reaction to a report can be that much
+  // later.
+  void on_message_sent(Duration time_to_handle, Time now);
   void on_unsolicited_report(uint32_t plsp_id, Time now);
   void on_request(uint32_t plsp_id, Time now);
   // `hung_up`: the PCE ended an established session. Returns the path that is withheld from now on.
   std::optional<uint32_t> on_session_lost(bool hung_up, Time now);
 
   bool is_withheld(uint32_t plsp_id) const;
-  // Returns the paths that were withheld. What made them harmful may have changed.
-  std::vector<uint32_t> release() { return std::exchange(withheld_, {}); }
+  // The network has changed, and the PCE should know of that by `time`.
+  void retry_at(Time time) { retry_at_ = time; }
+  // When release() is due.
+  Time deadline() const { return withheld_.empty() ? kNever : retry_at_; }
+  // Returns the paths that were withheld. Each starts afresh, since Pola sees a changed network
+  // only in the session after the next close.
+  std::vector<uint32_t> release(Time now);
 
  private:
-  std::vector<uint32_t> unanswered_;  // in the order of their reports
-  Time last_activity_;
+  bool may_be_reacting(Time now) const;
+
+  std::deque<uint32_t> unanswered_;  // in the order of their reports
+  Time busy_until_;                  // with what we have sent
   uint32_t suspect_ = 0;
   int strikes_ = 0;
   std::vector<uint32_t> withheld_;  // in ascending order
+  Time retry_at_ = kNever;
 };
 
 }  // namespace headend::lsp

@@ -54,7 +54,9 @@ LeftOut Headend::configure(std::shared_ptr<const Settings> settings, Identity id
     const auto before = database_.replace_settings(std::move(settings), std::move(identity), rules);
     configure_peers();
     left_out = apply_policies(database_, *before, former_identity);
-    if (change == ConfigChange::reload) retry_harmful_paths();
+    if (change == ConfigChange::reload)
+      database_.for_each_peer([&](Peer& peer) { retry_harmful_paths(peer); });
+    note_change_of_network(now);
   });
   database_.at(now, [&] {
     database_.store().paths().for_each_id([&](PathId id) {
@@ -67,12 +69,17 @@ LeftOut Headend::configure(std::shared_ptr<const Settings> settings, Identity id
 }
 
 // After a reload or a change of the network, a PCE may be able to compute what it could not.
-void Headend::retry_harmful_paths() {
-  database_.for_each_peer([&](Peer& peer) {
-    for (const uint32_t plsp_id : peer.harmful.release()) {
-      if (const PathId id = database_.find(plsp_id); id != kNoPath) database_.mark_stale(id, peer);
-    }
-  });
+void Headend::retry_harmful_paths(Peer& peer) {
+  for (const uint32_t plsp_id : peer.harmful.release(database_.now())) {
+    if (const PathId id = database_.find(plsp_id); id != kNoPath) database_.mark_stale(id, peer);
+  }
+}
+
+void Headend::note_change_of_network(Time now) {
+  const uint32_t generation = database_.store().network().generation();
+  if (std::exchange(network_generation_, generation).value_or(generation) == generation) return;
+  const Time known_to_pces = now + database_.settings().timers.topology_delay;
+  database_.for_each_peer([&](Peer& peer) { peer.harmful.retry_at(known_to_pces); });
 }
 
 void Headend::configure_peers() {
@@ -98,7 +105,7 @@ bool Headend::outlives(PeerId peer, const Settings& settings, const Identity& id
 }
 
 size_t Headend::catch_up(Time now, size_t most) {
-  retry_harmful_paths();
+  note_change_of_network(now);
   return database_.catch_up(now, most);
 }
 
@@ -107,6 +114,7 @@ void Headend::tick(Time now) {
     database_.for_each_peer([&](Peer& peer) {
       if (peer.connection) peer.session().tick(now);
       time_out_requests(database_, peer);
+      if (peer.harmful.deadline() <= now) retry_harmful_paths(peer);
       if (peer.redelegate_at <= now) redelegate(database_, peer);
     });
     if (database_.next_expiry() <= now) expire_state(database_);
@@ -121,7 +129,7 @@ Bytes Headend::take_keepalive(PeerId peer, Time now) {
 Time Headend::deadline() const {
   Time first = database_.next_expiry();
   database_.for_each_peer([&](const Peer& peer) {
-    first = std::min({first, peer.redelegate_at, request_deadline(peer),
+    first = std::min({first, peer.redelegate_at, request_deadline(peer), peer.harmful.deadline(),
                       peer.connection ? peer.session().deadline() : kNever});
   });
   return first;

@@ -59,7 +59,8 @@ class Headend {
 
  private:
   void configure_peers();
-  void retry_harmful_paths();
+  void retry_harmful_paths(Peer& peer);
+  void note_change_of_network(Time now);
   void end_connection(Peer& peer, const std::string& cause, bool by_peer);
   void on_established(Peer& peer);
   void handle_input(Peer& peer);
@@ -68,6 +69,7 @@ class Headend {
   void handle_error_or_notification(Peer& peer, const pcep::Message& message);
 
   Database database_;
+  std::optional<uint32_t> network_generation_;  // when it was last looked at
 };
 
 }  // namespace headend::lsp

@@ -72,19 +72,23 @@ struct EndPoints {
   bool operator==(const EndPoints&) const = default;
 };
 
+struct FormerConstraints {
+  pcep::Constraints constraints;
+  Time replaced_at;
+};
+
 struct Lsp {
   // Fields that most paths lack. They are allocated only when needed, to keep an Lsp small.
   struct Extras {
     pcep::Constraints constraints;  // its author's: the config's, or the initiating PCE's
     pcep::Constraints from_pce;     // what a PCE has added to a path from the config
-    // The config's constraints before a reload. They are kept while a PCE's updates may still
-    // repeat them.
-    std::shared_ptr<const pcep::Constraints> former;
+    // The config's constraints before its latest changes, which a PCE's update may yet repeat.
+    std::vector<FormerConstraints> former;
     std::vector<pcep::Metric> computed;   // what that PCE says the present segments cost
     std::vector<pcep::Binding> bindings;  // as a PCE gave them
 
     bool empty() const {
-      return constraints.empty() && from_pce.empty() && !former && computed.empty() &&
+      return constraints.empty() && from_pce.empty() && former.empty() && computed.empty() &&
              bindings.empty();
     }
     // Its disjoint group, or null.

@@ -2,8 +2,6 @@
 
 // One configured PCE: what lasts across its sessions, and the session of the moment.
 
-#include <absl/container/flat_hash_map.h>
-
 #include <deque>
 #include <experimental/propagate_const>
 #include <functional>
@@ -14,6 +12,7 @@
 #include "agent/lsp/observer.h"
 #include "agent/lsp/retry.h"
 #include "agent/lsp/settings.h"
+#include "fib/hash_table.h"
 
 namespace headend::lsp {
 
@@ -72,9 +71,9 @@ struct Connection {
   std::optional<size_t> left_to_synchronize;  // entries of the queue before the end marker
   std::optional<Time> synchronizing_since;    // until the end marker has left
   uint32_t resync_srp_id = 0;
-  absl::flat_hash_map<policy::PathId, std::vector<pcep::Binding>> reported_bindings;
-  absl::flat_hash_map<policy::PathId, pcep::DisjointGroup> reported_groups;
-  absl::flat_hash_map<uint32_t, Time> reported_failures;  // by PLSP-ID
+  HashMap<policy::PathId, std::vector<pcep::Binding>> reported_bindings;
+  HashMap<policy::PathId, pcep::DisjointGroup> reported_groups;
+  HashMap<uint32_t, Time> reported_failures;  // by PLSP-ID
   PathRequests requests;
 
   // Older or vendor encodings that the PCE has used. Our reports then use them too.

@@ -2,9 +2,8 @@
 
 // Hands out PLSP-IDs, and finds the path of one.
 
-#include <absl/container/flat_hash_map.h>
-
 #include "agent/policy/model.h"
+#include "fib/hash_table.h"
 
 namespace headend::lsp {
 
@@ -25,7 +24,7 @@ class PlspIds {
     uint32_t used = 0;
   };
 
-  absl::flat_hash_map<uint32_t, Page> pages_;
+  HashMap<uint32_t, Page> pages_;
   uint32_t used_ = 0;
   mutable uint32_t last_ = 0;  // the search goes on after it
   bool has_wrapped_ = false;   // until then, every ID after `last_` is free

@@ -1,5 +1,7 @@
 #include "agent/lsp/predecessors.h"
 
+#include "agent/lsp/intent.h"
+
 namespace headend::lsp {
 namespace {
 
@@ -9,9 +11,10 @@ std::optional<Duration> state_time_left(const Database& database, const Lsp& lsp
   return lsp.control.owner() != kNoPeer ? database.settings().timers.state : std::nullopt;
 }
 
-bool asks_for_the_same(const ConfiguredPath& one, const ConfiguredPath& other) {
-  return one.path.preference == other.path.preference && one.path.plane == other.path.plane &&
-         one.constraints == other.constraints;
+using RankedIntent = std::pair<uint32_t, Intent>;  // with the preference
+
+RankedIntent ranked_intent_of(const ConfiguredPath& path) {
+  return {path.path.preference, Intent(path)};
 }
 
 // The dynamic paths that are named by their place in the policy.
@@ -34,16 +37,20 @@ Renames renumbered_paths(const ConfiguredPolicy& before, const ConfiguredPolicy&
   std::vector<const ConfiguredPath*> moved = numbered_paths_of(before);
   std::erase_if(moved, [&](const ConfiguredPath* old) {
     const auto namesake = unmatched.find(old->path.name);
-    const bool stays = namesake != unmatched.end() && asks_for_the_same(*old, *namesake->second);
+    const bool stays = namesake != unmatched.end() &&
+                       ranked_intent_of(*old) == ranked_intent_of(*namesake->second);
     if (stays) unmatched.erase(namesake);
     return stays;
   });
+  // The last of each list is taken first.
+  HashMap<RankedIntent, std::vector<std::string_view>> heirs;
+  for (auto now = unmatched.rbegin(); now != unmatched.rend(); ++now)
+    heirs[ranked_intent_of(*now->second)].push_back(now->first);
   for (const ConfiguredPath* old : moved) {
-    const auto heir = std::ranges::find_if(
-        unmatched, [&](const auto& now) { return asks_for_the_same(*old, *now.second); });
-    if (heir == unmatched.end()) continue;
-    renames.emplace(old->path.name, heir->first);
-    unmatched.erase(heir);
+    const auto names = heirs.find(ranked_intent_of(*old));
+    if (names == heirs.end() || names->second.empty()) continue;
+    renames.emplace(old->path.name, names->second.back());
+    names->second.pop_back();
   }
   return renames;
 }

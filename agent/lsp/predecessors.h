@@ -18,7 +18,7 @@ struct Predecessor {
 // Unnamed paths of equal preference are numbered, and so named, in their order. If a reload removes
 // or inserts one, those after it get other names. This gives the old and new name of each such
 // dynamic path, which is known by its constraints.
-using Renames = absl::flat_hash_map<std::string, std::string>;
+using Renames = HashMap<std::string, std::string>;
 Renames renumbered_paths(const ConfiguredPolicy& before, const ConfiguredPolicy& after);
 
 // The dynamic paths that one reload removes.
@@ -34,7 +34,7 @@ class Predecessors {
 
  private:
   template <typename Key>
-  using Index = absl::flat_hash_map<std::pair<policy::PolicyKey, Key>, const Predecessor*>;
+  using Index = HashMap<std::pair<policy::PolicyKey, Key>, const Predecessor*>;
 
   std::deque<Predecessor> all_;
   Index<std::string> by_name_;

@@ -63,6 +63,8 @@ std::string what_it_waits_for(const Database& database, PathId id) {
     return fmt::format("PCE {} has not been told of it, because of `empty-ero-reports: withhold`",
                        name);
   }
+  if (owner.settings.dialect.computes_on_reports())
+    return fmt::format("it is delegated to PCE {}, which has sent no update", name);
   return fmt::format(
       "it is delegated to PCE {}, which has sent no update; if that PCE only answers requests, set "
       "`path-requests: always`",

@@ -8,6 +8,8 @@ namespace headend::lsp {
 namespace {
 
 constexpr size_t kMostFailuresTimed = 4096;
+// Pola sleeps 10 ms for each message, before any work.
+constexpr std::chrono::milliseconds kPolasPace{25};
 
 pcep::LspIdentifiers no_identifiers() {
   const fib::Address zero = fib::Address::unspecified(fib::Family::v4);
@@ -33,6 +35,7 @@ void send_report(Peer& peer, const pcep::Item& item, Time now) {
     suspect_if(lsp.plsp_id != 0 && item.eros.front().segments.empty(), Suspect::empty_ero);
   }
   suspect_if(lsp.plsp_id != 0 && !lsp.sync && item.srp->id == 0, Suspect::unsolicited_report);
+  if (peer.settings.dialect.computes_on_reports()) peer.harmful.on_message_sent(kPolasPace, now);
   peer.session().send(pcep::MessageType::report, item);
 }
 

@@ -26,7 +26,8 @@ struct Advice {
 constexpr Advice kAdvice[] = {
     {"a PCErr that starts with an SRP object", "`srp-in-errors: omit` (or `dialect: pola`)"},
     {"a PCReq", "`path-requests: never` (or `dialect: pola`)"},
-    {"a report with an empty ERO", "`empty-ero-reports: withhold` (or `dialect: pola`)"},
+    {"a report with an empty ERO",
+     "`empty-ero-reports: withhold` (or `dialect: pola`, or `pola-ted` if its TED is on)"},
     {"an unsolicited report", "`unsolicited-reports: as-sync` (or `dialect: pola`)"},
     {"a report with LSP-ERROR-CODE 10", "`verification-error: code-4`"},
     {"a report with an adjacency or SID-less NAI", "`ero-nai: strip` (or `dialect: pola`)"},
@@ -85,10 +86,10 @@ std::string Retry::hint(const Dialect& dialect) const {
   const Advice& advice = kAdvice[std::countr_zero(common_)];
   const std::string fact =
       fmt::format("; it has closed {} sessions in a row right after {}", streak_, advice.message);
-  // This PCE computes a path only for a report with an empty ERO, so we do not advise withholding
-  // those.
-  if (Suspect(std::countr_zero(common_)) == Suspect::empty_ero &&
-      dialect.empty_ero_reports() == EmptyEro::after_sync) {
+  // This PCE computes a path only for such reports, so we do not advise withholding them.
+  const auto suspect = Suspect(std::countr_zero(common_));
+  if (dialect.computes_on_reports() &&
+      (suspect == Suspect::empty_ero || suspect == Suspect::unsolicited_report)) {
     return fact + ": it may be unable to compute that path";
   }
   return fmt::format("{}: {} may help", fact, advice.remedy);

@@ -2,13 +2,12 @@
 
 // What a config tells a headend. All headends of a fleet share one Settings.
 
-#include <absl/container/flat_hash_map.h>
-
 #include "agent/base/time.h"
 #include "agent/lsp/dialect.h"
 #include "agent/pcep/codepoints.h"
 #include "agent/pcep/message.h"
 #include "agent/policy/model.h"
+#include "fib/hash_table.h"
 
 namespace headend::lsp {
 
@@ -60,6 +59,7 @@ struct Timers {
   Duration redelegation = std::chrono::seconds(30);
   std::optional<Duration> state = std::chrono::seconds(120);  // none: for ever
   Duration request = std::chrono::seconds(30);
+  Duration topology_delay{};  // how long a PCE takes to learn of a change of the network
 };
 
 struct Limits {
@@ -76,7 +76,7 @@ struct Settings {
   std::vector<PeerSettings> peers;
   std::vector<ConfiguredPolicy> policies;  // those for all headends first
   // The positions of the others, by the names of the headends that have them.
-  absl::flat_hash_map<std::string, std::vector<uint32_t>> policies_by_headend;
+  HashMap<std::string, std::vector<uint32_t>> policies_by_headend;
 };
 
 // What differs between the headends of a fleet.

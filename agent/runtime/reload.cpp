@@ -20,6 +20,10 @@ constexpr size_t kBytesPerHeadend = 8 << 10;
 constexpr size_t kBytesPerPath = 1 << 10;
 constexpr size_t kBytesPerSegment = 64;
 constexpr size_t kBytesPerComparedPath = 256;
+// The reports of removed paths are made at once, and pass through several buffers.
+constexpr size_t kBytesPerRemovalReport = 1 << 10;
+constexpr size_t kBytesPerReportedSegment = 256;
+constexpr size_t kBytesPerPredecessor = 1 << 10;
 constexpr size_t kBytesPerNodeOrLink = 2 << 10;
 
 void ensure_descriptors(const Config& config) {
@@ -37,7 +41,7 @@ void ensure_descriptors(const Config& config) {
 template <typename Item, typename KeyOf, typename IsSame>
 ChangeCounts compare(const std::vector<Item>& before, const std::vector<Item>& after, KeyOf key_of,
                      IsSame is_same) {
-  absl::flat_hash_map<std::invoke_result_t<KeyOf, const Item&>, size_t> positions;
+  HashMap<std::invoke_result_t<KeyOf, const Item&>, size_t> positions;
   for (size_t i = 0; i < before.size(); ++i) positions.emplace(key_of(before[i]), i);
   ChangeCounts counts;
   for (size_t i = 0; i < after.size(); ++i) {
@@ -59,6 +63,11 @@ bool has_same_paths(const lsp::ConfiguredPolicy& one, const lsp::ConfiguredPolic
       one.paths, other.paths, [](const lsp::ConfiguredPath& path) { return path.path.name; },
       [&](size_t i, size_t j) { return one.paths[i] == other.paths[j]; });
   return counts.added + counts.removed + counts.changed == 0;
+}
+
+// A fleet may have several policies of one color and endpoint, for different headends.
+std::pair<policy::PolicyKey, std::string> key_of_policy(const lsp::ConfiguredPolicy& policy) {
+  return {policy.key, policy.headends ? policy.headends->front() : ""};
 }
 
 bool has_same_headends(const lsp::ConfiguredPolicy& one, const lsp::ConfiguredPolicy& other) {
@@ -101,16 +110,12 @@ std::vector<fib::Route> routes_of(const Config& config) {
 ReloadChanges compare(const Config& before, const Config& after) {
   const lsp::Settings& old = *before.settings;
   const lsp::Settings& wanted = *after.settings;
-  return {.policies = compare(
-              old.policies, wanted.policies,
-              [](const lsp::ConfiguredPolicy& policy) {
-                return std::pair(policy.key, policy.headends ? policy.headends->front() : "");
-              },
-              [&](size_t i, size_t j) {
-                return *old.policies[i].rules == *wanted.policies[j].rules &&
-                       has_same_headends(old.policies[i], wanted.policies[j]) &&
-                       has_same_paths(old.policies[i], wanted.policies[j]);
-              }),
+  return {.policies = compare(old.policies, wanted.policies, key_of_policy,
+                              [&](size_t i, size_t j) {
+                                return *old.policies[i].rules == *wanted.policies[j].rules &&
+                                       has_same_headends(old.policies[i], wanted.policies[j]) &&
+                                       has_same_paths(old.policies[i], wanted.policies[j]);
+                              }),
           .pces = compare(
               old.peers, wanted.peers, [](const lsp::PeerSettings& peer) { return peer.name; },
               [&](size_t i, size_t j) {
@@ -144,12 +149,38 @@ struct Footprint {
   size_t bytes = 0;  // of all headends
 };
 
+size_t bytes_to_withdraw(const lsp::ConfiguredPath& path, size_t pces) {
+  size_t report = kBytesPerRemovalReport + 16 * path.path.name.size();
+  for (const auto& list : path.path.lists)
+    report += kBytesPerReportedSegment * list.segments.unpack().size();
+  return pces * report + (path.dynamic ? kBytesPerPredecessor : 0);
+}
+
+// It assumes that all paths of a policy are withdrawn if any of them changes.
+size_t bytes_to_withdraw(const Config& before, const Config& after) {
+  HashMap<std::pair<policy::PolicyKey, std::string>, const lsp::ConfiguredPolicy*> successors;
+  for (const lsp::ConfiguredPolicy& policy : after.settings->policies)
+    successors.emplace(key_of_policy(policy), &policy);
+  size_t bytes = 0;
+  for (const lsp::ConfiguredPolicy& policy : before.settings->policies) {
+    const auto successor = successors.find(key_of_policy(policy));
+    const bool stays =
+        successor != successors.end() && has_same_headends(policy, *successor->second);
+    if (stays && policy.paths == successor->second->paths) continue;
+    size_t each = 0;
+    for (const lsp::ConfiguredPath& path : policy.paths)
+      each += bytes_to_withdraw(path, before.settings->peers.size());
+    bytes += each * (policy.headends ? policy.headends->size() : before.members.size());
+  }
+  return bytes;
+}
+
 size_t bytes_to_apply(const Config& before, const Config& after) {
   const Footprint old(before);
   const Footprint wanted(after);
   const size_t table =
       after.topology ? after.topology->nodes.size() + after.topology->links.size() : 0;
-  return wanted.bytes - std::min(old.bytes, wanted.bytes) +
+  return wanted.bytes - std::min(old.bytes, wanted.bytes) + bytes_to_withdraw(before, after) +
          kBytesPerComparedPath * (old.paths + wanted.paths) + kBytesPerNodeOrLink * table;
 }
 

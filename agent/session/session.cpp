@@ -235,7 +235,8 @@ void Session::tick(Time now) {
   } else if (now >= dead_at()) {
     const std::string silence =
         may_be_blocked()
-            ? fmt::format("the {} has requests waiting, but has read nothing", peer_noun())
+            ? fmt::format("the {} has requests waiting, and has taken no more of our bytes",
+                          peer_noun())
             : fmt::format("nothing from the {}", peer_noun());
     close(pcep::CloseReason::dead_timer,
           fmt::format("the dead timer expired: {} for {} s", silence, dead_time().count()));

@@ -78,6 +78,27 @@ TEST(Intent, AnUpdateThatCrossesAReloadDoesNotBringItsConstraintsBack) {
   }
 }
 
+TEST(Intent, AnUpdateMayCrossSeveralReloads) {
+  Lab lab(dynamic_path("dynamic: {metric: te, bound: 100}"));
+  Pce pce = lab.open();
+  lab.reload(dynamic_path("dynamic: {metric: te}"));
+  lab.reload(dynamic_path("dynamic: {metric: te, bandwidth: 1000}"));
+  pce.takes();
+  pce.sends(update(1, {.objects = kTeObjective + kTeBoundOf100})).gets("metric=2/0/0");
+}
+
+TEST(Intent, APceMayLaterSetWhatTheConfigUsedToHave) {
+  for (const bool reconnects : {false, true}) {
+    Lab lab(dynamic_path("dynamic: {metric: te, bound: 100}"));
+    Pce pce = lab.open();
+    lab.reload(dynamic_path("dynamic: {metric: te}"));
+    lab.wait(reconnects ? 1 : 6);
+    if (reconnects) pce.hangs_up().opens();
+    pce.takes();
+    pce.sends(update(1, {.objects = kTeObjective + kTeBoundOf100})).gets("metric=2/0/0|2/1/100");
+  }
+}
+
 TEST(Intent, AReloadKeepsThePcesConstraintsAndPreference) {
   const std::string lspa = "00000001000000020000000403020100";
   const Wire bandwidth = object(5, 1, hex("447a0000"));

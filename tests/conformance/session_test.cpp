@@ -177,8 +177,9 @@ TEST(Session, WaitsLongerForAPceWhoseRequestsFillTheSocket) {
     EXPECT_FALSE(lab.headend().has_ended(0));
     lab.wait(1);
     pce.stalls(false);
-    EXPECT_NE(lab.log().find("but has read nothing for " + std::to_string(patience) + " s"),
-              std::string::npos);
+    EXPECT_NE(
+        lab.log().find("has taken no more of our bytes for " + std::to_string(patience) + " s"),
+        std::string::npos);
   }
 }
 

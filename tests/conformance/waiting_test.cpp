@@ -181,5 +181,70 @@ policies:
   pce.gets("name=lost-a");
 }
 
+// A session in which Pola handles each report in 10 ms, and closes when it comes to the last.
+void close_over_last_report(Lab& lab, uint32_t answered) {
+  Pce pce = lab.pce().opens();
+  lab.wait(0.01 * static_cast<double>(pce.takes().size() - answered));
+  for (uint32_t plsp_id = 1; plsp_id <= answered; ++plsp_id) {
+    pce.sends(update(plsp_id, {.hops = ""}));
+    lab.wait(0.01);
+  }
+  pce.hangs_up();
+}
+
+TEST(Pola, APathIsFoundBehindManyOthers) {
+  const std::string lost =
+      "  - {color: 9999, endpoint: 192.0.2.99, name: lost, candidate-paths: {name: a, dynamic: "
+      "true}}";
+  for (const auto& [others, answered] :
+       {std::pair("segments: 16004", 0), {"dynamic: true", 1100}}) {
+    Lab lab(pce_with("dialect: pola-ted") +
+            "\npolicies:\n  - {color: 1-1100, endpoint: 192.0.2.4, candidate-paths: {" + others +
+            "}}\n" + lost);
+    for (int attempt = 0; attempt < 3; ++attempt) close_over_last_report(lab, answered);
+    EXPECT_THAT(lab.log(), testing::HasSubstr("right after our report of path \"lost-a\""));
+  }
+}
+
+// Pola's TED lags, and a session keeps the TED that it began with.
+TEST(Pola, AWithheldPathIsTriedAgainOnceThePceKnowsTheChangedNetwork) {
+  Lab lab(pce_with("dialect: pola-ted") +
+          "\npolicies: {color: 1, endpoint: 192.0.2.4, name: far, "
+          "candidate-paths: {name: a, dynamic: true}}");
+  lab.fail("node pe4");
+  lab.wait(10);
+  for (int attempt = 0; attempt < 3; ++attempt) close_over_last_report(lab, 0);
+  Pce pce = lab.pce().opens().gets(kEndOfSync);
+  lab.wait(30);
+  lab.restore("node pe4");
+  lab.wait(5.9);
+  pce.gets_nothing();
+  lab.wait(0.1);
+  pce.gets("name=far-a").hangs_up();
+  pce.opens().gets(kEndOfSync + "; name=far-a");
+}
+
+TEST(Pola, GetsNoAdviceThatWouldStopItsComputing) {
+  Lab lab(pce_with("dialect: pola-ted") +
+          "\nverify: always\npolicies: {color: 1, endpoint: 192.0.2.4, "
+          "name: far, candidate-paths: {name: a, dynamic: true}}");
+  Pce pce = lab.open();
+  lab.explains("far-a", kNoPathYet + "it is delegated to PCE far, which has sent no update");
+  pce.sends(update(1));
+  lab.fail("node p2");
+  pce.hangs_up();
+  close_over_last_report(lab, 0);
+  EXPECT_THAT(lab.log(), testing::HasSubstr("report: it may be unable to compute that path"));
+}
+
+// Pola crashes on a hop without a SID.
+TEST(Pola, HearsOfAListThatDoesNotResolveAsEmpty) {
+  const std::string policy =
+      "\npolicies: {color: 1, endpoint: 192.0.2.4, candidate-paths: {segments: {node: "
+      "192.0.2.77}}}";
+  Lab(pce_with("dialect: pola") + policy).pce().opens().gets(kEndOfSync);
+  Lab(pce_with("ero-nai: strip") + policy).pce().opens().gets("o=down ero=;" + kEndOfSync);
+}
+
 }  // namespace
 }  // namespace headend::test

@@ -59,24 +59,56 @@ def test_an_unclosed_quote_costs_no_policy_and_no_session(lab):
     assert agent.show("policy")[0]["state"] == "up"
 
 
-@pytest.mark.parametrize("policy, path, cause", [
-    ("own", "name: b", "own-b cannot take its place: a PCE has created a path of that name"),
-    ("new", "name: a", "new-a cannot take its place: a PCE has created a path of that name"),
-    ("own", "name: a, discriminator: 9", 'a PCE has created "twin" with its identifier')],
-    ids=["path's name", "policy's name", "discriminator"])
-def test_a_path_is_not_given_up_for_one_that_a_pce_is_in_the_way_of(lab, policy, path, cause):
-    def config(policy, path):
-        return (f"policies: {{color: 100, endpoint: 192.0.2.4, name: {policy}, "
-                f"candidate-paths: {{{path}, preference: 900, segments: 16004}}}}")
-    agent, link = lab.session(config("own", "name: a"))
-    link.send(wire.initiate(1, "own-b", color=7) + wire.initiate(2, "new-a", color=8)
-              + wire.initiate(3, "twin", preference=9, origin=30, originator=0))
-    assert [message.kind for message in link.drain()] == [wire.PCRPT] * 3
-    before = agent.show("policy")
-    lab.write("headend.yaml", config(policy, path))
+def own(paths, name="own", color=100):
+    return f"- {{color: {color}, endpoint: 192.0.2.4, name: {name}, candidate-paths: [{paths}]}}\n"
+
+
+def among_a_pces_paths(lab, config):
+    """They have names that the config could give, and the config's discriminator 9 in two colors."""
+    agent, link = lab.session("policies:\n" + config)
+    names = ["own-b", "new-a", "own-101"]
+    link.send(b"".join(wire.initiate(1, name, color=1 + n) for n, name in enumerate(names)))
+    link.send(b"".join(wire.initiate(1, f"twin{color}", color, preference=9, origin=30, originator=0)
+                       for color in (100, 200)))
+    assert {message.kind for message in link.drain()} == {wire.PCRPT}
+    return agent, link
+
+
+PATH_A, PATH_B = "{name: a, segments: 16004}", "{name: b, preference: 5, segments: 16004}"
+NAME_TAKEN, ID_TAKEN = "a PCE has created a path of that name", "with its identifier"
+
+
+@pytest.mark.parametrize("before, after, cause", [
+    (own(PATH_A), own(PATH_B), NAME_TAKEN),
+    (own(PATH_A), own("{name: b, segments: 16003}"), NAME_TAKEN),
+    (own(PATH_A), own(PATH_A, name="new"), NAME_TAKEN),
+    (own(PATH_A), own("{name: a, discriminator: 9, segments: 16004}"), ID_TAKEN),
+    (own("{segments: 16004}"), own("{dynamic: true}, {segments: 16004}"), NAME_TAKEN),
+    (own(PATH_A), own(PATH_B, color=300), NAME_TAKEN),
+    (own(PATH_A), own("{name: a, preference: 9, segments: 16003}", color=200), ID_TAKEN)],
+    ids=["renamed", "renamed and edited", "policy renamed", "discriminator", "renumbered",
+         "recolored and renamed", "recolored and edited"])
+def test_a_path_is_not_given_up_for_one_that_a_pce_is_in_the_way_of(lab, before, after, cause):
+    agent, link = among_a_pces_paths(lab, before)
+    policies_before = agent.show("policy")
+    lab.write("headend.yaml", "policies:\n" + after)
     error = " ".join(agent.cli("reload", status=2).stderr.split())
-    assert "would lose path own-a" in error and cause in error
-    assert link.drain() == [] and agent.show("policy") == before
+    assert "would lose path own-" in error and cause in error
+    assert link.drain() == [] and agent.show("policy") == policies_before
+
+
+@pytest.mark.parametrize("steps", [
+    [own("{name: c, segments: 16004}, " + PATH_B)],
+    [own("{name: a, segments: 16003}, {name: b, preference: 5, dynamic: true}")],
+    [own(PATH_A + ", {name: z, preference: 9, segments: 16004}", name=name)
+     for name in ("own", "other")],
+    [own(f"{PATH_A}, {PATH_B}"), own(PATH_B)]],
+    ids=["another is renamed", "another is edited", "its policy is renamed", "another is removed"])
+def test_a_path_that_replaces_none_is_only_left_out(lab, steps):
+    agent, _ = among_a_pces_paths(lab, own(PATH_A))
+    for config in steps:
+        lab.write("headend.yaml", "policies:\n" + config)
+        assert "is left out" in agent.cli("reload").stdout
 
 
 class SlowFile:
@@ -255,6 +287,29 @@ def test_a_reload_that_would_fill_the_cgroup_changes_nothing(lab, text):
     assert "999 added" in agent.cli("reload").stdout
 
 
+@large
+@pytest.mark.parametrize("path, change", [
+    ("{name: a, segments: 16004}", None), ("{name: a, segments: 16004}", ("policies: ", "#")),
+    ("{name: a, dynamic: true}", ("name: a", "name: b"))], ids=["unchanged", "removed", "renamed"])
+def test_a_reload_with_any_amount_of_memory_is_refused_or_applied(lab, path, change):
+    """The room grows in steps until the reload fits, so that it runs out at many places."""
+    count, pces = 10000, [lab.pce() for _ in range(4)]
+    config = (f"pces: {[pce.address for pce in pces]}\n"
+              f"policies: {{color: 1-{count}, endpoint: 192.0.2.4, candidate-paths: {path}}}")
+    agent = lab.agent(config=config)
+    links = [pce.accept(wire.pce_open()) for pce in pces]
+    lab.write("headend.yaml", config.replace(*change) if change else config)
+    for room in range(8, 200):
+        leave_room(agent.process, room)
+        reload = lab.spawn("--socket", agent.socket, "reload")
+        if reload.wait() == 0:
+            break
+        assert "memory" in reload.stderr.read()
+    assert reload.returncode == 0 and room > 8
+    for link in links:
+        assert sum(report.removed for report in link.drain()) == (count if change else 0)
+
+
 @pytest.mark.parametrize("room", [7, 8, 9, 10])
 @large
 def test_a_live_change_without_memory_changes_nothing(lab, room):
@@ -285,3 +340,26 @@ def test_a_view_without_memory_fails_alone(lab):
     leave_room(agent.process, 0)
     assert "memory" in agent.cli("show", "topology", "--json", status=1).stderr
     assert link.drain() == []
+
+
+@large
+@pytest.mark.parametrize("command", ["audit --wait 1", "audit"])
+def test_an_audit_without_memory_fails_alone(lab, command):
+    count, ends = 20000, range(19001, 19201)
+    table = lab.write("sids.json", json.dumps({
+        "srgb": "16000-99999",
+        "nodes": [{"name": f"n{n}", "index": n, "addresses": f"10.0.{n >> 8}.{n & 255}"}
+                  for n in range(1, count + 1)],
+        "links": [{"ends": [f"n{n}", f"n{n // 2}"]} for n in range(2, count + 1)]}, indent=0))
+    pce = lab.pce()
+    agent = lab.agent("--pce", pce.address, "--sid-table", table, "--name", "n1", config=(
+        f"policies: {{color: 1, endpoint: {[f'n{n}' for n in ends]}, "
+        "candidate-paths: {dynamic: true}}"))
+    link = pce.accept()
+    for plsp_id, end in enumerate(ends, 1):
+        assert link.ask(wire.update(1, plsp_id, [16000 + end])).kind == wire.PCRPT
+    leave_room(agent.process, 0)
+    agent.cli(*command.split(), status=1)
+    assert link.drain() == []
+    leave_room(agent.process, 1000)
+    assert agent.audit()["summary"]["pass"] == len(ends)

@@ -25,9 +25,7 @@ void add_cost(std::vector<pcep::Metric>& costs, const pcep::Metric& metric) {
 
 // An update that the PCE sent before it saw our report of a reload still repeats the old
 // constraints. This removes them, so that they are not kept as constraints that the PCE has added.
-// Returns whether there were any.
-bool forget_echo(pcep::Constraints& from_pce, const pcep::Constraints& former) {
-  const pcep::Constraints before = from_pce;
+void forget_echo(pcep::Constraints& from_pce, const pcep::Constraints& former) {
   if (from_pce.lspa == former.lspa) from_pce.lspa.reset();
   if (from_pce.bandwidth == former.bandwidth) from_pce.bandwidth.reset();
   if (from_pce.via == former.via) from_pce.via.clear();
@@ -38,7 +36,6 @@ bool forget_echo(pcep::Constraints& from_pce, const pcep::Constraints& former) {
   std::erase_if(from_pce.groups, [&](const pcep::DisjointGroup& group) {
     return std::ranges::count(former.groups, group.id, &pcep::DisjointGroup::id) > 0;
   });
-  return from_pce != before;
 }
 
 }  // namespace
@@ -103,6 +100,15 @@ bool Planner::check_membership(const pcep::Constraints& kept) {
                 fmt::format("disjoint group {} has other T, S, N and L flags", group.id.number));
 }
 
+// Whether the PCE may have sent this request before it heard of a change made at that time. PCEP
+// does not acknowledge a report, so that is assumed for a short while, or until the report is sent.
+bool Planner::may_have_crossed(Time change) const {
+  constexpr std::chrono::seconds kLongestCrossing{5};
+  return peer_.connection->established_at <= change &&
+         (database_.now() <= change + kLongestCrossing ||
+          database_.lsp(existing_).is_stale_for(peer_));
+}
+
 // What the config asks for is the user's intent, so a PCE's values are only kept beside it.
 bool Planner::take_constraints() {
   if (!plan_.extras && item_.constraints.empty()) return true;
@@ -148,7 +154,9 @@ bool Planner::take_constraints() {
       kept.metrics.push_back({metric.type, metric.bound, false, metric.value});
     }
   }
-  if (extras.former && !forget_echo(kept, *extras.former)) extras.former.reset();
+  std::erase_if(extras.former,
+                [&](const FormerConstraints& one) { return !may_have_crossed(one.replaced_at); });
+  for (const FormerConstraints& one : extras.former) forget_echo(kept, one.constraints);
   return check_membership(kept);
 }
 

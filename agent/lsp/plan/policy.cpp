@@ -232,7 +232,7 @@ bool Planner::check_identity() {
   if (twin == kNoPath || twin == existing_) return true;
   if (!identity_is_given_) {
     // We chose the discriminator that collides, so we take the first free one instead.
-    absl::flat_hash_set<uint32_t> taken;
+    HashSet<uint32_t> taken;
     for (PathId id = store_.policy(policy_).first; id != kNoPath; id = store_.path(id).next) {
       taken.insert(store_.path(id).identity.discriminator);
     }
