@@ -36,7 +36,7 @@ void HarmfulPaths::on_request(uint32_t plsp_id, Time now) {
   busy_until_ = std::max(busy_until_, now);
 }
 
-std::optional<uint32_t> HarmfulPaths::on_session_lost(bool hung_up, Time now) {
+std::optional<uint32_t> HarmfulPaths::on_session_lost(bool hung_up, Time established_at, Time now) {
   const bool has_cause = hung_up && !unanswered_.empty() && may_be_reacting(now);
   const uint32_t cause = has_cause ? unanswered_.front() : 0;
   unanswered_ = {};
@@ -44,12 +44,22 @@ std::optional<uint32_t> HarmfulPaths::on_session_lost(bool hung_up, Time now) {
   strikes_ = std::exchange(suspect_, cause) == cause ? strikes_ + 1 : 1;
   if (!has_cause || strikes_ < kStrikes) return std::nullopt;
   withheld_.insert(std::ranges::lower_bound(withheld_, cause), cause);
-  if (retry_at_ <= now) retry_at_ = kNever;
+  // The lost session has tried the network as the PCE knew it at that session's start.
+  drop_retries_up_to(established_at);
   return cause;
 }
 
+void HarmfulPaths::retry_at(Time time) {
+  next_retry_ = withheld_.empty() ? time : std::min(next_retry_, time);
+  last_retry_ = time;
+}
+
+void HarmfulPaths::drop_retries_up_to(Time time) {
+  if (next_retry_ <= time) next_retry_ = last_retry_ > time ? last_retry_ : kNever;
+}
+
 std::vector<uint32_t> HarmfulPaths::release(Time now) {
-  if (retry_at_ <= now) retry_at_ = kNever;
+  drop_retries_up_to(now);
   if (!withheld_.empty()) strikes_ = 0;
   return std::exchange(withheld_, {});
 }

@@ -23,26 +23,29 @@ class HarmfulPaths {
   void on_unsolicited_report(uint32_t plsp_id, Time now);
   void on_request(uint32_t plsp_id, Time now);
   // `hung_up`: the PCE ended an established session. Returns the path that is withheld from now on.
-  std::optional<uint32_t> on_session_lost(bool hung_up, Time now);
+  std::optional<uint32_t> on_session_lost(bool hung_up, Time established_at, Time now);
 
   bool is_withheld(uint32_t plsp_id) const;
   // The network has changed, and the PCE should know of that by `time`.
-  void retry_at(Time time) { retry_at_ = time; }
+  void retry_at(Time time);
   // When release() is due.
-  Time deadline() const { return withheld_.empty() ? kNever : retry_at_; }
+  Time deadline() const { return withheld_.empty() ? kNever : next_retry_; }
   // Returns the paths that were withheld. Each starts afresh, since Pola sees a changed network
   // only in the session after the next close.
   std::vector<uint32_t> release(Time now);
 
  private:
   bool may_be_reacting(Time now) const;
+  void drop_retries_up_to(Time time);
 
   std::deque<uint32_t> unanswered_;  // in the order of their reports
   Time busy_until_;                  // with what we have sent
   uint32_t suspect_ = 0;
   int strikes_ = 0;
   std::vector<uint32_t> withheld_;  // in ascending order
-  Time retry_at_ = kNever;
+  // Changes that follow each other closely share retries: one for the first, and one for the last.
+  Time next_retry_ = kNever;
+  Time last_retry_;
 };
 
 }  // namespace headend::lsp

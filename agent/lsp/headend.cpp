@@ -203,7 +203,7 @@ bool Headend::begin_next_message(Peer& peer) {
   } else if (!is_request && message.type != MessageType::reply) {
     handle_error_or_notification(peer, message);
   } else if (!is_request || !reject_whole_for_binding(database_, peer, message)) {
-    peer.retry.on_request();
+    is_request ? peer.retry.on_request() : peer.retry.on_reply();
     peer.connection->next_item = 0;
   }
   return true;
@@ -310,7 +310,10 @@ void Headend::end_connection(Peer& peer, const std::string& cause, bool by_peer)
 
   std::string error =
       (ended ? connection->session.close_cause() : cause) + peer.retry.hint(peer.settings.dialect);
-  if (const auto harmful = was_up ? peer.harmful.on_session_lost(by_peer, now) : std::nullopt) {
+  const auto harmful = was_up
+                           ? peer.harmful.on_session_lost(by_peer, *connection->established_at, now)
+                           : std::nullopt;
+  if (harmful) {
     error += fmt::format(
         "; it keeps closing right after our report of path \"{}\", so that path gets "
         "no unsolicited report until a reload or a change of the network",

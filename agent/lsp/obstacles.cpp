@@ -66,7 +66,7 @@ class Replacements {
       }
       const bool shrinks = count_by_policy_[policy->key] < running.size();
       // Among paths that ask for the same, those that keep their names are matched first.
-      std::ranges::stable_partition(running, [&](const ConfiguredPath* path) {
+      std::stable_partition(running.begin(), running.end(), [&](const ConfiguredPath* path) {
         return running_.contains(named(policy->key, *path));
       });
       for (const ConfiguredPath* path : running) {

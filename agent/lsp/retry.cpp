@@ -51,8 +51,13 @@ void Retry::on_sent(Suspect kind, Time now) {
 }
 
 void Retry::on_request() {
-  recent_ = 0;
+  recent_ &= bit_of(Suspect::path_request);
   took_requests_ = true;
+}
+
+void Retry::on_reply() {
+  on_request();
+  recent_ = 0;
 }
 
 void Retry::on_lost(bool hung_up, bool ended_by_us, Time now) {

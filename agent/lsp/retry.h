@@ -27,8 +27,10 @@ class Retry {
  public:
   void on_established() { failures_ = 0; }
   void on_sent(Suspect kind, Time now);
-  // A PCE that goes on to make a request has survived what we sent before.
+  // A PCE that goes on to make a request has survived what we sent before. But it may not have
+  // come to a PCReq yet, unless it replies.
   void on_request();
+  void on_reply();
   // `hung_up`: the PCE ended an established session. `ended_by_us`: we did, because the PCE broke a
   // rule.
   void on_lost(bool hung_up, bool ended_by_us, Time now);

@@ -224,6 +224,45 @@ TEST(Pola, AWithheldPathIsTriedAgainOnceThePceKnowsTheChangedNetwork) {
   pce.opens().gets(kEndOfSync + "; name=far-a");
 }
 
+const std::string kPolaWithOnePath =
+    "pces: [{name: far, address: 198.51.100.1, dialect: pola-ted}]\npolicies: {color: 1, endpoint: "
+    "192.0.2.4, name: far, candidate-paths: {name: a, dynamic: true}}";
+
+TEST(Pola, ASessionThatBeganBeforeThePceKnewOfAChangeDoesNotUseUpTheRetry) {
+  Lab lab(kPolaWithOnePath);
+  for (int attempt = 0; attempt < 2; ++attempt) close_over_last_report(lab, 0);
+  lab.fail("node p5");
+  lab.wait(5.5);
+  Pce pce = lab.pce().opens();
+  lab.wait(1);
+  pce.hangs_up().takes();
+  lab.wait(0.1);
+  pce.opens().gets(kEndOfSync + "; name=far-a");
+}
+
+TEST(Pola, FurtherChangesDoNotPutOffARetry) {
+  Lab lab(kPolaWithOnePath);
+  for (int attempt = 0; attempt < 3; ++attempt) close_over_last_report(lab, 0);
+  Pce pce = lab.open();
+  lab.fail("node p5");
+  lab.wait(4);
+  lab.restore("node p5");
+  lab.wait(2);
+  pce.gets("name=far-a").hangs_up();
+  // That was too soon for the second change, which gets a retry of its own.
+  for (int attempt = 0; attempt < 2; ++attempt) close_over_last_report(lab, 0);
+  pce.opens().gets(kEndOfSync);
+  lab.wait(4);
+  pce.gets("name=far-a");
+}
+
+TEST(Pola, AnUpdateDoesNotClearAnUnansweredRequestOfSuspicion) {
+  Lab lab(pce_with("dialect: pola-ted, path-requests: always") +
+          "\npolicies: {color: 1, endpoint: 192.0.2.4, candidate-paths: {dynamic: true}}");
+  for (int attempt = 0; attempt < 2; ++attempt) lab.open().sends(update(1)).hangs_up().takes();
+  EXPECT_THAT(lab.log(), testing::HasSubstr("right after a PCReq: `path-requests: never`"));
+}
+
 TEST(Pola, GetsNoAdviceThatWouldStopItsComputing) {
   Lab lab(pce_with("dialect: pola-ted") +
           "\nverify: always\npolicies: {color: 1, endpoint: 192.0.2.4, "

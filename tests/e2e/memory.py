@@ -42,10 +42,12 @@ def seeming_cgroup(folder, mebibytes):
     """A launcher whose process sees a cgroup with so much room. The kernel enforces nothing."""
     skip_if_sanitized()
     (folder / "memory").mkdir(parents=True)
-    for name in ("memory.max", "memory/memory.limit_in_bytes", "memory/memory.memsw.limit_in_bytes"):
+    for name in ("memory.max", "memory/memory.limit_in_bytes",
+                 "memory/memory.memsw.limit_in_bytes"):
         (folder / name).write_text(f"{mebibytes << 20}\n")
     (folder / "memory.swap.max").write_text("0\n")
-    launcher = ["unshare", "-rm", "sh", "-c", 'mount --bind "$0" /sys/fs/cgroup && exec "$@"', folder]
+    launcher = ["unshare", "-rm", "sh", "-c", 'mount --bind "$0" /sys/fs/cgroup && exec "$@"',
+                folder]
     if subprocess.run([*launcher, "true"], capture_output=True).returncode != 0:
         pytest.skip("this user cannot make a mount namespace")
     return launcher

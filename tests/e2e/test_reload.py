@@ -64,12 +64,12 @@ def own(paths, name="own", color=100):
 
 
 def among_a_pces_paths(lab, config):
-    """They have names that the config could give, and the config's discriminator 9 in two colors."""
+    """They have names that the config could give, and its discriminator 9 in two colors."""
     agent, link = lab.session("policies:\n" + config)
     names = ["own-b", "new-a", "own-101"]
     link.send(b"".join(wire.initiate(1, name, color=1 + n) for n, name in enumerate(names)))
-    link.send(b"".join(wire.initiate(1, f"twin{color}", color, preference=9, origin=30, originator=0)
-                       for color in (100, 200)))
+    for color in (100, 200):
+        link.send(wire.initiate(1, f"twin{color}", color, preference=9, origin=30, originator=0))
     assert {message.kind for message in link.drain()} == {wire.PCRPT}
     return agent, link
 
