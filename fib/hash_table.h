@@ -93,6 +93,9 @@ class HashMap : public GrowingAhead<absl::flat_hash_map<Key, Value, HashAndEqual
   // `key` is a Key, or anything that find() takes.
   template <typename Given = Key, typename... Arguments>
   Inserted try_emplace(const Given& key, Arguments&&... arguments) {
+    static_assert(std::is_nothrow_copy_constructible_v<Key> ||
+                      std::is_standard_layout_v<std::pair<Key, Value>>,
+                  "Abseil copies such keys as the table grows; use a struct, or a NodeHashMap");
     if constexpr (std::is_nothrow_constructible_v<Key, const Given&> &&
                   std::is_nothrow_constructible_v<Value, Arguments...>) {
       if (!this->is_full()) return Table::try_emplace(key, std::forward<Arguments>(arguments)...);

@@ -24,6 +24,9 @@ class Network {
   Changes load(const Topology* topology) { return apply(ted_.change_to(topology, on_busy_)); }
   Changes set_overrides(Overrides overrides) { return apply({.overrides = std::move(overrides)}); }
 
+  // Makes the cache of shortest paths small, and so some verifications slower.
+  void set_frugal(bool frugal) { paths_.set_frugal(frugal); }
+
   // See Ted::apply().
   void set_on_busy(OnBusy on_busy) { on_busy_ = std::move(on_busy); }
   const OnBusy& on_busy() const { return on_busy_; }

@@ -8,7 +8,6 @@
 #include "agent/api/routes.h"
 #include "agent/base/text.h"
 #include "agent/config/sid_table/file.h"
-#include "agent/runtime/memory.h"
 #include "fib/forwarding/step.h"
 #include "fib/ted/overrides.h"
 
@@ -60,13 +59,6 @@ void require_link(const fib::Ted& ted, const fib::LinkName& link) {
                                             : "try " + list_choices(choices)));
 }
 
-// A change of the network cannot be undone halfway, so the memory for it must be there first.
-void require_memory_for_change(const runtime::Agent& agent) {
-  constexpr size_t kBytesPerNodeOrLink = 256;
-  const fib::Ted& ted = agent.network().ted();
-  runtime::require_free_memory(kBytesPerNodeOrLink * (ted.node_count() + ted.link_count()));
-}
-
 // One `fail` or `restore`.
 class Failure {
  public:
@@ -83,7 +75,7 @@ class Failure {
     }
     const Drivers drivers = call_.drivers();
     std::string done = fmt::format("{} {}", fails_ ? "failed" : "restored", choose(drivers));
-    require_memory_for_change(call_.agent);
+    call_.agent.require_room_to_change_network();
     call_.agent.publisher().announce(done);
     if (!call_.text("session")) call_.agent.set_overrides(overrides_);
     for (const auto& [driver, peer] : sessions_) driver->hold(peer, fails_);
@@ -190,7 +182,7 @@ HttpResponse set_link(const Call& call) {
                                  setting.one_way ? " one way" : "", values);
   fib::Overrides overrides = call.ted().overrides();
   add_link_setting(overrides, std::move(setting));
-  require_memory_for_change(call.agent);
+  call.agent.require_room_to_change_network();
   call.agent.publisher().announce(done);
   call.agent.set_overrides(overrides);
   return outcome_reply(call.agent, std::move(done));

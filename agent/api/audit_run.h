@@ -56,7 +56,7 @@ class AuditRun {
   // A disjoint group can span headends, so the first group that is met makes us index them all.
   size_t drivers_indexed_ = 0;
   uint32_t revision_of_groups_ = 0;
-  HashMap<pcep::GroupId, PendingGroup> groups_;
+  NodeHashMap<pcep::GroupId, PendingGroup> groups_;
 };
 
 struct AuditCounts {

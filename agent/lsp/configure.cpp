@@ -14,8 +14,6 @@
 namespace headend::lsp {
 namespace {
 
-constexpr size_t kMostFormerConstraints = 4;
-
 struct Configured {
   policy::PolicyKey key;
   const ConfiguredPath* path;
@@ -133,7 +131,8 @@ void change_path(Database& database, PathId id, const ConfiguredPath& before,
   extras.constraints = wanted.constraints;
   forget_overruled(extras.from_pce, before.constraints, wanted.constraints);
   if (before.constraints != wanted.constraints && !before.constraints.empty()) {
-    if (extras.former.size() == kMostFormerConstraints) extras.former.erase(extras.former.begin());
+    std::erase_if(extras.former,
+                  [&](const auto& one) { return !one.is_recent_at(database.now()); });
     extras.former.push_back({before.constraints, database.now()});
   }
   for (const pcep::Binding& binding : extras.bindings) path.add_binding(binding.sid);

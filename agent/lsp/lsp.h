@@ -75,6 +75,9 @@ struct EndPoints {
 struct FormerConstraints {
   pcep::Constraints constraints;
   Time replaced_at;
+
+  // PCEP does not acknowledge a report, so a PCE is assumed to have heard of a change after this.
+  bool is_recent_at(Time now) const { return now <= replaced_at + std::chrono::seconds(5); }
 };
 
 struct Lsp {

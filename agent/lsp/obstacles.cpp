@@ -32,8 +32,9 @@ std::string why_no_room(const Database& database, const ConfiguredPolicy& wanted
       wanted.key.to_string(), total, of_pces, limit);
 }
 
-// A new config, as what would be running after it and what would be left out. A path that is merely
-// new can be left out at no cost. This finds one that was meant to replace a running path.
+// A path that is merely new can be left out at no cost, but one that replaces a running path
+// cannot. A file does not say which replaces which. So this looks for any running path that is lost
+// by a config which also leaves a new path out.
 class Replacements {
  public:
   Replacements(const Database& database, const ConfiguredPolicies& wanted) : database_(database) {
@@ -41,107 +42,83 @@ class Replacements {
       const Clashes clashes(database, policy->key);
       for (const ConfiguredPath& path : policy->paths) {
         if (std::string cause = clashes.of(path); !cause.empty())
-          blocked_[&path] = {policy, &path, std::move(cause)};
+          blocked_[&path] =
+              fmt::format("path {} cannot be added: {}", printable(path.path.name), cause);
       }
     }
     if (blocked_.empty()) return;
     present_ = policies_of(database.settings(), database.identity());
-    const HashSet<Named> left_out = left_out_now();
-    for (const ConfiguredPolicy* policy : wanted) {
-      for (const ConfiguredPath& path : policy->paths) {
-        if (!blocked_.contains(&path)) {
-          add_running(policy->key, path);
-        } else if (!left_out.contains(named(policy->key, path))) {
-          add_newly_blocked(blocked_.at(&path));
-        }
+    for_each_path(present_, [&](const policy::PolicyKey& key, const ConfiguredPath& path) {
+      if (database.is_left_out(key, path.path.name)) left_out_.insert(role_of(key, path));
+    });
+    for_each_path(wanted, [&](const policy::PolicyKey& key, const ConfiguredPath& path) {
+      const auto blocked = blocked_.find(&path);
+      if (blocked == blocked_.end()) {
+        ++added_roles_[role_of(key, path)];
+        added_names_.emplace({key, path.path.name}, &path);
+      } else if (!left_out_.contains(role_of(key, path))) {
+        blocked_by_intent_.try_emplace(Intent(path), &blocked->second);
+        if (newly_blocked_ == nullptr && !database.is_left_out(key, path.path.name))
+          newly_blocked_ = &blocked->second;
       }
-    }
+    });
   }
 
   std::string why_a_path_is_lost() {
-    for (const ConfiguredPolicy* policy : present_) {
-      std::vector<const ConfiguredPath*> running;
-      for (const ConfiguredPath& path : policy->paths) {
-        if (!database_.is_left_out(policy->key, path.path.name)) running.push_back(&path);
-      }
-      const bool shrinks = count_by_policy_[policy->key] < running.size();
-      // Among paths that ask for the same, those that keep their names are matched first.
-      std::stable_partition(running.begin(), running.end(), [&](const ConfiguredPath* path) {
-        return running_.contains(named(policy->key, *path));
+    std::string why;
+    // Among paths of one role, those that keep their names are matched first.
+    for (const bool with_name : {true, false}) {
+      for_each_path(present_, [&](const policy::PolicyKey& key, const ConfiguredPath& path) {
+        if (!why.empty() || database_.is_left_out(key, path.path.name)) return;
+        const auto namesake = added_names_.find({key, path.path.name});
+        const bool keeps_name = namesake != added_names_.end();
+        const bool stays = keeps_name && role_of(key, *namesake->second) == role_of(key, path);
+        if (stays != with_name || take_successor(key, path)) return;
+        // If its name lives on, it is only edited, unless a blocked path is what it was.
+        const auto twin = blocked_by_intent_.find(Intent(path));
+        const std::string* heir = twin != blocked_by_intent_.end() ? twin->second
+                                  : keeps_name                     ? nullptr
+                                                                   : newly_blocked_;
+        if (heir == nullptr) return;
+        why = fmt::format("policy {} would lose path {}, while {}", key.to_string(),
+                          printable(path.path.name), *heir);
       });
-      for (const ConfiguredPath* path : running) {
-        if (size_t& successors = count_by_intent_[{policy->key, Intent(*path)}]; successors > 0) {
-          --successors;
-        } else if (const Blocked* heir = find_heir(policy->key, *path, shrinks)) {
-          return fmt::format("policy {} would lose path {}, and path {} cannot take its place: {}",
-                             policy->key.to_string(), printable(path->path.name),
-                             printable(heir->path->path.name), heir->cause);
-        }
-      }
     }
-    return "";
+    return why;
   }
 
  private:
-  struct Blocked {
-    const ConfiguredPolicy* policy = nullptr;
-    const ConfiguredPath* path = nullptr;
-    std::string cause;
-  };
-  using Named = std::tuple<policy::PolicyKey, std::string_view, Intent>;
+  // What a path does for its policy, whatever it is called.
+  using Role = std::pair<std::pair<policy::PolicyKey, bool>, Intent>;
 
-  static Named named(const policy::PolicyKey& key, const ConfiguredPath& path) {
-    return {key, path.path.name, Intent(path)};
+  static Role role_of(const policy::PolicyKey& key, const ConfiguredPath& path) {
+    return {{key, path.path.administratively_up}, Intent(path)};
   }
 
-  HashSet<Named> left_out_now() const {
-    HashSet<Named> paths;
-    for (const ConfiguredPolicy* policy : present_) {
-      for (const ConfiguredPath& path : policy->paths) {
-        if (database_.is_left_out(policy->key, path.path.name))
-          paths.insert(named(policy->key, path));
-      }
+  template <typename Visit>
+  static void for_each_path(const ConfiguredPolicies& policies, Visit visit) {
+    for (const ConfiguredPolicy* policy : policies) {
+      for (const ConfiguredPath& path : policy->paths) visit(policy->key, path);
     }
-    return paths;
   }
 
-  void add_running(const policy::PolicyKey& key, const ConfiguredPath& path) {
-    running_.insert(named(key, path));
-    ++count_by_intent_[{key, Intent(path)}];
-    ++count_by_policy_[key];
-  }
-
-  void add_newly_blocked(const Blocked& one) {
-    blocked_by_intent_.try_emplace({one.policy->key.endpoint, Intent(*one.path)}, &one);
-    blocked_by_name_.try_emplace(one.path->path.name, &one);
-    blocked_by_policy_.try_emplace(one.policy->key, &one);
-  }
-
-  // The heir may be in another policy, as when a color changes. If a path is both renamed and
-  // edited, only the loss of a path in its policy shows that.
-  const Blocked* find_heir(const policy::PolicyKey& key, const ConfiguredPath& gone,
-                           bool policy_shrinks) const {
-    const auto look_up = [](const auto& index, const auto& value) -> const Blocked* {
-      const auto found = index.find(value);
-      return found == index.end() ? nullptr : found->second;
-    };
-    if (const Blocked* one = look_up(blocked_by_intent_, std::pair(key.endpoint, Intent(gone))))
-      return one;
-    if (const Blocked* one = look_up(blocked_by_name_, gone.path.name)) return one;
-    return policy_shrinks ? look_up(blocked_by_policy_, key) : nullptr;
+  bool take_successor(const policy::PolicyKey& key, const ConfiguredPath& path) {
+    size_t& unmatched = added_roles_[role_of(key, path)];
+    if (unmatched == 0) return false;
+    --unmatched;
+    return true;
   }
 
   const Database& database_;
   ConfiguredPolicies present_;  // empty if no path is blocked
-  HashMap<const ConfiguredPath*, Blocked> blocked_;
-  // Those that were not left out already.
-  HashMap<std::pair<fib::Address, Intent>, const Blocked*> blocked_by_intent_;
-  HashMap<std::string, const Blocked*> blocked_by_name_;
-  HashMap<policy::PolicyKey, const Blocked*> blocked_by_policy_;
-  // Those that can be added.
-  HashSet<Named> running_;
-  HashMap<std::pair<policy::PolicyKey, Intent>, size_t> count_by_intent_;
-  HashMap<policy::PolicyKey, size_t> count_by_policy_;
+  HashSet<Role> left_out_;      // by the present config
+  // The new config's paths that can be added.
+  HashMap<Role, size_t> added_roles_;
+  HashMap<std::pair<policy::PolicyKey, std::string_view>, const ConfiguredPath*> added_names_;
+  // Those that cannot, each with a sentence on why.
+  HashMap<const ConfiguredPath*, std::string> blocked_;
+  HashMap<Intent, const std::string*> blocked_by_intent_;
+  const std::string* newly_blocked_ = nullptr;
 };
 
 }  // namespace

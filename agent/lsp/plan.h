@@ -69,7 +69,7 @@ class Planner {
   bool negotiated_for_tlv(pcep::Capability capability);
 
   bool take_constraints();
-  bool may_have_crossed(Time change) const;
+  bool may_have_crossed(const FormerConstraints& former) const;
   bool advertises_algorithm() const;
   bool check_algorithm();
   bool check_groups();

@@ -53,6 +53,13 @@ struct ConfiguredPolicy {
   // If set, a headend that is at the endpoint does not have it.
   bool skips_own_endpoint = false;
   std::string endpoint_node;
+
+  // A fleet may have several policies of one color and endpoint, for different headends.
+  using FleetKey = std::pair<policy::PolicyKey, std::string>;
+  FleetKey fleet_key() const { return {key, headends ? headends->front() : ""}; }
+  bool has_headends_of(const ConfiguredPolicy& other) const {
+    return headends && other.headends ? *headends == *other.headends : headends == other.headends;
+  }
 };
 
 struct Timers {

@@ -153,11 +153,11 @@ void Agent::begin_reading() {
   try {
     reading_ =
         start_in_background([this, freeing = std::move(freeing_), edit = requests_.front().edit,
-                             keeps_edits = requests_.front().keeps_edits] {
+                             keeps_edits = requests_.front().keeps_edits, workload = workload()] {
           if (freeing.valid()) freeing.wait();
           const MemoryCeiling ceiling;
-          return edit ? edit_config(sources_, config_, *edit)
-                      : load_config(sources_, &config_, keeps_edits);
+          return edit ? edit_config(sources_, config_, *edit, workload)
+                      : load_config(sources_, &config_, keeps_edits, workload);
         });
   } catch (const std::exception& error) {
     return end_reload(
@@ -288,6 +288,7 @@ void Agent::switch_config() {
   rollout.has_switched = true;
   std::swap(config_, rollout.loaded.config);
   config_text_ = {};
+  context_.network.set_frugal(!rollout.loaded.has_ample_memory);
   if (!rollout.loaded.only_policies_differ) switch_network_and_transport();
   note_change();
   log_config_warnings();
@@ -393,6 +394,17 @@ void Agent::send_keepalives() {
   bgp_->send_keepalives(now);
   // Counted from here, so that the work goes on however long a large fleet takes to look through.
   next_keepalive_check_ = EventLoop::now() + kKeepaliveCheck;
+}
+
+Workload Agent::workload() const {
+  Workload workload{network().ted().node_count(), network().ted().link_count()};
+  for (const auto& driver : drivers_)
+    workload.add_headend(driver->database().store().paths().size(), config_.transports.size());
+  return workload;
+}
+
+void Agent::require_room_to_change_network() {
+  context_.network.set_frugal(!require_room_for_change(bytes_to_change_network(workload())));
 }
 
 void Agent::set_overrides(const fib::Overrides& overrides) {

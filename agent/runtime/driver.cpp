@@ -9,9 +9,11 @@ namespace {
 
 using lsp::PeerId;
 
-// With this much unsent, we stop reading the PCE's requests and stop pulling reports.
+// With this much unsent, we stop reading the PCE's requests.
 constexpr size_t kMostBacklog = 1 << 20;
+// How large a buffer for output may stay while there is more to send, and once there is not.
 constexpr size_t kOutputWorthKeeping = 128 << 10;
+constexpr size_t kIdleOutputWorthKeeping = 4 << 10;
 // How long expired timers wait for unhandled input. A flood must not hold back our Keepalives.
 constexpr std::chrono::milliseconds kLongestTimerWait{250};
 // How often to look for signs of life from a PCE that we have stopped reading.
@@ -223,9 +225,14 @@ void Driver::drop(PeerId peer, const std::string& cause, bool by_peer) {
   link.connect_at = now + headend_.disconnect(peer, cause, by_peer, now);
 }
 
+// Reports wait until the socket has taken everything, so that a fleet buffers little for a slow
+// PCE.
 bool Driver::wants_turn(PeerId peer) const {
   const Link& link = links_[peer];
-  return link.ready && link.stream->backlog() < kMostBacklog && headend_.has_work(peer);
+  if (!link.ready) return false;
+  const size_t backlog = link.stream->backlog();
+  return backlog == 0 ? headend_.has_work(peer)
+                      : backlog < kMostBacklog && headend_.has_input(peer);
 }
 
 // Whether the PCE's input waits, because the PCE has yet to read our backlog.
@@ -286,7 +293,10 @@ void Driver::flush(PeerId peer) {
   link.backlog = link.stream->backlog();
   if (!output.empty() && link.backlog == 0) headend_.output_has_left(peer, EventLoop::now());
   output.clear();
-  if (output.capacity() > kOutputWorthKeeping) output.shrink_to_fit();
+  if (output.capacity() > kIdleOutputWorthKeeping &&
+      (output.capacity() > kOutputWorthKeeping || !wants_turn(peer))) {
+    output.shrink_to_fit();
+  }
   if (headend_.has_ended(peer)) return drop(peer, "", false);
   link.stream->set_reading(!headend_.has_input(peer));
 }

@@ -213,8 +213,10 @@ class HttpServer::Connection : public HttpFeed, public std::enable_shared_from_t
       }
       stream_->send(bytes_of(unsent_));
     } catch (const std::bad_alloc&) {
-      return end();
+      if (has_sent_ || !pull_) return end();
+      return respond(lack_of_memory());
     }
+    has_sent_ = true;
     unsent_.clear();
     if (stream_->backlog() > 0) return;
     if (finished_) return end();
@@ -232,6 +234,7 @@ class HttpServer::Connection : public HttpFeed, public std::enable_shared_from_t
   std::function<bool(std::string&)> pull_;
   std::shared_ptr<void> attachment_;
   bool responding_ = false;
+  bool has_sent_ = false;
   bool finished_ = false;
   bool advance_posted_ = false;
 };

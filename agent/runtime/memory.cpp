@@ -37,10 +37,11 @@ void on_failed_allocation() {
   if (std::exchange(ended_at_last_failure, ended) == ended) throw std::bad_alloc();
 }
 
-// The size of the process's data at which its cgroup would be nearly full. It hardly changes as the
-// process grows, so a value may serve for a while.
+// The size of the process's data at which its cgroup would be nearly full.
+// Reading it takes several files, so a value serves for a moment.
 rlim_t data_size_that_fills_cgroup() {
-  constexpr std::chrono::seconds kKeptFor{1};
+  constexpr std::chrono::milliseconds kLimitKeptFor{5};
+  constexpr std::chrono::milliseconds kNoLimitKeptFor{1000};
   // For the program's own pages, and for what the kernel keeps for it.
   constexpr uint64_t kReserve = 8 << 20;
   thread_local rlim_t size = RLIM_INFINITY;
@@ -53,7 +54,7 @@ rlim_t data_size_that_fills_cgroup() {
   size = room ? (number_in_status_file("/proc/self/status", "VmData:") << 10) + *room -
                     std::min(*room, kReserve)
               : RLIM_INFINITY;
-  expires = now + kKeptFor;
+  expires = now + (room ? kLimitKeptFor : kNoLimitKeptFor);
   return size;
 }
 

@@ -6,7 +6,6 @@
 
 #include "agent/base/text.h"
 #include "agent/config/running.h"
-#include "agent/runtime/memory.h"
 #include "agent/runtime/sockets.h"
 
 namespace headend::runtime {
@@ -15,16 +14,6 @@ namespace {
 using config::Config;
 
 constexpr size_t kSpareDescriptors = 32;
-// Generous estimates of what applying a config allocates.
-constexpr size_t kBytesPerHeadend = 8 << 10;
-constexpr size_t kBytesPerPath = 1 << 10;
-constexpr size_t kBytesPerSegment = 64;
-constexpr size_t kBytesPerComparedPath = 256;
-// The reports of removed paths are made at once, and pass through several buffers.
-constexpr size_t kBytesPerRemovalReport = 1 << 10;
-constexpr size_t kBytesPerReportedSegment = 256;
-constexpr size_t kBytesPerPredecessor = 1 << 10;
-constexpr size_t kBytesPerNodeOrLink = 2 << 10;
 
 void ensure_descriptors(const Config& config) {
   const size_t sessions =
@@ -65,16 +54,6 @@ bool has_same_paths(const lsp::ConfiguredPolicy& one, const lsp::ConfiguredPolic
   return counts.added + counts.removed + counts.changed == 0;
 }
 
-// A fleet may have several policies of one color and endpoint, for different headends.
-std::pair<policy::PolicyKey, std::string> key_of_policy(const lsp::ConfiguredPolicy& policy) {
-  return {policy.key, policy.headends ? policy.headends->front() : ""};
-}
-
-bool has_same_headends(const lsp::ConfiguredPolicy& one, const lsp::ConfiguredPolicy& other) {
-  return one.headends && other.headends ? *one.headends == *other.headends
-                                        : one.headends == other.headends;
-}
-
 ChangeCounts compare_headends(const Config& before, const Config& after) {
   const auto is_same = [&](size_t i, size_t j) {
     const auto parts = [](const config::Member& member) {
@@ -110,12 +89,14 @@ std::vector<fib::Route> routes_of(const Config& config) {
 ReloadChanges compare(const Config& before, const Config& after) {
   const lsp::Settings& old = *before.settings;
   const lsp::Settings& wanted = *after.settings;
-  return {.policies = compare(old.policies, wanted.policies, key_of_policy,
-                              [&](size_t i, size_t j) {
-                                return *old.policies[i].rules == *wanted.policies[j].rules &&
-                                       has_same_headends(old.policies[i], wanted.policies[j]) &&
-                                       has_same_paths(old.policies[i], wanted.policies[j]);
-                              }),
+  return {.policies = compare(
+              old.policies, wanted.policies,
+              [](const lsp::ConfiguredPolicy& policy) { return policy.fleet_key(); },
+              [&](size_t i, size_t j) {
+                return *old.policies[i].rules == *wanted.policies[j].rules &&
+                       old.policies[i].has_headends_of(wanted.policies[j]) &&
+                       has_same_paths(old.policies[i], wanted.policies[j]);
+              }),
           .pces = compare(
               old.peers, wanted.peers, [](const lsp::PeerSettings& peer) { return peer.name; },
               [&](size_t i, size_t j) {
@@ -129,59 +110,6 @@ ReloadChanges compare(const Config& before, const Config& after) {
               [&](size_t i, size_t j) { return before.bgp.peers[i] == after.bgp.peers[j]; }),
           .settings = settings_of(before) != settings_of(after),
           .routes = routes_of(before) != routes_of(after)};
-}
-
-struct Footprint {
-  explicit Footprint(const Config& config) {
-    bytes = kBytesPerHeadend * config.members.size();
-    for (const lsp::ConfiguredPolicy& policy : config.settings->policies) {
-      paths += policy.paths.size();
-      size_t each = kBytesPerPath * policy.paths.size();
-      for (const lsp::ConfiguredPath& path : policy.paths) {
-        for (const auto& list : path.path.lists)
-          each += kBytesPerSegment * list.segments.unpack().size();
-      }
-      bytes += each * (policy.headends ? policy.headends->size() : config.members.size());
-    }
-  }
-
-  size_t paths = 0;  // of one headend
-  size_t bytes = 0;  // of all headends
-};
-
-size_t bytes_to_withdraw(const lsp::ConfiguredPath& path, size_t pces) {
-  size_t report = kBytesPerRemovalReport + 16 * path.path.name.size();
-  for (const auto& list : path.path.lists)
-    report += kBytesPerReportedSegment * list.segments.unpack().size();
-  return pces * report + (path.dynamic ? kBytesPerPredecessor : 0);
-}
-
-// It assumes that all paths of a policy are withdrawn if any of them changes.
-size_t bytes_to_withdraw(const Config& before, const Config& after) {
-  HashMap<std::pair<policy::PolicyKey, std::string>, const lsp::ConfiguredPolicy*> successors;
-  for (const lsp::ConfiguredPolicy& policy : after.settings->policies)
-    successors.emplace(key_of_policy(policy), &policy);
-  size_t bytes = 0;
-  for (const lsp::ConfiguredPolicy& policy : before.settings->policies) {
-    const auto successor = successors.find(key_of_policy(policy));
-    const bool stays =
-        successor != successors.end() && has_same_headends(policy, *successor->second);
-    if (stays && policy.paths == successor->second->paths) continue;
-    size_t each = 0;
-    for (const lsp::ConfiguredPath& path : policy.paths)
-      each += bytes_to_withdraw(path, before.settings->peers.size());
-    bytes += each * (policy.headends ? policy.headends->size() : before.members.size());
-  }
-  return bytes;
-}
-
-size_t bytes_to_apply(const Config& before, const Config& after) {
-  const Footprint old(before);
-  const Footprint wanted(after);
-  const size_t table =
-      after.topology ? after.topology->nodes.size() + after.topology->links.size() : 0;
-  return wanted.bytes - std::min(old.bytes, wanted.bytes) + bytes_to_withdraw(before, after) +
-         kBytesPerComparedPath * (old.paths + wanted.paths) + kBytesPerNodeOrLink * table;
 }
 
 void append(std::string& list, std::string_view separator, const std::string& item) {
@@ -230,7 +158,8 @@ TlsContexts load_tls(const Config& config) {
   return contexts;
 }
 
-LoadedConfig load_config(const config::Sources& sources, const Config* running, bool keeps_edits) {
+LoadedConfig load_config(const config::Sources& sources, const Config* running, bool keeps_edits,
+                         const Workload& workload) {
   LoadedConfig loaded{config::load(sources)};
   if (running != nullptr && keeps_edits) carry_edits_over(*running, sources, loaded.config);
   // It served only to check the config. The running network is loaded from the topology.
@@ -239,17 +168,19 @@ LoadedConfig load_config(const config::Sources& sources, const Config* running, 
   ensure_descriptors(loaded.config);
   if (running != nullptr) {
     loaded.changes = compare(*running, loaded.config);
-    require_free_memory(bytes_to_apply(*running, loaded.config));
+    loaded.has_ample_memory =
+        require_room_for_change(bytes_to_apply(*running, loaded.config, workload));
   }
   return loaded;
 }
 
 LoadedConfig edit_config(const config::Sources& sources, const Config& running,
-                         const config::PolicyEdit& edit) {
+                         const config::PolicyEdit& edit, const Workload& workload) {
   // This config keeps its network, so that the next edit need not parse the SID table again.
   LoadedConfig loaded{.config = edited(running, sources, edit), .only_policies_differ = true};
   loaded.changes = compare(running, loaded.config);
-  require_free_memory(bytes_to_apply(running, loaded.config));
+  loaded.has_ample_memory =
+      require_room_for_change(bytes_to_apply(running, loaded.config, workload));
   return loaded;
 }
 

@@ -4,6 +4,7 @@
 // reading the files, checking them, and comparing them with the config in use.
 
 #include "agent/runtime/driver.h"
+#include "agent/runtime/footprint.h"
 
 namespace headend::runtime {
 
@@ -40,6 +41,7 @@ struct LoadedConfig {
   TlsContexts tls;
   ReloadChanges changes;              // except the SID table's, which the network works out
   bool only_policies_differ = false;  // if so, the config has no topology
+  bool has_ample_memory = true;       // see require_room_for_change()
 };
 
 // Throws config::BadFile.
@@ -48,10 +50,10 @@ TlsContexts load_tls(const config::Config& config);
 // `running` is null at the start. Throws config::BadFile, std::runtime_error if the sessions need
 // too many open files, or std::bad_alloc if there is no room to read the files or to apply them.
 LoadedConfig load_config(const config::Sources& sources, const config::Config* running,
-                         bool keeps_edits = true);
+                         bool keeps_edits = true, const Workload& workload = {});
 // The running config with one more edit. It reads no file, and leaves `tls` empty. It throws
 // likewise.
 LoadedConfig edit_config(const config::Sources& sources, const config::Config& running,
-                         const config::PolicyEdit& edit);
+                         const config::PolicyEdit& edit, const Workload& workload);
 
 }  // namespace headend::runtime

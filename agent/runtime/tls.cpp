@@ -255,6 +255,7 @@ TlsContext::TlsContext(const config::TlsFiles& files, session::Role role)
 
 StreamPtr TlsContext::secure(EventLoop& loop, StreamPtr plain) const {
   SSL* ssl = SSL_new(context_.get());
+  if (ssl == nullptr) throw std::bad_alloc();
   // RFC 8253 section 3.2: the PCC is the TLS client.
   role_ == session::Role::pcc ? SSL_set_connect_state(ssl) : SSL_set_accept_state(ssl);
   return closing_on_release(std::make_shared<TlsStream>(loop, std::move(plain), ssl, server_name_));

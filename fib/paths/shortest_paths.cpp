@@ -30,7 +30,7 @@ std::unique_ptr<ShortestPaths::View> ShortestPaths::make_view(uint8_t algorithm,
 Search& ShortestPaths::search(const SearchKey& key) const {
   const auto known = searches_.find(key);
   if (known != searches_.end() && !known->second->is_spoiled()) return *known->second;
-  if (searches_.size() * ted_.node_limit() > kMostNodesInSearches) searches_.clear();
+  if (searches_.size() * ted_.node_limit() > kMostNodesInSearches / share_) searches_.clear();
   const auto& [seen, roots, direction] = key;
   return *(searches_[key] = std::make_unique<Search>(seen->algorithm, roots, direction));
 }
@@ -176,7 +176,7 @@ Arrival ShortestPaths::search_arrival(NodeId from, const Destination& destinatio
   }
   Search& inward = search(key);
   if (!inward.distance(from)) return cut_off;
-  if (arrival_count_ >= kMostArrivalsKept) {
+  if (arrival_count_ >= kMostArrivalsKept / share_) {
     arrivals_.clear();
     arrival_count_ = 0;
   }

@@ -44,6 +44,11 @@ class ShortestPaths {
   explicit ShortestPaths(const Ted& ted) : ted_(ted) {}
   // Must follow every change of the Ted.
   void forget();
+  // About the most that is kept. A frugal cache is for a process that is short of memory.
+  static constexpr size_t kFullCacheBytes = 128 << 20;
+  static constexpr size_t kFrugalShare = 16;
+  static constexpr size_t kFrugalCacheBytes = kFullCacheBytes / kFrugalShare;
+  void set_frugal(bool frugal) { share_ = frugal ? kFrugalShare : 1; }
 
   // `from` must not be one of the owners.
   Forwarding forward(NodeId from, const Destination& destination) const;
@@ -85,7 +90,17 @@ class ShortestPaths {
   };
   using Arrivals = HashMap<NodeId, Arrival>;
   using NextHopsOf = absl::FunctionRef<NextHops(NodeId)>;
-  using SearchKey = std::tuple<const View*, NodeSet, Search::Direction>;
+  struct SearchKey {
+    const View* view;
+    NodeSet roots;
+    Search::Direction direction;
+
+    bool operator==(const SearchKey&) const = default;
+    template <typename H>
+    friend H AbslHashValue(H state, const SearchKey& key) {
+      return H::combine(std::move(state), key.view, key.roots, key.direction);
+    }
+  };
 
   const View& view(uint8_t algorithm, Family topology = Family::none) const {
     if (algorithm < kFirstFlexAlgo) algorithm = 0;
@@ -116,6 +131,7 @@ class ShortestPaths {
   mutable HashMap<NodeId, uint32_t> searches_caused_;
   mutable HashMap<std::pair<Destination, Scope>, Arrivals> arrivals_;
   mutable size_t arrival_count_ = 0;
+  size_t share_ = 1;  // what the bounds on the cache are divided by
 };
 
 }  // namespace headend::fib

@@ -85,9 +85,13 @@ NAME_TAKEN, ID_TAKEN = "a PCE has created a path of that name", "with its identi
     (own(PATH_A), own("{name: a, discriminator: 9, segments: 16004}"), ID_TAKEN),
     (own("{segments: 16004}"), own("{dynamic: true}, {segments: 16004}"), NAME_TAKEN),
     (own(PATH_A), own(PATH_B, color=300), NAME_TAKEN),
+    (own(PATH_A), own("{name: b, segments: 16003}", color=300), NAME_TAKEN),
+    (own(PATH_A), own("{name: b, segments: 16003}, {name: c, dynamic: true}"), NAME_TAKEN),
+    (own(PATH_A), own(PATH_B + ", {name: c, segments: 16004, shutdown: true}"), NAME_TAKEN),
     (own(PATH_A), own("{name: a, preference: 9, segments: 16003}", color=200), ID_TAKEN)],
     ids=["renamed", "renamed and edited", "policy renamed", "discriminator", "renumbered",
-         "recolored and renamed", "recolored and edited"])
+         "recolored and renamed", "all changed", "with a new spare", "with a shut twin",
+         "recolored and edited"])
 def test_a_path_is_not_given_up_for_one_that_a_pce_is_in_the_way_of(lab, before, after, cause):
     agent, link = among_a_pces_paths(lab, before)
     policies_before = agent.show("policy")
@@ -102,8 +106,10 @@ def test_a_path_is_not_given_up_for_one_that_a_pce_is_in_the_way_of(lab, before,
     [own("{name: a, segments: 16003}, {name: b, preference: 5, dynamic: true}")],
     [own(PATH_A + ", {name: z, preference: 9, segments: 16004}", name=name)
      for name in ("own", "other")],
-    [own(f"{PATH_A}, {PATH_B}"), own(PATH_B)]],
-    ids=["another is renamed", "another is edited", "its policy is renamed", "another is removed"])
+    [own(f"{PATH_A}, {PATH_B}"), own(PATH_B)],
+    [own(f"{PATH_A}, {PATH_B}"), own("{name: b, preference: 5, dynamic: true}")]],
+    ids=["another is renamed", "another is edited", "its policy is renamed", "another is removed",
+         "it is edited and another removed"])
 def test_a_path_that_replaces_none_is_only_left_out(lab, steps):
     agent, _ = among_a_pces_paths(lab, own(PATH_A))
     for config in steps:
@@ -363,3 +369,27 @@ def test_an_audit_without_memory_fails_alone(lab, command):
     assert link.drain() == []
     leave_room(agent.process, 1000)
     assert agent.audit()["summary"]["pass"] == len(ends)
+
+
+@large
+@pytest.mark.parametrize("command, more_pces", [
+    ("fail node p2", 0), ("policy add --color 2001-2500 --endpoint pe4 --segments 16004", 0),
+    ("reload", 2)], ids=["a failure", "more paths", "more sessions"])
+def test_a_change_of_a_fleet_is_accepted_only_with_the_memory_for_it(lab, command, more_pces):
+    idle = lab.write("idle.yaml", "steps: {wait: forever}")
+    ports = [lab.lab_pce("--pccs", 40, "--quiet", idle)[1] for _ in range(4)]
+
+    def config(pces):
+        return (f"sid-table: {SIDS}\nheadend: {{name: pe1}}\nverify: always\nfleet: {{count: 40}}\n"
+                f"pces: {[f'127.0.0.1:{port}' for port in ports[:pces]]}\n"
+                + policies(["1-1000"]))
+    agent = lab.agent(config=config(2))
+    agent.cli("wait", "session")
+    lab.write("headend.yaml", config(2 + more_pces))
+    for room in range(8, 400, 2):
+        leave_room(agent.process, room)
+        if lab.spawn("--socket", agent.socket, *command.split()).wait() == 0:
+            break
+    assert 8 < room < 398
+    agent.cli("wait", "session")
+    assert "session down" not in agent.log()

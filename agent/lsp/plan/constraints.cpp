@@ -100,13 +100,10 @@ bool Planner::check_membership(const pcep::Constraints& kept) {
                 fmt::format("disjoint group {} has other T, S, N and L flags", group.id.number));
 }
 
-// Whether the PCE may have sent this request before it heard of a change made at that time. PCEP
-// does not acknowledge a report, so that is assumed for a short while, or until the report is sent.
-bool Planner::may_have_crossed(Time change) const {
-  constexpr std::chrono::seconds kLongestCrossing{5};
-  return peer_.connection->established_at <= change &&
-         (database_.now() <= change + kLongestCrossing ||
-          database_.lsp(existing_).is_stale_for(peer_));
+// Whether the PCE may have sent this request before it heard that these were replaced.
+bool Planner::may_have_crossed(const FormerConstraints& former) const {
+  return peer_.connection->established_at <= former.replaced_at &&
+         (former.is_recent_at(database_.now()) || database_.lsp(existing_).is_stale_for(peer_));
 }
 
 // What the config asks for is the user's intent, so a PCE's values are only kept beside it.
@@ -155,7 +152,7 @@ bool Planner::take_constraints() {
     }
   }
   std::erase_if(extras.former,
-                [&](const FormerConstraints& one) { return !may_have_crossed(one.replaced_at); });
+                [&](const FormerConstraints& one) { return !may_have_crossed(one); });
   for (const FormerConstraints& one : extras.former) forget_echo(kept, one.constraints);
   return check_membership(kept);
 }

@@ -50,7 +50,7 @@ class ComputingPce : public Pce {
   Computer computer_;
   ConnectionSettings connection_settings_;
   HashMap<ConnectionId, std::unique_ptr<Client>> clients_;
-  HashMap<pcep::GroupId, std::set<LspId>> groups_;
+  NodeHashMap<pcep::GroupId, std::set<LspId>> groups_;
   // RFC 5440 allows one session for each address. Several headends may run on one lab machine, so
   // their speaker IDs count too.
   HashMap<std::pair<fib::Address, std::string>, ConnectionId> sessions_;
