@@ -75,7 +75,7 @@ class Failure {
     }
     const Drivers drivers = call_.drivers();
     std::string done = fmt::format("{} {}", fails_ ? "failed" : "restored", choose(drivers));
-    call_.agent.require_room_to_change_network();
+    call_.agent.require_room_for_every_path_to_change();
     call_.agent.publisher().announce(done);
     if (!call_.text("session")) call_.agent.set_overrides(overrides_);
     for (const auto& [driver, peer] : sessions_) driver->hold(peer, fails_);
@@ -182,7 +182,7 @@ HttpResponse set_link(const Call& call) {
                                  setting.one_way ? " one way" : "", values);
   fib::Overrides overrides = call.ted().overrides();
   add_link_setting(overrides, std::move(setting));
-  call.agent.require_room_to_change_network();
+  call.agent.require_room_for_every_path_to_change();
   call.agent.publisher().announce(done);
   call.agent.set_overrides(overrides);
   return outcome_reply(call.agent, std::move(done));
@@ -204,6 +204,7 @@ HttpResponse clear_sessions(const Call& call) {
   }
   if (sessions.empty())
     throw Refusal(kConflict, "the session is held down; `headend restore session` brings it back");
+  call.agent.require_room_for_every_path_to_change();
   std::string done = "cleared " + counted(sessions.size(), "session", "sessions");
   call.agent.publisher().announce(done);
   for (const auto& [driver, peer] : sessions) driver->clear(peer);

@@ -45,11 +45,8 @@ PoliciesByKey policies_by_key(Database& database, const ConfiguredPolicies& poli
   return by_key;
 }
 
-// An LSP's identifiers never change (RFC 9862 sections 4.1 and 4.2): other ones make a new LSP.
 bool is_same_lsp(const Configured& one, const Configured& other) {
-  return one.key == other.key && one.path->dynamic == other.path->dynamic &&
-         one.path->path.identity == other.path->path.identity &&
-         one.path->path.plane == other.path->path.plane;
+  return one.key == other.key && one.path->has_identifiers_of(*other.path);
 }
 
 void alert(Database& database, const std::string& text) {

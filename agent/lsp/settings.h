@@ -39,6 +39,11 @@ struct ConfiguredPath {
   pcep::Constraints constraints;
   bool has_default_discriminator = false;  // which depends on the paths before it
 
+  // An LSP's identifiers never change (RFC 9862 sections 4.1 and 4.2): other ones make a new LSP.
+  bool has_identifiers_of(const ConfiguredPath& other) const {
+    return dynamic == other.dynamic && path.identity == other.path.identity &&
+           path.plane == other.path.plane;
+  }
   bool operator==(const ConfiguredPath& other) const {
     return path == other.path && dynamic == other.dynamic && constraints == other.constraints;
   }

@@ -403,7 +403,7 @@ Workload Agent::workload() const {
   return workload;
 }
 
-void Agent::require_room_to_change_network() {
+void Agent::require_room_for_every_path_to_change() {
   context_.network.set_frugal(!require_room_for_change(bytes_to_change_network(workload())));
 }
 

@@ -63,8 +63,8 @@ class Agent {
   // network or a session must wait, with when_applied().
   bool is_applying() const { return rollout_ != nullptr; }
   void when_applied(std::function<void()> work) { postponed_.push_back(std::move(work)); }
-  // Throws std::bad_alloc. Call it before set_overrides().
-  void require_room_to_change_network();
+  // Throws std::bad_alloc. Call it before a command changes the network or ends a session.
+  void require_room_for_every_path_to_change();
   // BGP peers hear of it at once. The headends follow in turns, of which the first is taken at
   // once.
   void set_overrides(const fib::Overrides& overrides);

@@ -72,19 +72,27 @@ struct Footprint {
   Workload workload;
 };
 
-// It assumes that all paths of a policy are withdrawn if any of them changes.
+// Whether the LSP of the policy's path at that position surely lives on. One that has only moved
+// within the policy counts as withdrawn.
+bool lives_on(const lsp::ConfiguredPolicy& policy, size_t position,
+              const lsp::ConfiguredPolicy* successor) {
+  if (successor == nullptr || position >= successor->paths.size()) return false;
+  const lsp::ConfiguredPath& old = policy.paths[position];
+  const lsp::ConfiguredPath& now = successor->paths[position];
+  return old.path.name == now.path.name && old.has_identifiers_of(now);
+}
+
 size_t bytes_to_withdraw(const config::Config& before, const config::Config& after) {
   HashMap<lsp::ConfiguredPolicy::FleetKey, const lsp::ConfiguredPolicy*> successors;
   for (const lsp::ConfiguredPolicy& policy : after.settings->policies)
     successors.emplace(policy.fleet_key(), &policy);
   size_t bytes = 0;
   for (const lsp::ConfiguredPolicy& policy : before.settings->policies) {
-    const auto successor = successors.find(policy.fleet_key());
-    if (successor != successors.end() && policy.has_headends_of(*successor->second) &&
-        policy.paths == successor->second->paths) {
-      continue;
-    }
-    for (const lsp::ConfiguredPath& path : policy.paths) {
+    const auto found = successors.find(policy.fleet_key());
+    const bool stays = found != successors.end() && policy.has_headends_of(*found->second);
+    for (size_t i = 0; i < policy.paths.size(); ++i) {
+      if (lives_on(policy, i, stays ? found->second : nullptr)) continue;
+      const lsp::ConfiguredPath& path = policy.paths[i];
       const size_t report = kBytesPerRemovalReport +
                             kBytesPerRemovedNameByte * path.path.name.size() +
                             kBytesPerRemovedSegment * segments_of(path);

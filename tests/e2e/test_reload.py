@@ -330,10 +330,11 @@ def test_a_live_change_without_memory_changes_nothing(lab, room):
 
 
 @large
-def test_a_failure_without_memory_changes_nothing(lab):
+@pytest.mark.parametrize("command", ["fail node p2", "clear session"])
+def test_a_command_without_memory_changes_nothing(lab, command):
     agent, link = lab.session(policies([1]))
     leave_room(agent.process, 0)
-    assert "memory" in agent.cli("fail", "node", "p2", status=1).stderr
+    assert "memory" in agent.cli(*command.split(), status=1).stderr
     assert link.drain() == []
 
 
