@@ -13,7 +13,7 @@ void Dependencies::forget(PathId path) {
   if (stale_ > live_ + kStaleWorthIgnoring) sweep();
 }
 
-inline void Dependencies::link(PathId path, Links& links) {
+[[gnu::always_inline]] inline void Dependencies::link(PathId path, Links& links) {
   Record& record = records_[path];
   if (!links.empty() && links.back().path == path && is_live(links.back())) return;
   links.push_back({path, record.version});
@@ -21,25 +21,33 @@ inline void Dependencies::link(PathId path, Links& links) {
   ++live_;
 }
 
-void Dependencies::add(PathId path, const verify::Lookup& lookup) {
-  const size_t hash = lookup.hash();
-  auto id = by_lookup_.find(hash, [&](uint32_t one) { return watches_[one].lookup == lookup; });
-  if (!id) {
-    if (free_watches_.empty()) {
-      id = static_cast<uint32_t>(watches_.size());
-      watches_.emplace_back();
-    } else {
-      id = free_watches_.back();
-      free_watches_.pop_back();
-    }
-    watches_[*id] = {lookup, generation_, answer_to(lookup, network_, headend_)};
-    by_lookup_.insert(hash, *id);
+uint32_t Dependencies::add_watch(const verify::Lookup& lookup) {
+  auto id = static_cast<uint32_t>(watches_.size());
+  if (free_watches_.empty()) {
+    watches_.emplace_back();
+  } else {
+    id = free_watches_.back();
+    free_watches_.pop_back();
   }
-  Watch& watch = watches_[*id];
-  // Bring the lookup up to date now, since this path was verified against the present network.
-  // Otherwise a change that is undone before the review would go unnoticed.
-  if (watch.generation != generation_) answer_again(watch);
-  link(path, watch.links);
+  watches_[id] = {lookup, generation_, answer_to(lookup, network_, headend_)};
+  by_lookup_.insert(lookup.hash(), id);
+  return id;
+}
+
+inline Dependencies::Watch& Dependencies::watch_of(const verify::Lookup& lookup) {
+  const auto id =
+      by_lookup_.find(lookup.hash(), [&](uint32_t one) { return watches_[one].lookup == lookup; });
+  return watches_[id ? *id : add_watch(lookup)];
+}
+
+void Dependencies::add(PathId path, std::span<const verify::Lookup> lookups) {
+  for (const verify::Lookup& lookup : lookups) {
+    Watch& watch = watch_of(lookup);
+    // Bring the lookup up to date now, since this path was verified against the present network.
+    // Otherwise a change that is undone before the review would go unnoticed.
+    if (watch.generation != generation_) answer_again(watch);
+    link(path, watch.links);
+  }
 }
 
 void Dependencies::add(PathId path, const fib::Sid& possible_binding) {

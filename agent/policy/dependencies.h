@@ -19,7 +19,7 @@ class Dependencies {
 
   // Drops what the path depended on. Comes before a path's first add(), too.
   void forget(PathId path);
-  void add(PathId path, const verify::Lookup& lookup);
+  void add(PathId path, std::span<const verify::Lookup> lookups);
   void add(PathId path, const fib::Sid& possible_binding);
   // Appends to `paths`, perhaps with repeats.
   void collect_users(const fib::Sid& binding, std::vector<PathId>& paths) const;
@@ -55,6 +55,8 @@ class Dependencies {
   };
 
   bool is_live(const Link& link) const { return records_[link.path].version == link.version; }
+  Watch& watch_of(const verify::Lookup& lookup);
+  uint32_t add_watch(const verify::Lookup& lookup);
   void link(PathId path, Links& links);
   void collect(const Links& links, std::vector<PathId>& paths) const;
   void answer_again(Watch& watch);

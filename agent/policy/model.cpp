@@ -34,10 +34,6 @@ const SegmentList* Path::worst_list() const {
   return lists.empty() ? nullptr : &lists.front();
 }
 
-bool Path::has_unverified_list() const {
-  return !lists.empty() && worst_list()->reason->verification;
-}
-
 verify::Reason Path::reason() const {
   if (valid()) return {};
   if (!administratively_up) return {verify::Cause::administratively_down};

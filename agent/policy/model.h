@@ -3,6 +3,7 @@
 // SR Policies and their candidate paths (RFC 9256 section 2). A million of these must fit in
 // memory, so they are flat: short lists are inline, and what few of them have is out of line.
 
+#include <algorithm>
 #include <memory>
 
 #include "fib/forwarding/installed.h"
@@ -156,7 +157,10 @@ struct Path : CandidatePath {
   const SegmentList* worst_list() const;
   verify::Reason reason() const;
   // Whether a requested verification has failed on one of its lists, even if another is valid.
-  bool has_unverified_list() const;
+  bool has_unverified_list() const {
+    return std::ranges::any_of(
+        lists, [](const SegmentList& list) { return list.reason && list.reason->verification; });
+  }
 };
 
 enum class State : uint8_t { down, up, drop };

@@ -94,7 +94,7 @@ void Store::verify_path(PathId id, Time now) {
     if (holding_down_ && list.reason && !resolution.reason) resolution.reason = *list.reason;
     lists_changed |= static_cast<bool>(list.reason) != static_cast<bool>(resolution.reason);
     if (list.reason || resolution.reason) list.reason = resolution.reason;
-    for (const verify::Lookup& lookup : resolution.lookups) dependencies_.add(id, lookup);
+    dependencies_.add(id, resolution.lookups);
     for (const fib::Sid& sid : resolution.possible_bindings) dependencies_.add(id, sid);
     path.uses_bindings |= !resolution.bindings.empty();
     if (!list.reason) add_resolved(std::move(resolution), list.weight);
