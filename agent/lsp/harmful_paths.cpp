@@ -17,28 +17,28 @@ constexpr Duration kLongestReaction = std::chrono::seconds(2);
 bool HarmfulPaths::may_be_reacting(Time now) const { return now <= busy_until_ + kLongestReaction; }
 
 void HarmfulPaths::on_message_sent(Duration time_to_handle, Time now) {
-  if (!may_be_reacting(now)) unanswered_.clear();
+  if (!may_be_reacting(now)) unanswered_ = {};
   busy_until_ = std::max(busy_until_, now) + time_to_handle;
 }
 
 void HarmfulPaths::on_unsolicited_report(uint32_t plsp_id, Time now) {
   on_message_sent({}, now);
-  if (unanswered_.size() < kMostUnanswered) unanswered_.push_back(plsp_id);
+  if (unanswered_.items().size() < kMostUnanswered) unanswered_.push_back(plsp_id);
 }
 
 void HarmfulPaths::on_request(uint32_t plsp_id, Time now) {
   if (unanswered_.empty()) return;
-  const auto last = unanswered_.begin() +
-                    static_cast<ptrdiff_t>(std::min(unanswered_.size(), kMostSkippedReports));
-  const auto answered = std::find(unanswered_.begin(), last, plsp_id);
-  if (answered == last) return;
-  unanswered_.erase(unanswered_.begin(), answered + 1);
+  const auto oldest =
+      unanswered_.items().first(std::min(unanswered_.items().size(), kMostSkippedReports));
+  const auto answered = std::ranges::find(oldest, plsp_id);
+  if (answered == oldest.end()) return;
+  unanswered_.drop_front(answered - oldest.begin() + 1);
   busy_until_ = std::max(busy_until_, now);
 }
 
 std::optional<uint32_t> HarmfulPaths::on_session_lost(bool hung_up, Time established_at, Time now) {
   const bool has_cause = hung_up && !unanswered_.empty() && may_be_reacting(now);
-  const uint32_t cause = has_cause ? unanswered_.front() : 0;
+  const uint32_t cause = has_cause ? unanswered_.items().front() : 0;
   unanswered_ = {};
   busy_until_ = {};
   strikes_ = std::exchange(suspect_, cause) == cause ? strikes_ + 1 : 1;

@@ -1,11 +1,11 @@
 #pragma once
 
 #include <cstdint>
-#include <deque>
 #include <optional>
 #include <utility>
 #include <vector>
 
+#include "agent/base/queue.h"
 #include "agent/base/time.h"
 
 namespace headend::lsp {
@@ -38,8 +38,8 @@ class HarmfulPaths {
   bool may_be_reacting(Time now) const;
   void drop_retries_up_to(Time time);
 
-  std::deque<uint32_t> unanswered_;  // in the order of their reports
-  Time busy_until_;                  // with what we have sent
+  Queue<uint32_t> unanswered_;  // in the order of their reports
+  Time busy_until_;             // with what we have sent
   uint32_t suspect_ = 0;
   int strikes_ = 0;
   std::vector<uint32_t> withheld_;  // in ascending order
