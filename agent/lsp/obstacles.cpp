@@ -32,93 +32,108 @@ std::string why_no_room(const Database& database, const ConfiguredPolicy& wanted
       wanted.key.to_string(), total, of_pces, limit);
 }
 
+// A configured path and its policy.
+struct PlacedPath {
+  policy::PolicyKey key;
+  const ConfiguredPath* configured;
+
+  // What it does for its policy, whatever it is called.
+  using Role = std::tuple<policy::PolicyKey, uint32_t, Intent>;
+  using Name = std::pair<policy::PolicyKey, std::string_view>;
+
+  Role role() const { return {key, configured->path.preference, Intent(*configured)}; }
+  Name name() const { return {key, configured->path.name}; }
+  bool is_up() const { return configured->path.administratively_up; }
+};
+using PlacedPaths = std::vector<PlacedPath>;
+
+// Pairs paths off, one from each list, where `key_of` gives both the same. Leaves the others.
+template <typename KeyOf>
+void remove_pairs(PlacedPaths& before, PlacedPaths& after, KeyOf key_of) {
+  struct Count {
+    size_t unpaired = 0;
+    size_t paired = 0;
+  };
+  NodeHashMap<std::invoke_result_t<KeyOf, PlacedPath>, Count> counts;
+  for (const PlacedPath& path : before) ++counts[key_of(path)].unpaired;
+  std::erase_if(after, [&](const PlacedPath& path) {
+    Count& count = counts[key_of(path)];
+    if (count.unpaired == 0) return false;
+    --count.unpaired;
+    ++count.paired;
+    return true;
+  });
+  std::erase_if(before, [&](const PlacedPath& path) {
+    Count& count = counts[key_of(path)];
+    if (count.paired == 0) return false;
+    --count.paired;
+    return true;
+  });
+}
+
 // A path that is merely new can be left out at no cost, but one that replaces a running path
-// cannot. A file does not say which replaces which. So this looks for any running path that is lost
-// by a config which also leaves a new path out.
+// cannot. A file does not say which replaces which. So this pairs off what the two configs have in
+// common, and looks at the rest.
 class Replacements {
  public:
   Replacements(const Database& database, const ConfiguredPolicies& wanted) : database_(database) {
     for (const ConfiguredPolicy* policy : wanted) {
       const Clashes clashes(database, policy->key);
-      for (const ConfiguredPath& path : policy->paths) {
-        if (std::string cause = clashes.of(path); !cause.empty())
-          blocked_[&path] =
-              fmt::format("path {} cannot be added: {}", printable(path.path.name), cause);
-      }
+      for (const ConfiguredPath& path : policy->paths)
+        (clashes.of(path).empty() ? addable_ : blocked_).push_back({policy->key, &path});
     }
     if (blocked_.empty()) return;
-    present_ = policies_of(database.settings(), database.identity());
-    for_each_path(present_, [&](const policy::PolicyKey& key, const ConfiguredPath& path) {
-      if (database.is_left_out(key, path.path.name)) left_out_.insert(role_of(key, path));
-    });
-    for_each_path(wanted, [&](const policy::PolicyKey& key, const ConfiguredPath& path) {
-      const auto blocked = blocked_.find(&path);
-      if (blocked == blocked_.end()) {
-        ++added_roles_[role_of(key, path)];
-        added_names_.emplace({key, path.path.name}, &path);
-      } else if (!left_out_.contains(role_of(key, path))) {
-        blocked_by_intent_.try_emplace(Intent(path), &blocked->second);
-        if (newly_blocked_ == nullptr && !database.is_left_out(key, path.path.name))
-          newly_blocked_ = &blocked->second;
+    for (const ConfiguredPolicy* policy : policies_of(database.settings(), database.identity())) {
+      for (const ConfiguredPath& path : policy->paths) {
+        (database.is_left_out(policy->key, path.path.name) ? left_out_ : running_)
+            .push_back({policy->key, &path});
       }
-    });
+    }
   }
 
   std::string why_a_path_is_lost() {
-    std::string why;
-    // Among paths of one role, those that keep their names are matched first.
-    for (const bool with_name : {true, false}) {
-      for_each_path(present_, [&](const policy::PolicyKey& key, const ConfiguredPath& path) {
-        if (!why.empty() || database_.is_left_out(key, path.path.name)) return;
-        const auto namesake = added_names_.find({key, path.path.name});
-        const bool keeps_name = namesake != added_names_.end();
-        const bool stays = keeps_name && role_of(key, *namesake->second) == role_of(key, path);
-        if (stays != with_name || take_successor(key, path)) return;
-        // If its name lives on, it is only edited, unless a blocked path is what it was.
-        const auto twin = blocked_by_intent_.find(Intent(path));
-        const std::string* heir = twin != blocked_by_intent_.end() ? twin->second
-                                  : keeps_name                     ? nullptr
-                                                                   : newly_blocked_;
-        if (heir == nullptr) return;
-        why = fmt::format("policy {} would lose path {}, while {}", key.to_string(),
-                          printable(path.path.name), *heir);
-      });
+    if (blocked_.empty()) return "";
+    const auto unchanged = [](const PlacedPath& path) {
+      return std::pair(path.name(), path.role());
+    };
+    remove_pairs(running_, addable_, unchanged);
+    remove_pairs(left_out_, blocked_, unchanged);
+    remove_pairs(left_out_, blocked_, [](const PlacedPath& path) { return path.role(); });
+
+    // A blocked path in the role of a running one is that path, under another name or identifier.
+    NodeHashMap<PlacedPath::Role, const PlacedPath*> blocked_by_role;
+    for (const PlacedPath& path : blocked_) blocked_by_role.try_emplace(path.role(), &path);
+    for (const PlacedPath& path : running_) {
+      if (const auto twin = blocked_by_role.find(path.role()); twin != blocked_by_role.end())
+        return describe_loss(path, *twin->second);
     }
-    return why;
+
+    // Paths that are only renamed or only edited live on. Any other may have become a blocked one.
+    remove_pairs(running_, addable_,
+                 [](const PlacedPath& path) { return std::pair(path.role(), path.is_up()); });
+    remove_pairs(running_, addable_, [](const PlacedPath& path) {
+      return std::pair(path.name(), path.configured->dynamic);
+    });
+    remove_pairs(left_out_, blocked_, [](const PlacedPath& path) { return path.name(); });
+    return running_.empty() || blocked_.empty() ? ""
+                                                : describe_loss(running_.front(), blocked_.front());
   }
 
  private:
-  // What a path does for its policy, whatever it is called.
-  using Role = std::pair<std::pair<policy::PolicyKey, bool>, Intent>;
-
-  static Role role_of(const policy::PolicyKey& key, const ConfiguredPath& path) {
-    return {{key, path.path.administratively_up}, Intent(path)};
-  }
-
-  template <typename Visit>
-  static void for_each_path(const ConfiguredPolicies& policies, Visit visit) {
-    for (const ConfiguredPolicy* policy : policies) {
-      for (const ConfiguredPath& path : policy->paths) visit(policy->key, path);
-    }
-  }
-
-  bool take_successor(const policy::PolicyKey& key, const ConfiguredPath& path) {
-    size_t& unmatched = added_roles_[role_of(key, path)];
-    if (unmatched == 0) return false;
-    --unmatched;
-    return true;
+  std::string describe_loss(const PlacedPath& lost, const PlacedPath& blocked) const {
+    return fmt::format("policy {} would lose path {}, while path {} cannot be added: {}",
+                       lost.key.to_string(), printable(lost.configured->path.name),
+                       printable(blocked.configured->path.name),
+                       Clashes(database_, blocked.key).of(*blocked.configured));
   }
 
   const Database& database_;
-  ConfiguredPolicies present_;  // empty if no path is blocked
-  HashSet<Role> left_out_;      // by the present config
-  // The new config's paths that can be added.
-  HashMap<Role, size_t> added_roles_;
-  HashMap<std::pair<policy::PolicyKey, std::string_view>, const ConfiguredPath*> added_names_;
-  // Those that cannot, each with a sentence on why.
-  HashMap<const ConfiguredPath*, std::string> blocked_;
-  HashMap<Intent, const std::string*> blocked_by_intent_;
-  const std::string* newly_blocked_ = nullptr;
+  // Of the present config.
+  PlacedPaths running_;
+  PlacedPaths left_out_;
+  // Of the new one.
+  PlacedPaths addable_;
+  PlacedPaths blocked_;
 };
 
 }  // namespace
