@@ -127,7 +127,7 @@ class ShortestPaths {
 
   const Ted& ted_;
   mutable std::array<std::array<std::unique_ptr<View>, 3>, 256> views_;  // by algorithm and Family
-  mutable HashMap<SearchKey, std::unique_ptr<Search>> searches_;
+  mutable NodeHashMap<SearchKey, std::unique_ptr<Search>> searches_;
   mutable HashMap<NodeId, uint32_t> searches_caused_;
   mutable HashMap<std::pair<Destination, Scope>, Arrivals> arrivals_;
   mutable size_t arrival_count_ = 0;
