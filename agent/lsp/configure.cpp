@@ -137,6 +137,8 @@ void change_path(Database& database, PathId id, const ConfiguredPath& before,
   database.set_extras(id, std::move(extras));
   database.change(id, std::move(path));
   database.mark_stale(id);
+  if (wanted.path.administratively_up)
+    database.for_each_peer([&](Peer& peer) { peer.harmful.release_path(lsp.plsp_id); });
   if (before.constraints != wanted.constraints) ask_again(database, id);
 }
 

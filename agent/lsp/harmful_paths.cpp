@@ -44,6 +44,8 @@ std::optional<uint32_t> HarmfulPaths::on_session_lost(bool hung_up, Time establi
   strikes_ = std::exchange(suspect_, cause) == cause ? strikes_ + 1 : 1;
   if (!has_cause || strikes_ < kStrikes) return std::nullopt;
   withheld_.insert(std::ranges::lower_bound(withheld_, cause), cause);
+  ranks_[cause] = ++highest_rank_;
+  strikes_ = 0;
   // The lost session has tried the network as the PCE knew it at that session's start.
   drop_retries_up_to(established_at);
   return cause;
@@ -60,8 +62,13 @@ void HarmfulPaths::drop_retries_up_to(Time time) {
 
 std::vector<uint32_t> HarmfulPaths::release(Time now) {
   drop_retries_up_to(now);
-  if (!withheld_.empty()) strikes_ = 0;
+  std::ranges::sort(withheld_, {}, [&](uint32_t plsp_id) { return rank_of(plsp_id); });
   return std::exchange(withheld_, {});
+}
+
+uint32_t HarmfulPaths::rank_of(uint32_t plsp_id) const {
+  const auto found = ranks_.find(plsp_id);
+  return found != ranks_.end() ? found->second : 0;
 }
 
 bool HarmfulPaths::is_withheld(uint32_t plsp_id) const {

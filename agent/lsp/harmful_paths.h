@@ -7,6 +7,7 @@
 
 #include "agent/base/queue.h"
 #include "agent/base/time.h"
+#include "fib/hash_table.h"
 
 namespace headend::lsp {
 
@@ -26,13 +27,18 @@ class HarmfulPaths {
   std::optional<uint32_t> on_session_lost(bool hung_up, Time established_at, Time now);
 
   bool is_withheld(uint32_t plsp_id) const;
+  // 0 for a path that was never withheld, and higher the later it last was. Report paths in this
+  // order, so that a retry holds up neither the good paths nor those that have waited longer.
+  uint32_t rank_of(uint32_t plsp_id) const;
   // The network has changed, and the PCE should know of that by `time`.
   void retry_at(Time time);
   // When release() is due.
   Time deadline() const { return withheld_.empty() ? kNever : next_retry_; }
-  // Returns the paths that were withheld. Each starts afresh, since Pola sees a changed network
-  // only in the session after the next close.
+  // Returns the paths that were withheld, by rank. Each starts afresh, since Pola sees a changed
+  // network only in the session after the next close.
   std::vector<uint32_t> release(Time now);
+  // For a path that has itself been changed.
+  void release_path(uint32_t plsp_id) { std::erase(withheld_, plsp_id); }
 
  private:
   bool may_be_reacting(Time now) const;
@@ -43,6 +49,8 @@ class HarmfulPaths {
   uint32_t suspect_ = 0;
   int strikes_ = 0;
   std::vector<uint32_t> withheld_;  // in ascending order
+  HashMap<uint32_t, uint32_t> ranks_;
+  uint32_t highest_rank_ = 0;
   // Changes that follow each other closely share retries: one for the first, and one for the last.
   Time next_retry_ = kNever;
   Time last_retry_;

@@ -1,6 +1,7 @@
 #include "agent/lsp/reports.h"
 
 #include <algorithm>
+#include <map>
 
 #include "agent/lsp/describe.h"
 
@@ -141,6 +142,28 @@ void report_removal(Database& database, Peer& peer, PathId id, std::optional<uin
   send_report(peer, item, database.now());
 }
 
+// Some PCEs compute only on a report that comes after the synchronization.
+void repeat_paths_to_compute(Database& database, Peer& peer) {
+  const bool repeats_empty = peer.settings.dialect.empty_ero_reports() == EmptyEro::after_sync;
+  const bool repeats_down = peer.settings.dialect.repeats_down_paths();
+  if (!repeats_empty && !repeats_down) return;
+  std::map<uint32_t, PathId> once_harmful;  // by rank
+  database.store().paths().for_each_id([&](PathId id) {
+    const policy::Path& path = database.store().path(id);
+    const Lsp& lsp = database.lsp(id);
+    const bool is_down =
+        !path.valid() && path.administratively_up && lsp.control.owner() == peer.id;
+    const bool is_repeated = (repeats_empty && !path.has_segments()) || (repeats_down && is_down);
+    if (!is_repeated) return;
+    if (const uint32_t rank = peer.harmful.rank_of(lsp.plsp_id)) {
+      once_harmful[rank] = id;
+    } else {
+      database.mark_stale(id, peer);
+    }
+  });
+  for (const auto& [rank, id] : once_harmful) database.mark_stale(id, peer);
+}
+
 void end_synchronization(Database& database, Peer& peer) {
   Connection& connection = *peer.connection;
   pcep::Item marker;
@@ -151,18 +174,7 @@ void end_synchronization(Database& database, Peer& peer) {
   send_report(peer, marker, database.now());
   connection.left_to_synchronize.reset();
   connection.resync_srp_id = 0;
-  // Some PCEs compute only on a report that comes after the synchronization.
-  const bool repeats_empty = peer.settings.dialect.empty_ero_reports() == EmptyEro::after_sync;
-  const bool repeats_down = peer.settings.dialect.repeats_down_paths();
-  if (!repeats_empty && !repeats_down) return;
-  database.store().paths().for_each_id([&](PathId id) {
-    const policy::Path& path = database.store().path(id);
-    const bool is_down =
-        !path.valid() && path.administratively_up && database.lsp(id).control.owner() == peer.id;
-    if ((repeats_empty && !path.has_segments()) || (repeats_down && is_down)) {
-      database.mark_stale(id, peer);
-    }
-  });
+  repeat_paths_to_compute(database, peer);
 }
 
 void report_next(Database& database, Peer& peer) {

@@ -1,5 +1,6 @@
 // Why a path waits, and what gets it going with PCEs that have their own ways.
 
+#include <absl/strings/str_replace.h>
 #include <gmock/gmock.h>
 
 #include "tests/conformance/dialogue.h"
@@ -253,6 +254,29 @@ TEST(Pola, FurtherChangesDoNotPutOffARetry) {
   for (int attempt = 0; attempt < 2; ++attempt) close_over_last_report(lab, 0);
   pce.opens().gets(kEndOfSync);
   lab.wait(4);
+  pce.gets("name=far-a");
+}
+
+TEST(Pola, ARetryHoldsUpNeitherGoodPathsNorThoseThatHaveWaitedLonger) {
+  Lab lab(pce_with("dialect: pola-ted") +
+          "\npolicies: {color: 1-3, endpoint: 192.0.2.4, candidate-paths: {dynamic: true}}");
+  const auto close_thrice_then_change_network = [&](const std::string& node) {
+    for (int attempt = 0; attempt < 3; ++attempt) close_over_last_report(lab, 0);
+    lab.fail("node " + node);
+    lab.wait(6);
+  };
+  close_thrice_then_change_network("p5");
+  lab.pce().opens().gets(kEndOfSync + "; plsp=2; plsp=3; plsp=1").hangs_up();
+  close_thrice_then_change_network("p3");
+  lab.pce().opens().gets(kEndOfSync + "; plsp=3; plsp=1; plsp=2");
+}
+
+TEST(Pola, AWithheldPathIsTriedAgainWhenItIsChanged) {
+  Lab lab(kPolaWithOnePath);
+  for (int attempt = 0; attempt < 3; ++attempt) close_over_last_report(lab, 0);
+  Pce pce = lab.pce().opens().gets(kEndOfSync);
+  lab.reload(absl::StrReplaceAll(kPolaWithOnePath, {{"true", "{metric: te}"}}), kLabTable,
+             lsp::ConfigChange::live);
   pce.gets("name=far-a");
 }
 
