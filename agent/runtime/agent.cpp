@@ -288,6 +288,7 @@ void Agent::switch_config() {
   rollout.has_switched = true;
   std::swap(config_, rollout.loaded.config);
   config_text_ = {};
+  bytes_to_follow_large_paths_ = rollout.loaded.bytes_to_follow_large_paths;
   context_.network.set_frugal(!rollout.loaded.has_ample_memory);
   if (!rollout.loaded.only_policies_differ) switch_network_and_transport();
   note_change();
@@ -397,7 +398,8 @@ void Agent::send_keepalives() {
 }
 
 Workload Agent::workload() const {
-  Workload workload{network().ted().node_count(), network().ted().link_count()};
+  Workload workload{network().ted().node_count(), network().ted().link_count(),
+                    bytes_to_follow_large_paths_};
   for (const auto& driver : drivers_)
     workload.add_headend(driver->database().store().paths().size(), config_.transports.size());
   return workload;

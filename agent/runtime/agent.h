@@ -124,6 +124,7 @@ class Agent {
 
   config::Sources sources_;
   config::Config config_;
+  size_t bytes_to_follow_large_paths_ = 0;  // of that config
   DriverContext context_;
   std::vector<std::shared_ptr<Driver>> drivers_;  // one for each of the config's members
   TlsContexts tls_;

@@ -11,7 +11,12 @@ constexpr size_t kBytesPerHeadend = 8 << 10;
 constexpr size_t kBytesPerSession = 8 << 10;
 constexpr size_t kBytesPerTlsSession = 64 << 10;
 constexpr size_t kBytesPerPath = 1 << 10;
-constexpr size_t kBytesPerSegment = 64;
+constexpr size_t kBytesPerFurtherList = 512;
+constexpr size_t kBytesPerLabel = 64;
+constexpr size_t kBytesPerOtherSegment = 256;
+constexpr size_t kBytesPerBinding = 256;
+constexpr size_t kBytesPerConstraints = 512;
+constexpr size_t kBytesPerGroup = 256;
 constexpr size_t kBytesPerComparedPath = 256;
 constexpr size_t kBytesPerPredecessor = 1 << 10;
 constexpr size_t kBytesPerLoadedNodeOrLink = 2 << 10;
@@ -24,18 +29,43 @@ constexpr size_t kLargestHistory = 1 << 20;
 // Reports are pulled a turn at a time, so a session buffers only so many.
 constexpr size_t kBytesPerReport = 768;
 constexpr size_t kLargestBufferedReports = 256 << 10;
+constexpr size_t kReportsInSessionHistory = 64;
 // The reports of removed paths are made at once, and pass through several buffers.
 constexpr size_t kBytesPerRemovalReport = 1 << 10;
-constexpr size_t kBytesPerRemovedNameByte = 16;
-constexpr size_t kBytesPerRemovedSegment = 256;
+constexpr size_t kBytesPerRemovalReportByte = 8;
 
 size_t growth(size_t before, size_t after) { return after - std::min(before, after); }
 
-size_t segments_of(const lsp::ConfiguredPath& path) {
-  size_t count = 0;
-  for (const auto& list : path.path.lists) count += list.segments.unpack().size();
-  return count;
-}
+// The parts of a path whose size varies: names, segments, binding SIDs and constraints.
+struct Contents {
+  explicit Contents(const lsp::ConfiguredPath& configured) {
+    constexpr size_t kLabelInReport = 16;  // in the ERO and the RRO
+    constexpr size_t kOtherSegmentInReport = 160;
+    constexpr size_t kOtherPartInReport = 32;
+    const policy::CandidatePath& path = configured.path;
+    const pcep::Constraints& constraints = configured.constraints;
+    const auto add = [&](size_t count, size_t each_in_memory, size_t each_in_report) {
+      in_memory += count * each_in_memory;
+      in_report += count * each_in_report;
+    };
+    add(path.name.size() + path.title().size(), 2, 2);
+    add(growth(1, path.lists.size()), kBytesPerFurtherList, kOtherPartInReport);
+    for (const policy::SegmentList& list : path.lists) {
+      const fib::Segments segments = list.segments.unpack();
+      const size_t labels = std::ranges::count_if(segments, &fib::Segment::is_plain_label);
+      add(labels, kBytesPerLabel, kLabelInReport);
+      add(segments.size() - labels, kBytesPerOtherSegment, kOtherSegmentInReport);
+    }
+    add(path.bindings->size(), kBytesPerBinding, kOtherPartInReport);
+    add(constraints.empty() ? 0 : 1, kBytesPerConstraints, kOtherPartInReport);
+    add(constraints.metrics.size() + constraints.via.size() + constraints.excluded.size(),
+        sizeof(pcep::RouteElement), kOtherPartInReport);
+    add(constraints.groups.size(), kBytesPerGroup, kOtherPartInReport);
+  }
+
+  size_t in_memory = 0;
+  size_t in_report = 0;
+};
 
 size_t headends_with(const lsp::ConfiguredPolicy& policy, const config::Config& config) {
   return policy.headends ? policy.headends->size() : config.members.size();
@@ -48,11 +78,11 @@ struct Footprint {
     for (const lsp::ConfiguredPolicy& policy : policies) {
       paths += policy.paths.size();
       if (!policy.headends) paths_of_each += policy.paths.size();
-      for (const lsp::ConfiguredPath& path : policy.paths) {
-        bytes_of_paths +=
-            (kBytesPerPath + kBytesPerSegment * segments_of(path)) * headends_with(policy, config);
-      }
+      bytes_of_paths +=
+          (kBytesPerPath * policy.paths.size() + kBytesPerBinding * policy.rules->bindings.size()) *
+          headends_with(policy, config);
     }
+    workload.bytes_to_follow = bytes_to_follow_large_paths(config);
     const auto& own_policies = config.settings->policies_by_headend;
     for (const config::Member& member : config.members) {
       size_t count = paths_of_each;
@@ -66,40 +96,63 @@ struct Footprint {
     }
   }
 
-  size_t paths = 0;  // in the config, however many headends have each
-  size_t bytes_of_paths = 0;
+  size_t paths = 0;           // in the config, however many headends have each
+  size_t bytes_of_paths = 0;  // without their contents
   size_t bytes_of_headends = 0;
   Workload workload;
 };
 
-// Whether the LSP of the policy's path at that position surely lives on. One that has only moved
-// within the policy counts as withdrawn.
-bool lives_on(const lsp::ConfiguredPolicy& policy, size_t position,
-              const lsp::ConfiguredPolicy* successor) {
-  if (successor == nullptr || position >= successor->paths.size()) return false;
-  const lsp::ConfiguredPath& old = policy.paths[position];
-  const lsp::ConfiguredPath& now = successor->paths[position];
-  return old.path.name == now.path.name && old.has_identifiers_of(now);
-}
-
-size_t bytes_to_withdraw(const config::Config& before, const config::Config& after) {
-  HashMap<lsp::ConfiguredPolicy::FleetKey, const lsp::ConfiguredPolicy*> successors;
-  for (const lsp::ConfiguredPolicy& policy : after.settings->policies)
-    successors.emplace(policy.fleet_key(), &policy);
-  size_t bytes = 0;
-  for (const lsp::ConfiguredPolicy& policy : before.settings->policies) {
-    const auto found = successors.find(policy.fleet_key());
-    const bool stays = found != successors.end() && policy.has_headends_of(*found->second);
+// Calls `visit` with each path of `config` that `other` does not have unchanged, the number of its
+// headends, and whether `other` surely has its LSP. A path that has only moved within its policy
+// counts as another.
+template <typename Visit>
+void for_each_differing_path(const config::Config& config, const config::Config& other,
+                             Visit visit) {
+  HashMap<lsp::ConfiguredPolicy::FleetKey, const lsp::ConfiguredPolicy*> counterparts;
+  for (const lsp::ConfiguredPolicy& policy : other.settings->policies)
+    counterparts.emplace(policy.fleet_key(), &policy);
+  for (const lsp::ConfiguredPolicy& policy : config.settings->policies) {
+    const auto found = counterparts.find(policy.fleet_key());
+    std::span<const lsp::ConfiguredPath> theirs;
+    if (found != counterparts.end() && policy.has_headends_of(*found->second))
+      theirs = found->second->paths;
+    const size_t headends = headends_with(policy, config);
+    const size_t shared = theirs.empty() ? 0 : std::min(headends, headends_with(policy, other));
     for (size_t i = 0; i < policy.paths.size(); ++i) {
-      if (lives_on(policy, i, stays ? found->second : nullptr)) continue;
       const lsp::ConfiguredPath& path = policy.paths[i];
-      const size_t report = kBytesPerRemovalReport +
-                            kBytesPerRemovedNameByte * path.path.name.size() +
-                            kBytesPerRemovedSegment * segments_of(path);
-      bytes += (report * before.transports.size() + (path.dynamic ? kBytesPerPredecessor : 0)) *
-               headends_with(policy, before);
+      const bool is_same_lsp = i < theirs.size() && path.path.name == theirs[i].path.name &&
+                               path.has_identifiers_of(theirs[i]);
+      if (!is_same_lsp || path != theirs[i]) {
+        visit(path, headends, is_same_lsp);
+      } else if (headends > shared) {
+        visit(path, headends - shared, true);
+      }
     }
   }
+}
+
+size_t bytes_of_new_contents(const config::Config& before, const config::Config& after) {
+  size_t bytes = 0;
+  for_each_differing_path(after, before, [&](const auto& path, size_t headends, bool) {
+    bytes += Contents(path).in_memory * headends;
+  });
+  return bytes;
+}
+
+// A dynamic path's old contents are copied, for its successor or for updates that still repeat
+// them.
+size_t bytes_to_give_up_old_paths(const config::Config& before, const config::Config& after) {
+  size_t bytes = 0;
+  for_each_differing_path(before, after, [&](const auto& path, size_t headends, bool lives_on) {
+    const Contents contents(path);
+    size_t each = path.dynamic ? contents.in_memory : 0;
+    if (!lives_on) {
+      each += (kBytesPerRemovalReport + kBytesPerRemovalReportByte * contents.in_report) *
+                  before.transports.size() +
+              (path.dynamic ? kBytesPerPredecessor : 0);
+    }
+    bytes += each * headends;
+  });
   return bytes;
 }
 
@@ -117,6 +170,27 @@ void Workload::add_headend(size_t paths, size_t sessions) {
       sessions * (queue + std::min(kBytesPerReport * paths, kLargestBufferedReports));
 }
 
+size_t bytes_to_follow_large_paths(const config::Config& config) {
+  constexpr size_t kUsualContentsInReport = 256;
+  constexpr size_t kCopiesOfReport = 3;  // in the session's history and two buffers
+  size_t reasons = 0;
+  size_t reports = 0;
+  size_t largest_report = 0;
+  for (const lsp::ConfiguredPolicy& policy : config.settings->policies) {
+    for (const lsp::ConfiguredPath& path : policy.paths) {
+      const size_t headends = headends_with(policy, config);
+      const size_t report = growth(kUsualContentsInReport, Contents(path).in_report);
+      reasons += kBytesPerChangedPath * growth(1, path.path.lists.size()) * headends;
+      reports += kCopiesOfReport * report * headends;
+      largest_report = std::max(largest_report, report);
+    }
+  }
+  const size_t most_in_session =
+      kLargestBufferedReports + kReportsInSessionHistory * largest_report;
+  return reasons +
+         config.transports.size() * std::min(reports, most_in_session * config.members.size());
+}
+
 size_t bytes_to_change_network(const Workload& running) {
   return kBytesPerChangedNodeOrLink * (running.nodes + running.links) + running.bytes_to_follow +
          bytes_for_frugal_searches(running.nodes);
@@ -131,7 +205,8 @@ size_t bytes_to_apply(const config::Config& before, const config::Config& after,
   return growth(old.bytes_of_paths, wanted.bytes_of_paths) +
          growth(old.bytes_of_headends, wanted.bytes_of_headends) +
          growth(old.workload.bytes_to_follow, wanted.workload.bytes_to_follow) +
-         running.bytes_to_follow + bytes_to_withdraw(before, after) +
+         running.bytes_to_follow + bytes_of_new_contents(before, after) +
+         bytes_to_give_up_old_paths(before, after) +
          kBytesPerComparedPath * (old.paths + wanted.paths) +
          kBytesPerLoadedNodeOrLink * (nodes + links) +
          bytes_for_frugal_searches(std::max(nodes, running.nodes));

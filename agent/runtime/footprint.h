@@ -16,6 +16,8 @@ struct Workload {
   size_t bytes_to_follow = 0;  // if every path changes its state, and is reported
 };
 
+// What Workload::add_headend() leaves out, as it takes every path to be of the usual size.
+size_t bytes_to_follow_large_paths(const config::Config& config);
 size_t bytes_to_change_network(const Workload& running);
 size_t bytes_to_apply(const config::Config& before, const config::Config& after,
                       const Workload& running);

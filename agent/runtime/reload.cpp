@@ -166,6 +166,7 @@ LoadedConfig load_config(const config::Sources& sources, const Config* running, 
   loaded.config.network.reset();
   loaded.tls = load_tls(loaded.config);
   ensure_descriptors(loaded.config);
+  loaded.bytes_to_follow_large_paths = bytes_to_follow_large_paths(loaded.config);
   if (running != nullptr) {
     loaded.changes = compare(*running, loaded.config);
     loaded.has_ample_memory =
@@ -178,6 +179,7 @@ LoadedConfig edit_config(const config::Sources& sources, const Config& running,
                          const config::PolicyEdit& edit, const Workload& workload) {
   // This config keeps its network, so that the next edit need not parse the SID table again.
   LoadedConfig loaded{.config = edited(running, sources, edit), .only_policies_differ = true};
+  loaded.bytes_to_follow_large_paths = bytes_to_follow_large_paths(loaded.config);
   loaded.changes = compare(running, loaded.config);
   loaded.has_ample_memory =
       require_room_for_change(bytes_to_apply(running, loaded.config, workload));

@@ -42,6 +42,7 @@ struct LoadedConfig {
   ReloadChanges changes;              // except the SID table's, which the network works out
   bool only_policies_differ = false;  // if so, the config has no topology
   bool has_ample_memory = true;       // see require_room_for_change()
+  size_t bytes_to_follow_large_paths = 0;
 };
 
 // Throws config::BadFile.

@@ -88,10 +88,12 @@ NAME_TAKEN, ID_TAKEN = "a PCE has created a path of that name", "with its identi
     (own(PATH_A), own("{name: b, segments: 16003}", color=300), NAME_TAKEN),
     (own(PATH_A), own("{name: b, segments: 16003}, {name: c, dynamic: true}"), NAME_TAKEN),
     (own(PATH_A), own(PATH_B + ", {name: c, segments: 16004, shutdown: true}"), NAME_TAKEN),
-    (own(PATH_A), own("{name: a, preference: 9, segments: 16003}", color=200), ID_TAKEN)],
+    (own(PATH_A), own("{name: a, preference: 9, segments: 16003}", color=200), ID_TAKEN),
+    (own(PATH_A), own("{name: b, segments: 16004}, {name: c, preference: 5, segments: 16004}"),
+     NAME_TAKEN)],
     ids=["renamed", "renamed and edited", "policy renamed", "discriminator", "renumbered",
          "recolored and renamed", "all changed", "with a new spare", "with a shut twin",
-         "recolored and edited"])
+         "recolored and edited", "with a lesser twin"])
 def test_a_path_is_not_given_up_for_one_that_a_pce_is_in_the_way_of(lab, before, after, cause):
     agent, link = among_a_pces_paths(lab, before)
     policies_before = agent.show("policy")
@@ -101,15 +103,34 @@ def test_a_path_is_not_given_up_for_one_that_a_pce_is_in_the_way_of(lab, before,
     assert link.drain() == [] and agent.show("policy") == policies_before
 
 
+DYNAMIC_A, DYNAMIC_B = "{name: a, dynamic: true}", "{name: b, preference: 5, dynamic: true}"
+
+
+@pytest.mark.parametrize("first, last", [
+    (DYNAMIC_A, own(f"{DYNAMIC_A}, {DYNAMIC_B}", name="new")),
+    (DYNAMIC_A, own("{name: a, discriminator: 9, dynamic: true}, " + DYNAMIC_B)),
+    (PATH_A, own("{name: b, segments: 16004}, {name: a, preference: 5, dynamic: true}"))],
+    ids=["policy renamed", "discriminator", "names swapped"])
+def test_a_path_that_is_left_out_already_excuses_no_other(lab, first, last):
+    agent, link = among_a_pces_paths(lab, own(first))
+    lab.write("headend.yaml", "policies:\n" + own(f"{first}, {DYNAMIC_B}"))
+    assert "own-b is left out" in agent.cli("reload").stdout
+    lab.write("headend.yaml", "policies:\n" + last)
+    assert "would lose path own-a" in " ".join(agent.cli("reload", status=2).stderr.split())
+    assert link.drain() == []
+
+
 @pytest.mark.parametrize("steps", [
     [own("{name: c, segments: 16004}, " + PATH_B)],
     [own("{name: a, segments: 16003}, {name: b, preference: 5, dynamic: true}")],
     [own(PATH_A + ", {name: z, preference: 9, segments: 16004}", name=name)
      for name in ("own", "other")],
     [own(f"{PATH_A}, {PATH_B}"), own(PATH_B)],
-    [own(f"{PATH_A}, {PATH_B}"), own("{name: b, preference: 5, dynamic: true}")]],
+    [own(f"{PATH_A}, {PATH_B}"), own("{name: b, preference: 5, dynamic: true}")],
+    [own("{name: a, segments: 16003}") + own(PATH_A, name="new", color=300)],
+    [own(f"{PATH_A}, {PATH_B}".replace("}", more)) for more in ("}", ", shutdown: true}")]],
     ids=["another is renamed", "another is edited", "its policy is renamed", "another is removed",
-         "it is edited and another removed"])
+         "it is edited and another removed", "another policy is edited", "both are shut down"])
 def test_a_path_that_replaces_none_is_only_left_out(lab, steps):
     agent, _ = among_a_pces_paths(lab, own(PATH_A))
     for config in steps:
@@ -394,3 +415,29 @@ def test_a_change_of_a_fleet_is_accepted_only_with_the_memory_for_it(lab, comman
     assert 8 < room < 398
     agent.cli("wait", "session")
     assert "session down" not in agent.log()
+
+
+def excluding(count, bound):
+    addresses = [f"10.9.0.{n + 1}" for n in range(count)]
+    return f"{{dynamic: {{bound: {bound}, exclude: {addresses}}}}}"
+
+
+@large
+@pytest.mark.parametrize("before, after", [
+    (excluding(40, 25), excluding(40, 26)), ("{dynamic: true}", excluding(60, 25)),
+    ("{segments: 16004}", "{segment-lists: [" + ", ".join(["{segments: 16004}"] * 16) + "]}")],
+    ids=["constraints change", "constraints come", "lists come"])
+def test_a_change_within_paths_is_accepted_only_with_the_memory_for_it(lab, before, after):
+    def config(path):
+        return ("fleet: {count: 20}\n"
+                f"policies: {{color: 1-2000, endpoint: 192.0.2.4, candidate-paths: {path}}}")
+    agent = lab.agent(config=config(before))
+    lab.write("headend.yaml", config(after))
+    for room in range(8, 600, 8):
+        leave_room(agent.process, room)
+        reload = lab.spawn("--socket", agent.socket, "reload")
+        if reload.wait() == 0:
+            break
+        assert "memory" in reload.stderr.read()
+    assert reload.returncode == 0 and room > 8
+    assert status(agent)["paths"]["total"] == 40000
