@@ -30,6 +30,9 @@ constexpr size_t kLargestHistory = 1 << 20;
 constexpr size_t kBytesPerReport = 768;
 constexpr size_t kLargestBufferedReports = 256 << 10;
 constexpr size_t kReportsInSessionHistory = 64;
+// A session remembers each binding SID and disjoint group that it has reported.
+constexpr size_t kBytesPerReportedBinding = 192;
+constexpr size_t kBytesPerReportedGroup = 384;
 // The reports of removed paths are made at once, and pass through several buffers.
 constexpr size_t kBytesPerRemovalReport = 1 << 10;
 constexpr size_t kBytesPerRemovalReportByte = 8;
@@ -71,36 +74,45 @@ size_t headends_with(const lsp::ConfiguredPolicy& policy, const config::Config& 
   return policy.headends ? policy.headends->size() : config.members.size();
 }
 
-struct Footprint {
-  explicit Footprint(const config::Config& config) {
-    const std::vector<lsp::ConfiguredPolicy>& policies = config.settings->policies;
-    size_t paths_of_each = 0;
-    for (const lsp::ConfiguredPolicy& policy : policies) {
-      paths += policy.paths.size();
-      if (!policy.headends) paths_of_each += policy.paths.size();
-      bytes_of_paths +=
-          (kBytesPerPath * policy.paths.size() + kBytesPerBinding * policy.rules->bindings.size()) *
-          headends_with(policy, config);
-    }
-    workload.bytes_to_follow = bytes_to_follow_large_paths(config);
-    const auto& own_policies = config.settings->policies_by_headend;
-    for (const config::Member& member : config.members) {
-      size_t count = paths_of_each;
-      if (const auto own = own_policies.find(member.identity.name); own != own_policies.end()) {
-        for (const uint32_t position : own->second) count += policies[position].paths.size();
-      }
-      workload.add_headend(count, config.transports.size());
-      bytes_of_headends += kBytesPerHeadend;
-      for (const config::Transport& transport : config.transports)
-        bytes_of_headends += transport.tls ? kBytesPerTlsSession : kBytesPerSession;
-    }
+// What each headend of a config takes, without its paths' contents.
+HashMap<std::string_view, size_t> bytes_by_headend(const config::Config& config) {
+  const std::vector<lsp::ConfiguredPolicy>& policies = config.settings->policies;
+  size_t paths_of_each = 0;
+  for (const lsp::ConfiguredPolicy& policy : policies) {
+    if (!policy.headends) paths_of_each += policy.paths.size();
   }
+  size_t without_paths = kBytesPerHeadend;
+  for (const config::Transport& transport : config.transports)
+    without_paths += transport.tls ? kBytesPerTlsSession : kBytesPerSession;
+  HashMap<std::string_view, size_t> bytes;
+  const auto& own_policies = config.settings->policies_by_headend;
+  for (const config::Member& member : config.members) {
+    size_t paths = paths_of_each;
+    if (const auto own = own_policies.find(member.identity.name); own != own_policies.end()) {
+      for (const uint32_t position : own->second) paths += policies[position].paths.size();
+    }
+    Workload workload;
+    workload.add_headend(paths, config.transports.size());
+    bytes[member.identity.name] = without_paths + kBytesPerPath * paths + workload.bytes_to_follow;
+  }
+  return bytes;
+}
 
-  size_t paths = 0;           // in the config, however many headends have each
-  size_t bytes_of_paths = 0;  // without their contents
-  size_t bytes_of_headends = 0;
-  Workload workload;
-};
+// A headend keeps the memory of its removed paths, so what one gives up does not serve another.
+size_t growth_of_headends(const config::Config& before, const config::Config& after) {
+  auto old = bytes_by_headend(before);
+  size_t sum = 0;
+  for (const auto& [name, bytes] : bytes_by_headend(after)) sum += growth(old[name], bytes);
+  return sum;
+}
+
+// However many headends have each.
+size_t paths_in(const config::Config& config) {
+  size_t count = 0;
+  for (const lsp::ConfiguredPolicy& policy : config.settings->policies)
+    count += policy.paths.size();
+  return count;
+}
 
 // Calls `visit` with each path of `config` that `other` does not have unchanged, the number of its
 // headends, and whether `other` surely has its LSP. A path that has only moved within its policy
@@ -173,22 +185,28 @@ void Workload::add_headend(size_t paths, size_t sessions) {
 size_t bytes_to_follow_large_paths(const config::Config& config) {
   constexpr size_t kUsualContentsInReport = 256;
   constexpr size_t kCopiesOfReport = 3;  // in the session's history and two buffers
-  size_t reasons = 0;
+  size_t of_headends = 0;
+  size_t remembered = 0;  // by one PCE's sessions
   size_t reports = 0;
   size_t largest_report = 0;
   for (const lsp::ConfiguredPolicy& policy : config.settings->policies) {
+    const size_t headends = headends_with(policy, config);
+    const size_t shared_bindings = policy.rules->bindings.size();
+    of_headends += kBytesPerBinding * shared_bindings * headends;
     for (const lsp::ConfiguredPath& path : policy.paths) {
-      const size_t headends = headends_with(policy, config);
+      remembered += (kBytesPerReportedBinding * (shared_bindings + path.path.bindings->size()) +
+                     kBytesPerReportedGroup * path.constraints.groups.size()) *
+                    headends;
       const size_t report = growth(kUsualContentsInReport, Contents(path).in_report);
-      reasons += kBytesPerChangedPath * growth(1, path.path.lists.size()) * headends;
+      of_headends += kBytesPerChangedPath * growth(1, path.path.lists.size()) * headends;
       reports += kCopiesOfReport * report * headends;
       largest_report = std::max(largest_report, report);
     }
   }
   const size_t most_in_session =
       kLargestBufferedReports + kReportsInSessionHistory * largest_report;
-  return reasons +
-         config.transports.size() * std::min(reports, most_in_session * config.members.size());
+  const size_t buffered = std::min(reports, most_in_session * config.members.size());
+  return of_headends + config.transports.size() * (remembered + buffered);
 }
 
 size_t bytes_to_change_network(const Workload& running) {
@@ -198,16 +216,12 @@ size_t bytes_to_change_network(const Workload& running) {
 
 size_t bytes_to_apply(const config::Config& before, const config::Config& after,
                       const Workload& running) {
-  const Footprint old(before);
-  const Footprint wanted(after);
   const size_t nodes = after.topology ? after.topology->nodes.size() : 0;
   const size_t links = after.topology ? after.topology->links.size() : 0;
-  return growth(old.bytes_of_paths, wanted.bytes_of_paths) +
-         growth(old.bytes_of_headends, wanted.bytes_of_headends) +
-         growth(old.workload.bytes_to_follow, wanted.workload.bytes_to_follow) +
-         running.bytes_to_follow + bytes_of_new_contents(before, after) +
-         bytes_to_give_up_old_paths(before, after) +
-         kBytesPerComparedPath * (old.paths + wanted.paths) +
+  return running.bytes_to_follow + growth_of_headends(before, after) +
+         growth(bytes_to_follow_large_paths(before), bytes_to_follow_large_paths(after)) +
+         bytes_of_new_contents(before, after) + bytes_to_give_up_old_paths(before, after) +
+         kBytesPerComparedPath * (paths_in(before) + paths_in(after)) +
          kBytesPerLoadedNodeOrLink * (nodes + links) +
          bytes_for_frugal_searches(std::max(nodes, running.nodes));
 }
