@@ -25,11 +25,6 @@ using Step = session::Session::Step;
 constexpr size_t kOutputPerTurn = 32 << 10;
 constexpr size_t kPathsPerTurn = 20'000;
 
-const PeerSettings* find_settings(const Settings& settings, const std::string& name) {
-  const auto found = std::ranges::find(settings.peers, name, &PeerSettings::name);
-  return found == settings.peers.end() ? nullptr : &*found;
-}
-
 bool has_binding_tlv(const pcep::Message& message) {
   const auto is_ciscos = [](const auto& one) { return one.type == pcep::BindingType::cisco; };
   return std::ranges::any_of(message.items, [&](const pcep::Item& item) {
@@ -52,7 +47,7 @@ LeftOut Headend::configure(std::shared_ptr<const Settings> settings, Identity id
   database_.at(now, [&] {
     const Identity former_identity = database_.identity();
     const auto before = database_.replace_settings(std::move(settings), std::move(identity), rules);
-    configure_peers();
+    configure_peers(*before);
     left_out = apply_policies(database_, *before, former_identity);
     if (change == ConfigChange::reload)
       database_.for_each_peer([&](Peer& peer) { retry_harmful_paths(peer); });
@@ -82,9 +77,12 @@ void Headend::note_change_of_network(Time now) {
   database_.for_each_peer([&](Peer& peer) { peer.harmful.retry_at(known_to_pces); });
 }
 
-void Headend::configure_peers() {
+void Headend::configure_peers(const Settings& before) {
   database_.for_each_peer([&](Peer& peer) {
-    if (find_settings(database_.settings(), peer.settings.name) != nullptr) return;
+    if (const PeerSettings* successor = successor_of(peer.settings, before, database_.settings())) {
+      peer.settings.name = successor->name;
+      return;
+    }
     redelegate(database_, peer);
     database_.remove_peer(peer.id);
   });
@@ -98,7 +96,7 @@ void Headend::configure_peers() {
 bool Headend::outlives(PeerId peer, const Settings& settings, const Identity& identity) const {
   const Settings& present = database_.settings();
   const PeerSettings& now = database_.peer(peer).settings;
-  const PeerSettings* then = find_settings(settings, now.name);
+  const PeerSettings* then = successor_of(now, present, settings);
   return then != nullptr && then->address == now.address && then->dialect == now.dialect &&
          settings.codepoints == present.codepoints &&
          open_for(settings, *then, identity) == open_for(present, now, database_.identity());
@@ -316,7 +314,7 @@ void Headend::end_connection(Peer& peer, const std::string& cause, bool by_peer)
   if (harmful) {
     error += fmt::format(
         "; it keeps closing right after our report of path \"{}\", so that path gets "
-        "no unsolicited report until a reload or a change of the network",
+        "no unsolicited report until a reload, or a change of that path or the network",
         printable(database_.name_of(*harmful)));
     peer.retry.forget_suspects();
   }

@@ -58,7 +58,7 @@ class Headend {
   const Database& database() const { return database_; }
 
  private:
-  void configure_peers();
+  void configure_peers(const Settings& before);
   void retry_harmful_paths(Peer& peer);
   void note_change_of_network(Time now);
   void end_connection(Peer& peer, const std::string& cause, bool by_peer);

@@ -91,6 +91,11 @@ struct Settings {
   HashMap<std::string, std::vector<uint32_t>> policies_by_headend;
 };
 
+// What a PCE of `before` has become in `after`: the one of its name, or else the one that has only
+// been renamed. Null if it is removed.
+const PeerSettings* successor_of(const PeerSettings& peer, const Settings& before,
+                                 const Settings& after);
+
 // What differs between the headends of a fleet.
 struct Identity {
   std::string name;

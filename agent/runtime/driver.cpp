@@ -46,14 +46,15 @@ void Driver::prepare(const config::Config& config, const config::Member& member,
                      const std::string& cause) {
   const auto& wanted = config.settings->peers;
   database().for_each_peer([&](const lsp::Peer& peer) {
-    const auto successor = std::ranges::find(wanted, peer.settings.name, &lsp::PeerSettings::name);
+    const lsp::PeerSettings* successor =
+        successor_of(peer.settings, database().settings(), *config.settings);
     Link& link = links_[peer.id];
     if (headend_.outlives(peer.id, *config.settings, member.identity) &&
-        link.transport == transport_of(config, member, successor - wanted.begin())) {
+        link.transport == transport_of(config, member, successor - wanted.data())) {
       return;
     }
     hang_up(peer.id, cause);
-    link = {.held = link.held && successor != wanted.end()};
+    link = {.held = link.held && successor != nullptr};
   });
 }
 

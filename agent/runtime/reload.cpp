@@ -98,7 +98,11 @@ ReloadChanges compare(const Config& before, const Config& after) {
                        has_same_paths(old.policies[i], wanted.policies[j]);
               }),
           .pces = compare(
-              old.peers, wanted.peers, [](const lsp::PeerSettings& peer) { return peer.name; },
+              old.peers, wanted.peers,
+              [&](const lsp::PeerSettings& peer) {
+                const lsp::PeerSettings* successor = successor_of(peer, old, wanted);
+                return successor != nullptr ? successor->name : peer.name;
+              },
               [&](size_t i, size_t j) {
                 return old.peers[i] == wanted.peers[j] &&
                        before.transports[i] == after.transports[j];

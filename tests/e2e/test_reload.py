@@ -59,6 +59,20 @@ def test_an_unclosed_quote_costs_no_policy_and_no_session(lab):
     assert agent.show("policy")[0]["state"] == "up"
 
 
+@pytest.mark.parametrize("is_named", [True, False], ids=["by hand", "by a PCE at its address"])
+def test_a_pce_that_gets_another_name_keeps_its_session_and_paths(lab, is_named):
+    pce, other = lab.pce(), lab.pce()
+    agent = lab.agent(config=f"pces: ['{pce.address}']")
+    link = pce.accept()
+    plsp_id = link.ask(wire.initiate(1, "gold")).plsp_id
+    lab.write("headend.yaml", f"pces: {{address: '{pce.address}', name: east}}" if is_named
+              else f"pces: ['{pce.address}', '{other.address}']")
+    assert "1 changed" in agent.cli("reload").stdout
+    assert link.drain() == []
+    assert agent.show("session")[0]["name"] == ("east" if is_named else pce.address)
+    assert link.ask(wire.delete(2, plsp_id)).removed
+
+
 def own(paths, name="own", color=100):
     return f"- {{color: {color}, endpoint: 192.0.2.4, name: {name}, candidate-paths: [{paths}]}}\n"
 
@@ -109,8 +123,11 @@ DYNAMIC_A, DYNAMIC_B = "{name: a, dynamic: true}", "{name: b, preference: 5, dyn
 @pytest.mark.parametrize("first, last", [
     (DYNAMIC_A, own(f"{DYNAMIC_A}, {DYNAMIC_B}", name="new")),
     (DYNAMIC_A, own("{name: a, discriminator: 9, dynamic: true}, " + DYNAMIC_B)),
-    (PATH_A, own("{name: b, segments: 16004}, {name: a, preference: 5, dynamic: true}"))],
-    ids=["policy renamed", "discriminator", "names swapped"])
+    (PATH_A, own("{name: b, segments: 16004}, {name: a, preference: 5, dynamic: true}")),
+    (DYNAMIC_A, own("{name: b, preference: 200, dynamic: true}")),
+    ("{name: a, preference: 5, discriminator: 1, dynamic: true}",
+     own("{name: a, preference: 5, discriminator: 9, dynamic: true}"))],
+    ids=["policy renamed", "discriminator", "names swapped", "takes its name", "takes its role"])
 def test_a_path_that_is_left_out_already_excuses_no_other(lab, first, last):
     agent, link = among_a_pces_paths(lab, own(first))
     lab.write("headend.yaml", "policies:\n" + own(f"{first}, {DYNAMIC_B}"))
@@ -126,16 +143,31 @@ def test_a_path_that_is_left_out_already_excuses_no_other(lab, first, last):
     [own(PATH_A + ", {name: z, preference: 9, segments: 16004}", name=name)
      for name in ("own", "other")],
     [own(f"{PATH_A}, {PATH_B}"), own(PATH_B)],
-    [own(f"{PATH_A}, {PATH_B}"), own("{name: b, preference: 5, dynamic: true}")],
+    [own(f"{PATH_A}, {PATH_B}"), own(f"{PATH_A}, {DYNAMIC_B}")],
     [own("{name: a, segments: 16003}") + own(PATH_A, name="new", color=300)],
     [own(f"{PATH_A}, {PATH_B}".replace("}", more)) for more in ("}", ", shutdown: true}")]],
     ids=["another is renamed", "another is edited", "its policy is renamed", "another is removed",
-         "it is edited and another removed", "another policy is edited", "both are shut down"])
+         "it is edited", "another policy is edited", "both are shut down"])
 def test_a_path_that_replaces_none_is_only_left_out(lab, steps):
     agent, _ = among_a_pces_paths(lab, own(PATH_A))
     for config in steps:
         lab.write("headend.yaml", "policies:\n" + config)
         assert "is left out" in agent.cli("reload").stdout
+
+
+def test_a_path_is_not_given_up_for_one_that_has_no_room(lab):
+    def config(paths):
+        return "limits: {paths-per-policy: 2}\npolicies:\n" + own(paths)
+    agent, link = lab.session(config(PATH_A))
+    namesake = link.ask(wire.initiate(1, "own-b", color=7)).plsp_id
+    lab.write("headend.yaml", config(f"{PATH_A}, {DYNAMIC_B}"))
+    assert "own-b is left out" in agent.cli("reload").stdout
+    link.send(wire.initiate(2, "filler", 100, preference=2) + wire.delete(3, namesake))
+    link.drain()
+    lab.write("headend.yaml",
+              config("{name: b, segments: 16004}, {name: spare, preference: 7, dynamic: true}"))
+    assert "paths-per-policy" in agent.cli("reload", status=2).stderr
+    assert link.drain() == []
 
 
 class SlowFile:
@@ -417,6 +449,17 @@ def test_a_change_of_a_fleet_is_accepted_only_with_the_memory_for_it(lab, comman
     assert "session down" not in agent.log()
 
 
+def reload_in_the_least_room(lab, agent, config):
+    lab.write("headend.yaml", config)
+    for room in range(8, 1000, 12):
+        leave_room(agent.process, room)
+        reload = lab.spawn("--socket", agent.socket, "reload")
+        if reload.wait() == 0:
+            break
+        assert "memory" in reload.stderr.read()
+    assert reload.returncode == 0 and room > 8
+
+
 def excluding(count, bound):
     addresses = [f"10.9.0.{n + 1}" for n in range(count)]
     return f"{{dynamic: {{bound: {bound}, exclude: {addresses}}}}}"
@@ -432,12 +475,33 @@ def test_a_change_within_paths_is_accepted_only_with_the_memory_for_it(lab, befo
         return ("fleet: {count: 20}\n"
                 f"policies: {{color: 1-2000, endpoint: 192.0.2.4, candidate-paths: {path}}}")
     agent = lab.agent(config=config(before))
-    lab.write("headend.yaml", config(after))
-    for room in range(8, 600, 8):
-        leave_room(agent.process, room)
-        reload = lab.spawn("--socket", agent.socket, "reload")
-        if reload.wait() == 0:
-            break
-        assert "memory" in reload.stderr.read()
-    assert reload.returncode == 0 and room > 8
+    reload_in_the_least_room(lab, agent, config(after))
     assert status(agent)["paths"]["total"] == 40000
+
+
+@large
+def test_policies_move_between_headends_only_with_the_memory_for_it(lab):
+    def config(first):
+        headends = [f"h-{n}" for n in range(first, first + 20)]
+        return ("headend: {name: h}\nfleet: {count: 40}\npolicies: {color: 1-10000, endpoint: "
+                f"192.0.2.4, headends: {headends}, candidate-paths: {{segments: 16004}}}}")
+    agent = lab.agent(config=config(1))
+    reload_in_the_least_room(lab, agent, config(21))
+    assert status(agent)["paths"]["total"] == 200000
+
+
+@large
+def test_binding_sids_are_reported_to_many_pces_only_with_the_memory_for_it(lab):
+    idle = lab.write("idle.yaml", "steps: {wait: forever}")
+    pces = [f"127.0.0.1:{lab.lab_pce('--pccs', 4, '--quiet', idle)[1]}" for _ in range(12)]
+
+    def config(pces):
+        return json.dumps({"fleet": {"count": 4}, "pces": pces, "policies": [
+            {"color": color, "endpoint": "192.0.2.4", "candidate-paths": {"segments": 16004},
+             "binding-sid": list(range(100000 + 8 * color, 100008 + 8 * color))}
+            for color in range(1, 6001)]})
+    agent = lab.agent(config=config(pces[:1]))
+    agent.cli("wait", "session")
+    reload_in_the_least_room(lab, agent, config(pces))
+    agent.cli("wait", "session")
+    assert "session down" not in agent.log()
