@@ -30,6 +30,11 @@ void* operator new(size_t size) {
 void operator delete(void* memory) noexcept { std::free(memory); }
 void operator delete(void* memory, size_t /*size*/) noexcept { std::free(memory); }
 
+// An Abseil B-tree whose root cannot be split for lack of memory stays safe to destroy, but then
+// leaks its nodes. We accept that, since std::set would allocate for every entry of a large
+// network. NOLINTNEXTLINE(bugprone-reserved-identifier, readability-identifier-naming)
+extern "C" const char* __lsan_default_suppressions() { return "leak:container_internal::btree"; }
+
 namespace headend::runtime {
 namespace {
 
